@@ -1,0 +1,141 @@
+//! What can go wrong, as types.
+
+use std::io;
+
+/// Why compressing or decompressing failed.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The reader failed.
+    #[error("cannot read")]
+    Read(#[source] io::Error),
+    /// The writer failed.
+    #[error("cannot write")]
+    Write(#[source] io::Error),
+    /// The input is not valid huff data.
+    #[error("{cause} (at offset {offset})")]
+    #[non_exhaustive]
+    Invalid {
+        /// Where the faulty frame or block starts in the compressed input, or where that ends
+        /// if it is [`Cause::Truncated`].
+        offset: u64,
+        /// What is wrong there.
+        cause: Cause,
+    },
+    /// The range asked for starts past the end of the original.
+    #[error("the range starts past the end: the original has {size} bytes")]
+    #[non_exhaustive]
+    RangePastEnd {
+        /// The size of the original.
+        size: u64,
+    },
+    /// The output `Vec` could not grow.
+    #[error("the decompressed data does not fit in memory")]
+    OutOfMemory,
+}
+
+/// What is wrong with the input of an [`Error::Invalid`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Cause {
+    /// There is no input at all.
+    #[error("not a huff file: it is empty")]
+    Empty,
+    /// The input does not start with huff's magic number.
+    #[error("not a huff file")]
+    NotHuff,
+    /// The input starts with the magic number of the format named, such as `"gzip"`.
+    #[error("not a huff file: it is in {0} format")]
+    OtherFormat(&'static str),
+    /// The frame has this format version, which is not known yet.
+    #[error("unknown format version {0}: a newer huff is needed")]
+    UnknownVersion(u8),
+    /// An intact block is of this kind, which is not known yet.
+    #[error("unknown block kind {0}: a newer huff is needed")]
+    UnknownBlockKind(u8),
+    /// The input ends inside a frame.
+    #[error("truncated: the data stops before its end mark")]
+    Truncated,
+    /// A frame is followed by something other than zeros or another frame.
+    #[error("trailing bytes after the end of the compressed data")]
+    TrailingBytes,
+    /// A header is damaged, or blocks were dropped, repeated or swapped.
+    #[error("damaged: a header fails its checksum, or blocks are missing or out of order")]
+    HeaderChecksum,
+    /// A block's payload is damaged.
+    #[error("damaged: a block fails its checksum")]
+    PayloadChecksum,
+    /// The checksums hold, but a block breaks the rule of the format that the text describes.
+    /// The text is for people, and may change.
+    #[error("invalid block: {0}")]
+    Malformed(&'static str),
+}
+
+impl Cause {
+    pub(crate) fn at(self, offset: u64) -> Error {
+        Error::Invalid { offset, cause: self }
+    }
+}
+
+/// The reader's or writer's own error if there is one, and otherwise an `io::Error` that wraps
+/// this one, for [`io::Error::downcast`].
+impl From<Error> for io::Error {
+    fn from(error: Error) -> Self {
+        let kind = match error {
+            Error::Read(inner) | Error::Write(inner) => return inner,
+            Error::Invalid { cause: Cause::Empty | Cause::Truncated, .. } => {
+                io::ErrorKind::UnexpectedEof
+            }
+            Error::Invalid { .. } => io::ErrorKind::InvalidData,
+            Error::RangePastEnd { .. } => io::ErrorKind::InvalidInput,
+            Error::OutOfMemory => io::ErrorKind::OutOfMemory,
+        };
+        io::Error::new(kind, error)
+    }
+}
+
+/// A rule of the format that a block with correct checksums can break.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Flaw {
+    BlockSize,
+    PayloadSize,
+    PayloadShort,
+    PayloadLong,
+    NumberTooLong,
+    StreamKind,
+    CodeLength,
+    Overfull,
+    Underfull,
+    SegmentTooShort,
+    StreamLengths,
+    NumberFormat,
+    StreamCount,
+    ContextList,
+    NoSuchStream,
+    StreamDrained,
+}
+
+impl From<Flaw> for Cause {
+    fn from(flaw: Flaw) -> Self {
+        Cause::Malformed(match flaw {
+            Flaw::BlockSize => "its original size is not between 1 byte and 1 MiB",
+            Flaw::PayloadSize => "its payload size does not fit its original size",
+            Flaw::PayloadShort => "its payload ends too early",
+            Flaw::PayloadLong => "its payload has bytes left over",
+            Flaw::NumberTooLong => "a number in it has too many bits",
+            Flaw::StreamKind => "a stream is of no known kind",
+            Flaw::CodeLength => "a code length is past the limit",
+            Flaw::Overfull => "code lengths over-fill the tree",
+            Flaw::Underfull => "code lengths under-fill the tree",
+            Flaw::SegmentTooShort => "a segment is too short",
+            Flaw::StreamLengths => "stream lengths do not add up",
+            Flaw::NumberFormat => "its planes have no known number format",
+            Flaw::StreamCount => "it has too many streams",
+            Flaw::ContextList => {
+                "its context map lists too many contexts, or one that cannot occur"
+            }
+            Flaw::NoSuchStream => "its context map points to no stream",
+            Flaw::StreamDrained => "its context map drains a stream",
+        })
+    }
+}

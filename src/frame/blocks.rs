@@ -1,0 +1,93 @@
+//! Turns bytes into blocks, and a block into bytes.
+
+use super::{BLOCK, CHECK, END, END_MARK, HEADER, Header, chain, crc32c, sizes};
+use crate::error::{Cause, Error};
+use crate::split::{self, Level, Run, Split};
+use crate::{buffer::Buffer, kernel::Kernel};
+
+pub struct Encoder(split::Encoder);
+
+impl Encoder {
+    pub fn new(kernel: Kernel, level: Level) -> Self {
+        Self(split::Encoder::new(kernel, level))
+    }
+
+    /// Appends the blocks for 1 to [`BLOCK`] bytes. They need nothing from other input, so any
+    /// thread can make them, and are complete once they have passed the [`Sealer`].
+    pub fn encode(&mut self, bytes: &[u8], out: &mut Buffer) {
+        debug_assert!((1..=BLOCK).contains(&bytes.len()));
+        let start = out.len();
+        let plan = self.0.plan(bytes);
+        for run in &plan {
+            put_block(run.range.len(), out, |out| self.0.encode(bytes, run, out));
+        }
+        // The cuts between runs are made for planes, and only cost contexts more tables.
+        if plan.len() > 1 && self.0.level == Level::Best {
+            let whole = Run::plain(bytes.len());
+            out.keep_shorter(start, |out| {
+                put_block(bytes.len(), out, |out| self.0.encode(bytes, &whole, out))
+            });
+        }
+        if out.len() - start > HEADER + bytes.len() {
+            out.truncate(start);
+            put_block(bytes.len(), out, |out| {
+                out.put(bytes);
+                Split::Stored
+            });
+        }
+    }
+}
+
+fn put_block(size: usize, out: &mut Buffer, put_payload: impl FnOnce(&mut Buffer) -> Split) {
+    let start = out.len();
+    out.put(&[0; HEADER]);
+    let split = put_payload(out);
+    let (header, payload) = out[start..].split_at_mut(HEADER);
+    header[0] = split as u8;
+    header[1..4].copy_from_slice(&size.to_le_bytes()[..3]);
+    header[4..7].copy_from_slice(&payload.len().to_le_bytes()[..3]);
+    header[7..11].copy_from_slice(&crc32c(payload).to_le_bytes());
+}
+
+/// Links a frame's blocks into the chain of checks, in the order in which they are written.
+#[derive(Default)]
+pub struct Sealer {
+    previous: [u8; CHECK],
+}
+
+impl Sealer {
+    pub fn seal(&mut self, mut blocks: &mut [u8]) {
+        while let Some((header, rest)) = blocks.split_first_chunk_mut::<HEADER>() {
+            let (fields, check) = header.split_at_mut(HEADER - CHECK);
+            self.previous = chain(self.previous, fields);
+            check.copy_from_slice(&self.previous);
+            blocks = &mut rest[sizes(fields).1..];
+        }
+    }
+
+    pub fn end_mark(&self) -> [u8; END_MARK] {
+        let [a, b, c, d] = chain(self.previous, &[END]);
+        [END, a, b, c, d]
+    }
+}
+
+pub struct Decoder(split::Decoder);
+
+impl Decoder {
+    pub fn new(kernel: Kernel, reference: bool) -> Self {
+        Self(split::Decoder::new(kernel, reference))
+    }
+
+    /// Appends a block's original bytes, or nothing. `payload` must have passed [`Header::verify`].
+    pub fn decode(
+        &mut self,
+        header: &Header,
+        payload: &[u8],
+        out: &mut Buffer,
+    ) -> Result<(), Error> {
+        let decoded = self.0.decode(header.split, payload, out.room(header.size));
+        decoded.map_err(|flaw| Cause::from(flaw).at(header.offset))?;
+        out.advance(header.size);
+        Ok(())
+    }
+}

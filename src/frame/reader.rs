@@ -1,0 +1,70 @@
+//! Pulls blocks from a reader, or hops over them.
+
+use super::{Header, Parser};
+use crate::buffer::Buffer;
+use crate::error::{Cause, Error};
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
+
+/// The most that is read at a time in search of a header. Payloads bypass this buffer.
+const LOOKAHEAD: usize = 4 << 10;
+
+/// After a failed read, the same call can be made again and carries on where it was.
+pub struct Reader<R> {
+    pub input: BufReader<R>,
+    pub parser: Parser,
+}
+
+impl<R: Read> Reader<R> {
+    pub fn new(input: R) -> Self {
+        Self { input: BufReader::with_capacity(LOOKAHEAD, input), parser: Parser::default() }
+    }
+
+    /// The next block's header, or `None` at the proper end of the input. Its payload must be
+    /// read or skipped before the next call.
+    pub fn header(&mut self) -> Result<Option<Header>, Error> {
+        loop {
+            let at_end = self.at_end()?;
+            let mut rest = self.input.buffer();
+            let header = self.parser.feed(&mut rest);
+            self.input.consume(self.input.buffer().len() - rest.len());
+            match header? {
+                None if at_end => return self.parser.finish().map(|()| None),
+                None => {}
+                header => return Ok(header),
+            }
+        }
+    }
+
+    /// Reads until `payload` holds all of the block's payload, and verifies it.
+    pub fn payload(&mut self, header: &Header, payload: &mut Buffer) -> Result<(), Error> {
+        payload.fill(&mut self.input, header.payload_len).map_err(Error::Read)?;
+        header.verify(payload)
+    }
+
+    fn at_end(&mut self) -> Result<bool, Error> {
+        loop {
+            match self.input.fill_buf() {
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                filled => return filled.map(<[u8]>::is_empty).map_err(Error::Read),
+            }
+        }
+    }
+}
+
+impl<R: Read + Seek> Reader<R> {
+    /// Passes a payload unchecked: by a seek, or by reading it where the input is a pipe.
+    pub fn skip(&mut self, header: &Header) -> Result<(), Error> {
+        let len = header.payload_len as u64;
+        let missing = if self.input.seek_relative(len as i64).is_err() {
+            len - io::copy(&mut self.input.by_ref().take(len), &mut io::sink())
+                .map_err(Error::Read)?
+        } else if self.at_end()? {
+            // A seek past the end succeeds, so ask how far past it went.
+            let position = self.input.stream_position().unwrap_or(0);
+            self.input.seek(SeekFrom::End(0)).map_or(0, |end| position.saturating_sub(end).min(len))
+        } else {
+            0
+        };
+        if missing == 0 { Ok(()) } else { Err(Cause::Truncated.at(self.parser.offset() - missing)) }
+    }
+}

@@ -1,0 +1,48 @@
+//! What the shuffle kernel needs from AVX2: `vpshufb`.
+
+use super::shuffle::Shuffles;
+use fearless_simd::{Avx2, kernel, prelude::*, u8x16, u8x32};
+use std::arch::x86_64::_mm256_shuffle_epi8;
+
+kernel!(
+    #[inline(always)]
+    fn shuffle(cpu: Avx2, halves: u8x32<Avx2>, indices: u8x32<Avx2>) -> u8x32<Avx2> {
+        _mm256_shuffle_epi8(halves.into(), indices.into()).simd_into(cpu)
+    }
+);
+
+impl Shuffles for Avx2 {
+    #[inline(always)]
+    fn shuffle(self, halves: u8x32<Self>, indices: u8x32<Self>) -> u8x32<Self> {
+        shuffle(self, halves, indices)
+    }
+
+    #[inline(always)]
+    fn look_up<const ROWS: usize>(
+        self,
+        table: &[u8x16<Self>; ROWS],
+        indices: u8x32<Self>,
+    ) -> u8x32<Self> {
+        if ROWS <= 8 {
+            return look_up_half(self, table, indices);
+        }
+        let lower = look_up_half(self, &table[..8], indices & 0x7f);
+        let upper = look_up_half(self, &table[8..], indices & 0x7f);
+        indices.simd_ge(0x80).select(upper, lower)
+    }
+}
+
+/// Looks up indices below 128.
+///
+/// `vpshufb` sees one row, and gives zero for a negative index. Lowered by a row at a time, an
+/// index thus hits its own row and each one before it. With every row taken as its difference from
+/// the one before, those hits add up to the entry wanted.
+#[inline(always)]
+fn look_up_half(cpu: Avx2, table: &[u8x16<Avx2>], indices: u8x32<Avx2>) -> u8x32<Avx2> {
+    let mut found = shuffle(cpu, u8x32::block_splat(table[0]), indices);
+    for row in 1..table.len() {
+        let difference = u8x32::block_splat(table[row] ^ table[row - 1]);
+        found ^= shuffle(cpu, difference, indices - 16 * row as u8);
+    }
+    found
+}

@@ -1,0 +1,181 @@
+//! The inner loops, once for each kind of processor. Every kernel computes the same bytes.
+//!
+//! The tree walks in `stream` are written once, over [`Primitives`]. Those work on whole
+//! [`Group`]s, so that no kernel has a tail loop: the caller rounds up, and ignores the surplus.
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
+#[cfg(target_arch = "aarch64")]
+mod neon;
+pub mod numbers;
+mod portable;
+mod profile;
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+mod shuffle;
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+mod transpose;
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+mod unchecked;
+
+pub use profile::{LOG_ONE, Profile, n_log_n};
+
+use numbers::Numbers;
+use std::{fmt, str::FromStr, sync::LazyLock};
+
+/// How many symbols the kernels handle in one step.
+pub const GROUP: usize = 64;
+/// A group of symbols.
+pub type Group = [u8; GROUP];
+/// One bit for each symbol of a group, the first in the low bit of the first byte.
+pub type Mask = [u8; GROUP / 8];
+/// How often each byte value occurs.
+pub type Counts = [u32; 256];
+
+/// The bytes that `pack` may write, and `unpack` may read, for `groups` groups of `width`-bit
+/// fields: the fields, and a margin for a whole vector at the last of them.
+pub const fn packed_room(groups: usize, width: u32) -> usize {
+    groups * (GROUP / 8) * width as usize + GROUP
+}
+
+/// Where a merge finds the symbols for the zero bits.
+#[derive(Clone, Copy)]
+pub enum Left<'a> {
+    Leaf(u8),
+    Symbols(&'a [u8]),
+}
+
+/// What a kernel provides. Each method panics if a slice is shorter than it asks for.
+pub trait Primitives: Send + Sync {
+    /// Counts the bytes.
+    fn count(&self, bytes: &[u8]) -> Counts;
+
+    /// [`Profile::of`].
+    fn profile(&self, counts: &Counts) -> Profile;
+
+    /// Replaces each byte, of which none exceeds `highest`, by its entry in `table`.
+    fn translate(&self, bytes: &[Group], table: &[u8; 256], highest: u8, out: &mut [Group]);
+
+    /// Sets a bit in `masks` for each rank of at least `pivot`, moves those ranks to the front of
+    /// `right` in order, and returns how many they are. With `keep_left`, the others move to the
+    /// front of `ranks`. `right` must be as long as `ranks`.
+    fn partition(
+        &self,
+        ranks: &mut [Group],
+        pivot: u8,
+        keep_left: bool,
+        right: &mut [u8],
+        masks: &mut [Mask],
+    ) -> usize;
+
+    /// Writes the low `width` bits (1 to 7) of each `rank - first` to `out`, which must have
+    /// [`packed_room`].
+    fn pack(&self, ranks: &[Group], first: u8, width: u32, out: &mut [u8]);
+
+    /// Counts the ones among the first `len` bits. `masks` must cover them.
+    fn ones(&self, masks: &[Mask], len: usize) -> usize;
+
+    /// Undoes `partition`: takes the next symbol of `left` for a zero bit, and of `right` for a
+    /// one. Each side must be as long as `out`, however few of its symbols count.
+    fn merge(&self, masks: &[Mask], left: Left, right: &[u8], out: &mut [Group]);
+
+    /// Undoes `pack`, and looks each field up in `symbols`. `fields` must have [`packed_room`].
+    fn unpack(&self, fields: &[u8], width: u32, symbols: &[u8; 128], out: &mut [Group]);
+
+    /// Transforms each number in `bytes`, and writes its byte k to `planes[k]`. There must be a
+    /// plane for each byte of a number, with a byte for each number.
+    fn transpose(&self, numbers: Numbers, bytes: &[u8], planes: &mut [&mut [u8]]);
+
+    /// Undoes `transpose`.
+    fn untranspose(&self, numbers: Numbers, planes: &[&[u8]], out: &mut [u8]);
+}
+
+/// A set of inner loops that this processor can run. All kernels write the same bytes.
+///
+/// The default is the fastest. Parse a name to get another:
+///
+/// ```
+/// let kernel: huff::Kernel = "portable".parse()?;
+/// assert_eq!(kernel.name(), "portable");
+/// # Ok::<(), huff::KernelError>(())
+/// ```
+#[derive(Clone, Copy)]
+pub struct Kernel {
+    name: &'static str,
+    primitives: &'static dyn Primitives,
+}
+
+const NAMES: [&str; 4] = ["avx512", "avx2", "neon", "portable"];
+
+impl Kernel {
+    pub(crate) const PORTABLE: Self = Self { name: "portable", primitives: &portable::Portable };
+
+    /// The kernels that this processor can run, fastest first.
+    pub fn available() -> impl Iterator<Item = Self> {
+        static DETECTED: LazyLock<Vec<(&str, Box<dyn Primitives>)>> = LazyLock::new(detect);
+        let vector =
+            DETECTED.iter().map(|(name, primitives)| Self { name, primitives: &**primitives });
+        vector.chain([Self::PORTABLE])
+    }
+
+    /// `"avx512"`, `"avx2"`, `"neon"` or `"portable"`. More may follow.
+    pub fn name(self) -> &'static str {
+        self.name
+    }
+
+    pub(crate) fn primitives(self) -> &'static dyn Primitives {
+        self.primitives
+    }
+}
+
+/// The vector kernels. Each holds a token that `fearless_simd` hands out only on a capable CPU.
+fn detect() -> Vec<(&'static str, Box<dyn Primitives>)> {
+    let level = fearless_simd::Level::new();
+    let found: [Option<(_, Box<dyn Primitives>)>; _] = [
+        #[cfg(target_arch = "x86_64")]
+        level.as_avx512().map(|cpu| ("avx512", Box::new(cpu) as _)),
+        #[cfg(target_arch = "x86_64")]
+        level.as_avx2().map(|cpu| ("avx2", Box::new(shuffle::Shuffling(cpu)) as _)),
+        #[cfg(target_arch = "aarch64")]
+        level.as_neon().map(|cpu| ("neon", Box::new(shuffle::Shuffling(cpu)) as _)),
+    ];
+    found.into_iter().flatten().collect()
+}
+
+impl Default for Kernel {
+    fn default() -> Self {
+        Self::available().next().unwrap_or(Self::PORTABLE)
+    }
+}
+
+impl fmt::Debug for Kernel {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(self.name)
+    }
+}
+
+impl FromStr for Kernel {
+    type Err = KernelError;
+
+    fn from_str(name: &str) -> Result<Self, KernelError> {
+        let found = Self::available().find(|kernel| kernel.name == name);
+        found.ok_or(if NAMES.contains(&name) {
+            KernelError::Unsupported
+        } else {
+            KernelError::Unknown
+        })
+    }
+}
+
+/// Why a name gave no [`Kernel`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum KernelError {
+    /// No kernel has this name.
+    #[error("there is no such kernel")]
+    Unknown,
+    /// The kernel needs instructions that this processor lacks.
+    #[error("this CPU cannot run that kernel")]
+    Unsupported,
+}

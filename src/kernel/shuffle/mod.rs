@@ -1,0 +1,280 @@
+//! The kernel for processors whose best tool is a 16-byte shuffle: AVX2 and NEON. It works on two
+//! such halves at a time, and each processor supplies only what [`Shuffles`] lists.
+#![allow(unsafe_code)]
+
+mod tables;
+
+use super::unchecked::{at, at_mut};
+use super::{
+    Counts, GROUP, Group, Left, Mask, Primitives, Profile, numbers::Numbers, packed_room, portable,
+    transpose,
+};
+use fearless_simd::{prelude::*, u8x16, u8x32, u16x8, u16x16, u32x8, u64x4};
+use tables::{FIELD_CONTROLS, GATHER_HIGH, GATHER_LOW, MERGE};
+
+/// The operations that differ between AVX2 and NEON.
+pub trait Shuffles: Simd {
+    /// Shuffles each half by its own indices. An index is below 16, or at least 128 to get zero.
+    fn shuffle(self, halves: u8x32<Self>, indices: u8x32<Self>) -> u8x32<Self>;
+
+    /// Looks each index up in a table of 1, 2, 4, 8 or 16 rows, which it must not exceed.
+    fn look_up<const ROWS: usize>(
+        self,
+        table: &[u8x16<Self>; ROWS],
+        indices: u8x32<Self>,
+    ) -> u8x32<Self>;
+}
+
+pub struct Shuffling<S>(pub S);
+
+#[inline(always)]
+fn load<S: Simd>(cpu: S, bytes: &[u8; 16]) -> u8x16<S> {
+    u8x16::load_array_ref(cpu, bytes)
+}
+
+#[inline(always)]
+fn load_halves<S: Simd>(cpu: S, first: &[u8; 16], second: &[u8; 16]) -> u8x32<S> {
+    load(cpu, first).combine(load(cpu, second))
+}
+
+#[inline(always)]
+fn load_rows<const ROWS: usize, S: Simd>(cpu: S, table: &[u8]) -> [u8x16<S>; ROWS] {
+    let mut rows = [u8x16::splat(cpu, 0); ROWS];
+    for (row, bytes) in rows.iter_mut().zip(table.as_chunks().0) {
+        *row = load(cpu, bytes);
+    }
+    rows
+}
+
+#[inline(always)]
+fn translate<const ROWS: usize, S: Shuffles>(
+    cpu: S,
+    bytes: &[Group],
+    table: &[u8; 256],
+    out: &mut [Group],
+) {
+    let table = load_rows::<ROWS, S>(cpu, table);
+    let out = out[..bytes.len()].as_flattened_mut().as_chunks_mut().0;
+    for (out, bytes) in out.iter_mut().zip(bytes.as_flattened().as_chunks().0) {
+        cpu.look_up(&table, u8x32::load_array_ref(cpu, bytes)).store_array(out);
+    }
+}
+
+/// The lanes of `ranks` whose bit is set, moved to the front.
+#[inline(always)]
+fn gather<S: Simd>(cpu: S, ranks: u8x16<S>, bits: u16) -> u8x16<S> {
+    let [low, high] = bits.to_le_bytes();
+    let after_low = &GATHER_HIGH.0[usize::from(high)][low.count_zeros() as usize..][..16];
+    ranks
+        .swizzle_dyn(load(cpu, &GATHER_LOW.0[usize::from(low)]) | u8x16::from_slice(cpu, after_low))
+}
+
+#[inline(always)]
+fn partition<const KEEP_LEFT: bool, S: Shuffles>(
+    cpu: S,
+    ranks: &mut [Group],
+    pivot: u8,
+    right: &mut [u8],
+    masks: &mut [Mask],
+) -> usize {
+    let masks = masks[..ranks.len()].as_flattened_mut().as_chunks_mut::<4>().0;
+    let ranks = ranks.as_flattened_mut();
+    let right = &mut right[..ranks.len()];
+    let mut rights = 0;
+    for (index, mask) in masks.iter_mut().enumerate() {
+        // SAFETY: `masks` was cut to one entry for each 32 ranks.
+        let both = u8x32::load_array_ref(cpu, unsafe { at(ranks, index * 32) });
+        let bits = both.simd_ge(pivot).to_bitmask() as u32;
+        *mask = bits.to_le_bytes();
+        let (first, second) = both.split();
+        for (start, half, bits) in
+            [(index * 32, first, bits as u16), (index * 32 + 16, second, (bits >> 16) as u16)]
+        {
+            // SAFETY: `rights <= start`, and both slices hold the 16 bytes at `start`.
+            unsafe {
+                if KEEP_LEFT {
+                    // This lands on or before the half just loaded, never on one still to come.
+                    gather(cpu, half, !bits).store_array(at_mut(ranks, start - rights));
+                }
+                gather(cpu, half, bits).store_array(at_mut(right, rights));
+            }
+            rights += bits.count_ones() as usize;
+        }
+    }
+    rights
+}
+
+#[inline(always)]
+fn pack<S: Shuffles>(cpu: S, ranks: &[Group], first: u8, width: u32, out: &mut [u8]) {
+    let gather = &FIELD_CONTROLS[width as usize].gather;
+    let gather = load_halves(cpu, gather, gather);
+    let out = &mut out[..packed_room(ranks.len(), width)];
+    let half_len = 2 * width as usize;
+    for (index, ranks) in ranks.as_flattened().as_chunks().0.iter().enumerate() {
+        let fields = (u8x32::load_array_ref(cpu, ranks) - first) & ((1u32 << width) - 1) as u8;
+        // Three times, close the gap between the two halves of a lane twice as wide.
+        let twos = u16x16::from_bytes(fields);
+        let fours = u32x8::from_bytes((twos & 0xff | twos >> 8 << width).to_bytes());
+        let eights = u64x4::from_bytes((fours & 0xffff | fours >> 16 << (2 * width)).to_bytes());
+        let packed = (eights & 0xffff_ffff | eights >> 32 << (4 * width)).to_bytes();
+        let (low, high) = cpu.shuffle(packed, gather).split();
+        // SAFETY: `out` was cut to `packed_room`, which has a group past the last fields.
+        unsafe {
+            low.store_array(at_mut(out, 2 * index * half_len));
+            high.store_array(at_mut(out, (2 * index + 1) * half_len));
+        }
+    }
+}
+
+#[inline(always)]
+fn merge<const LEAF: bool, S: Shuffles>(
+    cpu: S,
+    masks: &[Mask],
+    leaf: u8,
+    left: &[u8],
+    right: &[u8],
+    out: &mut [Group],
+) {
+    let len = out.len() * GROUP;
+    assert!(masks.len() >= out.len() && right.len() >= len && (LEAF || left.len() >= len));
+    let [by_low, by_high] = &MERGE.0;
+    let mut rights = 0;
+    for (index, (out, mask)) in out.iter_mut().zip(masks).enumerate() {
+        for (pair, (out, mask)) in
+            out.as_chunks_mut().0.iter_mut().zip(mask.as_chunks::<4>().0).enumerate()
+        {
+            let start = index * GROUP + pair * 32;
+            let [a, b, c, d] = mask.map(usize::from);
+            let control = load_halves(cpu, &by_low[a], &by_low[c])
+                + load_halves(cpu, &by_high[b], &by_high[d]);
+            let bits = u32::from_le_bytes(*mask);
+            let middle = rights + (bits & 0xffff).count_ones() as usize;
+            // SAFETY: no cursor is past the start of the half that it fills, and each side that
+            // is read was checked to be as long as `out`.
+            let merged = unsafe {
+                let right = load_halves(cpu, at(right, rights), at(right, middle));
+                if LEAF {
+                    cpu.shuffle(right ^ leaf, control) ^ leaf
+                } else {
+                    let left =
+                        load_halves(cpu, at(left, start - rights), at(left, start + 16 - middle));
+                    cpu.shuffle(right, control) | cpu.shuffle(left, !control)
+                }
+            };
+            merged.store_array(out);
+            rights += bits.count_ones() as usize;
+        }
+    }
+}
+
+#[inline(always)]
+fn unpack<const ROWS: usize, S: Shuffles>(
+    cpu: S,
+    fields: &[u8],
+    width: u32,
+    symbols: &[u8; 128],
+    out: &mut [Group],
+) {
+    let tables::FieldControls { spread, lift, .. } = &FIELD_CONTROLS[width as usize];
+    let fields = &fields[..packed_room(out.len(), width)];
+    let symbols = load_rows::<ROWS, S>(cpu, symbols);
+    let spread =
+        [load_halves(cpu, &spread[0], &spread[0]), load_halves(cpu, &spread[1], &spread[1])];
+    let lift = [
+        u16x16::block_splat(u16x8::load_array(cpu, lift[0])),
+        u16x16::block_splat(u16x8::load_array(cpu, lift[1])),
+    ];
+    let (field, half_len) = ((1u16 << width) - 1, 2 * width as usize);
+    for (index, out) in out.as_flattened_mut().as_chunks_mut().0.iter_mut().enumerate() {
+        // SAFETY: `fields` was cut to `packed_room`, which has a group past the last fields.
+        let packed = unsafe {
+            load_halves(
+                cpu,
+                at(fields, 2 * index * half_len),
+                at(fields, (2 * index + 1) * half_len),
+            )
+        };
+        let even = u16x16::from_bytes(cpu.shuffle(packed, spread[0])) * lift[0];
+        let odd = u16x16::from_bytes(cpu.shuffle(packed, spread[1])) * lift[1];
+        let indices = even >> 8 & field | odd & field << 8;
+        cpu.look_up(&symbols, indices.to_bytes()).store_array(out);
+    }
+}
+
+/// Evaluates an expression with the instructions of `$cpu` enabled.
+macro_rules! on {
+    ($cpu:expr, $body:expr) => {
+        $cpu.vectorize(
+            #[inline(always)]
+            || $body,
+        )
+    };
+}
+
+impl<S: Shuffles> Primitives for Shuffling<S> {
+    /// Without a compress instruction, no vector method beats counters in memory.
+    fn count(&self, bytes: &[u8]) -> Counts {
+        portable::count(bytes)
+    }
+
+    fn profile(&self, counts: &Counts) -> Profile {
+        on!(self.0, Profile::of(counts))
+    }
+
+    fn translate(&self, bytes: &[Group], table: &[u8; 256], highest: u8, out: &mut [Group]) {
+        match highest {
+            ..128 => on!(self.0, translate::<8, S>(self.0, bytes, table, out)),
+            _ => on!(self.0, translate::<16, S>(self.0, bytes, table, out)),
+        }
+    }
+
+    fn partition(
+        &self,
+        ranks: &mut [Group],
+        pivot: u8,
+        keep_left: bool,
+        right: &mut [u8],
+        masks: &mut [Mask],
+    ) -> usize {
+        match keep_left {
+            true => on!(self.0, partition::<true, S>(self.0, ranks, pivot, right, masks)),
+            false => on!(self.0, partition::<false, S>(self.0, ranks, pivot, right, masks)),
+        }
+    }
+
+    fn pack(&self, ranks: &[Group], first: u8, width: u32, out: &mut [u8]) {
+        on!(self.0, pack(self.0, ranks, first, width, out));
+    }
+
+    fn ones(&self, masks: &[Mask], len: usize) -> usize {
+        on!(self.0, portable::ones(masks, len))
+    }
+
+    fn merge(&self, masks: &[Mask], left: Left, right: &[u8], out: &mut [Group]) {
+        match left {
+            Left::Leaf(symbol) => {
+                on!(self.0, merge::<true, S>(self.0, masks, symbol, &[], right, out))
+            }
+            Left::Symbols(left) => {
+                on!(self.0, merge::<false, S>(self.0, masks, 0, left, right, out))
+            }
+        }
+    }
+
+    fn unpack(&self, fields: &[u8], width: u32, symbols: &[u8; 128], out: &mut [Group]) {
+        match width {
+            ..=4 => on!(self.0, unpack::<1, S>(self.0, fields, width, symbols, out)),
+            5 => on!(self.0, unpack::<2, S>(self.0, fields, width, symbols, out)),
+            6 => on!(self.0, unpack::<4, S>(self.0, fields, width, symbols, out)),
+            _ => on!(self.0, unpack::<8, S>(self.0, fields, width, symbols, out)),
+        }
+    }
+
+    fn transpose(&self, numbers: Numbers, bytes: &[u8], planes: &mut [&mut [u8]]) {
+        transpose::transpose(self.0, numbers, bytes, planes);
+    }
+
+    fn untranspose(&self, numbers: Numbers, planes: &[&[u8]], out: &mut [u8]) {
+        transpose::untranspose(self.0, numbers, planes, out);
+    }
+}

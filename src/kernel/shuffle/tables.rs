@@ -1,0 +1,73 @@
+//! Shuffle controls, computed at compile time. Sixteen symbols take two lookups, one for each
+//! byte of their mask, because a table for all sixteen bits would not fit the cache.
+
+/// A table that starts on a cache line, so that no entry straddles two.
+#[repr(align(64))]
+pub struct Aligned<T>(pub T);
+
+/// `MERGE[0][low] + MERGE[1][high]` holds, for a one bit, the index of the next right symbol, and
+/// for a zero bit the complement of the index of the next left symbol. The control thus serves the
+/// right side as it is and the left side inverted: the other side's lanes shuffle to zero.
+///
+/// Either kind of entry in the upper half rises by the number of ones in `low`.
+pub static MERGE: Aligned<[[[u8; 16]; 256]; 2]> = {
+    let mut tables = [[[0; 16]; 256]; 2];
+    let mut index = 0;
+    while index < 256 * 8 {
+        let (mask, k) = (index / 8, index % 8);
+        let rights = (mask & ((1 << k) - 1) as usize).count_ones() as u8;
+        let (lefts, is_right) = (k as u8 - rights, mask >> k & 1 == 1);
+        tables[0][mask][k] = if is_right { rights } else { !lefts };
+        tables[0][mask][8 + k] = mask.count_ones() as u8;
+        tables[1][mask][8 + k] = if is_right { rights } else { !(8 + lefts) };
+        index += 1;
+    }
+    Aligned(tables)
+};
+
+/// The positions of a mask's ones, plus `BASE`, from byte `BASE` of the entry on. Zeros elsewhere.
+const fn positions<const N: usize, const BASE: usize>() -> Aligned<[[u8; N]; 256]> {
+    let mut table = [[0; N]; 256];
+    let mut index = 0;
+    while index < 256 * 8 {
+        let (mask, k) = (index / 8, index % 8);
+        if mask >> k & 1 == 1 {
+            let before = (mask & ((1 << k) - 1) as usize).count_ones() as usize;
+            table[mask][BASE + before] = (BASE + k) as u8;
+        }
+        index += 1;
+    }
+    Aligned(table)
+}
+
+/// Gathers the lanes that the low byte of a mask selects.
+pub static GATHER_LOW: Aligned<[[u8; 16]; 256]> = positions::<16, 0>();
+/// The same for the high byte. Read from byte `8 - n` on, it follows `n` lanes of the low byte.
+pub static GATHER_HIGH: Aligned<[[u8; 32]; 256]> = positions::<32, 8>();
+
+/// How sixteen fields of one width move between packed bits and bytes.
+pub struct FieldControls {
+    /// For the even and the odd fields: gives each 16-bit lane the two bytes that hold its field.
+    pub spread: [[u8; 16]; 2],
+    /// The factors that then lift each field to the upper byte of its lane.
+    pub lift: [[u16; 8]; 2],
+    /// Puts the `width` low bytes of both 64-bit lanes side by side.
+    pub gather: [u8; 16],
+}
+
+pub static FIELD_CONTROLS: [FieldControls; 8] = {
+    const EMPTY: FieldControls =
+        FieldControls { spread: [[0; 16]; 2], lift: [[0; 8]; 2], gather: [0; 16] };
+    let mut all = [EMPTY; 8];
+    let mut index = 16;
+    while index < 8 * 16 {
+        let (width, k) = (index / 16, index % 16);
+        let (start, parity, lane) = (k * width, k % 2, k / 2);
+        all[width].spread[parity][2 * lane] = (start / 8) as u8;
+        all[width].spread[parity][2 * lane + 1] = (start / 8 + 1) as u8;
+        all[width].lift[parity][lane] = 1 << (8 - start % 8);
+        all[width].gather[k] = ((k / width * 8 + k % width) % 16) as u8;
+        index += 1;
+    }
+    all
+};

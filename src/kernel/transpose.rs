@@ -1,0 +1,189 @@
+//! Numbers to planes and back, written once for vectors of any width.
+
+use super::numbers::{self, MAX_REACH, Numbers, Transform, with_width};
+use fearless_simd::prelude::*;
+
+pub fn transpose<S: Simd>(cpu: S, numbers: Numbers, bytes: &[u8], planes: &mut [&mut [u8]]) {
+    with_width!(numbers.width, to_planes::<S>(cpu, numbers.transform, bytes, planes));
+}
+
+pub fn untranspose<S: Simd>(cpu: S, numbers: Numbers, planes: &[&[u8]], out: &mut [u8]) {
+    with_width!(numbers.width, from_planes::<S>(cpu, numbers.transform, planes, out));
+}
+
+/// Arithmetic on a vector of `W`-byte numbers.
+#[derive(Clone, Copy)]
+struct Lanes<const W: usize, S>(S);
+
+impl<const W: usize, S: Simd> Lanes<W, S> {
+    const SIGN_SHIFT: u32 = 8 * W as u32 - 1;
+    /// The low bit of each number in a word.
+    const LOW_BITS: u64 = u64::MAX / (u64::MAX >> (64 - 8 * W));
+
+    #[inline(always)]
+    fn add(self, a: S::u8s, b: S::u8s) -> S::u8s {
+        match W {
+            1 => a + b,
+            2 => (S::u16s::from_bytes(a) + S::u16s::from_bytes(b)).to_bytes(),
+            4 => (S::u32s::from_bytes(a) + S::u32s::from_bytes(b)).to_bytes(),
+            _ => (S::u64s::from_bytes(a) + S::u64s::from_bytes(b)).to_bytes(),
+        }
+    }
+
+    #[inline(always)]
+    fn sub(self, a: S::u8s, b: S::u8s) -> S::u8s {
+        match W {
+            1 => a - b,
+            2 => (S::u16s::from_bytes(a) - S::u16s::from_bytes(b)).to_bytes(),
+            4 => (S::u32s::from_bytes(a) - S::u32s::from_bytes(b)).to_bytes(),
+            _ => (S::u64s::from_bytes(a) - S::u64s::from_bytes(b)).to_bytes(),
+        }
+    }
+
+    #[inline(always)]
+    fn negate(self, a: S::u8s) -> S::u8s {
+        self.sub(S::u8s::splat(self.0, 0), a)
+    }
+
+    /// Each number's top bit, as 0 or 1.
+    #[inline(always)]
+    fn sign(self, a: S::u8s) -> S::u8s {
+        (S::u64s::from_bytes(a) >> Self::SIGN_SHIFT & Self::LOW_BITS).to_bytes()
+    }
+
+    /// Each number shifted right by a bit, and the bit that fell out.
+    #[inline(always)]
+    fn halve(self, a: S::u8s) -> (S::u8s, S::u64s) {
+        let words = S::u64s::from_bytes(a);
+        let low = words & Self::LOW_BITS;
+        (((words ^ low) >> 1).to_bytes(), low)
+    }
+}
+
+fn to_planes<const W: usize, S: Simd>(
+    cpu: S,
+    transform: Transform,
+    bytes: &[u8],
+    planes: &mut [&mut [u8]],
+) {
+    let (len, count) = (S::u8s::LEN, bytes.len() / W);
+    // A step takes `len` numbers. The first has nothing behind it for a delta to load.
+    let head = if let Transform::Delta(_) = transform { len.min(count) } else { 0 };
+    let end = count - (count - head) % len;
+    numbers::transpose::<W>(transform, bytes, planes, 0..head);
+    cpu.vectorize(
+        #[inline(always)]
+        || {
+            let (lanes, planes) = (Lanes::<W, S>(cpu), &mut planes[..W]);
+            for index in (head..end).step_by(len) {
+                let mut vectors = [S::u8s::splat(cpu, 0); W];
+                for (k, vector) in vectors.iter_mut().enumerate() {
+                    let start = index * W + k * len;
+                    let value = S::u8s::from_slice(cpu, &bytes[start..][..len]);
+                    *vector = match transform {
+                        Transform::None => value,
+                        Transform::Rotate => lanes.add(value, value) | lanes.sign(value),
+                        Transform::Delta(distance) => {
+                            let earlier =
+                                S::u8s::from_slice(cpu, &bytes[start - distance * W..][..len]);
+                            let delta = lanes.sub(value, earlier);
+                            lanes.add(delta, delta) ^ lanes.negate(lanes.sign(delta))
+                        }
+                    };
+                }
+                // Each round moves the even bytes to the first half and the odd to the second.
+                for _ in 0..W.ilog2() {
+                    let before = vectors;
+                    for k in 0..W / 2 {
+                        (vectors[k], vectors[k + W / 2]) =
+                            before[2 * k].deinterleave(before[2 * k + 1]);
+                    }
+                }
+                for k in 0..W {
+                    vectors[k].store_slice(&mut planes[k][index..][..len]);
+                }
+            }
+        },
+    );
+    numbers::transpose::<W>(transform, bytes, planes, end..count);
+}
+
+fn from_planes<const W: usize, S: Simd>(
+    cpu: S,
+    transform: Transform,
+    planes: &[&[u8]],
+    out: &mut [u8],
+) {
+    let len = S::u8s::LEN;
+    let done = out.len() / W / len * len;
+    cpu.vectorize(
+        #[inline(always)]
+        || {
+            let (lanes, planes) = (Lanes::<W, S>(cpu), &planes[..W]);
+            let mut sums = RunningSums::new(
+                lanes,
+                if let Transform::Delta(distance) = transform { distance * W } else { MAX_REACH },
+            );
+            for (step, out) in out.chunks_exact_mut(W * len).enumerate() {
+                let mut vectors = [S::u8s::splat(cpu, 0); W];
+                for k in 0..W {
+                    vectors[k] = S::u8s::from_slice(cpu, &planes[k][step * len..][..len]);
+                }
+                for _ in 0..W.ilog2() {
+                    let before = vectors;
+                    for k in 0..W / 2 {
+                        (vectors[2 * k], vectors[2 * k + 1]) =
+                            before[k].interleave(before[k + W / 2]);
+                    }
+                }
+                for (k, &value) in vectors.iter().enumerate() {
+                    let (half, low) = lanes.halve(value);
+                    let value = match transform {
+                        Transform::None => value,
+                        Transform::Rotate => half | (low << Lanes::<W, S>::SIGN_SHIFT).to_bytes(),
+                        Transform::Delta(_) => sums.next(half ^ lanes.negate(low.to_bytes())),
+                    };
+                    value.store_slice(&mut out[k * len..][..len]);
+                }
+            }
+        },
+    );
+    numbers::untranspose::<W>(transform, planes, out, done);
+}
+
+/// Undoes a delta that reaches `reach` bytes back. Adding a vector to itself shifted by one, two,
+/// four... times the reach sums within it; only the last addition waits for the vector before.
+struct RunningSums<const W: usize, S: Simd> {
+    lanes: Lanes<W, S>,
+    shifts: [S::u8s; 6],
+    steps: usize,
+    /// Picks, for each byte, the last one of the same channel in the vector before.
+    carry: S::u8s,
+    previous: S::u8s,
+}
+
+impl<const W: usize, S: Simd> RunningSums<W, S> {
+    #[inline(always)]
+    fn new(lanes: Lanes<W, S>, reach: usize) -> Self {
+        let (cpu, len) = (lanes.0, S::u8s::LEN);
+        let zero = S::u8s::splat(cpu, 0);
+        let positions = S::u8s::from_fn(cpu, |k| k as u8);
+        let (mut shifts, mut steps) = ([zero; 6], 0);
+        while reach << steps < len {
+            // Positions that wrap below zero are out of range, and shuffle to zero.
+            shifts[steps] = positions - (reach << steps) as u8;
+            steps += 1;
+        }
+        let carry = S::u8s::from_fn(cpu, |k| (len - reach + k % reach) as u8);
+        Self { lanes, shifts, steps, carry, previous: zero }
+    }
+
+    #[inline(always)]
+    fn next(&mut self, mut deltas: S::u8s) -> S::u8s {
+        for &shift in &self.shifts[..self.steps] {
+            deltas = self.lanes.add(deltas, deltas.swizzle_dyn_precise(shift));
+        }
+        self.previous = self.lanes.add(deltas, self.previous.swizzle_dyn(self.carry));
+        self.previous
+    }
+}

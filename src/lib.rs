@@ -1,0 +1,98 @@
+//! A Huffman compressor that runs at about the speed of a copy, and beats general compressors on
+//! model weights and other arrays of numbers.
+//!
+//! ```
+//! let text = b"she sells sea shells by the sea shore".repeat(100);
+//! let (mut packed, mut back) = (Vec::new(), Vec::new());
+//! huff::compress(&text, &mut packed);
+//! huff::decompress(&packed, &mut back)?;
+//! assert!(packed.len() < text.len() / 2);
+//! assert_eq!(back, text);
+//! # Ok::<(), huff::Error>(())
+//! ```
+//!
+//! | from and to | use |
+//! |---|---|
+//! | a slice to a `Vec` | [`compress`], [`decompress`] |
+//! | a reader to a writer, on all cores | [`compress_stream`], [`decompress_stream`] |
+//! | through `Read` or `Write` | [`read`], [`write`](mod@write) |
+//!
+//! [`Options`] has the same calls with a choice of level and threads, and extracts ranges.
+//! [`inspect`] summarises compressed data, and [`Tree`] is Huffman's algorithm on its own.
+//!
+//! With `default-features = false` the crate builds without the command line's dependencies.
+
+mod bits;
+mod buffer;
+mod error;
+mod frame;
+mod kernel;
+mod options;
+mod outbox;
+mod pipeline;
+pub mod read;
+mod split;
+mod stream;
+mod summary;
+mod tree;
+pub mod write;
+
+pub use error::{Cause, Error};
+pub use kernel::{Kernel, KernelError};
+pub use options::{Options, Sizes};
+pub use split::{Level, Split};
+pub use summary::{SplitSummary, Summary, inspect};
+pub use tree::{Node, Tree};
+
+use std::io::{Read, Write};
+
+/// Replaces the content of `output` with `input` compressed, on the calling thread.
+///
+/// Passing the same `Vec` again, without clearing it, saves allocating and zeroing it.
+pub fn compress(input: &[u8], output: &mut Vec<u8>) {
+    Options::new().compress(input, output);
+}
+
+/// Replaces the content of `output` with the original of `input`, on the calling thread.
+///
+/// The original can be 50,000 times as large as `input`. To set a limit, ask [`inspect`] first.
+///
+/// # Errors
+/// [`Error::Invalid`] or [`Error::OutOfMemory`]. `output` then holds the blocks before the fault.
+pub fn decompress(input: &[u8], output: &mut Vec<u8>) -> Result<(), Error> {
+    Options::new().decompress(input, output)
+}
+
+/// Compresses all of `reader` into `writer` and flushes it, on all cores and in bounded memory.
+/// Neither side needs a buffer of its own.
+///
+/// ```
+/// let (mut packed, mut back) = (Vec::new(), Vec::new());
+/// huff::compress_stream(&b"abracadabra"[..], &mut packed)?;
+/// let sizes = huff::decompress_stream(&packed[..], &mut back)?;
+/// assert_eq!((sizes.original, &back[..]), (11, &b"abracadabra"[..]));
+/// # Ok::<(), huff::Error>(())
+/// ```
+///
+/// # Errors
+/// [`Error::Read`] or [`Error::Write`]. If the input was not read to its end, what was written
+/// has no end mark.
+pub fn compress_stream(
+    reader: impl Read + Send,
+    writer: impl Write + Send,
+) -> Result<Sizes, Error> {
+    Options::new().compress_stream(reader, writer)
+}
+
+/// Decompresses all of `reader` into `writer`, on all cores and in bounded memory. Each block is
+/// written and flushed as soon as it has arrived and is checked.
+///
+/// # Errors
+/// [`Error::Read`], [`Error::Write`] or [`Error::Invalid`]. What was written is then a prefix of
+/// the original.
+pub fn decompress_stream(
+    reader: impl Read + Send,
+    writer: impl Write + Send,
+) -> Result<Sizes, Error> {
+    Options::new().decompress_stream(reader, writer)
+}

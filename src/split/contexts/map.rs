@@ -1,0 +1,86 @@
+//! The context map: which stream each context selects.
+
+use super::Context;
+use crate::bits::{BitReader, BitWriter, put_varint, take_varint, width_of};
+use crate::{buffer::Buffer, error::Flaw};
+
+/// The most streams in a block.
+pub const MAX_STREAMS: usize = 1024;
+pub const CONTEXTS: usize = 1 << Context::BITS;
+
+/// A context selects the stream listed for it in `pairs`, or else the one listed for its last byte
+/// in `singles`, or else stream 0. Both lists are in ascending order.
+pub struct Map {
+    pub streams: usize,
+    pub singles: Vec<Entry>,
+    pub pairs: Vec<Entry>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Entry {
+    pub key: u16,
+    pub stream: u16,
+}
+
+impl Map {
+    pub fn write(&self, out: &mut Buffer) {
+        put_varint(out, self.streams);
+        let width = width_of(self.streams as u32 - 1);
+        let mut bits = BitWriter::new(out);
+        for list in [&self.singles, &self.pairs] {
+            bits.put_gamma(list.len() as u32 + 1);
+            let mut next = 0;
+            for entry in list {
+                bits.put_gamma(u32::from(entry.key) + 1 - next);
+                bits.put(entry.stream.into(), width);
+                next = u32::from(entry.key) + 1;
+            }
+        }
+        bits.finish();
+    }
+
+    pub fn read(input: &mut &[u8]) -> Result<Self, Flaw> {
+        let streams = take_varint(input)?;
+        if !(1..=MAX_STREAMS).contains(&streams) {
+            return Err(Flaw::StreamCount);
+        }
+        let width = width_of(streams as u32 - 1);
+        let mut bits = BitReader::new(input);
+        let mut list = |keys: usize| {
+            let (mut entries, mut next) = (Vec::new(), 0);
+            for _ in 1..bits.take_gamma()? {
+                next += bits.take_gamma()?;
+                if next > keys {
+                    return Err(Flaw::ContextList);
+                }
+                let stream = bits.take(width)? as u16;
+                if usize::from(stream) >= streams {
+                    return Err(Flaw::NoSuchStream);
+                }
+                entries.push(Entry { key: (next - 1) as u16, stream });
+            }
+            Ok(entries)
+        };
+        let (singles, pairs) = (list(256)?, list(CONTEXTS)?);
+        *input = bits.finish();
+        Ok(Self { streams, singles, pairs })
+    }
+}
+
+/// A map spelled out for every context.
+#[derive(Default)]
+pub struct Lookup(Vec<u16>);
+
+impl Lookup {
+    pub fn set(&mut self, map: &Map) -> &[u16; CONTEXTS] {
+        self.0.clear();
+        self.0.resize(CONTEXTS, 0);
+        for entry in &map.singles {
+            self.0[usize::from(entry.key) << 8..][..256].fill(entry.stream);
+        }
+        for entry in &map.pairs {
+            self.0[usize::from(entry.key)] = entry.stream;
+        }
+        self.0.first_chunk().expect("resized above")
+    }
+}

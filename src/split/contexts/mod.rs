@@ -1,0 +1,152 @@
+//! Contexts: each byte goes to the stream that the two bytes before it select.
+//!
+//! Joining the streams again is serial, since a byte tells where to find the next. So a block is
+//! cut into lanes that take turns, which gives the processor that many chains to work on at once.
+
+mod cluster;
+mod map;
+
+use crate::bits::{put_varint, take_varint};
+use crate::buffer::{Buffer, Scratch};
+use crate::{error::Flaw, stream};
+use cluster::Clusterer;
+use map::{Lookup, MAX_STREAMS, Map};
+
+const LANES: usize = 8;
+
+/// The byte before a position, above the byte before that. A lane starts with zeros.
+type Context = u16;
+
+#[inline(always)]
+fn after(context: Context, byte: u8) -> Context {
+    context >> 8 | Context::from(byte) << 8
+}
+
+/// Visits each byte with its context, in the order in which the streams hold them: the first byte
+/// of every lane, then the second, and so on. What is left over continues the last lane.
+#[inline(always)]
+fn for_each_byte(bytes: &[u8], mut visit: impl FnMut(Context, u8)) {
+    let len = bytes.len() / LANES;
+    let lanes: [&[u8]; LANES] = std::array::from_fn(|lane| &bytes[lane * len..][..len]);
+    let mut contexts = [0; LANES];
+    let mut step = |context: &mut Context, byte: u8| {
+        visit(*context, byte);
+        *context = after(*context, byte);
+    };
+    for index in 0..len {
+        for (context, lane) in contexts.iter_mut().zip(lanes) {
+            step(context, lane[index]);
+        }
+    }
+    for &byte in &bytes[LANES * len..] {
+        step(&mut contexts[LANES - 1], byte);
+    }
+}
+
+/// [`for_each_byte`] for the decoder, where `next` supplies each byte.
+#[inline(always)]
+fn fill(out: &mut [u8], mut next: impl FnMut(Context) -> u8) {
+    /// Lanes are a power of two apart and share a set of the cache, so they are written in batches.
+    const BATCH: usize = 64;
+    let len = out.len() / LANES;
+    let mut contexts = [0; LANES];
+    let mut step = |context: &mut Context| {
+        let byte = next(*context);
+        *context = after(*context, byte);
+        byte
+    };
+    let mut batch = [[0; BATCH]; LANES];
+    for start in (0..len).step_by(BATCH) {
+        let count = BATCH.min(len - start);
+        for index in 0..count {
+            for (context, bytes) in contexts.iter_mut().zip(&mut batch) {
+                bytes[index] = step(context);
+            }
+        }
+        for (lane, bytes) in batch.iter().enumerate() {
+            out[lane * len + start..][..count].copy_from_slice(&bytes[..count]);
+        }
+    }
+    for byte in &mut out[LANES * len..] {
+        *byte = step(&mut contexts[LANES - 1]);
+    }
+}
+
+#[derive(Default)]
+pub struct Encoder {
+    clusterer: Clusterer,
+    lookup: Lookup,
+}
+
+impl Encoder {
+    pub fn encode(
+        &mut self,
+        bytes: &[u8],
+        streams: &mut stream::Encoder,
+        scratch: &mut Scratch,
+        out: &mut Buffer,
+    ) {
+        let (map, counts) = self.clusterer.cluster(streams.kernel(), bytes, &mut self.lookup);
+        let lens: Vec<u32> = counts.iter().map(|counts| counts.iter().sum()).collect();
+        let (mut cursors, mut start) = ([0u32; MAX_STREAMS], 0);
+        for (cursor, len) in cursors.iter_mut().zip(&lens) {
+            *cursor = start;
+            start += len;
+        }
+        let (stream_of, dealt) = (self.lookup.set(&map), scratch.take(bytes.len()));
+        for_each_byte(bytes, |context, byte| {
+            let cursor = &mut cursors[usize::from(stream_of[usize::from(context)]) % MAX_STREAMS];
+            dealt[*cursor as usize] = byte;
+            *cursor += 1;
+        });
+
+        map.write(out);
+        for ((counts, len), end) in counts.into_iter().zip(lens).zip(cursors) {
+            put_varint(out, len as usize);
+            streams.encode(&dealt[(end - len) as usize..end as usize], counts, out);
+        }
+    }
+}
+
+#[derive(Default)]
+pub struct Decoder {
+    lookup: Lookup,
+}
+
+impl Decoder {
+    pub fn decode(
+        &mut self,
+        input: &mut &[u8],
+        streams: &mut stream::Decoder,
+        scratch: &mut Scratch,
+        out: &mut [u8],
+    ) -> Result<(), Flaw> {
+        let map = Map::read(input)?;
+        let dealt = scratch.take(out.len());
+        let mut starts = [0u32; MAX_STREAMS + 1];
+        for index in 0..map.streams {
+            let (start, len) = (starts[index] as usize, take_varint(input)?);
+            let stream =
+                dealt[start..].get_mut(..len).filter(|_| len > 0).ok_or(Flaw::StreamLengths)?;
+            streams.decode(input, stream)?;
+            starts[index + 1] = (start + len) as u32;
+        }
+        if starts[map.streams] as usize != out.len() {
+            return Err(Flaw::StreamLengths);
+        }
+
+        let (stream_of, mut cursors) = (self.lookup.set(&map), starts);
+        fill(out, |context| {
+            let cursor = &mut cursors[usize::from(stream_of[usize::from(context)]) % MAX_STREAMS];
+            // A cursor that leaves its stream is caught below, which spares a check for each byte.
+            let byte = dealt.get(*cursor as usize).copied().unwrap_or(0);
+            *cursor += 1;
+            byte
+        });
+        if cursors[..map.streams] == starts[1..=map.streams] {
+            Ok(())
+        } else {
+            Err(Flaw::StreamDrained)
+        }
+    }
+}

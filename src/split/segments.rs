@@ -1,0 +1,135 @@
+//! Segments: consecutive pieces, each a stream of its own, cut where the statistics change.
+
+use crate::bits::{put_varint, take_varint};
+use crate::kernel::{Counts, Primitives};
+use crate::stream::cost::{BYTE, Cost, joined};
+use crate::{buffer::Buffer, error::Flaw, stream};
+
+/// No segment but the last of a list may be shorter. This bounds the streams in a block.
+const SHORTEST: usize = 1 << 10;
+/// The bytes that are counted, cut and coded together, while they are in the second-level cache.
+const WINDOW: usize = 256 << 10;
+
+/// How finely to cut.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Grain {
+    /// Cuts fall on multiples of this.
+    leaf: usize,
+    /// What a cut must save. Beyond the bytes of its length, this is the price of a tree's time.
+    toll: Cost,
+    /// A segment is stored raw unless coding saves this many of every 1,024 bytes.
+    least_gain: Cost,
+}
+
+impl Grain {
+    pub const COARSE: Self = Self { leaf: 16 << 10, toll: 40 * BYTE, least_gain: 1 };
+    pub const FINE: Self = Self { leaf: SHORTEST, toll: 2 * BYTE, least_gain: 0 };
+    #[cfg(feature = "unstable-bench")]
+    pub const WHOLE: Self = Self { leaf: WINDOW, ..Self::COARSE };
+
+    /// The grain for a plane. The low bytes of numbers are noise, or so nearly that coding them
+    /// would halve the speed for nothing.
+    pub fn for_planes(self) -> Self {
+        Self { least_gain: 6 * self.least_gain, ..self }
+    }
+}
+
+struct Segment {
+    len: usize,
+    counts: Counts,
+    cost: Cost,
+}
+
+/// Finds the cuts, and writes segment lists.
+#[derive(Default)]
+pub struct Cutter {
+    segments: Vec<Segment>,
+}
+
+impl Cutter {
+    pub fn encode(
+        &mut self,
+        bytes: &[u8],
+        grain: Grain,
+        streams: &mut stream::Encoder,
+        out: &mut Buffer,
+    ) {
+        for mut window in bytes.chunks(WINDOW) {
+            self.segments.clear();
+            self.halve(streams.kernel(), window, grain);
+            self.join_neighbours(streams.kernel(), grain);
+            for Segment { len, counts, cost } in &self.segments {
+                let (segment, rest) = window.split_at(*len);
+                window = rest;
+                put_varint(out, *len);
+                let raw = *len as Cost * BYTE;
+                if grain.least_gain > 0
+                    && *len >= SHORTEST
+                    && raw - cost < raw / 1024 * grain.least_gain
+                {
+                    stream::Encoder::store(segment, out);
+                } else {
+                    streams.encode(segment, counts, out);
+                }
+            }
+        }
+    }
+
+    /// Pushes the cheapest segments that repeated halving can make of `bytes`. Returns the counts
+    /// of `bytes`, and what those segments cost with their tolls.
+    fn halve(&mut self, kernel: &dyn Primitives, bytes: &[u8], grain: Grain) -> (Counts, Cost) {
+        let first = self.segments.len();
+        let (counts, halved) = if bytes.len() <= grain.leaf {
+            (kernel.count(bytes), Cost::MAX)
+        } else {
+            let (left, right) = bytes.split_at(bytes.len().next_power_of_two() / 2);
+            let (left, right) = (self.halve(kernel, left, grain), self.halve(kernel, right, grain));
+            (joined(&left.0, &right.0), left.1 + right.1)
+        };
+        let cost = kernel.profile(&counts).cost();
+        if cost + grain.toll <= halved {
+            self.segments.truncate(first);
+            self.segments.push(Segment { len: bytes.len(), counts, cost });
+        }
+        (counts, halved.min(cost + grain.toll))
+    }
+
+    /// Halving needs several cuts to reach a change that is off the middle. This drops the others.
+    fn join_neighbours(&mut self, kernel: &dyn Primitives, grain: Grain) {
+        self.segments.dedup_by(|next, kept| {
+            let counts = joined(&kept.counts, &next.counts);
+            let cost = kernel.profile(&counts).cost();
+            let join = cost <= kept.cost + next.cost + grain.toll;
+            if join {
+                *kept = Segment { len: kept.len + next.len, counts, cost };
+            }
+            join
+        });
+    }
+}
+
+/// Fills `out` from the segment list at the front of `input`.
+pub fn decode(
+    input: &mut &[u8],
+    streams: &mut stream::Decoder,
+    mut out: &mut [u8],
+) -> Result<(), Flaw> {
+    while !out.is_empty() {
+        let len = take_varint(input)?;
+        let segment = out.split_off_mut(..len).ok_or(Flaw::StreamLengths)?;
+        if len < SHORTEST && !out.is_empty() {
+            return Err(Flaw::SegmentTooShort);
+        }
+        streams.decode(input, segment)?;
+    }
+    Ok(())
+}
+
+/// If the list at the front of `input` is one raw segment of `len` bytes, takes it and lends them.
+pub fn borrow<'a>(input: &mut &'a [u8], len: usize) -> Option<&'a [u8]> {
+    let mut rest = *input;
+    take_varint(&mut rest).ok().filter(|&first| first == len)?;
+    let bytes = stream::Decoder::borrow(&mut rest, len)?;
+    *input = rest;
+    Some(bytes)
+}

@@ -1,0 +1,44 @@
+//! What a stream will cost, estimated without building its tree.
+
+use crate::kernel::{Counts, LOG_ONE, Profile, n_log_n};
+
+/// A size, in fractions of a bit.
+pub type Cost = i64;
+pub const BIT: Cost = LOG_ONE as Cost;
+pub const BYTE: Cost = 8 * BIT;
+
+impl Profile {
+    /// The coded symbols alone. This is their entropy, unless one byte is so common that its
+    /// code has one bit: then every symbol pays that whole bit, however lopsided the choice is.
+    pub fn bits(&self) -> Cost {
+        let spread = |len: u32, logs: u64| n_log_n(len) as Cost - logs as Cost;
+        if self.symbols < 2 {
+            0
+        } else if 5 * self.top < 2 * self.len {
+            spread(self.len, self.logs)
+        } else {
+            Cost::from(self.len) * BIT + spread(self.len - self.top, self.logs - n_log_n(self.top))
+        }
+    }
+
+    /// The rest of the stream: its kind, its table and the padding of its bitmaps.
+    pub fn overhead(&self) -> Cost {
+        match Cost::from(self.symbols) {
+            0 => 0,
+            1 => 2 * BYTE,
+            // A sparse table also pays for its gaps, and has more nodes for its size.
+            symbols => 4 * BYTE + (4 * symbols + 6 * symbols.min(32)) * BIT,
+        }
+    }
+
+    /// The whole stream in its smallest form.
+    pub fn cost(&self) -> Cost {
+        (self.overhead() + self.bits()).min(Cost::from(self.len + 1) * BYTE)
+    }
+}
+
+/// The counts of two streams joined.
+#[inline]
+pub fn joined(a: &Counts, b: &Counts) -> Counts {
+    std::array::from_fn(|byte| a[byte] + b[byte])
+}

@@ -1,0 +1,126 @@
+//! The tree that both sides derive from a code table.
+//!
+//! Any tree with the right code lengths is optimal, so this one is arranged for speed. The bytes
+//! of one length are cut into powers of two, and 2^k of them hang under one flat node. That node
+//! stores a k-bit field for each symbol, which takes one pass where k levels of forks would take k.
+
+use super::table::{MAX_LENGTH, Table};
+
+/// A node that has bits in the stream. A leaf has none, and is part of its parent here.
+///
+/// Nodes are kept in pre-order, so a fork's first child that is a node comes right after it.
+/// Leaves are ranked from left to right.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Node {
+    /// Has two nodes for children. The right one is at index `right`, and has the ranks from
+    /// `pivot` on.
+    Fork { pivot: u8, right: u8 },
+    /// Has the leaf of rank `leaf` on its left, and a node on its right. No leaf is a right child.
+    LeafFork { leaf: u8 },
+    /// Has the 2^`width` leaves from rank `first` on.
+    Flat { first: u8, width: u8 },
+}
+
+pub struct Layout {
+    nodes: [Node; 256],
+    len: usize,
+    /// The byte at each rank, with a margin for [`Self::symbols_from`].
+    symbols: [u8; 256 + 128],
+}
+
+impl Layout {
+    /// Returns `None` for the code that gives all 256 bytes 8 bits, which is no code at all.
+    pub fn new(table: &Table) -> Option<Self> {
+        let mut per_length = [0u16; MAX_LENGTH + 1];
+        for &(_, length) in table.entries() {
+            per_length[usize::from(length) & MAX_LENGTH] += 1;
+        }
+        if per_length[8] == 256 {
+            return None;
+        }
+        let mut builder = Builder {
+            layout: Self { nodes: [Node::LeafFork { leaf: 0 }; 256], len: 0, symbols: [0; _] },
+            sorted: [0; _],
+            unplaced: [0; _],
+            widths: [0; _],
+            ranks: 0,
+        };
+        let mut end = 0;
+        for (length, &count) in per_length.iter().enumerate() {
+            end += usize::from(count);
+            builder.unplaced[length] = end;
+            let mut powers = count;
+            while powers != 0 {
+                let width = powers.trailing_zeros() as usize;
+                builder.widths[length - width] |= 1 << width;
+                powers &= powers - 1;
+            }
+        }
+        // A counting sort, from the back, that leaves each length's cursor on its first byte.
+        for &(byte, length) in table.entries().iter().rev() {
+            let cursor = &mut builder.unplaced[usize::from(length) & MAX_LENGTH];
+            *cursor -= 1;
+            builder.sorted[*cursor % 256] = byte;
+        }
+        builder.grow(0);
+        Some(builder.layout)
+    }
+
+    pub fn nodes(&self) -> &[Node] {
+        &self.nodes[..self.len]
+    }
+
+    pub fn symbol(&self, rank: u8) -> u8 {
+        self.symbols[usize::from(rank)]
+    }
+
+    /// The bytes from rank `first` on, followed by arbitrary ones.
+    pub fn symbols_from(&self, first: u8) -> &[u8; 128] {
+        self.symbols[usize::from(first)..].first_chunk().expect("within the margin")
+    }
+}
+
+struct Builder {
+    layout: Layout,
+    /// The bytes by code length and then by value, with a margin for copying 128 at a time.
+    sorted: [u8; 256 + 128],
+    /// For each length, where its bytes that have no rank yet start in `sorted`.
+    unplaced: [usize; MAX_LENGTH + 1],
+    /// For each depth, bit k is set if 2^k leaves still wait for their place there.
+    widths: [u8; MAX_LENGTH + 1],
+    ranks: usize,
+}
+
+impl Builder {
+    /// Fills the next place at `depth`: with the fewest leaves that wait there, or else a fork.
+    /// Because the lengths fill the tree exactly, places and leaves run out together.
+    fn grow(&mut self, depth: usize) {
+        let index = self.layout.len;
+        self.layout.len += 1;
+        self.layout.nodes[index] = if self.widths[depth] != 0 {
+            let (first, width) = self.place_leaves(depth);
+            Node::Flat { first, width }
+        } else if self.widths[depth + 1] & 1 == 1 {
+            let (leaf, _) = self.place_leaves(depth + 1);
+            self.grow(depth + 1);
+            Node::LeafFork { leaf }
+        } else {
+            self.grow(depth + 1);
+            let (pivot, right) = (self.ranks as u8, self.layout.len as u8);
+            self.grow(depth + 1);
+            Node::Fork { pivot, right }
+        };
+    }
+
+    /// Ranks the smallest power of two of leaves at `depth`. Returns the first rank and the power.
+    fn place_leaves(&mut self, depth: usize) -> (u8, u8) {
+        let width = self.widths[depth].trailing_zeros() as usize;
+        self.widths[depth] &= self.widths[depth] - 1;
+        let (first, cursor) = (self.ranks, &mut self.unplaced[depth + width]);
+        // A copy of constant size is faster, and later leaves overwrite its surplus.
+        self.layout.symbols[first..][..128].copy_from_slice(&self.sorted[*cursor..][..128]);
+        *cursor += 1 << width;
+        self.ranks += 1 << width;
+        (first as u8, width as u8)
+    }
+}

@@ -1,0 +1,72 @@
+//! What compressed data holds, told from its headers alone.
+
+use crate::{error::Error, frame::Reader, split::Split};
+use std::io::{Read, Seek};
+
+/// What [`inspect`] found.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Summary {
+    /// How many bytes the data decompresses to.
+    pub original_size: u64,
+    /// How many bytes were inspected, with any padding.
+    pub compressed_size: u64,
+    /// How many frames follow one another.
+    pub frames: u64,
+    /// One entry for each split that some block uses, in the order of first use.
+    pub splits: Vec<SplitSummary>,
+}
+
+/// The blocks that use one split.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct SplitSummary {
+    /// The split that they use.
+    pub split: Split,
+    /// How many they are.
+    pub blocks: u64,
+    /// How many bytes they decompress to.
+    pub original_size: u64,
+    /// How many bytes they take, with their headers.
+    pub compressed_size: u64,
+}
+
+/// Reads and checks every header, and hops over every payload unchecked: by seeking, or by reading
+/// where a seek fails.
+///
+/// ```
+/// let mut packed = Vec::new();
+/// huff::compress(&[7; 3000], &mut packed);
+/// let summary = huff::inspect(std::io::Cursor::new(packed))?;
+/// assert_eq!(summary.original_size, 3000);
+/// assert_eq!(summary.splits[0].split, huff::Split::Segments);
+/// # Ok::<(), huff::Error>(())
+/// ```
+///
+/// # Errors
+/// [`Error::Read`] or [`Error::Invalid`].
+pub fn inspect(reader: impl Read + Seek) -> Result<Summary, Error> {
+    let (mut reader, mut splits) = (Reader::new(reader), Vec::<SplitSummary>::new());
+    while let Some(header) = reader.header()? {
+        reader.skip(&header)?;
+        let index =
+            splits.iter().position(|entry| entry.split == header.split).unwrap_or_else(|| {
+                splits.push(SplitSummary {
+                    split: header.split,
+                    blocks: 0,
+                    original_size: 0,
+                    compressed_size: 0,
+                });
+                splits.len() - 1
+            });
+        splits[index].blocks += 1;
+        splits[index].original_size += header.size as u64;
+        splits[index].compressed_size += reader.parser.offset() - header.offset;
+    }
+    Ok(Summary {
+        original_size: splits.iter().map(|entry| entry.original_size).sum(),
+        compressed_size: reader.parser.offset(),
+        frames: reader.parser.frames(),
+        splits,
+    })
+}

@@ -1,0 +1,193 @@
+//! Adapters that compress or decompress what is written through them, on the calling thread.
+//!
+//! Call `finish` on either. Dropping one writes nothing more, so that work that was abandoned never
+//! looks complete. A call that fails because the inner writer did has taken none of its input, and
+//! can be tried again.
+
+use crate::frame::{self, BLOCK, Header, Parser};
+use crate::outbox::{FrameBuilder, Outbox};
+use crate::{buffer::Buffer, options::Options};
+use std::fmt;
+use std::io::{self, Write};
+
+/// Takes original bytes, and writes them to an inner writer compressed.
+///
+/// `flush` ends the current block early, so that all input so far can be decompressed.
+///
+/// ```
+/// use std::io::Write;
+///
+/// let mut encoder = huff::write::Encoder::new(Vec::new());
+/// encoder.write_all(b"abracadabra")?;
+/// let packed = encoder.finish()?;
+///
+/// let mut decoder = huff::write::Decoder::new(Vec::new());
+/// decoder.write_all(&packed)?;
+/// assert_eq!(decoder.finish()?, b"abracadabra");
+/// # Ok::<(), std::io::Error>(())
+/// ```
+#[must_use = "the compressed data is incomplete until `finish` is called"]
+pub struct Encoder<W> {
+    writer: W,
+    frame: FrameBuilder,
+}
+
+impl<W: Write> Encoder<W> {
+    /// Compresses at the default level.
+    pub fn new(writer: W) -> Self {
+        Self::with_options(writer, &Options::new())
+    }
+
+    /// Compresses with these settings.
+    pub fn with_options(writer: W, options: &Options) -> Self {
+        Self { writer, frame: FrameBuilder::new(options) }
+    }
+
+    /// The inner writer.
+    pub fn get_ref(&self) -> &W {
+        &self.writer
+    }
+
+    /// The inner writer. Writing to it directly damages the compressed data.
+    pub fn get_mut(&mut self) -> &mut W {
+        &mut self.writer
+    }
+
+    /// Writes the last block and the end mark, and flushes. No input is taken after this.
+    pub fn try_finish(&mut self) -> io::Result<()> {
+        self.frame.end();
+        self.flush()
+    }
+
+    /// [`try_finish`](Self::try_finish), and gives the inner writer back.
+    pub fn finish(mut self) -> io::Result<W> {
+        self.try_finish().map(|()| self.writer)
+    }
+}
+
+impl<W: Write> Write for Encoder<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let frame = &mut self.frame;
+        if frame.has_ended() {
+            return Err(io::Error::other("cannot write to a finished encoder"));
+        }
+        if frame.input.len() == BLOCK {
+            frame.encode();
+        }
+        frame.outbox.send(&mut self.writer)?;
+        let len = bytes.len().min(BLOCK - frame.input.len());
+        frame.input.put(&bytes[..len]);
+        Ok(len)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.frame.encode();
+        self.frame.outbox.send(&mut self.writer)?;
+        self.writer.flush()
+    }
+}
+
+impl<W> fmt::Debug for Encoder<W> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_struct("Encoder").finish_non_exhaustive()
+    }
+}
+
+/// Takes compressed bytes, and writes the original to an inner writer.
+///
+/// Invalid input gives an `io::Error` that wraps an [`Error`](crate::Error), on this call or the
+/// next, and on every later one. See [`Encoder`] for an example.
+#[must_use = "only `finish` tells whether the compressed data was complete"]
+pub struct Decoder<W> {
+    writer: W,
+    parser: Parser,
+    decoder: frame::Decoder,
+    /// The block whose payload is arriving.
+    header: Option<Header>,
+    payload: Buffer,
+    outbox: Outbox,
+}
+
+impl<W: Write> Decoder<W> {
+    /// Decompresses with the fastest kernel.
+    pub fn new(writer: W) -> Self {
+        Self::with_options(writer, &Options::new())
+    }
+
+    /// Decompresses with these settings.
+    pub fn with_options(writer: W, options: &Options) -> Self {
+        Self {
+            writer,
+            parser: Parser::default(),
+            decoder: options.decoder(),
+            header: None,
+            payload: Buffer::default(),
+            outbox: Outbox::default(),
+        }
+    }
+
+    /// The inner writer.
+    pub fn get_ref(&self) -> &W {
+        &self.writer
+    }
+
+    /// The inner writer.
+    pub fn get_mut(&mut self) -> &mut W {
+        &mut self.writer
+    }
+
+    /// Flushes, and checks that the compressed data may end here.
+    pub fn try_finish(&mut self) -> io::Result<()> {
+        self.flush()?;
+        if let Some(header) = &self.header {
+            header.verify(&self.payload)?;
+        }
+        Ok(self.parser.finish()?)
+    }
+
+    /// [`try_finish`](Self::try_finish), and gives the inner writer back.
+    pub fn finish(mut self) -> io::Result<W> {
+        self.try_finish().map(|()| self.writer)
+    }
+
+    /// Decodes and writes the current block if all of it has arrived.
+    fn drain(&mut self) -> io::Result<()> {
+        match &self.header {
+            Some(header) if self.payload.len() == header.payload_len => {
+                header.verify(&self.payload)?;
+                self.decoder.decode(header, &self.payload, &mut self.outbox.bytes)?;
+                self.header = None;
+                self.payload.clear();
+            }
+            Some(_) => {}
+            // This repeats the parser's error, if it had one.
+            None => _ = self.parser.feed(&mut &[][..])?,
+        }
+        self.outbox.send(&mut self.writer)
+    }
+}
+
+impl<W: Write> Write for Decoder<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.drain()?;
+        let mut rest = bytes;
+        if self.header.is_none() {
+            self.header = self.parser.feed(&mut rest)?;
+        }
+        let missing = self.header.map_or(0, |header| header.payload_len - self.payload.len());
+        let (more, rest) = rest.split_at(missing.min(rest.len()));
+        self.payload.put(more);
+        Ok(bytes.len() - rest.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.drain()?;
+        self.writer.flush()
+    }
+}
+
+impl<W> fmt::Debug for Decoder<W> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_struct("Decoder").finish_non_exhaustive()
+    }
+}
