@@ -1,0 +1,185 @@
+//! The commands and their flags.
+
+use super::{explain, level::LevelFlags, range};
+use clap::{Args, Parser, Subcommand};
+use std::{ops::Range, path::PathBuf};
+
+/// A Huffman compressor that runs at the speed of a copy and shows its work
+///
+/// With no command, huff compresses stdin to stdout, and `huff -d` decompresses.
+#[derive(Parser)]
+#[command(
+    name = "huff",
+    version,
+    args_conflicts_with_subcommands = true,
+    args_override_self = true,
+    max_term_width = 100
+)]
+#[command(
+    override_usage = "huff <COMMAND> [OPTIONS] [FILE]...\n       huff [-d] [OPTIONS] < IN > OUT"
+)]
+#[command(after_help = "Examples:
+  huff compress notes.txt           write notes.txt.huf
+  huff decompress notes.txt.huf     write notes.txt
+  producer | huff | huff -d         work as a filter
+  tar -I huff -cf a.tar.huf dir     work for tar
+  huff explain --text abracadabra   show how a code is built")]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub filter: Filter,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Compress IN to OUT, or to IN.huf
+    #[command(
+        override_usage = "huff compress [OPTIONS] [IN] [OUT]\n       huff compress [OPTIONS] <-m|-r|-c> [IN]..."
+    )]
+    #[command(after_help = "Examples:
+  huff compress in.txt                write in.txt.huf
+  huff compress in.txt out.huf        name the output
+  huff compress --best -m *.txt       compress each file, as small as huff can
+  huff compress -r --rm logs          replace every file under logs
+  producer | huff compress > out.huf  compress a pipe")]
+    Compress {
+        #[command(flatten)]
+        files: Files,
+        #[command(flatten)]
+        level: LevelFlags,
+    },
+    /// Decompress IN to OUT, or to IN without its .huf
+    #[command(
+        override_usage = "huff decompress [OPTIONS] [IN] [OUT]\n       huff decompress [OPTIONS] <-m|-r|-c> [IN]..."
+    )]
+    #[command(after_help = "Examples:
+  huff decompress in.txt.huf                 write in.txt
+  huff decompress out.huf back.txt           name the output
+  huff decompress -c a.huf b.huf | less      print both
+  huff decompress --range 1G:4K big.huf -c   print 4 KiB from the middle")]
+    Decompress {
+        #[command(flatten)]
+        files: Files,
+        #[command(flatten)]
+        decoding: Decoding,
+    },
+    /// Verify compressed files in full, and write nothing
+    #[command(after_help = "Examples:
+  huff test a.huf b.huf   exit with 0 if both are intact
+  huff test -rv backups   verify and list every .huf file under backups")]
+    Test(Test),
+    /// Show sizes, ratio, blocks and splits, from the headers alone
+    #[command(after_help = "Examples:
+  huff info *.huf              a table with a line for each file
+  huff info --json model.huf   the same for a program")]
+    Info(Info),
+    /// Show how the Huffman code for a file, a text or a list of frequencies is built
+    #[command(after_help = explain::EXAMPLES)]
+    Explain(explain::Arguments),
+    /// Print a completion script for a shell
+    #[command(after_help = "Examples:
+  source <(huff completions bash)
+  huff completions fish > ~/.config/fish/completions/huff.fish")]
+    Completions {
+        /// The shell to complete in
+        shell: clap_complete::Shell,
+    },
+    /// Print the manual page
+    #[command(after_help = "Examples:
+  huff man | man -l -
+  huff man > ~/.local/share/man/man1/huff.1")]
+    Man,
+}
+
+#[derive(Args)]
+pub struct Filter {
+    /// Decompress
+    #[arg(short, long)]
+    pub decompress: bool,
+    #[command(flatten)]
+    pub files: Files,
+    #[command(flatten)]
+    pub level: LevelFlags,
+    #[command(flatten)]
+    pub decoding: Decoding,
+}
+
+/// What compressing and decompressing have in common.
+#[derive(Args)]
+pub struct Files {
+    /// The files; none, or -, is stdin or stdout
+    #[arg(value_name = "FILE")]
+    pub operands: Vec<PathBuf>,
+    /// Write to this file
+    #[arg(short, long, value_name = "OUT", conflicts_with_all = ["stdout", "multiple", "recursive"])]
+    pub output: Option<PathBuf>,
+    /// Write to stdout, and take every FILE as an input
+    #[arg(short = 'c', long)]
+    pub stdout: bool,
+    /// Take every FILE as an input
+    #[arg(short, long)]
+    pub multiple: bool,
+    /// Like -m, and walk directories, skipping symlinks and what is already done
+    #[arg(short, long)]
+    pub recursive: bool,
+    /// Replace an existing output; let compressed data go to or come from a terminal
+    #[arg(short, long)]
+    pub force: bool,
+    /// Keep the input (the default)
+    #[arg(short, long, overrides_with = "rm")]
+    keep: bool,
+    /// Remove the input once the output is safely on disk
+    #[arg(long, overrides_with = "keep")]
+    pub rm: bool,
+    #[command(flatten)]
+    pub running: Running,
+}
+
+#[derive(Args)]
+pub struct Running {
+    /// Use N threads; 0 is one for each core, up to 8
+    #[arg(short = 'T', long, value_name = "N", default_value_t = 0)]
+    pub threads: usize,
+    /// Print errors only
+    #[arg(short, long, overrides_with = "verbose")]
+    pub quiet: bool,
+    /// Print a line for each file, even if stderr is no terminal
+    #[arg(short, long, overrides_with = "quiet")]
+    pub verbose: bool,
+}
+
+#[derive(Args)]
+pub struct Decoding {
+    /// Extract only these bytes of the original; K, M and G are powers of 1024
+    #[arg(long, value_name = "START:LENGTH", value_parser = range::parse, conflicts_with = "rm")]
+    pub range: Option<Range<u64>>,
+    /// Decode by walking the tree bit by bit (slow)
+    #[arg(long)]
+    pub reference: bool,
+}
+
+#[derive(Args)]
+pub struct Test {
+    /// The files; none, or -, is stdin
+    #[arg(value_name = "FILE")]
+    pub operands: Vec<PathBuf>,
+    /// Walk directories, and verify the .huf files in them
+    #[arg(short, long)]
+    pub recursive: bool,
+    /// Decode by walking the tree bit by bit (slow)
+    #[arg(long)]
+    pub reference: bool,
+    #[command(flatten)]
+    pub running: Running,
+}
+
+#[derive(Args)]
+pub struct Info {
+    /// The files; none, or -, is stdin
+    #[arg(value_name = "FILE")]
+    pub operands: Vec<PathBuf>,
+    /// Print a JSON array with an object for each file
+    #[arg(long)]
+    pub json: bool,
+}

@@ -1,0 +1,108 @@
+//! Counts a file's bytes, and compares one code for all of them with what huff makes of the file.
+
+use super::code::Code;
+use crate::cli::text::{self, Align};
+use huff::{Kernel, Level, Options, Split};
+use std::io::{self, Cursor, Read, Write};
+
+/// The compressor takes its input in pieces of this size, so it makes the same blocks here.
+const PIECE: usize = 1 << 20;
+
+pub fn count(mut reader: impl Read, mut survey: Option<&mut Survey>) -> io::Result<[u64; 256]> {
+    let (mut counts, mut piece) = ([[0; 256]; 4], Vec::new());
+    loop {
+        piece.clear();
+        reader.by_ref().take(PIECE as u64).read_to_end(&mut piece)?;
+        for (index, &byte) in piece.iter().enumerate() {
+            // Tables in turn, so that a run of one byte does not wait on one counter.
+            counts[index % 4][usize::from(byte)] += 1;
+        }
+        if let Some(survey) = &mut survey {
+            survey.add(&piece)?;
+        }
+        if piece.len() < PIECE {
+            return Ok(std::array::from_fn(|byte| counts.iter().map(|counts| counts[byte]).sum()));
+        }
+    }
+}
+
+/// What compressing the file gives.
+pub struct Survey {
+    options: Options,
+    packed: Vec<u8>,
+    /// For each split, the bytes that went into it and came out.
+    splits: Vec<(Split, u64, u64)>,
+    /// The bytes around the blocks.
+    framing: u64,
+    /// The first piece's size, and that with `--best`.
+    best: Option<(u64, u64)>,
+}
+
+impl Survey {
+    pub fn new(kernel: Kernel) -> Self {
+        Self {
+            options: Options::new().kernel(kernel),
+            packed: Vec::new(),
+            splits: Vec::new(),
+            framing: 0,
+            best: None,
+        }
+    }
+
+    fn add(&mut self, piece: &[u8]) -> io::Result<()> {
+        if self.best.is_none() {
+            self.options.clone().level(Level::Best).compress(piece, &mut self.packed);
+            self.best = Some((piece.len() as u64, self.packed.len() as u64));
+        }
+        self.options.compress(piece, &mut self.packed);
+        let summary = huff::inspect(Cursor::new(&self.packed))?;
+        self.framing = summary.compressed_size;
+        for entry in summary.splits {
+            self.framing -= entry.compressed_size;
+            match self.splits.iter_mut().find(|known| known.0 == entry.split) {
+                Some(known) => {
+                    *known = (
+                        entry.split,
+                        known.1 + entry.original_size,
+                        known.2 + entry.compressed_size,
+                    )
+                }
+                None => self.splits.push((entry.split, entry.original_size, entry.compressed_size)),
+            }
+        }
+        Ok(())
+    }
+
+    pub fn write(&self, code: &Code, out: &mut dyn Write) -> io::Result<()> {
+        let size = code.total_weight();
+        let row = |name: &str, from: u64, to: u64, why: &str| {
+            [
+                name.into(),
+                format!("{from} ->"),
+                text::counted(to, "byte"),
+                text::percent(to, from),
+                why.into(),
+            ]
+        };
+        let packed = self.framing + self.splits.iter().map(|&(_, _, to)| to).sum::<u64>();
+        let mut rows = vec![
+            row("this one code", size, code.total_bits().div_ceil(8) as u64, "the bits alone"),
+            row("huff compress", size, packed, "with tables, headers and checksums"),
+        ];
+        for &(split, from, to) in &self.splits {
+            let why = match split {
+                Split::Stored => "no code would save what its table costs",
+                Split::Planes => "numbers: a code for each byte of them",
+                _ => "a new code wherever the counts change",
+            };
+            rows.push(row(&format!("  {}", split.name()), from, to, why));
+        }
+        if let Some((from, to)) = self.best {
+            let name = if from < size { "--best, first MiB" } else { "--best" };
+            rows.push(row(name, from, to, "the bytes before may select the code"));
+        }
+        writeln!(out)?;
+        let aligns = [Align::Left, Align::Right, Align::Right, Align::Right, Align::Left];
+        text::columns(&rows, aligns).try_for_each(|line| writeln!(out, "{line}"))
+    }
+}

@@ -1,0 +1,43 @@
+//! `--steps`: the queue before each round, and the two nodes that the round merges.
+
+use super::code::Code;
+use huff::Node;
+use std::collections::BTreeSet;
+use std::io::{self, Write};
+
+/// How much of a long queue is shown.
+const QUEUE_SHOWN: usize = 32;
+
+pub fn write(code: &Code, out: &mut dyn Write) -> io::Result<()> {
+    let name = |node: Node| match node {
+        Node::Leaf(_) => code.label(node),
+        Node::Merged(round) => format!("#{}:{}", round + 1, code.show_weight(node)),
+    };
+    if code.symbols.len() == 1 {
+        return writeln!(out, "One symbol leaves nothing to merge. It gets the code 0.\n");
+    }
+    writeln!(
+        out,
+        "Each round takes the two lightest nodes, and puts back their sum. Round n makes node #n.\n"
+    )?;
+    // This only lists the queue. Which nodes a round takes is the tree builder's word.
+    let entry = |node: Node| (code.weight(node), node);
+    let mut queue: BTreeSet<_> = (0..code.symbols.len()).map(Node::Leaf).map(entry).collect();
+    let mut round = 0;
+    while let Some([left, right]) = code.children(Node::Merged(round)) {
+        let mut listed: Vec<_> =
+            queue.iter().take(QUEUE_SHOWN).map(|&(_, node)| name(node)).collect();
+        listed.extend(
+            (queue.len() > QUEUE_SHOWN)
+                .then(|| format!("... and {} more", queue.len() - QUEUE_SHOWN)),
+        );
+        let sum = Node::Merged(round);
+        round += 1;
+        writeln!(out, "round {round}\n  queue  {}", listed.join("  "))?;
+        writeln!(out, "  merge  {} + {} = {}", name(left), name(right), name(sum))?;
+        queue.remove(&entry(left));
+        queue.remove(&entry(right));
+        queue.insert(entry(sum));
+    }
+    writeln!(out)
+}

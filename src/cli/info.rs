@@ -1,0 +1,73 @@
+//! `huff info`.
+
+use super::input::{self, Input};
+use super::text::{self, Align};
+use super::{args::Info, print, report};
+use anyhow::Result;
+use huff::Summary;
+use serde_json::{Value, json};
+use std::{path::Path, process::ExitCode};
+
+pub fn run(arguments: &Info) -> Result<ExitCode> {
+    let heading = ["original", "compressed", "ratio", "blocks", "splits", "file"].map(String::from);
+    let (mut rows, mut objects) = (vec![heading], Vec::new());
+    let status = report::each(input::find(&arguments.operands, false, |_| true), |found| {
+        let input = Input::open(&found.path)?.refuse_terminal()?;
+        let summary =
+            huff::inspect(&input.file).map_err(|error| report::blame(error, &input.name, ""))?;
+        objects.push(object(&found.path, &summary));
+        rows.push(row(input.name, &summary));
+        Ok(())
+    });
+    print(|out| {
+        if arguments.json {
+            return writeln!(out, "{}", text::inert_json(&format!("{:#}", Value::Array(objects))));
+        }
+        let aligns =
+            [Align::Right, Align::Right, Align::Right, Align::Right, Align::Left, Align::Left];
+        text::columns(&rows, aligns)
+            .filter(|_| rows.len() > 1)
+            .try_for_each(|line| writeln!(out, "{line}"))
+    })?;
+    Ok(status)
+}
+
+fn blocks(summary: &Summary) -> u64 {
+    summary.splits.iter().map(|entry| entry.blocks).sum()
+}
+
+fn row(name: String, summary: &Summary) -> [String; 6] {
+    let splits: Vec<_> = summary
+        .splits
+        .iter()
+        .map(|entry| format!("{} {}", entry.split.name(), entry.blocks))
+        .collect();
+    [
+        summary.original_size.to_string(),
+        summary.compressed_size.to_string(),
+        text::percent(summary.compressed_size, summary.original_size),
+        blocks(summary).to_string(),
+        if splits.is_empty() { "-".into() } else { splits.join(", ") },
+        name,
+    ]
+}
+
+fn object(path: &Path, summary: &Summary) -> Value {
+    let splits = summary.splits.iter().map(|entry| {
+        let figures = json!({
+            "blocks": entry.blocks,
+            "original_size": entry.original_size,
+            "compressed_size": entry.compressed_size,
+        });
+        (entry.split.name().to_owned(), figures)
+    });
+    json!({
+        "file": path.to_string_lossy(),
+        "original_size": summary.original_size,
+        "compressed_size": summary.compressed_size,
+        "ratio": (summary.original_size > 0).then(|| summary.compressed_size as f64 / summary.original_size as f64),
+        "frames": summary.frames,
+        "blocks": blocks(summary),
+        "splits": Value::Object(splits.collect()),
+    })
+}

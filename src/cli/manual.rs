@@ -1,0 +1,53 @@
+//! `huff man`: one manual page for all commands, made from their help.
+
+use super::args::Cli;
+use clap::CommandFactory;
+use clap_mangen::Man;
+use clap_mangen::roff::{Roff, roman};
+use std::io::{self, Write};
+
+const CLOSING: [(&str, &str); 2] = [
+    (
+        "ENVIRONMENT",
+        "HUFF_KERNEL  avx512, avx2, neon or portable: the inner loops to use\nNO_COLOR     if not empty, messages have no colour",
+    ),
+    ("EXIT STATUS", "0  success\n1  a failure, on at least one file\n2  wrong usage"),
+];
+
+pub fn write(out: &mut dyn Write) -> io::Result<()> {
+    let mut huff = Cli::command().disable_help_subcommand(true);
+    huff.build();
+    let page = Man::new(huff.clone());
+    page.render_title(out)?;
+    page.render_name_section(out)?;
+    page.render_synopsis_section(out)?;
+    page.render_description_section(out)?;
+    page.render_options_section(out)?;
+    examples(&huff, out)?;
+    for command in huff.get_subcommands() {
+        Roff::new()
+            .control("SH", [format!("HUFF {}", command.get_name().to_uppercase()).as_str()])
+            .to_writer(out)?;
+        let (page, mut body) = (Man::new(command.clone()), Vec::new());
+        page.render_synopsis_section(&mut body)?;
+        page.render_description_section(&mut body)?;
+        page.render_options_section(&mut body)?;
+        examples(command, &mut body)?;
+        out.write_all(String::from_utf8_lossy(&body).replace("\n.SH ", "\n.SS ").as_bytes())?;
+    }
+    CLOSING.into_iter().try_for_each(|(title, text)| verbatim(title, text, out))
+}
+
+fn examples(command: &clap::Command, out: &mut dyn Write) -> io::Result<()> {
+    let text = command.get_after_help().map(ToString::to_string).unwrap_or_default();
+    verbatim("EXAMPLES", text.trim_start_matches("Examples:\n"), out)
+}
+
+fn verbatim(title: &str, text: &str, out: &mut dyn Write) -> io::Result<()> {
+    let mut roff = Roff::new();
+    roff.control("SH", [title]).control("nf", []);
+    for line in text.lines() {
+        roff.text([roman(line.trim_start())]);
+    }
+    roff.control("fi", []).to_writer(out)
+}

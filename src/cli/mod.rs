@@ -1,0 +1,162 @@
+//! The command line: one file a command, over the library's public API.
+
+mod args;
+mod convert;
+mod explain;
+mod info;
+mod input;
+mod jobs;
+mod level;
+mod manual;
+mod output;
+mod range;
+mod report;
+mod system;
+mod test;
+mod text;
+
+use anyhow::{Context, Result, anyhow};
+use args::{Cli, Command, Filter};
+use clap::{CommandFactory, FromArgMatches};
+use huff::Kernel;
+use jobs::Direction;
+use std::ffi::OsString;
+use std::io::{self, BufWriter, IsTerminal, Write};
+use std::{env, path::Path, process::ExitCode};
+
+/// A wrong use of the command line, which exits with 2 where other failures exit with 1.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+struct Usage(String);
+
+pub fn run() -> ExitCode {
+    system::prepare();
+    dispatch().unwrap_or_else(|error| {
+        report::failure(&error);
+        ExitCode::from(if error.is::<Usage>() { 2 } else { 1 })
+    })
+}
+
+fn dispatch() -> Result<ExitCode> {
+    let kernel = kernel()?;
+    let words: Vec<OsString> = env::args_os().collect();
+    let is_bare = words.len() <= 1;
+    let cli = match parse(words, kernel) {
+        Ok(cli) => cli,
+        Err(error) if error.use_stderr() => error.exit(),
+        Err(help) => return help.print().context(CANNOT_PRINT).map(|()| ExitCode::SUCCESS),
+    };
+    match cli.command {
+        None if is_bare && io::stdin().is_terminal() => {
+            // A redirected stdout expects compressed data, and must not pass for having got it.
+            if !io::stdout().is_terminal() {
+                return Err(Usage("stdin is a terminal; see `huff --help`".into()).into());
+            }
+            command(kernel).print_help().context(CANNOT_PRINT)?;
+        }
+        None => return filter(cli.filter, kernel),
+        Some(Command::Compress { files, level }) => {
+            return convert::run(Direction::Compress(level.0), &files, kernel);
+        }
+        Some(Command::Decompress { files, decoding }) => {
+            return convert::run(Direction::Decompress(decoding), &files, kernel);
+        }
+        Some(Command::Test(arguments)) => return Ok(test::run(&arguments, kernel)),
+        Some(Command::Info(arguments)) => return info::run(&arguments),
+        Some(Command::Explain(arguments)) => explain::run(&arguments, kernel)?,
+        Some(Command::Completions { shell }) => {
+            // The generator panics on a failed write, so it gets a buffer.
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "huff", &mut script);
+            print(|out| out.write_all(&script))?;
+        }
+        Some(Command::Man) => print(manual::write)?,
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+const CANNOT_PRINT: &str = "stdout: cannot write";
+
+/// Writes to stdout through a buffer, and reports a failure of even the last write.
+fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    let mut out = BufWriter::new(io::stdout().lock());
+    write(&mut out).and_then(|()| out.flush()).context(CANNOT_PRINT)
+}
+
+fn kernel() -> Result<Kernel> {
+    let Some(name) = env::var_os("HUFF_KERNEL").filter(|name| !name.is_empty()) else {
+        return Ok(Kernel::default());
+    };
+    name.to_string_lossy().parse().map_err(|cause| {
+        let names: Vec<_> = Kernel::available().map(Kernel::name).collect();
+        anyhow!("HUFF_KERNEL={}: {cause} (available: {})", text::name(&name), names.join(", "))
+    })
+}
+
+fn command(kernel: Kernel) -> clap::Command {
+    Cli::command().version(format!("{} (kernel: {})", env!("CARGO_PKG_VERSION"), kernel.name()))
+}
+
+fn parse(mut words: Vec<OsString>, kernel: Kernel) -> Result<Cli, clap::Error> {
+    let parse = |words: &[OsString]| {
+        let matches =
+            command(kernel).try_get_matches_from(words).map_err(text::escape_arguments)?;
+        Cli::from_arg_matches(&matches)
+    };
+    let cli = parse(&words)?;
+    // In `huff -v compress FILE`, the command has been taken for the first of the filter's files.
+    let is_command = |first: &&std::path::PathBuf| {
+        Cli::command().find_subcommand(first).is_some() && !first.is_file()
+    };
+    let misplaced = cli.filter.files.operands.first().filter(is_command);
+    match misplaced.and_then(|name| {
+        words.iter().take_while(|word| *word != "--").position(|word| word == name)
+    }) {
+        Some(position @ 1..) => {
+            words[1..=position].rotate_right(1);
+            parse(&words)
+        }
+        _ => Ok(cli),
+    }
+}
+
+/// huff without a command, as gzip's users and `tar -I` call it. Every operand is an input.
+fn filter(
+    Filter { decompress, level, decoding, mut files }: Filter,
+    kernel: Kernel,
+) -> Result<ExitCode> {
+    let is_explicit =
+        decompress || files.stdout || files.multiple || files.recursive || files.output.is_some();
+    if let Some(file) =
+        files.operands.iter().find(|file| *file != Path::new("-")).filter(|_| !is_explicit)
+    {
+        return Err(Usage(suggest(file, files.operands.len())).into());
+    }
+    if !decompress && (decoding.reference || decoding.range.is_some()) {
+        return Err(Usage("--range and --reference are for decompressing: add -d".into()).into());
+    }
+    files.multiple |= files.output.is_none();
+    let direction =
+        if decompress { Direction::Decompress(decoding) } else { Direction::Compress(level.0) };
+    convert::run(direction, &files, kernel)
+}
+
+/// What to type instead of `huff FILE`.
+fn suggest(file: &Path, operands: usize) -> String {
+    let name = text::name(file);
+    let commands =
+        clap::Command::new("huff").subcommands(Cli::command().get_subcommands().cloned());
+    let error = commands.try_get_matches_from([Path::new("huff"), file]).err();
+    let similar =
+        error.as_ref().and_then(|error| error.get(clap::error::ContextKind::SuggestedSubcommand));
+    if let Some(clap::error::ContextValue::Strings(similar)) = similar
+        && let Some(best) = similar.last()
+        && !file.exists()
+    {
+        return format!("there is no command '{name}'; did you mean `huff {best}`?");
+    }
+    let verb = if jobs::is_huf_name(file) { "decompress" } else { "compress" };
+    let flag = if file.is_dir() { " -r" } else { "" };
+    let more = if operands > 1 { " ..." } else { "" };
+    format!("a command is needed; did you mean `huff {verb}{flag} {name}{more}`?")
+}

@@ -1,0 +1,30 @@
+//! The value of `--range`.
+
+use super::text;
+use std::ops::Range;
+
+/// Parses `START:LENGTH`. Without a length, the range goes on to the end.
+pub fn parse(text: &str) -> Result<Range<u64>, String> {
+    let (start, length) = text.split_once(':').ok_or("expected START:LENGTH, such as 1M:4K")?;
+    let start = size(start.trim())?;
+    let length = if length.trim().is_empty() { u64::MAX } else { size(length.trim())? };
+    Ok(start..start.saturating_add(length))
+}
+
+fn size(text: &str) -> Result<u64, String> {
+    let (digits, suffix) =
+        text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
+    let shift = match suffix.trim_start().to_ascii_uppercase().as_str() {
+        _ if digits.is_empty() => None,
+        "" => Some(0),
+        "K" | "KIB" => Some(10),
+        "M" | "MIB" => Some(20),
+        "G" | "GIB" => Some(30),
+        _ => None,
+    };
+    let shown = text::name(text);
+    let shift = shift
+        .ok_or_else(|| format!("'{shown}' is not a whole number with an optional K, M or G"))?;
+    let number = digits.parse::<u64>().ok().and_then(|number| number.checked_mul(1 << shift));
+    number.ok_or_else(|| format!("'{shown}' is too large"))
+}

@@ -1,0 +1,63 @@
+//! What std alone can do of [`super`]'s work, on Windows.
+
+use std::fs::{File, Metadata, OpenOptions};
+use std::os::windows::io::AsHandle;
+use std::{io, path::Path, time::SystemTime};
+
+pub fn prepare() {}
+
+pub fn stdin() -> io::Result<File> {
+    io::stdin().as_handle().try_clone_to_owned().map(File::from)
+}
+
+pub fn stdout() -> io::Result<File> {
+    io::stdout().as_handle().try_clone_to_owned().map(File::from)
+}
+
+pub fn open_descriptor(_: &Path) -> Option<io::Result<File>> {
+    None
+}
+
+pub fn widen_pipe(_: &File, _: &Metadata) {}
+
+pub fn close(_: File) -> io::Result<()> {
+    Ok(())
+}
+
+/// Windows cannot sync a directory, and journals renames.
+pub fn sync_directory(_: &Path) -> io::Result<()> {
+    Ok(())
+}
+
+/// Stable std has no file ID here. Two files that agree in all of this are taken for one, which
+/// errs on the side of refusing.
+pub type Identity = (u64, SystemTime, SystemTime);
+
+pub fn identity(metadata: &Metadata) -> Option<Identity> {
+    let identity = (metadata.len(), metadata.created().ok()?, metadata.modified().ok()?);
+    (metadata.is_file() && metadata.len() > 0).then_some(identity)
+}
+
+pub fn is_disk(_: &Metadata) -> bool {
+    false
+}
+
+pub fn is_unchanged(before: &Metadata, now: &Metadata) -> bool {
+    identity(before) == identity(now)
+}
+
+pub(super) fn private_options(_: Option<&Metadata>) -> OpenOptions {
+    File::options()
+}
+
+pub fn copy_access(file: &File, source: Option<&Metadata>) -> io::Result<()> {
+    source.map_or(Ok(()), |source| file.set_permissions(source.permissions()))
+}
+
+pub struct Watch(());
+
+impl Watch {
+    pub fn create<T>(_: &Path, create: impl FnOnce() -> io::Result<T>) -> io::Result<(T, Self)> {
+        create().map(|created| (created, Self(())))
+    }
+}
