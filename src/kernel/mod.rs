@@ -3,6 +3,7 @@
 //! The tree walks in `stream` are written once, over [`Primitives`]. Those work on whole
 //! [`Group`]s, so that no kernel has a tail loop: the caller rounds up, and ignores the surplus.
 
+mod ahead;
 #[cfg(target_arch = "x86_64")]
 mod avx2;
 #[cfg(target_arch = "x86_64")]
@@ -19,6 +20,7 @@ mod transpose;
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 mod unchecked;
 
+pub use ahead::{Ahead, Lines};
 pub use profile::{LOG_ONE, Profile, n_log_n};
 
 use numbers::Numbers;
@@ -67,6 +69,7 @@ pub trait Primitives: Send + Sync {
         keep_left: bool,
         right: &mut [u8],
         masks: &mut [Mask],
+        ahead: Lines,
     ) -> usize;
 
     /// Writes the low `width` bits (1 to 7) of each `rank - first` to `out`, which must have
@@ -78,7 +81,7 @@ pub trait Primitives: Send + Sync {
 
     /// Undoes `partition`: takes the next symbol of `left` for a zero bit, and of `right` for a
     /// one. Each side must be as long as `out`, however few of its symbols count.
-    fn merge(&self, masks: &[Mask], left: Left, right: &[u8], out: &mut [Group]);
+    fn merge(&self, masks: &[Mask], left: Left, right: &[u8], out: &mut [Group], ahead: Lines);
 
     /// Undoes `pack`, and looks each field up in `symbols`. `fields` must have [`packed_room`].
     fn unpack(&self, fields: &[u8], width: u32, symbols: &[u8; 128], out: &mut [Group]);

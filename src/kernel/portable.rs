@@ -1,7 +1,7 @@
 //! The kernel for any processor, in safe Rust. No loop branches on the data.
 
 use super::numbers::{Numbers, transpose, untranspose, with_width};
-use super::{Counts, GROUP, Group, Left, Mask, Primitives, Profile, packed_room};
+use super::{Counts, GROUP, Group, Left, Lines, Mask, Primitives, Profile, packed_room};
 
 pub struct Portable;
 
@@ -81,6 +81,7 @@ impl Primitives for Portable {
         _keep_left: bool,
         right: &mut [u8],
         masks: &mut [Mask],
+        _ahead: Lines,
     ) -> usize {
         let mut rights = 0;
         for (index, mask) in masks[..ranks.len()].iter_mut().enumerate() {
@@ -114,7 +115,7 @@ impl Primitives for Portable {
         ones(masks, len)
     }
 
-    fn merge(&self, masks: &[Mask], left: Left, right: &[u8], out: &mut [Group]) {
+    fn merge(&self, masks: &[Mask], left: Left, right: &[u8], out: &mut [Group], _ahead: Lines) {
         let masks = &masks[..out.len()];
         match left {
             Left::Leaf(symbol) => merge_with(masks, |_| [symbol; GROUP], right, out),

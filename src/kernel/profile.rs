@@ -7,16 +7,21 @@ use super::Counts;
 /// The logarithm of 2 in the fixed point of [`n_log_n`].
 pub const LOG_ONE: u32 = 1 << 16;
 
-/// n log₂ n, and 0 for 0. The logarithm is right to 0.0002. It is a polynomial and not a table,
-/// so that the compiler can turn a loop over it into vector code.
+/// log₂ n, right to 0.0002, and 0 for 0. It is a polynomial and not a table, so that the compiler
+/// can turn a loop over it into vector code.
 #[inline(always)]
-pub fn n_log_n(n: u32) -> u64 {
-    let times = |a: u32, b: u32| a.wrapping_mul(b) / LOG_ONE;
+fn log(n: u32) -> u32 {
+    let times = |a: u16, b: u16| (u32::from(a) * u32::from(b) / LOG_ONE) as u16;
     let zeros = (n | 1).leading_zeros();
     // n = 2^k (1 + x), and log₂(1 + x) is x plus a hump that vanishes at both ends.
-    let x = (n << zeros << 1) / LOG_ONE;
-    let hump = times(times(x, LOG_ONE - x), 28_711 - times(x, 15_493 - times(x, 5_282)));
-    u64::from(n) * u64::from((31 - zeros) * LOG_ONE + x + hump)
+    let x = ((n << zeros << 1) / LOG_ONE) as u16;
+    let hump = times(times(x, !x), 28_711 - times(x, 15_493 - times(x, 5_282)));
+    (31 - zeros) * LOG_ONE + u32::from(x) + u32::from(hump)
+}
+
+#[inline(always)]
+pub fn n_log_n(n: u32) -> u64 {
+    u64::from(n) * u64::from(log(n))
 }
 
 /// As much of a stream's counts as its size depends on.
@@ -35,12 +40,21 @@ impl Profile {
     #[inline(always)]
     pub fn of(counts: &Counts) -> Self {
         let is_ascii = counts[128..].iter().fold(0, |any, &count| any | count) == 0;
-        let mut profile = Self::default();
-        for &count in &counts[..if is_ascii { 128 } else { 256 }] {
+        if is_ascii { Self::of_first::<128>(counts) } else { Self::of_first::<256>(counts) }
+    }
+
+    /// A loop for each width of number, so that each fills whole vectors.
+    #[inline(always)]
+    fn of_first<const N: usize>(counts: &Counts) -> Self {
+        let (mut profile, mut logs) = (Self::default(), [0; N]);
+        for (&count, entry) in counts.iter().zip(&mut logs) {
             profile.len += count;
             profile.symbols += u32::from(count > 0);
             profile.top = profile.top.max(count);
-            profile.logs += n_log_n(count);
+            *entry = log(count);
+        }
+        for (&count, &log) in counts.iter().zip(&logs) {
+            profile.logs += u64::from(count) * u64::from(log);
         }
         profile
     }

@@ -4,7 +4,7 @@ use super::segments::{self, Cutter, Grain};
 use crate::bits::{take, take_byte};
 use crate::buffer::{Buffer, Scratch};
 use crate::kernel::numbers::{MAX_REACH, MAX_WIDTH, Numbers, Transform};
-use crate::{error::Flaw, kernel::GROUP, stream};
+use crate::{error::Flaw, kernel::Ahead, kernel::GROUP, stream};
 
 /// The bytes that are transposed together: few enough that they and their planes stay in cache.
 const SECTION: usize = 256 << 10;
@@ -71,8 +71,9 @@ pub fn encode(
     for section in numbers.chunks(SECTION) {
         let mut planes: Vec<_> = plane_rooms(scratch, width, section.len() / width).collect();
         streams.kernel().transpose(format.numbers, section, &mut planes);
+        streams.ahead = Ahead::after(section);
         for plane in planes {
-            cutter.encode(plane, grain.for_planes(), streams, out);
+            cutter.encode_list(plane, grain.for_planes(), streams, out);
         }
     }
     out.put(tail);
@@ -91,6 +92,7 @@ pub fn decode(
     lead.copy_from_slice(take(input, lead.len())?);
     for section in numbers.chunks_mut(SECTION) {
         let count = section.len() / width;
+        streams.ahead = Ahead::over(section);
         let mut planes = [&[][..]; MAX_WIDTH];
         for (plane, room) in planes.iter_mut().zip(plane_rooms(scratch, width, count)) {
             *plane = match segments::borrow(input, count) {

@@ -14,7 +14,7 @@ const PROBE: usize = (ROWS + 1) * COLUMNS;
 /// the same side of it.
 const STRIDE: usize = 4057 * COLUMNS;
 
-/// For each column, in how many rows it is steady.
+/// For each column, in how many rows it changes by no more than 8.
 struct Probe([u8; COLUMNS]);
 
 /// Bit k is set if column k is steady. 0 stands for data without such a pattern.
@@ -22,17 +22,17 @@ type Pattern = u8;
 
 impl Probe {
     fn at(bytes: &[u8], start: usize) -> Self {
-        let bytes = &bytes[start..][..PROBE];
-        let mut steady = [0u8; 2 * COLUMNS];
-        for (rows, earlier) in
-            bytes[COLUMNS..].as_chunks::<16>().0.iter().zip(bytes.as_chunks::<16>().0)
-        {
-            for k in 0..steady.len() {
-                // Within 8 either way. The top bit is left out: it may be a float's sign.
-                steady[k] += u8::from(rows[k].wrapping_sub(earlier[k]).wrapping_add(8) & 0x70 == 0);
-            }
-        }
-        Self(std::array::from_fn(|k| steady[k] + steady[k + COLUMNS]))
+        const EACH: u64 = u64::MAX / 255;
+        let rows = bytes[start..][..PROBE].as_chunks().0;
+        // A row is one word, and no step carries from one of its bytes into the next.
+        let is_steady = |(&row, &earlier): (&[u8; COLUMNS], &[u8; COLUMNS])| {
+            // The top bit is left out: it may be a float's sign.
+            let change = (u64::from_le_bytes(row) | (0x80 * EACH))
+                - (u64::from_le_bytes(earlier) & (0x7f * EACH));
+            let beyond_eight = ((change & (0x7f * EACH)) + 8 * EACH) & (0x70 * EACH);
+            !(beyond_eight + 0x70 * EACH) >> 7 & EACH
+        };
+        Self(rows[1..].iter().zip(rows).map(is_steady).sum::<u64>().to_le_bytes())
     }
 
     /// Zeros, silence and a smooth background would fit any pattern.

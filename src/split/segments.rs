@@ -1,8 +1,8 @@
 //! Segments: consecutive pieces, each a stream of its own, cut where the statistics change.
 
 use crate::bits::{put_varint, take_varint};
-use crate::kernel::{Counts, Primitives};
-use crate::stream::cost::{BYTE, Cost, joined};
+use crate::kernel::{Ahead, Counts, Primitives, Profile};
+use crate::stream::cost::{BIT, BYTE, Cost, joined};
 use crate::{buffer::Buffer, error::Flaw, stream};
 
 /// No segment but the last of a list may be shorter. This bounds the streams in a block.
@@ -15,17 +15,22 @@ const WINDOW: usize = 256 << 10;
 pub struct Grain {
     /// Cuts fall on multiples of this.
     leaf: usize,
-    /// What a cut must save. Beyond the bytes of its length, this is the price of a tree's time.
+    /// What the time to build a tree is worth, for each of its symbols.
     toll: Cost,
     /// A segment is stored raw unless coding saves this many of every 1,024 bytes.
     least_gain: Cost,
 }
 
 impl Grain {
-    pub const COARSE: Self = Self { leaf: 16 << 10, toll: 40 * BYTE, least_gain: 1 };
-    pub const FINE: Self = Self { leaf: SHORTEST, toll: 2 * BYTE, least_gain: 0 };
+    pub const COARSE: Self = Self { leaf: 16 << 10, toll: 5 * BIT, least_gain: 1 };
+    pub const FINE: Self = Self { leaf: SHORTEST, toll: 0, least_gain: 0 };
     #[cfg(feature = "unstable-bench")]
     pub const WHOLE: Self = Self { leaf: WINDOW, ..Self::COARSE };
+
+    /// What a segment costs, with its length and its toll.
+    fn price(self, profile: Profile) -> Cost {
+        profile.cost() + 2 * BYTE + self.toll * Cost::from(profile.symbols)
+    }
 
     /// The grain for a plane. The low bytes of numbers are noise, or so nearly that coding them
     /// would halve the speed for nothing.
@@ -37,7 +42,7 @@ impl Grain {
 struct Segment {
     len: usize,
     counts: Counts,
-    cost: Cost,
+    profile: Profile,
 }
 
 /// Finds the cuts, and writes segment lists.
@@ -47,6 +52,7 @@ pub struct Cutter {
 }
 
 impl Cutter {
+    /// Appends the payload of a block of segments.
     pub fn encode(
         &mut self,
         bytes: &[u8],
@@ -54,29 +60,41 @@ impl Cutter {
         streams: &mut stream::Encoder,
         out: &mut Buffer,
     ) {
-        for mut window in bytes.chunks(WINDOW) {
-            self.segments.clear();
-            self.halve(streams.kernel(), window, grain);
-            self.join_neighbours(streams.kernel(), grain);
-            for Segment { len, counts, cost } in &self.segments {
-                let (segment, rest) = window.split_at(*len);
-                window = rest;
-                put_varint(out, *len);
-                let raw = *len as Cost * BYTE;
-                if grain.least_gain > 0
-                    && *len >= SHORTEST
-                    && raw - cost < raw / 1024 * grain.least_gain
-                {
-                    stream::Encoder::store(segment, out);
-                } else {
-                    streams.encode(segment, counts, out);
-                }
+        for window in bytes.chunks(WINDOW) {
+            streams.ahead = Ahead::after(window);
+            self.encode_list(window, grain, streams, out);
+        }
+    }
+
+    /// Appends segments for at most [`WINDOW`] bytes.
+    pub fn encode_list(
+        &mut self,
+        mut bytes: &[u8],
+        grain: Grain,
+        streams: &mut stream::Encoder,
+        out: &mut Buffer,
+    ) {
+        self.segments.clear();
+        self.halve(streams.kernel(), bytes, grain);
+        self.join_neighbours(streams.kernel(), grain);
+        for Segment { len, counts, profile } in &self.segments {
+            let segment;
+            (segment, bytes) = bytes.split_at(*len);
+            put_varint(out, *len);
+            let raw = *len as Cost * BYTE;
+            if grain.least_gain > 0
+                && *len >= SHORTEST
+                && raw - profile.cost() < raw / 1024 * grain.least_gain
+            {
+                stream::Encoder::store(segment, out);
+            } else {
+                streams.encode(segment, counts, out);
             }
         }
     }
 
     /// Pushes the cheapest segments that repeated halving can make of `bytes`. Returns the counts
-    /// of `bytes`, and what those segments cost with their tolls.
+    /// of `bytes`, and the price of those segments.
     fn halve(&mut self, kernel: &dyn Primitives, bytes: &[u8], grain: Grain) -> (Counts, Cost) {
         let first = self.segments.len();
         let (counts, halved) = if bytes.len() <= grain.leaf {
@@ -86,22 +104,24 @@ impl Cutter {
             let (left, right) = (self.halve(kernel, left, grain), self.halve(kernel, right, grain));
             (joined(&left.0, &right.0), left.1 + right.1)
         };
-        let cost = kernel.profile(&counts).cost();
-        if cost + grain.toll <= halved {
+        let profile = kernel.profile(&counts);
+        let whole = grain.price(profile);
+        if whole <= halved {
             self.segments.truncate(first);
-            self.segments.push(Segment { len: bytes.len(), counts, cost });
+            self.segments.push(Segment { len: bytes.len(), counts, profile });
         }
-        (counts, halved.min(cost + grain.toll))
+        (counts, whole.min(halved))
     }
 
     /// Halving needs several cuts to reach a change that is off the middle. This drops the others.
     fn join_neighbours(&mut self, kernel: &dyn Primitives, grain: Grain) {
         self.segments.dedup_by(|next, kept| {
             let counts = joined(&kept.counts, &next.counts);
-            let cost = kernel.profile(&counts).cost();
-            let join = cost <= kept.cost + next.cost + grain.toll;
+            let profile = kernel.profile(&counts);
+            let join =
+                grain.price(profile) <= grain.price(kept.profile) + grain.price(next.profile);
             if join {
-                *kept = Segment { len: kept.len + next.len, counts, cost };
+                *kept = Segment { len: kept.len + next.len, counts, profile };
             }
             join
         });

@@ -51,7 +51,14 @@ pub fn choose(kernel: &dyn Primitives, bytes: &[u8]) -> Option<Choice> {
     };
     for planes in &by_width {
         let numbers = Numbers { width: planes.len(), transform: Transform::None };
-        offer(&mut best, Format { numbers, lead: 0 }, planes.iter().sum());
+        let cost: Cost = planes.iter().sum();
+        // In numbers some planes are far cheaper than others. A small gain without that is chance.
+        let (least, most) = planes
+            .iter()
+            .fold((Cost::MAX, 0), |(least, most), &cost| (least.min(cost), most.max(cost)));
+        if least < most - most / 8 || cost < plain - plain / 10 {
+            offer(&mut best, Format { numbers, lead: 0 }, cost);
+        }
     }
     if let Some(Format { numbers: Numbers { width, .. }, .. }) = best.1 {
         let planes = &by_width[width.ilog2() as usize - 1];
@@ -144,10 +151,9 @@ impl<'a> Sample<'a> {
         let mut ranked = Vec::new();
         for (width, distance) in DELTAS {
             let numbers = Numbers { width, transform: Transform::Delta(distance) };
-            let leads = (0..width).map(|lead| Format { numbers, lead });
-            let scored =
-                leads.map(|format| (with_width!(width, magnitude(&self.windows, format)), format));
-            ranked.extend(scored.min_by_key(|&(bits_per_byte, _)| bits_per_byte));
+            let (bits_per_byte, lead) =
+                with_width!(width, least_magnitude(&self.windows, distance));
+            ranked.push((bits_per_byte, Format { numbers, lead }));
         }
         ranked.sort_by_key(|&(bits_per_byte, _)| bits_per_byte);
         ranked.retain(|&(bits_per_byte, _)| bits_per_byte * (self.run_len as Cost) < limit);
@@ -181,14 +187,20 @@ fn count<const W: usize>(windows: &[&Window], format: Format) -> [Counts; W] {
     planes
 }
 
-/// A lower estimate of the bits that a byte of the run needs, from the start of each piece.
-fn magnitude<const W: usize>(windows: &[&Window], format: Format) -> Cost {
-    const LEN: usize = 8;
-    let mut bits = 0;
+/// A lower estimate of the bits that a byte needs after a delta, from the start of each piece, and
+/// the lead that makes it least.
+fn least_magnitude<const W: usize>(windows: &[&Window], distance: usize) -> (Cost, usize) {
+    let numbers = Numbers { width: W, transform: Transform::Delta(distance.min(MAX_REACH / W)) };
+    let mut zeros = [0; W];
     for window in windows {
-        bits += values::<W>(window, format, LEN)
-            .map(|value| u64::BITS - value.leading_zeros())
-            .sum::<u32>();
+        for (lead, zeros) in zeros.iter_mut().enumerate() {
+            *zeros += values::<W>(window, Format { numbers, lead }, MAX_WIDTH)
+                .map(|value| (value | 1).leading_zeros())
+                .sum::<u32>();
+        }
     }
-    Cost::from(bits) * BIT / (windows.len() * LEN) as Cost
+    let sampled = (windows.len() * MAX_WIDTH) as Cost;
+    let bits_per_byte =
+        |lead: usize| (64 * sampled / W as Cost - Cost::from(zeros[lead])) * BIT / sampled;
+    (0..W).map(|lead| (bits_per_byte(lead), lead)).fold((Cost::MAX, 0), Ord::min)
 }

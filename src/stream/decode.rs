@@ -5,7 +5,7 @@ use super::layout::{Layout, Node};
 use super::table::{MAX_LENGTH, Table};
 use super::{CODED, RAW, RUN, STRIP, reference};
 use crate::bits::{take, take_byte};
-use crate::kernel::{GROUP, Kernel, Left, Primitives, packed_room};
+use crate::kernel::{Ahead, GROUP, Kernel, Left, Primitives, packed_room};
 use crate::{buffer::Scratch, error::Flaw};
 
 /// Decodes streams, and keeps its working memory from one to the next.
@@ -16,6 +16,8 @@ pub struct Decoder {
     arenas: Scratch,
     /// A copy of a node's bits, if the input ends before the margin that the kernels read.
     padded: Vec<u8>,
+    /// The output that the caller will turn to next.
+    pub ahead: Ahead,
 }
 
 /// Where one node's work lies, in one strip.
@@ -44,6 +46,7 @@ impl Decoder {
             places: [Place::default(); 256],
             arenas: Scratch::default(),
             padded: Vec::new(),
+            ahead: Ahead::default(),
         }
     }
 
@@ -126,6 +129,9 @@ impl Decoder {
         // one strip plus rounding. A merge then asks for as much again behind either side.
         let arena_len = 2 * strip.len().next_multiple_of(GROUP) + (MAX_LENGTH + 1) * GROUP;
         let (even, odd) = self.arenas.take(2 * arena_len).split_at_mut(arena_len);
+        if self.ahead.is_empty() {
+            self.ahead = Ahead::over(strip);
+        }
         let root_in_place = strip.len().is_multiple_of(GROUP);
         for (index, (&node, place)) in layout.nodes().iter().zip(&self.places).enumerate().rev() {
             let groups = (place.len as usize).div_ceil(GROUP);
@@ -150,7 +156,8 @@ impl Decoder {
                 Node::Fork { .. } => Left::Symbols(&other[self.places[index + 1].own as usize..]),
             };
             let masks = padded(bits, groups * GROUP / 8, &mut self.padded).as_chunks().0;
-            self.kernel.merge(masks, left, &other[place.children as usize..], out);
+            let ahead = self.ahead.take(groups, out.as_flattened());
+            self.kernel.merge(masks, left, &other[place.children as usize..], out, ahead);
         }
         if !root_in_place {
             strip.copy_from_slice(&even[..strip.len()]);

@@ -5,13 +5,15 @@ use super::layout::{Layout, Node};
 use super::table::Table;
 use super::{CODED, RAW, RUN, STRIP};
 use crate::buffer::{Buffer, Scratch};
-use crate::kernel::{Counts, GROUP, Kernel, Primitives, packed_room};
+use crate::kernel::{Ahead, Counts, GROUP, Kernel, Primitives, packed_room};
 
 /// Encodes streams, and keeps its working memory from one to the next.
 pub struct Encoder {
     kernel: &'static dyn Primitives,
     ranks: Scratch,
     places: [Place; 256],
+    /// The input that the caller will turn to next.
+    pub ahead: Ahead,
 }
 
 /// Where the ranks that pass through one node lie, in one strip.
@@ -29,6 +31,7 @@ impl Encoder {
             kernel: kernel.primitives(),
             ranks: Scratch::default(),
             places: [Place::default(); 256],
+            ahead: Ahead::default(),
         }
     }
 
@@ -108,7 +111,9 @@ impl Encoder {
                 Node::LeafFork { leaf } => (leaf + 1, index + 1, false),
             };
             let masks = out.room((groups + 1) * GROUP / 8).as_chunks_mut().0;
-            let mut rights = self.kernel.partition(own, pivot, keep_left, free, masks) as u32;
+            let ahead = self.ahead.take(groups, own.as_flattened());
+            let mut rights =
+                self.kernel.partition(own, pivot, keep_left, free, masks, ahead) as u32;
             // The surplus of the last group went to the ends of both sides. Take it back.
             let last = u64::from_le_bytes(masks[len / GROUP]);
             let kept = last & ((1 << (len % GROUP)) - 1);

@@ -10,7 +10,8 @@ mod count;
 
 use super::unchecked::{at, at_mut};
 use super::{
-    Counts, GROUP, Group, Left, Mask, Primitives, Profile, numbers::Numbers, packed_room, transpose,
+    Counts, GROUP, Group, Left, Lines, Mask, Primitives, Profile, numbers::Numbers, packed_room,
+    transpose,
 };
 use fearless_simd::{Avx512, kernel, prelude::*, u8x64};
 use std::arch::x86_64::*;
@@ -81,6 +82,7 @@ kernel!(
         pivot: u8,
         right: &mut [u8],
         masks: &mut [Mask],
+        ahead: Lines,
     ) -> usize {
         let masks = &mut masks[..ranks.len()];
         let ranks = ranks.as_flattened_mut();
@@ -89,6 +91,7 @@ kernel!(
         let mut rights = 0;
         for (index, mask) in masks.iter_mut().enumerate() {
             let start = index * GROUP;
+            ahead.fetch(index);
             // SAFETY: `rights <= start`, and both slices were cut to hold the group at `start`.
             unsafe {
                 let group = load(cpu, at(ranks, start));
@@ -163,6 +166,7 @@ kernel!(
         left: &[u8],
         right: &[u8],
         out: &mut [Group],
+        ahead: Lines,
     ) {
         let len = out.len() * GROUP;
         assert!(masks.len() >= out.len() && right.len() >= len && (LEAF || left.len() >= len));
@@ -170,6 +174,7 @@ kernel!(
         let mut rights = 0;
         for (index, (out, &mask)) in out.iter_mut().zip(masks).enumerate() {
             let bits = u64::from_le_bytes(mask);
+            ahead.fetch(index);
             // SAFETY: neither cursor is past `index * GROUP`, and each side that is read was
             // checked to be as long as `out`.
             unsafe {
@@ -230,10 +235,11 @@ impl Primitives for Avx512 {
         keep_left: bool,
         right: &mut [u8],
         masks: &mut [Mask],
+        ahead: Lines,
     ) -> usize {
         match keep_left {
-            true => partition::<true>(*self, ranks, pivot, right, masks),
-            false => partition::<false>(*self, ranks, pivot, right, masks),
+            true => partition::<true>(*self, ranks, pivot, right, masks, ahead),
+            false => partition::<false>(*self, ranks, pivot, right, masks, ahead),
         }
     }
 
@@ -245,10 +251,10 @@ impl Primitives for Avx512 {
         ones(*self, masks, len)
     }
 
-    fn merge(&self, masks: &[Mask], left: Left, right: &[u8], out: &mut [Group]) {
+    fn merge(&self, masks: &[Mask], left: Left, right: &[u8], out: &mut [Group], ahead: Lines) {
         match left {
-            Left::Leaf(symbol) => merge::<true>(*self, masks, symbol, &[], right, out),
-            Left::Symbols(left) => merge::<false>(*self, masks, 0, left, right, out),
+            Left::Leaf(symbol) => merge::<true>(*self, masks, symbol, &[], right, out, ahead),
+            Left::Symbols(left) => merge::<false>(*self, masks, 0, left, right, out, ahead),
         }
     }
 

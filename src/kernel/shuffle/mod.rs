@@ -6,8 +6,8 @@ mod tables;
 
 use super::unchecked::{at, at_mut};
 use super::{
-    Counts, GROUP, Group, Left, Mask, Primitives, Profile, numbers::Numbers, packed_room, portable,
-    transpose,
+    Counts, GROUP, Group, Left, Lines, Mask, Primitives, Profile, numbers::Numbers, packed_room,
+    portable, transpose,
 };
 use fearless_simd::{prelude::*, u8x16, u8x32, u16x8, u16x16, u32x8, u64x4};
 use tables::{FIELD_CONTROLS, GATHER_HIGH, GATHER_LOW, MERGE};
@@ -76,12 +76,14 @@ fn partition<const KEEP_LEFT: bool, S: Shuffles>(
     pivot: u8,
     right: &mut [u8],
     masks: &mut [Mask],
+    ahead: Lines,
 ) -> usize {
     let masks = masks[..ranks.len()].as_flattened_mut().as_chunks_mut::<4>().0;
     let ranks = ranks.as_flattened_mut();
     let right = &mut right[..ranks.len()];
     let mut rights = 0;
     for (index, mask) in masks.iter_mut().enumerate() {
+        ahead.fetch(index / 2);
         // SAFETY: `masks` was cut to one entry for each 32 ranks.
         let both = u8x32::load_array_ref(cpu, unsafe { at(ranks, index * 32) });
         let bits = both.simd_ge(pivot).to_bitmask() as u32;
@@ -134,12 +136,14 @@ fn merge<const LEAF: bool, S: Shuffles>(
     left: &[u8],
     right: &[u8],
     out: &mut [Group],
+    ahead: Lines,
 ) {
     let len = out.len() * GROUP;
     assert!(masks.len() >= out.len() && right.len() >= len && (LEAF || left.len() >= len));
     let [by_low, by_high] = &MERGE.0;
     let mut rights = 0;
     for (index, (out, mask)) in out.iter_mut().zip(masks).enumerate() {
+        ahead.fetch(index);
         for (pair, (out, mask)) in
             out.as_chunks_mut().0.iter_mut().zip(mask.as_chunks::<4>().0).enumerate()
         {
@@ -235,10 +239,11 @@ impl<S: Shuffles> Primitives for Shuffling<S> {
         keep_left: bool,
         right: &mut [u8],
         masks: &mut [Mask],
+        ahead: Lines,
     ) -> usize {
         match keep_left {
-            true => on!(self.0, partition::<true, S>(self.0, ranks, pivot, right, masks)),
-            false => on!(self.0, partition::<false, S>(self.0, ranks, pivot, right, masks)),
+            true => on!(self.0, partition::<true, S>(self.0, ranks, pivot, right, masks, ahead)),
+            false => on!(self.0, partition::<false, S>(self.0, ranks, pivot, right, masks, ahead)),
         }
     }
 
@@ -250,13 +255,13 @@ impl<S: Shuffles> Primitives for Shuffling<S> {
         on!(self.0, portable::ones(masks, len))
     }
 
-    fn merge(&self, masks: &[Mask], left: Left, right: &[u8], out: &mut [Group]) {
+    fn merge(&self, masks: &[Mask], left: Left, right: &[u8], out: &mut [Group], ahead: Lines) {
         match left {
             Left::Leaf(symbol) => {
-                on!(self.0, merge::<true, S>(self.0, masks, symbol, &[], right, out))
+                on!(self.0, merge::<true, S>(self.0, masks, symbol, &[], right, out, ahead))
             }
             Left::Symbols(left) => {
-                on!(self.0, merge::<false, S>(self.0, masks, 0, left, right, out))
+                on!(self.0, merge::<false, S>(self.0, masks, 0, left, right, out, ahead))
             }
         }
     }
