@@ -130,10 +130,8 @@ impl From<Flaw> for Cause {
             Flaw::SegmentTooShort => "a segment is too short",
             Flaw::StreamLengths => "stream lengths do not add up",
             Flaw::NumberFormat => "its planes have no known number format",
-            Flaw::StreamCount => "it has too many streams",
-            Flaw::ContextList => {
-                "its context map lists too many contexts, or one that cannot occur"
-            }
+            Flaw::StreamCount => "it does not have 1 to 1,024 streams",
+            Flaw::ContextList => "its context map lists a context that cannot occur",
             Flaw::NoSuchStream => "its context map points to no stream",
             Flaw::StreamDrained => "its context map drains a stream",
         })

@@ -15,6 +15,8 @@ mod portable;
 mod profile;
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 mod shuffle;
+#[cfg(all(test, unix))]
+mod tests;
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 mod transpose;
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]

@@ -1,0 +1,116 @@
+//! `huff explain`: the textbook examples, and each view.
+
+use crate::common::{BLOCK, data};
+use crate::{Sandbox, packed};
+use serde_json::Value;
+
+const FIRST: &str = "--freq a=5,b=9,c=12,d=13,e=16,f=45";
+const SECOND: &str = "--freq 'a=10 e=15 i=12 o=3 u=4 s=13 t=1'";
+
+fn explain(arguments: &str) -> String {
+    Sandbox::new().ok(&format!("huff explain {arguments}"))
+}
+
+/// Each symbol with its code, and the whole object.
+fn codes(json: &str) -> (String, Value) {
+    let json: Value = serde_json::from_str(json).unwrap();
+    let pair =
+        |symbol: &Value| ["symbol", "code"].map(|key| symbol[key].as_str().unwrap()).join("=");
+    let mut pairs: Vec<_> = json["symbols"].as_array().unwrap().iter().map(pair).collect();
+    pairs.sort();
+    (pairs.join(" "), json)
+}
+
+#[test]
+fn the_textbook_examples_come_out_exactly() {
+    let cases = [
+        (FIRST, "a=1100 b=1101 c=100 d=101 e=111 f=0", 224, "2.24", "2.2199"),
+        (SECOND, "a=111 e=10 i=00 o=11001 s=01 t=11000 u=1101", 146, "2.52", "2.4838"),
+    ];
+    for (list, expected, total, average, entropy) in cases {
+        let (found, json) = codes(&explain(&format!("{list} --format json")));
+        assert_eq!((&found[..], &json["total_bits"]), (expected, &total.into()));
+        assert_eq!(format!("{:.2}", json["average_bits"].as_f64().unwrap()), average);
+        assert_eq!(format!("{:.4}", json["entropy_bits"].as_f64().unwrap()), entropy);
+    }
+}
+
+#[test]
+fn the_page_that_teaches_shows_the_real_output() {
+    let page = include_str!("../../docs/how-it-works.md");
+    for part in explain(&format!("{FIRST} --steps --tree")).split("\n\n") {
+        assert!(page.contains(part), "{part}");
+    }
+    assert_eq!(explain(&format!("{FIRST} --format svg")), include_str!("../../docs/tree.svg"));
+}
+
+#[test]
+fn text_is_characters_and_a_file_is_bytes() {
+    assert_eq!(codes(&explain("--text 'éé😀' --format json")).0, "é=1 😀=0");
+    let sandbox = Sandbox::new();
+    sandbox.write("f", "é \n\0");
+    let table = sandbox.ok("huff explain f");
+    let mut symbols: Vec<_> =
+        table.lines().skip(1).take(5).map(|line| line[..6].trim_end()).collect();
+    symbols.sort_unstable();
+    assert_eq!(symbols, ["' '", r"\n", r"\x00", r"\xa9", r"\xc3"]);
+    assert_eq!(sandbox.ok("cat f | huff explain"), table);
+}
+
+#[test]
+fn a_file_is_compared_with_what_huff_makes_of_it() {
+    let (sandbox, original) = (Sandbox::new(), data::bf16(2 * BLOCK + 10_000));
+    sandbox.write("f", &original);
+    let report = sandbox.ok("huff explain f");
+    let line = |start: &str| report.lines().find(|line| line.starts_with(start)).unwrap();
+    assert!(
+        line("huff compress").contains(&format!(" {} bytes", packed(&original).len())),
+        "{report}"
+    );
+    assert!(line("  planes").contains(&format!("{} ->", original.len())), "{report}");
+}
+
+#[test]
+fn one_symbol_gets_the_code_0_and_none_get_a_sentence() {
+    for input in ["--text aaa", "--freq a=3,b=0"] {
+        let (found, json) = codes(&explain(&format!("{input} --format json")));
+        assert_eq!((&found[..], &json["total_bits"]), ("a=0", &3.into()));
+        assert_eq!(explain(&format!("{input} --decode 00")), "aa\n");
+    }
+    for input in ["--text ''", "--freq a=0", "--steps --tree < /dev/null"] {
+        assert_eq!(explain(input), "The input is empty, so there is no code to build.\n");
+    }
+    assert_eq!(codes(&explain("--text '' --format json")).1["total_bits"], 0);
+}
+
+#[test]
+fn messages_are_encoded_and_decoded() {
+    assert_eq!(explain(&format!("{FIRST} --encode face")), "01100100111\n");
+    assert_eq!(explain(&format!("{FIRST} --decode '0 1100 100111'")), "face\n");
+    assert_eq!(explain("--freq sun=2,rain=1,fog=1 --encode 'fog sun'"), "001\n");
+    assert_eq!(explain("--freq sun=2,rain=1,fog=1 --decode 001"), "fog sun\n");
+    let cases = [
+        ("--encode fax", "--encode: unknown symbol 'x': it has no code"),
+        ("--decode 0110", "--decode: the bits end inside a code: 110 is left over after 1 symbol"),
+        ("--decode 012", "--decode: '2' is not a bit"),
+    ];
+    for (arguments, message) in cases {
+        Sandbox::new().refuses(&format!("huff explain {FIRST} {arguments}"), 1, message);
+    }
+}
+
+#[test]
+fn symbols_stay_text_in_every_format() {
+    let sandbox = Sandbox::new();
+    sandbox.write("f", "<\"&\\\0\x1b");
+    let view = |flags: &str| sandbox.ok(&format!("huff explain f {flags}"));
+    let (json, svg, dot) = (view("--format json"), view("--format svg"), view("--format dot"));
+    assert_eq!(codes(&json).0.replace(['0', '1', '=', ' '], ""), "\0\x1b\"&<\\");
+    for label in [">&lt;:1<", ">\":1<", ">&amp;:1<", r">\:1<", r">\x00:1<"] {
+        assert!(svg.contains(label), "{label} in {svg}");
+    }
+    for label in [r#""<\n"#, r#""\"\n"#, r#""&amp;\n"#, r#""\\\n"#, r#""\\x00\n"#] {
+        assert!(dot.contains(&format!("label={label}")), "{label} in {dot}");
+    }
+    assert!(![json, svg, dot, view("--steps --tree")].concat().contains(['\0', '\x1b']));
+}

@@ -1,0 +1,94 @@
+//! What happens while huff is at work.
+
+use crate::common::{BLOCK, data};
+use crate::{Sandbox, packed, system, text};
+use std::io::Write;
+use std::os::unix::{fs::PermissionsExt, process::ExitStatusExt};
+use std::path::PathBuf;
+use std::process::{Child, Stdio};
+use std::{thread, time::Duration};
+
+fn temporary(sandbox: &Sandbox) -> Option<PathBuf> {
+    sandbox.names().split(' ').find(|name| name.starts_with(".huff")).map(|name| sandbox.path(name))
+}
+
+/// Starts `script`, and returns once huff has made its temporary file or has ended.
+fn start(sandbox: &Sandbox, signal: i32, script: &str) -> Child {
+    let mut shell = sandbox.shell(script);
+    let mut child =
+        system::spawn_open_to(signal, shell.stdin(Stdio::piped()).stderr(Stdio::piped()));
+    while temporary(sandbox).is_none() && child.try_wait().unwrap().is_none() {
+        thread::sleep(Duration::from_millis(1));
+    }
+    child
+}
+
+/// Ends the input, and returns the exit status and stderr.
+fn finish(child: Child) -> (Option<i32>, String) {
+    let output = child.wait_with_output().unwrap();
+    (output.status.code(), String::from_utf8(output.stderr).unwrap())
+}
+
+#[test]
+fn a_signal_leaves_the_old_output_and_no_other_file() {
+    for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP] {
+        // Before any thread has started, and with threads at work.
+        for fed in [0, 5 * BLOCK] {
+            let sandbox = Sandbox::new();
+            let mut child = start(&sandbox, signal, "exec huff compress -f -o a.huf");
+            let mut stdin = child.stdin.take().unwrap();
+            stdin.write_all(&data::noise(fed)).unwrap();
+            system::send(signal, &child);
+            assert_eq!(child.wait().unwrap().signal(), Some(signal));
+            assert_eq!(
+                (sandbox.names(), sandbox.read("a.huf")),
+                ("a a.huf".into(), packed(&text()))
+            );
+        }
+    }
+}
+
+#[test]
+fn an_ignored_signal_stays_ignored() {
+    let sandbox = Sandbox::new();
+    let child = start(&sandbox, libc::SIGHUP, "trap '' HUP; exec huff compress -o b.huf");
+    system::send(libc::SIGHUP, &child);
+    assert_eq!((finish(child), sandbox.read("b.huf")), ((Some(0), String::new()), packed(b"")));
+}
+
+#[test]
+fn an_unfinished_output_is_private_and_spares_a_file_that_appears() {
+    let sandbox = Sandbox::new();
+    let child = start(&sandbox, libc::SIGINT, "umask 0; exec huff compress -o b.huf");
+    let mode = temporary(&sandbox).unwrap().metadata().unwrap().permissions().mode();
+    sandbox.write("b.huf", "precious");
+    assert_eq!(
+        finish(child),
+        (Some(1), "huff: b.huf: cannot create: File exists (os error 17)\n".into())
+    );
+    assert_eq!((mode & 0o777, sandbox.names()), (0o600, "a a.huf b.huf".into()));
+    assert_eq!(sandbox.read("b.huf"), b"precious");
+}
+
+#[test]
+fn rm_spares_an_input_that_changed_meanwhile() {
+    let changes =
+        ["echo more >> big", "printf x 1<> big; touch -r time big", "cp -p big new; mv new big"];
+    let original = data::prose(BLOCK).repeat(16);
+    for change in changes {
+        // An attempt counts if the change was made while the output was still unfinished.
+        let attempt = |_| {
+            let sandbox = Sandbox::new();
+            sandbox.write("big", &original);
+            sandbox.ok("touch -r big time");
+            let mut child = start(&sandbox, libc::SIGINT, "exec huff compress --best -T1 --rm big");
+            child.try_wait().unwrap().is_none().then(|| system::send(libc::SIGSTOP, &child))?;
+            sandbox.run(change);
+            let was_in_time = temporary(&sandbox).is_some();
+            system::send(libc::SIGCONT, &child);
+            Some((finish(child), sandbox.path("big").exists())).filter(|_| was_in_time)
+        };
+        let message = "huff: big: changed while it was read, so it is not removed\n";
+        assert_eq!((0..20).find_map(attempt), Some(((Some(1), message.into()), true)), "{change}");
+    }
+}

@@ -1,0 +1,101 @@
+//! The real binary, run from a shell in a directory of its own.
+#![cfg(unix)]
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod commands;
+mod explain;
+mod frequencies;
+mod habits;
+mod interruptions;
+mod safety;
+mod scale;
+mod system;
+mod terminal;
+
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output, Stdio};
+use std::{env, fs};
+
+/// A temporary directory. It starts with the text `a`, and `a.huf` made from it.
+struct Sandbox(tempfile::TempDir);
+
+fn text() -> Vec<u8> {
+    common::data::prose(5000)
+}
+
+fn packed(original: &[u8]) -> Vec<u8> {
+    let mut packed = Vec::new();
+    huff::compress(original, &mut packed);
+    packed
+}
+
+impl Sandbox {
+    fn new() -> Self {
+        let sandbox = Self(tempfile::tempdir().unwrap());
+        sandbox.write("a", text());
+        sandbox.write("a.huf", packed(&text()));
+        sandbox
+    }
+
+    fn path(&self, name: impl AsRef<Path>) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    fn write(&self, name: impl AsRef<Path>, content: impl AsRef<[u8]>) {
+        fs::write(self.path(name), content).unwrap();
+    }
+
+    fn read(&self, name: impl AsRef<Path>) -> Vec<u8> {
+        fs::read(self.path(name)).unwrap()
+    }
+
+    /// The names in the directory, hidden ones too, in order.
+    fn names(&self) -> String {
+        let name = |entry: fs::DirEntry| entry.file_name().to_string_lossy().into_owned();
+        let mut names: Vec<_> = fs::read_dir(&self.0).unwrap().flatten().map(name).collect();
+        names.sort();
+        names.join(" ")
+    }
+
+    /// A shell that runs `script` here, with the binary under test as `huff`.
+    fn shell(&self, script: &str) -> Command {
+        let directory = Path::new(env!("CARGO_BIN_EXE_huff")).parent().unwrap().to_owned();
+        let path = env::var_os("PATH").unwrap();
+        let path = env::join_paths([directory].into_iter().chain(env::split_paths(&path)));
+        let mut shell = Command::new("sh");
+        shell.args(["-ec", script]).current_dir(&self.0).env("PATH", path.unwrap());
+        shell.env_remove("HUFF_KERNEL").env_remove("NO_COLOR").stdin(Stdio::null());
+        shell
+    }
+
+    /// The exit status, stdout and stderr of `script`.
+    fn run(&self, script: &str) -> (Option<i32>, Vec<u8>, String) {
+        let Output { status, stdout, stderr } = self.shell(script).output().unwrap();
+        (status.code(), stdout, String::from_utf8(stderr).unwrap())
+    }
+
+    /// Checks that `script` succeeds in silence, and returns its stdout.
+    #[track_caller]
+    fn bytes(&self, script: &str) -> Vec<u8> {
+        let (status, stdout, stderr) = self.run(script);
+        assert_eq!((status, &stderr[..]), (Some(0), ""), "{script}");
+        stdout
+    }
+
+    #[track_caller]
+    fn ok(&self, script: &str) -> String {
+        String::from_utf8(self.bytes(script)).unwrap()
+    }
+
+    /// Checks that `script` exits with `status`, says just `message`, and changes no file.
+    #[track_caller]
+    fn refuses(&self, script: &str, status: i32, message: &str) {
+        let state = || (self.names(), self.ok("find . -type f -exec cksum {} + | sort"));
+        let before = state();
+        let (found, _, stderr) = self.run(script);
+        assert_eq!((found, stderr), (Some(status), format!("huff: {message}\n")), "{script}");
+        assert_eq!(state(), before, "{script}");
+    }
+}

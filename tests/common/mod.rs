@@ -1,0 +1,8 @@
+//! What the tests of the library, of the command line and the fuzzers share.
+#![allow(dead_code, reason = "each of them uses a part")]
+
+pub mod data;
+pub mod forge;
+
+/// The most original bytes in a block.
+pub const BLOCK: usize = 1 << 20;

@@ -1,0 +1,53 @@
+//! Files that a release wrote open in every later one. They are never regenerated.
+
+use crate::common::forge;
+use crate::decode;
+use std::{fs, path::Path};
+
+pub struct Golden {
+    pub name: String,
+    pub packed: Vec<u8>,
+    /// The original's size and CRC-32C.
+    original: (usize, u32),
+}
+
+impl Golden {
+    pub fn is_one_frame(&self) -> bool {
+        huff::inspect(std::io::Cursor::new(&self.packed)).unwrap().frames == 1
+    }
+}
+
+/// The files in the table of `golden/v1/README.md`, which must list them all.
+pub fn all() -> Vec<Golden> {
+    let directory = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/golden/v1");
+    let table = fs::read_to_string(directory.join("README.md")).unwrap();
+    let rows = table.lines().map(|line| line.split('|').map(str::trim).collect::<Vec<_>>());
+    let files: Vec<_> = rows
+        .filter(|cells| cells.get(1).is_some_and(|name| name.ends_with(".huf")))
+        .map(|cells| Golden {
+            name: cells[1].to_owned(),
+            packed: fs::read(directory.join(cells[1])).unwrap(),
+            original: (cells[2].parse().unwrap(), u32::from_str_radix(cells[3], 16).unwrap()),
+        })
+        .collect();
+    assert_eq!(files.len() + 1, fs::read_dir(directory).unwrap().count());
+    files
+}
+
+#[test]
+fn every_decoder_reads_version_1() {
+    for Golden { name, packed, original } in all() {
+        let (back, fault) = decode(&packed);
+        assert_eq!((fault, (back.len(), forge::crc32c(&back))), (None, original), "{name}");
+    }
+}
+
+#[test]
+fn the_example_of_the_format_page_is_true() {
+    let page = include_str!("../../docs/format.md");
+    let example = page.split("## An example").nth(1).unwrap();
+    let cells = example.lines().filter_map(|line| line.split('|').nth(2)?.trim().strip_prefix('`'));
+    let digits = cells.flat_map(|cell| cell.trim_end_matches('`').split(' '));
+    let file: Vec<u8> = digits.map(|byte| u8::from_str_radix(byte, 16).unwrap()).collect();
+    assert_eq!(decode(&file), (b"abracadabra alakazam abracadabra".to_vec(), None));
+}

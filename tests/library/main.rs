@@ -1,0 +1,75 @@
+//! The library, through its public API.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod damage;
+mod frames;
+mod golden;
+mod invalid;
+mod io;
+mod ranges;
+mod round_trip;
+mod splits;
+mod tree;
+
+use huff::{Cause, Error, Kernel, Level, Options};
+use proptest::test_runner::{Config, RngSeed};
+
+const LEVELS: [Level; 2] = [Level::Fast, Level::Best];
+
+/// The same `cases` on every run.
+fn seeded(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+}
+
+/// The reference decoder, and then each kernel.
+fn decoders() -> impl Iterator<Item = Options> {
+    let kernels = Kernel::available().map(|kernel| Options::new().kernel(kernel));
+    std::iter::once(Options::new().reference(true)).chain(kernels)
+}
+
+fn compress(original: &[u8], level: Level) -> Vec<u8> {
+    let mut packed = Vec::new();
+    Options::new().level(level).compress(original, &mut packed);
+    packed
+}
+
+/// Checks that every kernel writes the same bytes and every decoder reads them, and returns them.
+#[track_caller]
+fn round_trip(original: &[u8], level: Level) -> Vec<u8> {
+    let (packed, mut again) = (compress(original, level), Vec::new());
+    for kernel in Kernel::available().skip(1) {
+        Options::new().level(level).kernel(kernel).compress(original, &mut again);
+        assert!(again == packed, "{kernel:?} differs on {} bytes", original.len());
+    }
+    assert!(decode(&packed) == (original.to_vec(), None), "{} bytes differ", original.len());
+    packed
+}
+
+/// The cause and the offset of an `Error::Invalid`.
+type Fault = (Cause, u64);
+
+#[track_caller]
+fn fault(error: Error) -> Fault {
+    match error {
+        Error::Invalid { cause, offset, .. } => (cause, offset),
+        other => panic!("expected invalid input, found {other:?}"),
+    }
+}
+
+/// What `packed` decodes to up to any fault, and that fault. All decoders must agree on both.
+#[track_caller]
+fn decode(packed: &[u8]) -> (Vec<u8>, Option<Fault>) {
+    let mut outcomes = decoders().map(|options| {
+        let mut back = Vec::new();
+        let fault = options.decompress(packed, &mut back).err().map(fault);
+        (options, (back, fault))
+    });
+    let (_, expected) = outcomes.next().unwrap();
+    for (options, outcome) in outcomes {
+        assert_eq!(outcome.1, expected.1, "{options:?}");
+        assert!(outcome.0 == expected.0, "{options:?} differs from the reference decoder");
+    }
+    expected
+}

@@ -1,0 +1,131 @@
+//! Data of each kind gets the split meant for it, wherever it starts and ends.
+
+use crate::common::forge::{self, CONTEXTS, PLANES, SEGMENTS, STORED};
+use crate::common::{BLOCK, data};
+use crate::{compress, round_trip};
+use huff::Level;
+
+/// A block's kind, and for planes the width, transform, distance and lead.
+fn splits(packed: &[u8]) -> Vec<(u8, Vec<u8>)> {
+    let split = |block: forge::Block| {
+        let format = if block.kind == PLANES { block.payload[..4].to_vec() } else { Vec::new() };
+        (block.kind, format)
+    };
+    forge::blocks(packed).into_iter().map(split).collect()
+}
+
+fn percent(packed: &[u8], original: &[u8]) -> f64 {
+    100.0 * packed.len() as f64 / original.len() as f64
+}
+
+/// `numbers` after `offset` other bytes, and cut so that it ends `offset / 2` bytes into a number.
+fn shifted(numbers: &[u8], offset: usize) -> Vec<u8> {
+    [&data::noise(offset), &numbers[..numbers.len() - 8 + offset / 2]].concat()
+}
+
+#[test]
+fn floats_get_rotated_planes_at_every_offset() {
+    let kinds = [(data::bf16(80_000), 2, 67.0), (data::f32(80_000), 4, 84.0)];
+    for (numbers, width, most) in kinds {
+        for offset in 0..16 {
+            let original = shifted(&numbers, offset);
+            let packed = round_trip(&original, Level::Fast);
+            assert_eq!(splits(&packed), [(PLANES, vec![width, 1, 0, offset as u8 % width])]);
+            assert!(percent(&packed, &original) < most);
+        }
+    }
+}
+
+/// Their exponents do not fill a byte, so a rotation may or may not pay.
+#[test]
+fn half_and_double_floats_get_planes_at_every_offset() {
+    for (numbers, width, most) in [(data::f16(80_000), 2, 86.0), (data::f64(160_000), 8, 89.0)] {
+        for offset in 0..16 {
+            let original = shifted(&numbers, offset);
+            let packed = round_trip(&original, Level::Fast);
+            let widths: Vec<_> =
+                splits(&packed).into_iter().map(|(_, format)| format.first().copied()).collect();
+            assert_eq!(widths, [Some(width)], "at offset {offset}");
+            assert!(percent(&packed, &original) < most);
+        }
+    }
+}
+
+#[test]
+fn integer_samples_get_deltas_at_every_offset() {
+    for (width, channels) in
+        [(1, 1), (1, 3), (1, 4), (2, 1), (2, 2), (2, 3), (4, 1), (4, 2), (8, 1)]
+    {
+        let numbers = data::samples(120_000, width, channels);
+        // What the steps take, in per cent: under 4 bits each for bytes, and under 8 otherwise.
+        let most = if width == 1 { 48.0 } else { 108.0 / width as f64 };
+        for offset in 0..9 {
+            let original = shifted(&numbers, offset);
+            let packed = round_trip(&original, Level::Fast);
+            let context = format!("{channels} of width {width} at {offset}: {:?}", splits(&packed));
+            assert!(
+                splits(&packed).iter().all(|(_, format)| format.get(1) == Some(&2)),
+                "{context}"
+            );
+            assert!(percent(&packed, &original) < most, "{context}");
+        }
+    }
+}
+
+#[test]
+fn a_block_may_end_inside_a_number() {
+    let original = shifted(&data::f32(2 * BLOCK + 50_000), 3);
+    let packed = round_trip(&original, Level::Fast);
+    assert_eq!(splits(&packed), vec![(PLANES, vec![4, 1, 0, 3]); 3]);
+}
+
+#[test]
+fn one_block_of_input_may_mix_text_and_floats() {
+    let parts =
+        [data::prose(200_001), data::bf16(300_000), data::f32(300_002), data::prose(99_999)];
+    let packed = round_trip(&parts.concat(), Level::Fast);
+    let expected = [(SEGMENTS, None), (PLANES, Some(2)), (PLANES, Some(4)), (SEGMENTS, None)];
+    let found = splits(&packed).into_iter().map(|(kind, format)| (kind, format.first().copied()));
+    assert_eq!(found.collect::<Vec<_>>(), expected);
+    let apart: usize = parts.iter().map(|part| compress(part, Level::Fast).len()).sum();
+    assert!(packed.len() < apart + apart / 200);
+}
+
+#[test]
+fn segments_are_cut_where_the_statistics_change() {
+    let parts = [(96 << 10, b'a'), (48 << 10, b'0'), (160 << 10, 200)]
+        .map(|(len, first)| data::lopsided(len, first, 40));
+    let packed = round_trip(&parts.concat(), Level::Fast);
+    assert_eq!(splits(&packed), [(SEGMENTS, vec![])]);
+    let apart: usize = parts.iter().map(|part| compress(part, Level::Fast).len()).sum();
+    assert!(packed.len() <= apart);
+}
+
+#[test]
+fn prose_gets_contexts_only_at_the_best_level() {
+    for len in (20_000..20_009).chain([BLOCK]) {
+        let original = data::prose(len);
+        let (fast, best) = (compress(&original, Level::Fast), round_trip(&original, Level::Best));
+        assert_eq!(
+            (splits(&fast), splits(&best)),
+            (vec![(SEGMENTS, vec![])], vec![(CONTEXTS, vec![])])
+        );
+        assert!(best.len() < fast.len() * 9 / 10);
+    }
+}
+
+#[test]
+fn contexts_see_two_bytes_back() {
+    // Each byte is one of two that the byte before last allows. The last byte says nothing.
+    let (mut random, mut original) = (data::Random(4), vec![0, 0]);
+    for index in 0..300_000 {
+        original.push((original[index] * 2 + random.below(2) as u8) % 16);
+    }
+    assert!(percent(&round_trip(&original, Level::Best), &original) < 13.0);
+}
+
+#[test]
+fn the_best_level_keeps_planes_for_floats_and_stores_noise() {
+    assert_eq!(splits(&round_trip(&data::f32(300_000), Level::Best))[0].0, PLANES);
+    assert_eq!(splits(&round_trip(&data::noise(300_000), Level::Best)), [(STORED, vec![])]);
+}
