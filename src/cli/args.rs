@@ -31,7 +31,9 @@ pub struct Cli {
     pub filter: Filter,
 }
 
+// A command's flags are only set up when it is used, which a small file notices.
 #[derive(Subcommand)]
+#[command(defer = true)]
 pub enum Command {
     /// Compress IN to OUT, or to IN.huf
     #[command(
@@ -105,7 +107,7 @@ pub struct Filter {
     pub decoding: Decoding,
 }
 
-/// What compressing and decompressing have in common.
+// What compressing and decompressing have in common. A doc comment would replace their help.
 #[derive(Args)]
 pub struct Files {
     /// The files; none, or -, is stdin or stdout

@@ -5,7 +5,7 @@ use super::jobs::{Destination, Direction, is_huf_name};
 use super::output::{Output, Place};
 use super::report::{self, Reporter};
 use super::system::{self, Identity};
-use super::{args::Files, text};
+use super::{args::Files, progress::Watched, text};
 use anyhow::{Result, bail, ensure};
 use huff::{Cause, Error, Kernel, Options, Sizes};
 use std::collections::HashSet;
@@ -99,7 +99,7 @@ impl Converter<'_> {
         Ok(())
     }
 
-    fn code(&self, reader: report::Watched, writer: &File) -> Result<Sizes, Error> {
+    fn code(&self, reader: Watched, writer: &File) -> Result<Sizes, Error> {
         match &self.direction {
             Direction::Compress(_) => self.options.compress_stream(reader, writer),
             Direction::Decompress(decoding) => match decoding.range.clone() {

@@ -9,6 +9,7 @@ mod jobs;
 mod level;
 mod manual;
 mod output;
+mod progress;
 mod range;
 mod report;
 mod system;

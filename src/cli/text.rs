@@ -55,7 +55,13 @@ pub fn inert_json(json: &str) -> String {
 }
 
 pub fn size(bytes: u64) -> String {
-    indicatif::HumanBytes(bytes).to_string()
+    const UNITS: [&str; 7] = ["B", "KiB", "MiB", "GiB", "TiB", "PiB", "EiB"];
+    match bytes.max(1).ilog(1024) {
+        0 => format!("{bytes} B"),
+        power => {
+            format!("{:.2} {}", bytes as f64 / 1024u64.pow(power) as f64, UNITS[power as usize])
+        }
+    }
 }
 
 /// `part` in per cent of `whole`, or a dash if that is 0.

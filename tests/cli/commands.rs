@@ -102,6 +102,16 @@ fn every_help_ends_with_examples() {
 }
 
 #[test]
+fn every_help_starts_with_the_line_that_lists_its_command() {
+    let overview = Sandbox::new().ok("huff --help");
+    for command in COMMANDS {
+        let help = Sandbox::new().ok(&format!("huff {command} --help"));
+        let opening: Vec<_> = help.split_whitespace().take(4).collect();
+        assert!(overview.contains(&format!("{command:12} {}", opening.join(" "))), "{help}");
+    }
+}
+
+#[test]
 fn the_manual_and_the_completions_cover_every_command() {
     let sandbox = Sandbox::new();
     let manual = sandbox.ok("huff man");

@@ -31,7 +31,7 @@ fn watch(sandbox: &Sandbox, script: &str) -> (Option<i32>, String) {
 fn one_closing_line_unless_quiet() {
     let sandbox = Sandbox::new();
     sandbox.write("z", [0; 2048]);
-    let closing = |script| watch(&sandbox, script).1.rsplit("\x1b[2K").next().unwrap().to_owned();
+    let closing = |script| watch(&sandbox, script).1.rsplit('\r').next().unwrap().to_owned();
     assert_eq!(closing("huff compress z"), "z.huf: 2.00 KiB -> 29 B (1.42%)\n");
     assert_eq!(closing("huff decompress z.huf y"), "y: 29 B -> 2.00 KiB (1.42%)\n");
     assert_eq!(watch(&sandbox, "huff compress -qf z"), (Some(0), String::new()));
@@ -71,7 +71,7 @@ fn bare_huff_prints_help() {
 fn long_work_shows_its_rate() {
     let (status, shown) =
         watch(&Sandbox::new(), "{ cat a; sleep 2; cat a; sleep 1; cat a; } | huff -o b.huf");
-    let (progress, closing) = shown.rsplit_once("\x1b[2K").unwrap();
+    let (progress, closing) = shown.rsplit_once('\r').unwrap();
     assert!(
         status == Some(0)
             && progress.contains("B/s")

@@ -9,6 +9,11 @@ use std::os::fd::{AsFd, IntoRawFd};
 use std::os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
 use std::path::Path;
 
+// Links the unwinder statically. Loading it as a library takes a tenth of a small file's time.
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+#[link(name = "gcc_eh", kind = "static", modifiers = "-bundle")]
+unsafe extern "C" {}
+
 /// Sets the process up, before anything else.
 pub fn prepare() {
     super::signals::prepare();
