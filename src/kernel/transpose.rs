@@ -1,6 +1,6 @@
 //! Numbers to planes and back, written once for vectors of any width.
 
-use super::numbers::{self, MAX_REACH, Numbers, Transform, with_width};
+use super::numbers::{self, Numbers, Transform, with_width};
 use fearless_simd::prelude::*;
 
 pub fn transpose<S: Simd>(cpu: S, numbers: Numbers, bytes: &[u8], planes: &mut [&mut [u8]]) {
@@ -119,36 +119,69 @@ fn from_planes<const W: usize, S: Simd>(
     cpu.vectorize(
         #[inline(always)]
         || {
-            let (lanes, planes) = (Lanes::<W, S>(cpu), &planes[..W]);
-            let mut sums = RunningSums::new(
-                lanes,
-                if let Transform::Delta(distance) = transform { distance * W } else { MAX_REACH },
-            );
-            for (step, out) in out.chunks_exact_mut(W * len).enumerate() {
-                let mut vectors = [S::u8s::splat(cpu, 0); W];
-                for k in 0..W {
-                    vectors[k] = S::u8s::from_slice(cpu, &planes[k][step * len..][..len]);
-                }
-                for _ in 0..W.ilog2() {
-                    let before = vectors;
-                    for k in 0..W / 2 {
-                        (vectors[2 * k], vectors[2 * k + 1]) =
-                            before[k].interleave(before[k + W / 2]);
-                    }
-                }
-                for (k, &value) in vectors.iter().enumerate() {
-                    let (half, low) = lanes.halve(value);
-                    let value = match transform {
-                        Transform::None => value,
-                        Transform::Rotate => half | (low << Lanes::<W, S>::SIGN_SHIFT).to_bytes(),
-                        Transform::Delta(_) => sums.next(half ^ lanes.negate(low.to_bytes())),
-                    };
-                    value.store_slice(&mut out[k * len..][..len]);
+            let lanes = Lanes::<W, S>(cpu);
+            match transform {
+                Transform::None => join::<W, S>(
+                    cpu,
+                    planes,
+                    out,
+                    #[inline(always)]
+                    |value| value,
+                ),
+                Transform::Rotate => join::<W, S>(
+                    cpu,
+                    planes,
+                    out,
+                    #[inline(always)]
+                    |value| {
+                        let (half, low) = lanes.halve(value);
+                        half | (low << Lanes::<W, S>::SIGN_SHIFT).to_bytes()
+                    },
+                ),
+                Transform::Delta(distance) => {
+                    let mut sums = RunningSums::new(lanes, distance * W);
+                    join::<W, S>(
+                        cpu,
+                        planes,
+                        out,
+                        #[inline(always)]
+                        |value| {
+                            let (half, low) = lanes.halve(value);
+                            sums.next(half ^ lanes.negate(low.to_bytes()))
+                        },
+                    );
                 }
             }
         },
     );
     numbers::untranspose::<W>(transform, planes, out, done);
+}
+
+/// Fills `out` with as many whole steps as fit. Each vector of numbers passes through `restore`.
+#[inline(always)]
+fn join<const W: usize, S: Simd>(
+    cpu: S,
+    planes: &[&[u8]],
+    out: &mut [u8],
+    mut restore: impl FnMut(S::u8s) -> S::u8s,
+) {
+    let (len, count) = (S::u8s::LEN, out.len() / W);
+    let planes: [&[u8]; W] = std::array::from_fn(|k| &planes[k][..count]);
+    for (step, out) in out.chunks_exact_mut(W * len).enumerate() {
+        let mut vectors = [S::u8s::splat(cpu, 0); W];
+        for k in 0..W {
+            vectors[k] = S::u8s::from_slice(cpu, &planes[k][step * len..][..len]);
+        }
+        for _ in 0..W.ilog2() {
+            let before = vectors;
+            for k in 0..W / 2 {
+                (vectors[2 * k], vectors[2 * k + 1]) = before[k].interleave(before[k + W / 2]);
+            }
+        }
+        for (k, &value) in vectors.iter().enumerate() {
+            restore(value).store_slice(&mut out[k * len..][..len]);
+        }
+    }
 }
 
 /// Undoes a delta that reaches `reach` bytes back. Adding a vector to itself shifted by one, two,
@@ -180,8 +213,11 @@ impl<const W: usize, S: Simd> RunningSums<W, S> {
 
     #[inline(always)]
     fn next(&mut self, mut deltas: S::u8s) -> S::u8s {
-        for &shift in &self.shifts[..self.steps] {
-            deltas = self.lanes.add(deltas, deltas.swizzle_dyn_precise(shift));
+        // A loop of fixed length is unrolled, which keeps the shifts in registers.
+        for (step, &shift) in self.shifts.iter().enumerate() {
+            if step < self.steps {
+                deltas = self.lanes.add(deltas, deltas.swizzle_dyn_precise(shift));
+            }
         }
         self.previous = self.lanes.add(deltas, self.previous.swizzle_dyn(self.carry));
         self.previous

@@ -10,7 +10,7 @@ use super::{
     portable, transpose,
 };
 use fearless_simd::{prelude::*, u8x16, u8x32, u16x8, u16x16, u32x8, u64x4};
-use tables::{FIELD_CONTROLS, GATHER_HIGH, GATHER_LOW, MERGE};
+use tables::{FIELD_CONTROLS, MERGE, SORT_HIGH, SORT_LOW};
 
 /// The operations that differ between AVX2 and NEON.
 pub trait Shuffles: Simd {
@@ -60,13 +60,12 @@ fn translate<const ROWS: usize, S: Shuffles>(
     }
 }
 
-/// The lanes of `ranks` whose bit is set, moved to the front.
+/// The lanes of `ranks` whose bit is set, in order, and then the others in reverse.
 #[inline(always)]
-fn gather<S: Simd>(cpu: S, ranks: u8x16<S>, bits: u16) -> u8x16<S> {
-    let [low, high] = bits.to_le_bytes();
-    let after_low = &GATHER_HIGH.0[usize::from(high)][low.count_zeros() as usize..][..16];
-    ranks
-        .swizzle_dyn(load(cpu, &GATHER_LOW.0[usize::from(low)]) | u8x16::from_slice(cpu, after_low))
+fn sort<S: Simd>(cpu: S, ranks: u8x16<S>, [low, high]: [u8; 2]) -> u8x16<S> {
+    let start = 32 * usize::from(high) + 8 - low.count_ones() as usize;
+    let in_gap = u8x16::from_slice(cpu, &SORT_HIGH.0.as_flattened()[start..][..16]);
+    ranks.swizzle_dyn(load(cpu, &SORT_LOW.0[usize::from(low)]) | in_gap)
 }
 
 #[inline(always)]
@@ -78,29 +77,32 @@ fn partition<const KEEP_LEFT: bool, S: Shuffles>(
     masks: &mut [Mask],
     ahead: Lines,
 ) -> usize {
-    let masks = masks[..ranks.len()].as_flattened_mut().as_chunks_mut::<4>().0;
+    let masks = &mut masks[..ranks.len()];
+
+    for (mask, group) in masks.iter_mut().zip(&*ranks) {
+        for (mask, ranks) in mask.as_chunks_mut().0.iter_mut().zip(group.as_chunks().0) {
+            *mask = (u8x32::load_array_ref(cpu, ranks).simd_ge(pivot).to_bitmask() as u32)
+                .to_le_bytes();
+        }
+    }
     let ranks = ranks.as_flattened_mut();
     let right = &mut right[..ranks.len()];
+    let reverse = u8x16::from_fn(cpu, |k| 15 - k as u8);
     let mut rights = 0;
-    for (index, mask) in masks.iter_mut().enumerate() {
-        ahead.fetch(index / 2);
-        // SAFETY: `masks` was cut to one entry for each 32 ranks.
-        let both = u8x32::load_array_ref(cpu, unsafe { at(ranks, index * 32) });
-        let bits = both.simd_ge(pivot).to_bitmask() as u32;
-        *mask = bits.to_le_bytes();
-        let (first, second) = both.split();
-        for (start, half, bits) in
-            [(index * 32, first, bits as u16), (index * 32 + 16, second, (bits >> 16) as u16)]
-        {
-            // SAFETY: `rights <= start`, and both slices hold the 16 bytes at `start`.
+    for (index, mask) in masks.iter().enumerate() {
+        ahead.fetch(index);
+        for (k, &bits) in mask.as_chunks().0.iter().enumerate() {
+            let start = index * GROUP + 16 * k;
+            // SAFETY: `rights <= start`, and both slices were cut to hold the group at `index`.
             unsafe {
+                let sorted = sort(cpu, load(cpu, at(ranks, start)), bits);
                 if KEEP_LEFT {
-                    // This lands on or before the half just loaded, never on one still to come.
-                    gather(cpu, half, !bits).store_array(at_mut(ranks, start - rights));
+                    // This lands on or before the ranks just loaded, never on those still to come.
+                    sorted.swizzle_dyn(reverse).store_array(at_mut(ranks, start - rights));
                 }
-                gather(cpu, half, bits).store_array(at_mut(right, rights));
+                sorted.store_array(at_mut(right, rights));
             }
-            rights += bits.count_ones() as usize;
+            rights += u16::from_le_bytes(bits).count_ones() as usize;
         }
     }
     rights

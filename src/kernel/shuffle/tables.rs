@@ -25,25 +25,25 @@ pub static MERGE: Aligned<[[[u8; 16]; 256]; 2]> = {
     Aligned(tables)
 };
 
-/// The positions of a mask's ones, plus `BASE`, from byte `BASE` of the entry on. Zeros elsewhere.
-const fn positions<const N: usize, const BASE: usize>() -> Aligned<[[u8; N]; 256]> {
+/// Sorts the eight lanes from `BASE` on by their mask. The ones go up from byte `BASE` of the
+/// entry, and the zeros down from byte 15. The other bytes are 0.
+const fn sorting<const N: usize, const BASE: usize>() -> Aligned<[[u8; N]; 256]> {
     let mut table = [[0; N]; 256];
     let mut index = 0;
     while index < 256 * 8 {
         let (mask, k) = (index / 8, index % 8);
-        if mask >> k & 1 == 1 {
-            let before = (mask & ((1 << k) - 1) as usize).count_ones() as usize;
-            table[mask][BASE + before] = (BASE + k) as u8;
-        }
+        let ones = (mask & ((1 << k) - 1) as usize).count_ones() as usize;
+        let place = if mask >> k & 1 == 1 { BASE + ones } else { 15 - (k - ones) };
+        table[mask][place] = (BASE + k) as u8;
         index += 1;
     }
     Aligned(table)
 }
 
-/// Gathers the lanes that the low byte of a mask selects.
-pub static GATHER_LOW: Aligned<[[u8; 16]; 256]> = positions::<16, 0>();
-/// The same for the high byte. Read from byte `8 - n` on, it follows `n` lanes of the low byte.
-pub static GATHER_HIGH: Aligned<[[u8; 32]; 256]> = positions::<32, 8>();
+/// For the low byte of a mask. It leaves a gap of eight lanes between its ones and its zeros.
+pub static SORT_LOW: Aligned<[[u8; 16]; 256]> = sorting::<16, 0>();
+/// For the high byte. Read from byte `8 - n` on, it fills the gap after `n` ones.
+pub static SORT_HIGH: Aligned<[[u8; 32]; 256]> = sorting::<32, 8>();
 
 /// How sixteen fields of one width move between packed bits and bytes.
 pub struct FieldControls {

@@ -249,8 +249,9 @@ fn transpose_and_untranspose() {
 /// The unchecked loops rest on these checks.
 #[test]
 fn a_short_buffer_is_refused() {
+    type Call<'a> = &'a dyn Fn(&dyn Primitives, &mut [[u8; GROUP]]);
     for kernel in Kernel::available() {
-        let refuses = |call: &dyn Fn(&dyn Primitives, &mut [[u8; GROUP]])| {
+        let refuses = |call: Call| {
             let call = || call(kernel.primitives(), &mut [[0xff; GROUP]; 2]);
             std::panic::catch_unwind(std::panic::AssertUnwindSafe(call)).is_err()
         };

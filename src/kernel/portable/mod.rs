@@ -1,17 +1,20 @@
 //! The kernel for any processor, in safe Rust. No loop branches on the data.
 
+mod words;
+
 use super::numbers::{Numbers, transpose, untranspose, with_width};
 use super::{Counts, GROUP, Group, Left, Lines, Mask, Primitives, Profile, packed_room};
 
 pub struct Portable;
 
-/// Counts into four tables in turn, so that a run of one byte does not wait on one counter.
+/// Counts into eight tables in turn, so that a run of one byte does not wait on one counter. They
+/// are padded, because counters 4 KiB apart would look like one to the processor.
 pub fn count(bytes: &[u8]) -> Counts {
-    let mut tables = [[0u32; 256]; 4];
-    let (words, tail) = bytes.as_chunks::<8>();
-    for word in words {
-        for (k, &byte) in word.iter().enumerate() {
-            tables[k % 4][usize::from(byte)] += 1;
+    let mut tables = [[0u32; 256 + 8]; 8];
+    let (steps, tail) = bytes.as_chunks::<16>();
+    for step in steps {
+        for (k, &byte) in step.iter().enumerate() {
+            tables[k % 8][usize::from(byte)] += 1;
         }
     }
     for &byte in tail {
@@ -31,7 +34,6 @@ pub fn ones(masks: &[Mask], len: usize) -> usize {
     }
 }
 
-/// The group-sized window of `bytes` at `start`. Indexing it modulo its size needs no check.
 fn window(bytes: &[u8], start: usize) -> &Group {
     bytes[start..].first_chunk().expect("a side is as long as the output")
 }
@@ -40,18 +42,52 @@ fn window_mut(bytes: &mut [u8], start: usize) -> &mut Group {
     bytes[start..].first_chunk_mut().expect("a side is as long as the input")
 }
 
-fn merge_with(masks: &[Mask], left: impl Fn(usize) -> Group, right: &[u8], out: &mut [Group]) {
+#[inline(always)]
+fn word(group: &Group, start: usize) -> u64 {
+    u64::from_le_bytes(*group[start..].first_chunk().expect("no cursor is past the last word"))
+}
+
+fn partition<const KEEP_LEFT: bool>(
+    ranks: &mut [Group],
+    pivot: u8,
+    right: &mut [u8],
+    masks: &mut [Mask],
+) -> usize {
     let mut rights = 0;
-    for (index, (out, &mask)) in out.iter_mut().zip(masks).enumerate() {
-        // With both sides in one array, a bit picks an index and not a branch.
-        let sides = [left(index * GROUP - rights), *window(right, rights)];
-        let (sides, mask) = (sides.as_flattened(), u64::from_le_bytes(mask));
+    for (index, masks) in masks[..ranks.len()].iter_mut().enumerate() {
+        let group = ranks[index];
+        let flags = group.map(|rank| u8::from(rank >= pivot));
+        let left = window_mut(ranks.as_flattened_mut(), index * GROUP - rights);
+        let right = window_mut(right, rights);
         let mut taken = 0;
-        for (k, out) in out.iter_mut().enumerate() {
-            let bit = (mask >> k & 1) as usize;
-            let from = std::hint::select_unpredictable(bit == 1, GROUP + taken, k - taken);
-            *out = sides[from % (2 * GROUP)];
-            taken += bit;
+        for (k, (mask, &flags)) in masks.iter_mut().zip(flags.as_chunks().0).enumerate() {
+            *mask = words::to_mask(flags);
+            let word = word(&group, 8 * k);
+            if KEEP_LEFT {
+                left[8 * k - taken..][..8]
+                    .copy_from_slice(&words::gather(word, !*mask).to_le_bytes());
+            }
+            right[taken..][..8].copy_from_slice(&words::gather(word, *mask).to_le_bytes());
+            taken += words::ones(*mask);
+        }
+        rights += taken;
+    }
+    rights
+}
+
+fn merge<const LEAF: bool>(masks: &[Mask], leaf: u8, left: &[u8], right: &[u8], out: &mut [Group]) {
+    let (leaves, mut rights) = ([leaf; GROUP], 0);
+    for (index, (masks, out)) in masks[..out.len()].iter().zip(out).enumerate() {
+        let left = if LEAF { &leaves } else { window(left, index * GROUP - rights) };
+        let (right, mut taken) = (window(right, rights), 0);
+        for (k, (out, &mask)) in out.as_chunks_mut().0.iter_mut().zip(masks).enumerate() {
+            let left = match LEAF {
+                true => word(left, 0),
+                false => words::scatter(word(left, 8 * k - taken), !mask),
+            };
+            *out =
+                words::select(left, words::scatter(word(right, taken), mask), mask).to_le_bytes();
+            taken += words::ones(mask);
         }
         rights += taken;
     }
@@ -78,35 +114,28 @@ impl Primitives for Portable {
         &self,
         ranks: &mut [Group],
         pivot: u8,
-        _keep_left: bool,
+        keep_left: bool,
         right: &mut [u8],
         masks: &mut [Mask],
         _ahead: Lines,
     ) -> usize {
-        let mut rights = 0;
-        for (index, mask) in masks[..ranks.len()].iter_mut().enumerate() {
-            let group = ranks[index];
-            let left = window_mut(ranks.as_flattened_mut(), index * GROUP - rights);
-            let right = window_mut(right, rights);
-            let (mut bits, mut taken) = (0, 0);
-            // Each rank is written to both sides, and the side it does not belong to stays put.
-            for (k, rank) in group.into_iter().enumerate() {
-                left[(k - taken) % GROUP] = rank;
-                right[taken % GROUP] = rank;
-                bits |= u64::from(rank >= pivot) << k;
-                taken += usize::from(rank >= pivot);
-            }
-            *mask = bits.to_le_bytes();
-            rights += taken;
+        match keep_left {
+            true => partition::<true>(ranks, pivot, right, masks),
+            false => partition::<false>(ranks, pivot, right, masks),
         }
-        rights
     }
 
     fn pack(&self, ranks: &[Group], first: u8, width: u32, out: &mut [u8]) {
         let out = &mut out[..packed_room(ranks.len(), width)];
-        let field = |rank: u8| u64::from(rank.wrapping_sub(first)) & ((1 << width) - 1);
+        let field = |rank: u8| rank.wrapping_sub(first) & ((1u32 << width) - 1) as u8;
         for (index, ranks) in ranks.as_flattened().as_chunks::<8>().0.iter().enumerate() {
-            let word = ranks.iter().rfold(0, |word, &rank| word << width | field(rank));
+            // Three times, close the gap between the two halves of a lane twice as wide.
+            let mut word = u64::from_le_bytes(ranks.map(field));
+            for (step, low) in
+                [0x00ff_00ff_00ff_00ff, 0x0000_ffff_0000_ffff, 0xffff_ffff].into_iter().enumerate()
+            {
+                word = word & low | (word & !low) >> ((8 - width) << step);
+            }
             out[index * width as usize..][..8].copy_from_slice(&word.to_le_bytes());
         }
     }
@@ -116,10 +145,9 @@ impl Primitives for Portable {
     }
 
     fn merge(&self, masks: &[Mask], left: Left, right: &[u8], out: &mut [Group], _ahead: Lines) {
-        let masks = &masks[..out.len()];
         match left {
-            Left::Leaf(symbol) => merge_with(masks, |_| [symbol; GROUP], right, out),
-            Left::Symbols(left) => merge_with(masks, |start| *window(left, start), right, out),
+            Left::Leaf(symbol) => merge::<true>(masks, symbol, &[], right, out),
+            Left::Symbols(left) => merge::<false>(masks, 0, left, right, out),
         }
     }
 
