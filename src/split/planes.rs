@@ -18,13 +18,20 @@ pub struct Format {
 }
 
 impl Format {
+    /// How many numbers at the start of a section have none before them for a delta. Their bytes
+    /// stay out of the segments: one stray byte would cost a plane of zeros a bit for each.
+    fn distance(self) -> usize {
+        if let Transform::Delta(distance) = self.numbers.transform { distance } else { 0 }
+    }
+
     fn write(self, out: &mut Buffer) {
-        let (transform, distance) = match self.numbers.transform {
-            Transform::None => (0, 0),
-            Transform::Rotate => (1, 0),
-            Transform::Delta(distance) => (2, distance),
+        let transform = match self.numbers.transform {
+            Transform::None => 0,
+            Transform::Rotate => 1,
+            Transform::Delta(_) => 2,
         };
-        out.put(&[self.numbers.width, transform, distance, self.lead].map(|field| field as u8));
+        let fields = [self.numbers.width, transform, self.distance(), self.lead];
+        out.put(&fields.map(|field| field as u8));
     }
 
     fn read(input: &mut &[u8]) -> Result<Self, Flaw> {
@@ -73,7 +80,9 @@ pub fn encode(
         streams.kernel().transpose(format.numbers, section, &mut planes);
         streams.ahead = Ahead::after(section);
         for plane in planes {
-            cutter.encode_list(plane, grain.for_planes(), streams, out);
+            let (head, rest) = plane.split_at(format.distance().min(plane.len()));
+            out.put(head);
+            cutter.encode_plane(rest, grain, streams, out);
         }
     }
     out.put(tail);
@@ -95,13 +104,16 @@ pub fn decode(
         streams.ahead = Ahead::over(section);
         let mut planes = [&[][..]; MAX_WIDTH];
         for (plane, room) in planes.iter_mut().zip(plane_rooms(scratch, width, count)) {
-            *plane = match segments::borrow(input, count) {
-                Some(raw) => raw,
-                None => {
-                    segments::decode(input, streams, room)?;
-                    room
-                }
-            };
+            let (head, rest) = room.split_at_mut(format.distance().min(count));
+            if head.is_empty()
+                && let Some(raw) = segments::borrow(input, count)
+            {
+                *plane = raw;
+                continue;
+            }
+            head.copy_from_slice(take(input, head.len())?);
+            segments::decode(input, streams, rest)?;
+            *plane = room;
         }
         streams.kernel().untranspose(format.numbers, &planes[..width], section);
     }

@@ -37,7 +37,7 @@ impl Probe {
 
     /// Zeros, silence and a smooth background would fit any pattern.
     fn is_blank(&self) -> bool {
-        self.0.iter().all(|&steady| usize::from(steady) >= ROWS / 2)
+        self.0.iter().all(|&steady| usize::from(steady) >= ROWS * 3 / 4)
     }
 
     /// The columns above the widest gap, if chance cannot explain that gap.

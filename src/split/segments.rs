@@ -31,12 +31,6 @@ impl Grain {
     fn price(self, profile: Profile) -> Cost {
         profile.cost() + 2 * BYTE + self.toll * Cost::from(profile.symbols)
     }
-
-    /// The grain for a plane. The low bytes of numbers are noise, or so nearly that coding them
-    /// would halve the speed for nothing.
-    pub fn for_planes(self) -> Self {
-        Self { least_gain: 6 * self.least_gain, ..self }
-    }
 }
 
 struct Segment {
@@ -67,7 +61,7 @@ impl Cutter {
     }
 
     /// Appends segments for at most [`WINDOW`] bytes.
-    pub fn encode_list(
+    fn encode_list(
         &mut self,
         mut bytes: &[u8],
         grain: Grain,
@@ -93,16 +87,37 @@ impl Cutter {
         }
     }
 
+    /// [`Self::encode_list`] for a plane. The low bytes of numbers are noise, or so nearly that
+    /// coding them would halve the speed for nothing. A sample spares even counting them.
+    pub fn encode_plane(
+        &mut self,
+        plane: &[u8],
+        grain: Grain,
+        streams: &mut stream::Encoder,
+        out: &mut Buffer,
+    ) {
+        let grain = Grain { least_gain: 6 * grain.least_gain, ..grain };
+        if grain.least_gain > 0 && is_noise(streams.kernel(), plane, grain) {
+            put_varint(out, plane.len());
+            stream::Encoder::store(plane, out);
+        } else if !plane.is_empty() {
+            self.encode_list(plane, grain, streams, out);
+        }
+    }
+
     /// Pushes the cheapest segments that repeated halving can make of `bytes`. Returns the counts
     /// of `bytes`, and the price of those segments.
     fn halve(&mut self, kernel: &dyn Primitives, bytes: &[u8], grain: Grain) -> (Counts, Cost) {
         let first = self.segments.len();
-        let (counts, halved) = if bytes.len() <= grain.leaf {
-            (kernel.count(bytes), Cost::MAX)
-        } else {
-            let (left, right) = bytes.split_at(bytes.len().next_power_of_two() / 2);
-            let (left, right) = (self.halve(kernel, left, grain), self.halve(kernel, right, grain));
-            (joined(&left.0, &right.0), left.1 + right.1)
+        let leaf = (bytes.len() <= grain.leaf).then(|| kernel.count(bytes));
+        let (counts, halved) = match leaf.filter(|counts| !hides_a_run(bytes, counts)) {
+            Some(counts) => (counts, Cost::MAX),
+            None => {
+                let (left, right) = bytes.split_at(bytes.len().next_power_of_two() / 2);
+                let left = self.halve(kernel, left, grain);
+                let right = self.halve(kernel, right, grain);
+                (joined(&left.0, &right.0), left.1 + right.1)
+            }
         };
         let profile = kernel.profile(&counts);
         let whole = grain.price(profile);
@@ -126,6 +141,35 @@ impl Cutter {
             join
         });
     }
+}
+
+/// Whether pieces from all over `bytes` promise less than the least gain.
+fn is_noise(kernel: &dyn Primitives, bytes: &[u8], grain: Grain) -> bool {
+    const PIECES: usize = 64;
+    const PIECE: usize = 64;
+    if bytes.len() < 4 * PIECES * PIECE {
+        return false;
+    }
+    // An odd distance keeps the pieces from all falling on the same columns of a table.
+    let distance = ((bytes.len() - PIECE) / (PIECES - 1) - 1) | 1;
+    let mut sample = [[0; PIECE]; PIECES];
+    for (index, piece) in sample.iter_mut().enumerate() {
+        piece.copy_from_slice(&bytes[index * distance..][..PIECE]);
+    }
+    let profile = kernel.profile(&kernel.count(sample.as_flattened()));
+    let raw = Cost::from(profile.len) * BYTE;
+    raw - profile.bits() - profile.bias() < raw / 1024 * grain.least_gain
+}
+
+/// Whether a few stray bytes keep `bytes` from being a run, and a piece of it is one. A code spends
+/// a bit on every byte and a run does not, so that piece is worth cutting out whatever the grain.
+fn hides_a_run(bytes: &[u8], counts: &Counts) -> bool {
+    let Some(&middle) = bytes.get(bytes.len() / 2).filter(|_| bytes.len() > SHORTEST) else {
+        return false;
+    };
+    let strays = bytes.len() - counts[usize::from(middle)] as usize;
+    (1..bytes.len() / 128).contains(&strays)
+        && bytes.chunks_exact(SHORTEST).any(|piece| piece[1..] == piece[..SHORTEST - 1])
 }
 
 /// Fills `out` from the segment list at the front of `input`.

@@ -73,7 +73,24 @@ pub fn choose(kernel: &dyn Primitives, bytes: &[u8]) -> Option<Choice> {
     for format in sample.likely_deltas(best.0) {
         offer(&mut best, format, sample.cost(format));
     }
-    Some(Choice { format: best.1?, plain_size: (plain / BYTE) as usize })
+    let format = best.1?;
+    // A delta undoes a drift in the bytes, and so may segments, which the sample cannot see.
+    let is_delta = matches!(format.numbers.transform, Transform::Delta(_));
+    let plain = if is_delta { plain.min(local_cost(kernel, bytes)) } else { plain };
+    Some(Choice { format, plain_size: (plain / BYTE) as usize })
+}
+
+/// What `bytes` would cost in segments, judged by a few unbroken stretches.
+fn local_cost(kernel: &dyn Primitives, bytes: &[u8]) -> Cost {
+    const STRETCHES: usize = 8;
+    const STRETCH: usize = 2 << 10;
+    let (mut cost, mut sampled) = (0, 0);
+    for slot in bytes.chunks(bytes.len().div_ceil(STRETCHES).max(STRETCH)) {
+        let stretch = &slot[slot.len().saturating_sub(STRETCH) / 2..][..slot.len().min(STRETCH)];
+        cost += kernel.profile(&kernel.count(stretch)).cost();
+        sampled += stretch.len();
+    }
+    cost / sampled as Cost * bytes.len() as Cost
 }
 
 struct Sample<'a> {
@@ -101,9 +118,7 @@ impl<'a> Sample<'a> {
         let profile = self.kernel.profile(counts);
         let sampled = self.windows.len() * PIECE;
         let scaled = |cost: Cost| cost / sampled as Cost * self.run_len as Cost;
-        // A sample looks more lopsided than its source, by 0.72 bits a symbol (Miller and Madow),
-        // and by more when it is too small to show every symbol.
-        let bias = Cost::from(profile.symbols.saturating_sub(1)) * BIT * 13 / 16;
+        let bias = profile.bias();
         let coded = scaled(profile.bits() + bias) - bias + profile.overhead();
         coded.min(scaled(Cost::from(profile.len) * BYTE))
     }

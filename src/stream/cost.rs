@@ -21,6 +21,12 @@ impl Profile {
         }
     }
 
+    /// How much [`Self::bits`] flatters a sample. It looks more lopsided than its source, by 0.72
+    /// bits a symbol (Miller and Madow), and by more when it is too small to show every symbol.
+    pub fn bias(&self) -> Cost {
+        Cost::from(self.symbols.saturating_sub(1)) * BIT * 13 / 16
+    }
+
     /// The rest of the stream: its kind, its table and the padding of its bitmaps.
     pub fn overhead(&self) -> Cost {
         match Cost::from(self.symbols) {

@@ -41,15 +41,17 @@ pub fn frame(blocks: &[Block]) -> Vec<u8> {
     [&file[..], &[0], &check(previous, &[0])].concat()
 }
 
+pub fn u24(bytes: &[u8]) -> usize {
+    u32::from_le_bytes([bytes[0], bytes[1], bytes[2], 0]) as usize
+}
+
 /// The blocks of a valid frame.
 pub fn blocks(frame: &[u8]) -> Vec<Block> {
     let (mut rest, mut blocks) = (&frame[START.len()..], Vec::new());
     while rest[0] != 0 {
-        let u24 =
-            |at: usize| u32::from_le_bytes([rest[at], rest[at + 1], rest[at + 2], 0]) as usize;
-        let payload = rest[HEADER..][..u24(4)].to_vec();
-        blocks.push(Block { kind: rest[0], size: u24(1), payload });
-        rest = &rest[HEADER + u24(4)..];
+        let (size, len) = (u24(&rest[1..]), u24(&rest[4..]));
+        blocks.push(Block { kind: rest[0], size, payload: rest[HEADER..][..len].to_vec() });
+        rest = &rest[HEADER + len..];
     }
     blocks
 }

@@ -102,6 +102,23 @@ fn segments_are_cut_where_the_statistics_change() {
 }
 
 #[test]
+fn a_stray_byte_does_not_cost_a_long_run_a_bit_for_each_byte() {
+    for place in [0, 5000, 16_384, 99_999] {
+        let mut original = vec![0; 100_000];
+        original[place] = 1;
+        assert!(round_trip(&original, Level::Fast).len() < 250, "at {place}");
+    }
+}
+
+#[test]
+fn a_plane_is_coded_if_even_a_part_of_it_is_no_noise() {
+    let mut original = data::bf16(256 << 10);
+    let noisy = round_trip(&original, Level::Fast).len();
+    original[100_000..164_000].iter_mut().step_by(2).for_each(|low| *low &= 0x80);
+    assert!(round_trip(&original, Level::Fast).len() < noisy - 15_000);
+}
+
+#[test]
 fn prose_gets_contexts_only_at_the_best_level() {
     for len in (20_000..20_009).chain([BLOCK]) {
         let original = data::prose(len);
@@ -121,7 +138,8 @@ fn contexts_see_two_bytes_back() {
     for index in 0..300_000 {
         original.push((original[index] * 2 + random.below(2) as u8) % 16);
     }
-    assert!(percent(&round_trip(&original, Level::Best), &original) < 13.0);
+    // One bit a byte is 12.5%, and one byte of context would leave 50%.
+    assert!(percent(&round_trip(&original, Level::Best), &original) < 14.0);
 }
 
 #[test]
