@@ -66,6 +66,11 @@ pub fn decompress(input: &[u8], output: &mut Vec<u8>) -> Result<(), Error> {
 /// Compresses all of `reader` into `writer` and flushes it, on all cores and in bounded memory.
 /// Neither side needs a buffer of its own.
 ///
+/// Any of the threads may call the reader and the writer, so pass `stdin()` and `stdout()` without
+/// holding their locks. A read that has begun is waited for even after a failure. With
+/// [`Options::threads`] set to 1 neither applies, and [`read`] and [`write`](mod@write) take types
+/// that are not `Send`.
+///
 /// ```
 /// let (mut packed, mut back) = (Vec::new(), Vec::new());
 /// huff::compress_stream(&b"abracadabra"[..], &mut packed)?;
@@ -85,7 +90,8 @@ pub fn compress_stream(
 }
 
 /// Decompresses all of `reader` into `writer`, on all cores and in bounded memory. Each block is
-/// written and flushed as soon as it has arrived and is checked.
+/// written and flushed as soon as it has arrived and is checked. The threads behave as in
+/// [`compress_stream`].
 ///
 /// # Errors
 /// [`Error::Read`], [`Error::Write`] or [`Error::Invalid`]. What was written is then a prefix of

@@ -5,7 +5,8 @@ use crate::pipeline::{self, Job};
 use crate::split::{Level, Split};
 use crate::{buffer::Buffer, error::Error, kernel::Kernel};
 use std::io::{Read, Seek, Write};
-use std::{mem, ops::Range};
+use std::mem;
+use std::ops::{Bound, Range, RangeBounds};
 
 /// Settings for compressing and decompressing. Only the level changes the compressed bytes.
 ///
@@ -152,7 +153,8 @@ impl Options {
     }
 
     /// Writes only `range` of the original, and hops over the blocks before it: by seeking, or by
-    /// reading where a seek fails. The range is cut off at the end of the original.
+    /// reading where a seek fails. The range is cut off at the end of the original, and is
+    /// empty if it ends before it starts.
     ///
     /// Only the blocks in the range are verified, and the headers before them.
     ///
@@ -169,9 +171,10 @@ impl Options {
     pub fn decompress_range(
         &self,
         reader: impl Read + Seek + Send,
-        range: Range<u64>,
+        range: impl RangeBounds<u64>,
         writer: impl Write + Send,
     ) -> Result<Sizes, Error> {
+        let range = half_open(range);
         let mut position = 0;
         // Even an empty range at 0 looks at the input, so that it fails on what is no huff file.
         let last_needed = range.end.max(range.start).max(1);
@@ -206,7 +209,7 @@ impl Options {
         mut writer: impl Write + Send,
     ) -> Result<Sizes, Error> {
         let mut reader = Reader::new(reader);
-        // Damage is found here, before another thread can start to wait for more input.
+        // A bad checksum is found here, before another thread can start to wait for more input.
         let read = |payload: &mut Buffer| {
             let Some((header, part)) = next(&mut reader)? else {
                 return Ok(None);
@@ -244,5 +247,18 @@ impl Options {
 
     pub(crate) fn decoder(&self) -> frame::Decoder {
         frame::Decoder::new(self.kernel, self.reference)
+    }
+}
+
+fn half_open(range: impl RangeBounds<u64>) -> Range<u64> {
+    let start = match range.start_bound() {
+        Bound::Included(&start) => start,
+        Bound::Excluded(&before) => before.saturating_add(1),
+        Bound::Unbounded => 0,
+    };
+    start..match range.end_bound() {
+        Bound::Included(&last) => last.saturating_add(1),
+        Bound::Excluded(&end) => end,
+        Bound::Unbounded => u64::MAX,
     }
 }

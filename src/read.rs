@@ -71,6 +71,9 @@ impl<R> fmt::Debug for Encoder<R> {
 
 /// Reads compressed bytes from an inner reader, to its end, and gives out the original.
 ///
+/// Like flate2's `MultiGzDecoder`, it reads joined frames as one. If other data follows, limit the
+/// inner reader with [`Read::take`].
+///
 /// Invalid input gives an `io::Error` that wraps an [`Error`](crate::Error), on this read and
 /// every later one. See [`Encoder`] for an example.
 pub struct Decoder<R> {

@@ -31,6 +31,8 @@ impl Tree {
     /// Builds the tree in O(n log n): take the two lightest nodes, the first as the left child,
     /// and put back their sum, until one node is left.
     ///
+    /// A weight of 0 gets a code like any other, so leave out the symbols that do not occur.
+    ///
     /// Returns `None` if there are no weights or more than 2³¹, or if their sum exceeds `u64`.
     pub fn new(weights: &[u64]) -> Option<Self> {
         if weights.is_empty() || weights.len() as u64 > 1 << 31 {

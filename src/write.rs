@@ -12,6 +12,9 @@ use std::io::{self, Write};
 
 /// Takes original bytes, and writes them to an inner writer compressed.
 ///
+/// **Call [`finish`](Self::finish).** Unlike flate2's encoders, this one does not finish when it
+/// is dropped, and what it has written until then reads as truncated.
+///
 /// `flush` ends the current block early, so that all input so far can be decompressed.
 ///
 /// ```
@@ -95,6 +98,7 @@ impl<W> fmt::Debug for Encoder<W> {
 
 /// Takes compressed bytes, and writes the original to an inner writer.
 ///
+/// A block is passed on by the call after the one that completes it: `write`, `flush` or `finish`.
 /// Invalid input gives an `io::Error` that wraps an [`Error`](crate::Error), on this call or the
 /// next, and on every later one. See [`Encoder`] for an example.
 #[must_use = "only `finish` tells whether the compressed data was complete"]

@@ -136,6 +136,7 @@ impl Kernel {
 
 /// The vector kernels. Each holds a token that `fearless_simd` hands out only on a capable CPU.
 fn detect() -> Vec<(&'static str, Box<dyn Primitives>)> {
+    #[allow(unused_variables, reason = "other processors have no vector kernel")]
     let level = fearless_simd::Level::new();
     let found: [Option<(_, Box<dyn Primitives>)>; _] = [
         #[cfg(target_arch = "x86_64")]

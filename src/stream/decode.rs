@@ -60,7 +60,7 @@ impl Decoder {
             RAW => out.copy_from_slice(take(input, out.len())?),
             RUN => out.fill(take_byte(input)?),
             CODED => {
-                let layout = Layout::new(&Table::read(input)?).ok_or(Flaw::StreamKind)?;
+                let layout = Layout::new(&Table::read(input)?).ok_or(Flaw::NoCode)?;
                 for strip in out.chunks_mut(STRIP) {
                     if self.reference {
                         reference::decode_strip(&layout, input, strip)?;

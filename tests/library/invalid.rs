@@ -97,7 +97,7 @@ fn code_lengths_that_do_not_fill_the_tree() {
     assert_refused(table(255, &[1]), "code lengths under-fill the tree");
     assert_refused(table(255, &[1, 1]), "code lengths under-fill the tree");
     assert_refused(table(0, &[1, 32]), "a code length is past the limit");
-    assert_refused(table(0, &[8; 256]), "a stream is of no known kind");
+    assert_refused(table(0, &[8; 256]), "a code gives all 256 bytes 8 bits");
     // The table asks for another run, and finds the zeros of the bitmap.
     assert_refused(table(0, &[1, 2]), "a number in it has too many bits");
 }

@@ -74,3 +74,20 @@ fn a_range_past_the_end_or_past_a_cut_is_an_error() {
         assert_eq!(fault(extract(b"text", 0..0, can_seek).unwrap_err()), (Cause::NotHuff, 0));
     }
 }
+
+#[test]
+fn a_range_may_have_any_bounds() {
+    use std::ops::Bound::{Excluded, Included, Unbounded};
+    let packed = compress(b"abcdef", Level::Fast);
+    let cases = [
+        ((Included(2), Unbounded), "cdef"),
+        ((Unbounded, Included(2)), "abc"),
+        ((Excluded(0), Included(u64::MAX)), "bcdef"),
+        ((Included(4), Excluded(2)), ""),
+    ];
+    for (range, expected) in cases {
+        let mut part = Vec::new();
+        Options::new().decompress_range(Cursor::new(&packed), range, &mut part).unwrap();
+        assert_eq!(part, expected.as_bytes());
+    }
+}
