@@ -1,18 +1,19 @@
 //! `huff compress` and `huff decompress`.
 
-use super::input::{self, Found, Input, STANDARD};
+use super::input::{Input, STANDARD};
 use super::jobs::{Destination, Direction, is_huf_name};
 use super::output::{Output, Place};
 use super::report::{self, Reporter};
 use super::system::{self, Identity};
-use super::{args::Files, progress::Watched, text};
+use super::walk::{self, Found};
+use super::{args::Files, coupling, removal, text};
 use anyhow::{Result, bail, ensure};
 use huff::{Cause, Error, Kernel, Options, Sizes};
-use std::collections::HashSet;
+use std::collections::HashMap;
 use std::fs::{self, File};
 use std::io::{IsTerminal, Read};
 use std::path::{Path, PathBuf};
-use std::process::ExitCode;
+use std::{process::ExitCode, sync::atomic::AtomicBool};
 
 pub fn run(direction: Direction, files: &Files, kernel: Kernel) -> Result<ExitCode> {
     let (operands, destination) = direction.divide(files)?;
@@ -22,33 +23,35 @@ pub fn run(direction: Direction, files: &Files, kernel: Kernel) -> Result<ExitCo
         Direction::Decompress(decoding) => options.reference(decoding.reference),
     };
     let named = operands.iter().filter(|path| path.as_os_str() != STANDARD);
-    let inputs = named.filter_map(|path| system::identity(&fs::metadata(path).ok()?)).collect();
-    let converter = Converter {
+    let inputs = named.filter_map(|path| system::identity(&fs::metadata(path).ok()?));
+    let is_compress = direction.is_compress();
+    let mut converter = Converter {
         direction,
         destination,
         files,
         options,
-        inputs,
+        spared: inputs.map(|identity| (identity, AN_INPUT)).collect(),
         reporter: Reporter::new(&files.running),
     };
-    let wanted = |path: &Path| is_huf_name(path) != converter.direction.is_compress();
-    Ok(report::each(input::find(operands, files.recursive, wanted), |found| {
-        converter.convert(&found)
-    }))
+    let inputs = walk::find(operands, files.recursive, |path| is_huf_name(path) != is_compress);
+    Ok(report::each(inputs, |found| converter.convert(&found)))
 }
+
+const AN_INPUT: &str = "is one of the inputs, and cannot be an output";
+const AN_OUTPUT: &str = "was just written for another input, and cannot be replaced";
 
 struct Converter<'a> {
     direction: Direction,
     destination: Destination<'a>,
     files: &'a Files,
     options: Options,
-    /// Every input operand, since the output for one must not replace another either.
-    inputs: HashSet<Identity>,
+    /// The files that no output may replace, and why.
+    spared: HashMap<Identity, &'static str>,
     reporter: Reporter,
 }
 
 impl Converter<'_> {
-    fn convert(&self, found: &Found) -> Result<()> {
+    fn convert(&mut self, found: &Found) -> Result<()> {
         let (compressing, force) = (self.direction.is_compress(), self.files.force);
         ensure!(
             found.path.as_os_str() == STANDARD || !found.path.is_dir(),
@@ -59,8 +62,18 @@ impl Converter<'_> {
         if !compressing && !force {
             input = input.refuse_terminal()?;
         }
-        let place = Place::at(&self.output_path(&input)?)?;
-        if found.by_walk && !force && !self.files.rm && place.has_time_of(&input) {
+        self.spared.extend(system::identity(&input.metadata).map(|identity| (identity, AN_INPUT)));
+        let target = self.output_path(&input)?;
+        let place = Place::at(&target)?;
+        // The two files, the compressed one first.
+        let pair = if compressing { [&target, &found.path] } else { [&found.path, &target] };
+        if found.by_walk
+            && !force
+            && !self.files.rm
+            && place.has_time_of(&input)
+            && sizes_agree(pair)
+        {
+            self.reporter.if_verbose().line(|| format!("{}: already done", place.name));
             return Ok(());
         }
         self.check(&place, &input)?;
@@ -72,18 +85,24 @@ impl Converter<'_> {
             output.name
         );
 
-        let reporter = if to_terminal || self.direction.is_partial() {
+        // Neither a bar nor a closing line may run into data on the screen.
+        let reporter = if to_terminal {
+            self.reporter.if_verbose()
+        } else if self.direction.is_partial() || input.file.is_terminal() {
             self.reporter.without_bar()
         } else {
             self.reporter
         };
-        let sizes = self.code(reporter.watch(&input), &output.file);
+        let sizes = self.code(&input, reporter, &output.file);
         let sizes = sizes.map_err(|error| report::blame(error, &input.name, &output.name))?;
-        let to_remove = input.removable_path().filter(|_| self.files.rm && output.is_file());
-        let name = output.name.clone();
+        let (name, is_file) = (output.name.clone(), output.is_file());
+        let to_remove = if self.files.rm && is_file { removal::path_of(&input) } else { None };
         output.commit(&input, !self.direction.is_partial(), to_remove.is_some())?;
+        if is_file && let Ok(written) = fs::metadata(&target) {
+            self.spared.extend(system::identity(&written).map(|identity| (identity, AN_OUTPUT)));
+        }
         if let Some(path) = to_remove {
-            input.remove(path, if compressing { sizes.original } else { sizes.compressed })?;
+            removal::remove(&input, path, removal::compare(pair[0], pair[1], &self.options))?;
         }
         reporter.line(|| {
             let kept = if self.files.rm && to_remove.is_none() {
@@ -99,7 +118,10 @@ impl Converter<'_> {
         Ok(())
     }
 
-    fn code(&self, reader: Watched, writer: &File) -> Result<Sizes, Error> {
+    fn code(&self, input: &Input, reporter: Reporter, file: &File) -> Result<Sizes, Error> {
+        let write_failed = &AtomicBool::new(false);
+        let reader = coupling::Reader { inner: reporter.watch(input), input, write_failed };
+        let writer = coupling::Writer { file, write_failed };
         match &self.direction {
             Direction::Compress(_) => self.options.compress_stream(reader, writer),
             Direction::Decompress(decoding) => match decoding.range.clone() {
@@ -113,6 +135,9 @@ impl Converter<'_> {
         let path = match (self.destination, &input.path) {
             (Destination::Flag(path) | Destination::Operand(path), _) => Some(path.to_owned()),
             (Destination::Derived, None) => Some(STANDARD.into()),
+            (Destination::Derived, Some(path)) if system::open_descriptor(path).is_some() => {
+                bail!("{}: gives no name for the output; name one with -o, or use -c", input.name)
+            }
             (Destination::Derived, Some(path)) => self.direction.output_for(path),
         };
         path.ok_or_else(|| match sniff(&input.file) {
@@ -133,10 +158,9 @@ impl Converter<'_> {
                 Some(identity) != system::identity(&input.metadata),
                 "{name}: is the input itself, and cannot be the output"
             );
-            ensure!(
-                !self.inputs.contains(&identity),
-                "{name}: is one of the inputs, and cannot be an output"
-            );
+            if let Some(reason) = self.spared.get(&identity) {
+                bail!("{name}: {reason}");
+            }
         }
         if !place.holds_data() {
             return Ok(());
@@ -144,12 +168,14 @@ impl Converter<'_> {
         if let Destination::Operand(path) = self.destination
             && path.is_file()
         {
+            let is_huff = |path: &Path| {
+                is_huf_name(path) || File::open(path).is_ok_and(|file| sniff(file).is_ok())
+            };
             let (is_output_like, verb) = match self.direction.is_compress() {
-                true => (
-                    is_huf_name(path) || File::open(path).is_ok_and(|file| sniff(file).is_ok()),
-                    "compress",
-                ),
-                false => (!is_huf_name(path), "decompress"),
+                true => {
+                    (is_huff(path) && !input.path.as_deref().is_some_and(is_huf_name), "compress")
+                }
+                false => (!is_huff(path), "decompress"),
             };
             if !is_output_like {
                 bail!(
@@ -160,6 +186,14 @@ impl Converter<'_> {
         ensure!(self.files.force, "{name}: already exists; use -f to replace it");
         Ok(())
     }
+}
+
+/// Whether the headers of `packed` are whole, and add up to the size of `plain`.
+fn sizes_agree([packed, plain]: [&PathBuf; 2]) -> bool {
+    let summary = File::open(packed).ok().and_then(|file| huff::inspect(file).ok());
+    summary
+        .zip(plain.metadata().ok())
+        .is_some_and(|(summary, plain)| summary.original_size == plain.len())
 }
 
 /// Checks that `reader` starts as a huff file does.

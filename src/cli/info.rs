@@ -1,8 +1,8 @@
 //! `huff info`.
 
-use super::input::{self, Input};
 use super::text::{self, Align};
 use super::{args::Info, print, report};
+use super::{input::Input, walk};
 use anyhow::Result;
 use huff::Summary;
 use serde_json::{Value, json};
@@ -11,7 +11,7 @@ use std::{path::Path, process::ExitCode};
 pub fn run(arguments: &Info) -> Result<ExitCode> {
     let heading = ["original", "compressed", "ratio", "blocks", "splits", "file"].map(String::from);
     let (mut rows, mut objects) = (vec![heading], Vec::new());
-    let status = report::each(input::find(&arguments.operands, false, |_| true), |found| {
+    let status = report::each(walk::find(&arguments.operands, false, |_| true), |found| {
         let input = Input::open(&found.path)?.refuse_terminal()?;
         let summary =
             huff::inspect(&input.file).map_err(|error| report::blame(error, &input.name, ""))?;

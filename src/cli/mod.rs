@@ -2,7 +2,9 @@
 
 mod args;
 mod convert;
+mod coupling;
 mod explain;
+mod hints;
 mod info;
 mod input;
 mod jobs;
@@ -11,10 +13,12 @@ mod manual;
 mod output;
 mod progress;
 mod range;
+mod removal;
 mod report;
 mod system;
 mod test;
 mod text;
+mod walk;
 
 use anyhow::{Context, Result, anyhow};
 use args::{Cli, Command, Filter};
@@ -42,9 +46,14 @@ fn dispatch() -> Result<ExitCode> {
     let kernel = kernel()?;
     let words: Vec<OsString> = env::args_os().collect();
     let is_bare = words.len() <= 1;
-    let cli = match parse(words, kernel) {
+    if let Some(hint) = hints::for_level(&words) {
+        return Err(hint.into());
+    }
+    let cli = match parse(words.clone(), kernel) {
         Ok(cli) => cli,
-        Err(error) if error.use_stderr() => error.exit(),
+        Err(error) if error.use_stderr() => {
+            return Err(hints::for_flag(&error).unwrap_or_else(|| error.exit()).into());
+        }
         Err(help) => return help.print().context(CANNOT_PRINT).map(|()| ExitCode::SUCCESS),
     };
     match cli.command {
@@ -55,7 +64,7 @@ fn dispatch() -> Result<ExitCode> {
             }
             command(kernel).print_help().context(CANNOT_PRINT)?;
         }
-        None => return filter(cli.filter, kernel),
+        None => return filter(cli.filter, &words[words.len().min(1)..], kernel),
         Some(Command::Compress { files, level }) => {
             return convert::run(Direction::Compress(level.0), &files, kernel);
         }
@@ -113,6 +122,15 @@ fn parse(mut words: Vec<OsString>, kernel: Kernel) -> Result<Cli, clap::Error> {
     match misplaced.and_then(|name| {
         words.iter().take_while(|word| *word != "--").position(|word| word == name)
     }) {
+        Some(position @ 1..)
+            if Path::new(&words[position]).is_dir() && cli.filter.files.recursive =>
+        {
+            let name = text::name(&words[position]);
+            let message = format!(
+                "'{name}' is both a command and a directory; put the command first, or write ./{name}\n"
+            );
+            Err(clap::Error::raw(clap::error::ErrorKind::ArgumentConflict, message))
+        }
         Some(position @ 1..) => {
             words[1..=position].rotate_right(1);
             parse(&words)
@@ -124,14 +142,13 @@ fn parse(mut words: Vec<OsString>, kernel: Kernel) -> Result<Cli, clap::Error> {
 /// huff without a command, as gzip's users and `tar -I` call it. Every operand is an input.
 fn filter(
     Filter { decompress, level, decoding, mut files }: Filter,
+    words: &[OsString],
     kernel: Kernel,
 ) -> Result<ExitCode> {
     let is_explicit =
         decompress || files.stdout || files.multiple || files.recursive || files.output.is_some();
-    if let Some(file) =
-        files.operands.iter().find(|file| *file != Path::new("-")).filter(|_| !is_explicit)
-    {
-        return Err(Usage(suggest(file, files.operands.len())).into());
+    if !is_explicit && files.operands.iter().any(|file| file.as_os_str() != input::STANDARD) {
+        return Err(hints::for_operands(&files.operands, words).into());
     }
     if !decompress && (decoding.reference || decoding.range.is_some()) {
         return Err(Usage("--range and --reference are for decompressing: add -d".into()).into());
@@ -140,24 +157,4 @@ fn filter(
     let direction =
         if decompress { Direction::Decompress(decoding) } else { Direction::Compress(level.0) };
     convert::run(direction, &files, kernel)
-}
-
-/// What to type instead of `huff FILE`.
-fn suggest(file: &Path, operands: usize) -> String {
-    let name = text::name(file);
-    let commands =
-        clap::Command::new("huff").subcommands(Cli::command().get_subcommands().cloned());
-    let error = commands.try_get_matches_from([Path::new("huff"), file]).err();
-    let similar =
-        error.as_ref().and_then(|error| error.get(clap::error::ContextKind::SuggestedSubcommand));
-    if let Some(clap::error::ContextValue::Strings(similar)) = similar
-        && let Some(best) = similar.last()
-        && !file.exists()
-    {
-        return format!("there is no command '{name}'; did you mean `huff {best}`?");
-    }
-    let verb = if jobs::is_huf_name(file) { "decompress" } else { "compress" };
-    let flag = if file.is_dir() { " -r" } else { "" };
-    let more = if operands > 1 { " ..." } else { "" };
-    format!("a command is needed; did you mean `huff {verb}{flag} {name}{more}`?")
 }

@@ -7,7 +7,7 @@ use super::input::{Input, STANDARD};
 use super::system::{self, Identity, Temporary};
 use super::text;
 use anyhow::{Context, Result, bail};
-use std::fs::{self, File, Metadata};
+use std::fs::{File, Metadata};
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
@@ -121,16 +121,17 @@ impl Output {
         let time = source(input)
             .filter(|source| source.is_file() && is_whole)
             .and_then(|source| source.modified().ok());
-        where_supported(system::copy_access(&file, source(input)))
-            .with_context(|| cannot("set permissions"))?;
+        where_supported(system::copy_access(
+            &file,
+            source(input).map(|source| (&input.file, source)),
+        ))
+        .with_context(|| cannot("set permissions"))?;
         where_supported(time.map_or(Ok(()), |time| file.set_modified(time)))
             .with_context(|| cannot("set the time"))?;
         // An old output is as much worth a sync as an input is.
         let synced = if must_last || replaces { file.sync_all() } else { Ok(()) };
         synced.and_then(|()| system::close(file)).with_context(|| cannot("write"))?;
-        temporary
-            .finish(|path| rename(path, &target, replaces))
-            .with_context(|| cannot("create"))?;
+        temporary.rename(&target, replaces).with_context(|| cannot("create"))?;
         if must_last {
             system::sync_directory(directory_of(&target))
                 .with_context(|| cannot("sync its directory"))?;
@@ -158,15 +159,4 @@ fn where_supported(result: io::Result<()>) -> io::Result<()> {
         }
         other => other,
     }
-}
-
-/// Unless it `replaces`, this spares even a file that has appeared since the start.
-fn rename(temporary: tempfile::TempPath, target: &Path, replaces: bool) -> io::Result<()> {
-    let renamed =
-        if replaces { temporary.persist(target) } else { temporary.persist_noclobber(target) };
-    renamed.or_else(|failed| match fs::symlink_metadata(target) {
-        // Some file systems have no way to rename without replacing.
-        Err(error) if error.kind() == ErrorKind::NotFound => Ok(failed.path.persist(target)?),
-        _ => Err(failed.error),
-    })
 }

@@ -50,16 +50,26 @@ pub fn sizes(sizes: Sizes, compressing: bool) -> String {
 pub struct Reporter {
     shows_lines: bool,
     shows_bar: bool,
+    verbose: bool,
 }
 
 impl Reporter {
     pub fn new(running: &Running) -> Self {
         let is_watched = !running.quiet && io::stderr().is_terminal();
-        Self { shows_lines: is_watched || running.verbose, shows_bar: is_watched }
+        Self {
+            shows_lines: is_watched || running.verbose,
+            shows_bar: is_watched,
+            verbose: running.verbose,
+        }
     }
 
     pub fn without_bar(self) -> Self {
         Self { shows_bar: false, ..self }
+    }
+
+    /// No bar, and lines only with `-v`.
+    pub fn if_verbose(self) -> Self {
+        Self { shows_lines: self.verbose, ..self.without_bar() }
     }
 
     pub fn line(self, line: impl FnOnce() -> String) {

@@ -89,6 +89,9 @@ fn messages_are_encoded_and_decoded() {
     assert_eq!(explain(&format!("{FIRST} --decode '0 1100 100111'")), "face\n");
     assert_eq!(explain("--freq sun=2,rain=1,fog=1 --encode 'fog sun'"), "001\n");
     assert_eq!(explain("--freq sun=2,rain=1,fog=1 --decode 001"), "fog sun\n");
+    let with_blank = "--freq '\" \"=5,a=3,b=2,EOF=1'";
+    assert_eq!(explain(&format!("{with_blank} --encode 'a bEOF'")), "110101100\n");
+    assert_eq!(explain(&format!("{with_blank} --decode 110101100")), "a bEOF\n");
     let cases = [
         ("--encode fax", "--encode: unknown symbol 'x': it has no code"),
         ("--decode 0110", "--decode: the bits end inside a code: 110 is left over after 1 symbol"),

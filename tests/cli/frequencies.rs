@@ -67,6 +67,9 @@ fn an_error_names_the_symbol() {
         ("a=0,25; b=0,75", "'a' has an ambiguous number, 0,25; write it like 1000 or 0.25"),
         ("a=25%,b=75", "'b' has an ambiguous number: others are in per cent, and it is not"),
         ("a=18446744073709551616", "'a' has a number that overflows 64 bits, 18446744073709551616"),
+        ("a=1e-25", "'a' has so many decimal places that it overflows 64 bits, 1e-25; round it"),
+        ("5 9 12 13", "'5 9 12 13' is ambiguous: give each number a symbol, as in a=5,b=9"),
+        ("0.5 0.2 0.3", "'0.5 0.2 0.3' is ambiguous: give each number a symbol, as in a=5,b=9"),
         ("a=18446744073709551615,b=1", "'b' makes the total overflow 64 bits"),
         ("\x1b[2J=x", r"'\x1b[2J' has no number: 'x' is not one"),
     ];

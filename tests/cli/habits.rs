@@ -133,6 +133,14 @@ fn wrong_usage_gets_a_hint_and_status_2() {
     let cases = [
         ("a", "a command is needed; did you mean `huff compress a`?"),
         ("a.huf", "a command is needed; did you mean `huff decompress a.huf`?"),
+        (
+            "-9 --rm 'my file'",
+            "a command is needed; did you mean `huff compress -9 --rm 'my file'`?",
+        ),
+        ("a a.huf", "a command is needed; did you mean `huff compress -m a a.huf`?"),
+        ("uncompress a.huf", "there is no command 'uncompress'; did you mean `huff decompress`?"),
+        ("-tv a.huf", "there is no flag -t; did you mean `huff test`?"),
+        ("-22 -c a", "there is no level -22; the highest is -9, or --best"),
         ("compres a", "there is no command 'compres'; did you mean `huff compress`?"),
         ("compress a a.huf -o b", "-o takes one input, but a.huf is a second; -c joins several"),
         ("--reference < a", "--range and --reference are for decompressing: add -d"),

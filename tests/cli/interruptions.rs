@@ -64,7 +64,7 @@ fn an_unfinished_output_is_private_and_spares_a_file_that_appears() {
     sandbox.write("b.huf", "precious");
     assert_eq!(
         finish(child),
-        (Some(1), "huff: b.huf: cannot create: File exists (os error 17)\n".into())
+        (Some(1), "huff: b.huf: cannot create: it has appeared meanwhile\n".into())
     );
     assert_eq!((mode & 0o777, sandbox.names()), (0o600, "a a.huf b.huf".into()));
     assert_eq!(sandbox.read("b.huf"), b"precious");
@@ -91,4 +91,28 @@ fn rm_spares_an_input_that_changed_meanwhile() {
         let message = "huff: big: changed while it was read, so it is not removed\n";
         assert_eq!((0..20).find_map(attempt), Some(((Some(1), message.into()), true)), "{change}");
     }
+}
+
+#[test]
+fn a_failed_write_does_not_wait_for_an_idle_producer() {
+    let sandbox = Sandbox::new();
+    let mut child =
+        start(&sandbox, libc::SIGINT, "ulimit -f 3000; exec huff compress -T3 -o b.huf");
+    let mut stdin = child.stdin.take().unwrap();
+    // The limit is 1.5 or 3 MB, as shells differ. huff may be gone before all this is written.
+    _ = stdin.write_all(&data::noise(3 * BLOCK));
+    let message = "huff: b.huf: cannot write: File too large (os error 27)\n";
+    assert_eq!((finish(child), sandbox.names()), ((Some(1), message.into()), "a a.huf".into()));
+}
+
+#[test]
+fn a_walk_does_not_follow_a_symlink_that_appears_meanwhile() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("mkdir -p tree/b outside; echo x > tree/b/x; echo k > outside/k");
+    sandbox.write("tree/a", data::noise(4 * BLOCK));
+    // huff has listed the tree once it writes, and cannot finish `a` until the pipe is read.
+    let script = "{ huff -rc tree || echo $? > status; } | { head -c 1 > first
+        mv tree/b gone; ln -s ../outside tree/b; cat > rest; }";
+    assert_eq!(sandbox.run(script).2, "huff: tree/b: was replaced during the walk\n");
+    assert_eq!(sandbox.read("status"), b"1\n");
 }

@@ -9,6 +9,7 @@ mod explain;
 mod frequencies;
 mod habits;
 mod interruptions;
+mod neighbours;
 mod safety;
 mod scale;
 mod system;

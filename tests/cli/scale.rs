@@ -1,13 +1,14 @@
 //! Long input, and little memory.
 
 use crate::Sandbox;
-use crate::common::{BLOCK, data, forge};
+use crate::common::{BLOCK, data};
 use std::io::{Read, Write};
 use std::{process::Stdio, thread};
 
 #[test]
 #[cfg(target_os = "linux")]
 fn work_succeeds_and_a_huge_claim_is_refused_in_256_mib_of_addresses() {
+    use crate::common::forge;
     let sandbox = Sandbox::new();
     sandbox.write("big", data::mixed(4 * BLOCK).repeat(8));
     for flags in ["", "--best", "-T8", "--best -T8"] {

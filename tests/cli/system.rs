@@ -37,3 +37,27 @@ pub fn terminal() -> (File, File) {
         (File::from_raw_fd(screen), File::from_raw_fd(program))
     }
 }
+
+#[cfg(target_os = "linux")]
+const ACCESS_LIST: &std::ffi::CStr = c"system.posix_acl_access";
+
+#[cfg(target_os = "linux")]
+pub fn set_access_list(path: &std::path::Path, list: &[u8]) -> bool {
+    let file = File::open(path).unwrap();
+    let number = std::os::fd::AsRawFd::as_raw_fd(&file);
+    // SAFETY: the name is a C string, and the length is that of `list`.
+    unsafe {
+        libc::fsetxattr(number, ACCESS_LIST.as_ptr(), list.as_ptr().cast(), list.len(), 0) == 0
+    }
+}
+
+#[cfg(target_os = "linux")]
+pub fn access_list(path: &std::path::Path) -> Option<Vec<u8>> {
+    let (file, mut list) = (File::open(path).unwrap(), [0; 256]);
+    let number = std::os::fd::AsRawFd::as_raw_fd(&file);
+    // SAFETY: the name is a C string, and the length is that of `list`.
+    let len = unsafe {
+        libc::fgetxattr(number, ACCESS_LIST.as_ptr(), list.as_mut_ptr().cast(), list.len())
+    };
+    Some(list[..usize::try_from(len).ok()?].to_vec())
+}

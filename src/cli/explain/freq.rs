@@ -23,6 +23,12 @@ pub fn parse(text: &str) -> Result<List, String> {
     let text = text.trim_start_matches('\u{feff}').trim();
     // The braces of a pasted JSON object or Python dict.
     let mut rest = text.strip_prefix('{').and_then(|text| text.strip_suffix('}')).unwrap_or(text);
+    if is_bare_numbers(rest) {
+        return Err(format!(
+            "'{}' is ambiguous: give each number a symbol, as in a=5,b=9",
+            excerpt(rest)
+        ));
+    }
     let mut numbers = BTreeMap::new();
     while skip_to_pair(&mut rest) {
         let label = take_label(&mut rest)?;
@@ -36,6 +42,17 @@ pub fn parse(text: &str) -> Result<List, String> {
         numbers.insert(label, number);
     }
     on_one_scale(numbers)
+}
+
+/// Whether `text` is a row of numbers that may be counts without symbols. It is no such row if
+/// every other number counts up by one, as in `1 30 2 20 3 10`.
+fn is_bare_numbers(text: &str) -> bool {
+    let labels = text.split_whitespace().step_by(2).map(|word| word.parse::<u64>().ok());
+    let counts_up =
+        labels.clone().zip(labels.skip(1)).all(|(a, b)| a.is_some_and(|a| a.checked_add(1) == b));
+    text.lines().any(|line| line.split_whitespace().nth(2).is_some())
+        && text.split_whitespace().all(is_number)
+        && !counts_up
 }
 
 fn is_blank(c: char) -> bool {
@@ -176,6 +193,9 @@ fn take_number(rest: &mut &str, label: &str) -> Result<Number, String> {
         _ if written.is_empty() => format!("'{label}' has no number; write pairs such as a=5"),
         Fault::NotANumber => format!("'{label}' has no number: '{shown}' is not one"),
         Fault::Negative => format!("'{label}' has a negative number, {shown}"),
+        Fault::TooFine => format!(
+            "'{label}' has so many decimal places that it overflows 64 bits, {shown}; round it"
+        ),
         Fault::Overflow => format!("'{label}' has a number that overflows 64 bits, {shown}"),
     })?;
     // In 1,000 and 0,25 and 1 000, the digits after the break are no symbol.

@@ -1,15 +1,17 @@
 //! `--encode` and `--decode`: a message to its bits, and back.
 
 use super::code::{Alphabet, Code, show};
-use super::freq::MAX_LABEL;
+
 use crate::cli::text;
 use anyhow::{Context, Result, bail, ensure};
 use huff::Node;
 
-/// Symbols of several characters stand apart in a message, as words do.
+/// Symbols of several characters stand apart in a message, as words do, unless the blank that would
+/// part them is a symbol itself.
 fn has_words(code: &Code) -> bool {
     let is_word = |bytes: &[u8]| String::from_utf8_lossy(bytes).chars().nth(1).is_some();
     code.symbols.iter().any(|symbol| is_word(&symbol.bytes))
+        && code.symbols.iter().all(|symbol| symbol.bytes != b" ")
 }
 
 fn is_gap(byte: &u8) -> bool {
@@ -19,6 +21,7 @@ fn is_gap(byte: &u8) -> bool {
 pub fn encode(code: &Code, message: &[u8]) -> Result<String> {
     let find =
         |bytes: &[u8]| code.symbols.binary_search_by(|symbol| symbol.bytes[..].cmp(bytes)).ok();
+    let longest = code.symbols.iter().map(|symbol| symbol.bytes.len()).max().unwrap_or(0);
     let (words, mut bits, mut rest) = (has_words(code), String::new(), message);
     while !rest.is_empty() {
         let first_len = match code.alphabet {
@@ -30,10 +33,10 @@ pub fn encode(code: &Code, message: &[u8]) -> Result<String> {
                 .and_then(|chunk| chunk.valid().chars().next())
                 .map_or(1, char::len_utf8),
         };
-        // A label may hold gaps itself, so the longest one that ends at a gap is taken.
-        let longest = if words { rest.len().min(MAX_LABEL) } else { first_len };
-        let mut lens =
-            (1..=longest).rev().filter(|&len| !words || rest.get(len).is_none_or(is_gap));
+        // The longest label that fits is taken. A word may hold gaps itself, but must end at one.
+        let mut lens = (1..=longest.min(rest.len()))
+            .rev()
+            .filter(|&len| !words || rest.get(len).is_none_or(is_gap));
         match lens.find_map(|len| Some((len, find(&rest[..len])?))) {
             Some((len, leaf)) => {
                 bits += &code.symbols[leaf].code;

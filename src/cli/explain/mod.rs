@@ -76,6 +76,7 @@ pub fn run(arguments: &Arguments, kernel: Kernel) -> Result<()> {
         )
         .into());
     }
+    let has_message = arguments.encode.is_some() || arguments.decode.is_some();
     let mut survey = None;
     let code = if let Some(text) = &arguments.text {
         Code::of_text(text)
@@ -87,16 +88,20 @@ pub fn run(arguments: &Arguments, kernel: Kernel) -> Result<()> {
         let list = freq::parse(&lists.collect::<Result<Vec<_>>>()?.join("\n"));
         Code::of_list(list.map_err(|cause| anyhow!("--freq: {}", text::name(cause)))?)
     } else {
-        let input = Input::open(arguments.file.as_deref().unwrap_or(Path::new(STANDARD)))?;
+        let path = arguments.file.as_deref().unwrap_or(Path::new(STANDARD));
+        let input = Input::open(path).map_err(|error| match path.extension() {
+            None if arguments.file.is_some() && !path.exists() => {
+                anyhow!("{error:#}; for a text use --text, and for counts --freq")
+            }
+            _ => error,
+        })?;
         if arguments.file.is_none() && input.file.is_terminal() {
             return Err(Usage(
                 "name a FILE, or give --text or --freq; see `huff explain --help`".into(),
             )
             .into());
         }
-        let shows_table = arguments.format == Format::Text
-            && arguments.encode.is_none()
-            && arguments.decode.is_none();
+        let shows_table = arguments.format == Format::Text && !has_message;
         survey = shows_table.then(|| file::Survey::new(kernel));
         Code::of_bytes(
             &file::count(&input.file, survey.as_mut())
@@ -104,6 +109,7 @@ pub fn run(arguments: &Arguments, kernel: Kernel) -> Result<()> {
         )
     };
 
+    ensure!(!has_message || !code.symbols.is_empty(), "the input is empty, so there is no code");
     if let Some(message) = &arguments.encode {
         let bits = message::encode(&code, message.as_encoded_bytes()).context("--encode")?;
         return print(|out| writeln!(out, "{bits}"));

@@ -23,6 +23,8 @@ pub enum Fault {
     NotANumber,
     Negative,
     Overflow,
+    /// The denominator overflows.
+    TooFine,
 }
 
 pub fn gcd(a: u128, b: u128) -> u128 {
@@ -46,8 +48,9 @@ pub fn parse(text: &str) -> Result<Number, Fault> {
         Err(fault) => Err(fault),
         Ok((above, below, form)) => {
             let lowest =
-                |term: u128| u64::try_from(term / gcd(above, below)).map_err(|_| Fault::Overflow);
-            Ok(Number { numerator: lowest(above)?, denominator: lowest(below)?, form })
+                |term: u128, fault| u64::try_from(term / gcd(above, below)).map_err(|_| fault);
+            let denominator = lowest(below, Fault::TooFine)?;
+            Ok(Number { numerator: lowest(above, Fault::Overflow)?, denominator, form })
         }
     }
 }
@@ -75,7 +78,7 @@ fn decimal(text: &str, mut power: i64) -> Result<(u128, u128), Fault> {
     let fraction = scale.and_then(|scale| {
         if power < 0 { Some((value, scale)) } else { Some((value.checked_mul(scale)?, 1)) }
     });
-    fraction.ok_or(Fault::Overflow)
+    fraction.ok_or(if power < 0 { Fault::TooFine } else { Fault::Overflow })
 }
 
 /// What a weight of 1 stands for: weights are whole multiples of one over `denominator`.

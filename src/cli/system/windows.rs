@@ -2,7 +2,8 @@
 
 use std::fs::{File, Metadata, OpenOptions};
 use std::os::windows::io::AsHandle;
-use std::{io, path::Path, time::SystemTime};
+use std::time::{Duration, SystemTime};
+use std::{io, path::Path};
 
 pub fn prepare() {}
 
@@ -19,6 +20,14 @@ pub fn open_descriptor(_: &Path) -> Option<io::Result<File>> {
 }
 
 pub fn widen_pipe(_: &File, _: &Metadata) {}
+
+pub fn stays_silent(_: &File, _: Duration) -> bool {
+    false
+}
+
+pub fn rename_if_free(_: &Path, _: &Path) -> io::Result<()> {
+    Err(io::ErrorKind::Unsupported.into())
+}
 
 pub fn close(_: File) -> io::Result<()> {
     Ok(())
@@ -46,12 +55,12 @@ pub fn is_unchanged(before: &Metadata, now: &Metadata) -> bool {
     identity(before) == identity(now)
 }
 
-pub(super) fn private_options(_: Option<&Metadata>) -> OpenOptions {
+pub fn private_options(_: Option<&Metadata>) -> OpenOptions {
     File::options()
 }
 
-pub fn copy_access(file: &File, source: Option<&Metadata>) -> io::Result<()> {
-    source.map_or(Ok(()), |source| file.set_permissions(source.permissions()))
+pub fn copy_access(file: &File, source: Option<(&File, &Metadata)>) -> io::Result<()> {
+    source.map_or(Ok(()), |(_, source)| file.set_permissions(source.permissions()))
 }
 
 pub struct Watch(());

@@ -2,7 +2,6 @@
 //!
 //! The handler does that itself, and then dies of the same signal. A thread that waited for
 //! signals would cost every small file its start, and a flag would go unseen in a blocked read.
-#![allow(unsafe_code)]
 
 use std::os::unix::ffi::OsStrExt;
 use std::sync::atomic::{AtomicBool, AtomicU8, Ordering::SeqCst};

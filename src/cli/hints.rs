@@ -1,0 +1,85 @@
+//! What to type instead, for those who type what other compressors take.
+
+use super::{Usage, args::Cli, jobs::is_huf_name, text};
+use clap::CommandFactory;
+use clap::error::{ContextKind, ContextValue};
+use std::ffi::{OsStr, OsString};
+use std::path::{Path, PathBuf};
+
+/// The command that other programs mean by a word or a flag.
+fn meant_by(word: &str) -> Option<&'static str> {
+    match word {
+        "c" | "pack" | "-z" | "--compress" => Some("compress"),
+        "d" | "x" | "cat" | "extract" | "uncompress" | "unpack" => Some("decompress"),
+        "t" | "check" | "verify" | "-t" | "--test" => Some("test"),
+        "l" | "ls" | "list" | "-l" | "--list" => Some("info"),
+        _ => None,
+    }
+}
+
+/// For a flag that is a command here, such as `-t`.
+pub fn for_flag(error: &clap::Error) -> Option<Usage> {
+    let ContextValue::String(flag) = error.get(ContextKind::InvalidArg)? else {
+        return None;
+    };
+    let command = meant_by(flag).filter(|_| flag.starts_with('-'))?;
+    Some(Usage(format!("there is no flag {flag}; did you mean `huff {command}`?")))
+}
+
+/// For zstd's `-22` and lz4's `-12`, which would pass for two fast levels.
+pub fn for_level(words: &[OsString]) -> Option<Usage> {
+    let is_level = |word: &&str| {
+        let digits = word.strip_prefix('-').unwrap_or_default();
+        digits.len() > 1 && digits.bytes().all(|byte| byte.is_ascii_digit())
+    };
+    let flags = words.iter().take_while(|word| *word != "--" && *word != "explain");
+    let level = flags.filter_map(|word| word.to_str()).find(is_level)?;
+    Some(Usage(format!("there is no level {level}; the highest is -9, or --best")))
+}
+
+/// For `huff FILE`. `words` are all the arguments, and there is at least one operand.
+pub fn for_operands(operands: &[PathBuf], words: &[OsString]) -> Usage {
+    let first = &operands[0];
+    if !first.exists()
+        && let Some(command) = similar_command(first)
+    {
+        let name = text::name(first);
+        return Usage(format!("there is no command '{name}'; did you mean `huff {command}`?"));
+    }
+    let verb = if is_huf_name(first) { "decompress" } else { "compress" };
+    let flag = match operands {
+        _ if operands.iter().any(|operand| operand.is_dir()) => " -r",
+        [_] => "",
+        [_, second] if !second.exists() => "",
+        _ => " -m",
+    };
+    const MOST_SHOWN: usize = 8;
+    let mut shown: Vec<_> = words.iter().take(MOST_SHOWN).map(|word| quoted(word)).collect();
+    shown.extend((words.len() > MOST_SHOWN).then(|| "...".into()));
+    Usage(format!("a command is needed; did you mean `huff {verb}{flag} {}`?", shown.join(" ")))
+}
+
+fn similar_command(word: &Path) -> Option<String> {
+    if let Some(command) = word.to_str().and_then(meant_by) {
+        return Some(command.into());
+    }
+    // Clap suggests only where no operand could be meant.
+    let commands =
+        clap::Command::new("huff").subcommands(Cli::command().get_subcommands().cloned());
+    let error = commands.try_get_matches_from([Path::new("huff"), word]).err()?;
+    match error.get(ContextKind::SuggestedSubcommand)? {
+        ContextValue::Strings(similar) if word.extension().is_none() => similar.last().cloned(),
+        _ => None,
+    }
+}
+
+/// `word` as a shell needs it, so that the suggestion is safe to paste.
+fn quoted(word: &OsStr) -> String {
+    let word = text::name(word);
+    let is_plain = |c: char| c.is_alphanumeric() || "-_./:=+,@%".contains(c);
+    if !word.is_empty() && word.chars().all(is_plain) {
+        word
+    } else {
+        format!("'{}'", word.replace('\'', r"'\''"))
+    }
+}

@@ -1,0 +1,93 @@
+//! The descriptors that huff inherits, and pipes.
+
+use std::fs::{self, File, Metadata};
+use std::os::fd::{AsRawFd, FromRawFd, IntoRawFd, RawFd};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::{io, path::Path, time::Duration};
+
+/// Whether stdin and stdout were closed at the start. Rust opens `/dev/null` in their place before
+/// `main`, which would make a closed one pass for empty input or for a successful write.
+static WAS_CLOSED: [AtomicBool; 2] = [const { AtomicBool::new(false) }; 2];
+
+#[cfg(target_os = "linux")]
+#[used]
+// SAFETY: the loader calls each function in this section once. This one needs nothing of std.
+#[unsafe(link_section = ".init_array")]
+static BEFORE_MAIN: extern "C" fn() = {
+    extern "C" fn note_closed() {
+        for (number, was_closed) in (0..).zip(&WAS_CLOSED) {
+            // SAFETY: the call takes no pointer, and changes nothing.
+            was_closed.store(unsafe { libc::fcntl(number, libc::F_GETFD) } < 0, Relaxed);
+        }
+    }
+    note_closed
+};
+
+/// The descriptor again, with the access and the position that the caller gave it.
+fn duplicate(number: RawFd) -> io::Result<File> {
+    if WAS_CLOSED.get(number as usize).is_some_and(|was_closed| was_closed.load(Relaxed)) {
+        return Err(io::Error::from_raw_os_error(libc::EBADF));
+    }
+    // SAFETY: the call takes no pointer, and nothing else owns the descriptor that it makes.
+    unsafe {
+        match libc::fcntl(number, libc::F_DUPFD_CLOEXEC, 3) {
+            ..0 => Err(io::Error::last_os_error()),
+            copy => Ok(File::from_raw_fd(copy)),
+        }
+    }
+}
+
+/// Stdin without std's buffer.
+pub fn stdin() -> io::Result<File> {
+    duplicate(libc::STDIN_FILENO)
+}
+
+/// Stdout without std's buffer, which searches every write for a line's end.
+pub fn stdout() -> io::Result<File> {
+    duplicate(libc::STDOUT_FILENO)
+}
+
+/// If `path` leads to one of this process's descriptors, as `/dev/stdout` does, opens that. Such a
+/// path can look like any file's, and must not be renamed over or removed.
+pub fn open_descriptor(path: &Path) -> Option<io::Result<File>> {
+    const MAX_LINKS: usize = 40;
+    path.symlink_metadata().ok()?;
+    let descriptors = fs::canonicalize("/dev/fd").ok()?;
+    let mut hop = Path::new(".").join(path);
+    for _ in 0..MAX_LINKS {
+        let directory = hop.parent()?;
+        if fs::canonicalize(directory).is_ok_and(|directory| directory == descriptors) {
+            return hop.file_name()?.to_str()?.parse().ok().map(duplicate);
+        }
+        hop = directory.join(fs::read_link(&hop).ok()?);
+    }
+    None
+}
+
+/// Lets a pipe hold a whole block, so that its ends take turns less often.
+pub fn widen_pipe(file: &File, metadata: &Metadata) {
+    #[cfg(target_os = "linux")]
+    if std::os::unix::fs::FileTypeExt::is_fifo(&metadata.file_type()) {
+        // SAFETY: the descriptor is open, and the call takes no pointer. A refusal is harmless.
+        unsafe { libc::fcntl(file.as_raw_fd(), libc::F_SETPIPE_SZ, 1 << 20) };
+    }
+    #[cfg(not(target_os = "linux"))]
+    let _ = (file, metadata);
+}
+
+/// Waits for `patience` at most, and says whether a read would still have to wait.
+pub fn stays_silent(file: &File, patience: Duration) -> bool {
+    let mut request = libc::pollfd { fd: file.as_raw_fd(), events: libc::POLLIN, revents: 0 };
+    // SAFETY: the pointer is to one request, which is a local.
+    unsafe { libc::poll(&mut request, 1, patience.as_millis() as libc::c_int) == 0 }
+}
+
+/// Closes a file and says if that failed: a network file system may report a full disk only now.
+pub fn close(file: File) -> io::Result<()> {
+    // SAFETY: the descriptor was just taken from its only owner.
+    if unsafe { libc::close(file.into_raw_fd()) } == 0 {
+        Ok(())
+    } else {
+        Err(io::Error::last_os_error())
+    }
+}

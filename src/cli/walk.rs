@@ -1,0 +1,65 @@
+//! Finds the inputs: the operands, and with `-r` the files under them.
+
+use super::system::{self, Identity};
+use super::{input::STANDARD, text};
+use anyhow::{Context, Result, ensure};
+use std::path::{Path, PathBuf};
+use std::{fs, io};
+
+/// An input as the user named it, or as a walk came across it.
+pub struct Found {
+    pub path: PathBuf,
+    pub by_walk: bool,
+    /// What had this name when the walk came across it.
+    listed: Option<Identity>,
+}
+
+/// The operands in order, or stdin if there are none. With `recursive`, each directory gives way
+/// to the regular files under it that `wanted` accepts.
+pub fn find(
+    operands: &[PathBuf],
+    recursive: bool,
+    wanted: impl Fn(&Path) -> bool,
+) -> impl Iterator<Item = Result<Found>> {
+    let operands = if operands.is_empty() { &[STANDARD.into()] } else { operands };
+    let named = |path: &PathBuf| Found { path: path.clone(), by_walk: false, listed: None };
+    let mut pending: Vec<_> = operands.iter().rev().map(named).collect();
+    let mut next = move || {
+        while let Some(found) = pending.pop() {
+            let name = || text::name(&found.path);
+            // Its turn may come hours later. A symlink put there meanwhile must not lead outside.
+            if found.by_walk {
+                let now = found.path.symlink_metadata();
+                let now = now.with_context(|| format!("{}: cannot open", name()))?;
+                ensure!(
+                    system::identity(&now) == found.listed,
+                    "{}: was replaced during the walk",
+                    name()
+                );
+            }
+            if !recursive || found.path.as_os_str() == STANDARD || !found.path.is_dir() {
+                return Ok(Some(found));
+            }
+            // A directory is listed whole before any output appears in it.
+            let inside = list(&found.path, &wanted);
+            pending.extend(inside.with_context(|| format!("{}: cannot list", name()))?);
+        }
+        Ok(None)
+    };
+    std::iter::from_fn(move || next().transpose())
+}
+
+/// In descending order of names.
+fn list(directory: &Path, wanted: impl Fn(&Path) -> bool) -> io::Result<Vec<Found>> {
+    let mut inside = Vec::new();
+    for entry in fs::read_dir(directory)? {
+        let entry = entry?;
+        let (kind, path) = (entry.file_type()?, entry.path());
+        if kind.is_dir() || kind.is_file() && wanted(&path) {
+            let listed = path.symlink_metadata().ok().as_ref().and_then(system::identity);
+            inside.push(Found { path, by_walk: true, listed });
+        }
+    }
+    inside.sort_by(|a, b| b.path.cmp(&a.path));
+    Ok(inside)
+}
