@@ -21,6 +21,8 @@ pub struct List {
 /// An error names the symbol at fault, and is not escaped.
 pub fn parse(text: &str) -> Result<List, String> {
     let text = text.trim_start_matches('\u{feff}').trim();
+    let pairs = csv_as_pairs(text);
+    let text = pairs.as_deref().unwrap_or(text);
     // The braces of a pasted JSON object or Python dict.
     let mut rest = text.strip_prefix('{').and_then(|text| text.strip_suffix('}')).unwrap_or(text);
     if is_bare_numbers(rest) {
@@ -42,6 +44,18 @@ pub fn parse(text: &str) -> Result<List, String> {
         numbers.insert(label, number);
     }
     on_one_scale(numbers)
+}
+
+/// If `text` is two or more lines like `a,5`, as spreadsheets save them, the same with `a=5`.
+fn csv_as_pairs(text: &str) -> Option<String> {
+    let pair = |line: &str| {
+        let (label, number) = line.trim().rsplit_once(BETWEEN_PAIRS)?;
+        let is_quoted = unquote(label).is_some_and(|(_, rest)| rest.is_empty());
+        let is_word = !label.contains(|c| ends_word(c) || WITHIN_PAIR.contains(&c));
+        ((is_quoted || is_word) && is_number(number.trim())).then(|| format!("{label}={number}\n"))
+    };
+    let lines = text.lines().filter(|line| !line.trim().is_empty());
+    lines.clone().nth(1).and_then(|_| lines.map(pair).collect())
 }
 
 /// Whether `text` is a row of numbers that may be counts without symbols. It is no such row if

@@ -31,8 +31,9 @@ pub fn gcd(a: u128, b: u128) -> u128 {
     if b == 0 { a } else { gcd(b, a % b) }
 }
 
-/// Parses `12`, `0.25`, `.25`, `2.5e-1`, `25%` or `1/4`.
+/// Parses `12`, `0.25`, `.25`, `2.5e-1`, `25%` or `1/4`, perhaps in double quotes.
 pub fn parse(text: &str) -> Result<Number, Fault> {
+    let text = text.strip_prefix('"').and_then(|text| text.strip_suffix('"')).unwrap_or(text);
     let unsigned = text.strip_prefix(['+', '-', '−']).unwrap_or(text);
     let parsed = if let Some((above, below)) = unsigned.split_once('/') {
         digits(above).and_then(|above| Ok((above, digits(below)?, Form::Fraction)))
