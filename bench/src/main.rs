@@ -21,8 +21,8 @@ struct Arguments {
     /// Measure only whole processes
     #[arg(long)]
     process: bool,
-    /// Leave out the coders and programs whose name has none of these in it
-    #[arg(long, value_delimiter = ',', value_name = "TEXT,...")]
+    /// Measure only the coders and programs of these names; a final * matches any ending
+    #[arg(long, value_delimiter = ',', value_name = "NAME,...")]
     only: Vec<String>,
     /// How often each is timed
     #[arg(long, default_value_t = 15, value_parser = clap::value_parser!(u16).range(1..))]
@@ -37,7 +37,10 @@ struct Arguments {
 
 impl Arguments {
     fn wants(&self, name: &str) -> bool {
-        self.only.is_empty() || self.only.iter().any(|part| name.contains(part))
+        let matches = |wanted: &String| {
+            wanted.strip_suffix('*').map_or(wanted == name, |start| name.starts_with(start))
+        };
+        self.only.is_empty() || self.only.iter().any(matches)
     }
 }
 

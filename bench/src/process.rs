@@ -34,13 +34,15 @@ const PROGRAMS: [Program; 12] = [
     ("lz4", ["lz4 -c", "lz4 -dc"], Wiring::Redirect),
     ("zstd -1", ["zstd -1 -T2 -c", "zstd -dc"], Wiring::Redirect),
     ("zstd -3", ["zstd -3 -T2 -c", "zstd -dc"], Wiring::Redirect),
-    ("cat, piped", ["cat", "cat"], Wiring::Pipes),
-    ("huff, piped", ["huff compress -T2", "huff decompress -T2"], Wiring::Pipes),
+    ("cat piped", ["cat", "cat"], Wiring::Pipes),
+    ("huff piped", ["huff compress -T2", "huff decompress -T2"], Wiring::Pipes),
 ];
 
 #[derive(Clone, Default)]
 struct Record {
     seconds: [Vec<f64>; 2],
+    /// The time on all cores together, which tells how many a program really got.
+    cpu_seconds: [Vec<f64>; 2],
     compressed: u64,
     peak_kib: i64,
 }
@@ -67,9 +69,9 @@ pub fn run(arguments: &Arguments) -> Result<Vec<(String, Vec<Figures>)>> {
 
     println!("Whole processes, the median of up to {} rounds\n", arguments.rounds);
     println!(
-        "| file | program | size % | compress ms | × cat | decompress ms | × cat | peak MiB |"
+        "| file | program | size % | compress ms | × cat | CPU ms | decompress ms | × cat | CPU ms | peak MiB |"
     );
-    println!("|---|---|--:|--:|--:|--:|--:|--:|");
+    println!("|---|---|--:|--:|--:|--:|--:|--:|--:|--:|");
     let mut results = Vec::new();
     for file in &arguments.files {
         let len = fs::copy(file, &paths[0]).with_context(|| file.display().to_string())?;
@@ -86,15 +88,16 @@ pub fn run(arguments: &Arguments) -> Result<Vec<(String, Vec<Figures>)>> {
         let mut rows = Vec::new();
         for ((&(name, _, wiring), record), &seconds) in programs.iter().zip(&records).zip(&medians)
         {
-            let baseline = if wiring == Wiring::Pipes { "cat, piped" } else { "cat" };
+            let baseline = if wiring == Wiring::Pipes { "cat piped" } else { "cat" };
             let cat = programs
                 .iter()
                 .position(|program| program.0 == baseline)
                 .map_or([f64::NAN; 2], |at| medians[at]);
             let figures = Figures::new(name, len, record.compressed, seconds);
             print!("| {:24} | {name:15} | {:6.2} |", short_name(file), figures.size);
-            for (seconds, cat) in seconds.into_iter().zip(cat) {
-                print!(" {:8.2} | {:6.2} |", 1e3 * seconds, seconds / cat);
+            let cpu = record.cpu_seconds.clone().map(median);
+            for ((seconds, cat), cpu) in seconds.into_iter().zip(cat).zip(cpu) {
+                print!(" {:8.2} | {:6.2} | {:6.0} |", 1e3 * seconds, seconds / cat, 1e3 * cpu);
             }
             println!(" {:5.1} |", record.peak_kib as f64 / 1024.0);
             rows.push(figures);
@@ -155,7 +158,9 @@ fn round_trip(
         };
         // The command holds on to the pipes, and the last `cat` waits until they are closed.
         drop(program);
-        record.peak_kib = record.peak_kib.max(wait(child)?);
+        let (peak_kib, cpu_seconds) = wait(child)?;
+        record.peak_kib = record.peak_kib.max(peak_kib);
+        record.cpu_seconds[direction].push(cpu_seconds);
         cats.into_iter().try_for_each(|cat| wait(cat).map(drop))?;
         record.seconds[direction].push(start.elapsed().as_secs_f64());
     }
@@ -168,8 +173,8 @@ fn round_trip(
     Ok(fs::remove_file(packed).and_then(|()| fs::remove_file(back))?)
 }
 
-/// Waits for a child to succeed, and returns its peak resident memory in KiB.
-fn wait(child: Child) -> Result<i64> {
+/// Waits for a child to succeed, and returns its peak resident memory in KiB and its CPU seconds.
+fn wait(child: Child) -> Result<(i64, f64)> {
     let mut status = 0;
     // SAFETY: all zeros is a valid `rusage`, and both pointers are to locals.
     let (waited, usage) = unsafe {
@@ -177,5 +182,7 @@ fn wait(child: Child) -> Result<i64> {
         (libc::wait4(child.id() as libc::pid_t, &mut status, 0, &mut usage), usage)
     };
     ensure!(waited > 0 && status == 0, "it failed");
-    Ok(usage.ru_maxrss / if cfg!(target_os = "macos") { 1024 } else { 1 })
+    let seconds = |time: libc::timeval| time.tv_sec as f64 + time.tv_usec as f64 / 1e6;
+    let peak_kib = usage.ru_maxrss / if cfg!(target_os = "macos") { 1024 } else { 1 };
+    Ok((peak_kib, seconds(usage.ru_utime) + seconds(usage.ru_stime)))
 }

@@ -27,9 +27,11 @@ impl Edge {
         let mapping = unsafe {
             let mapping = libc::mmap(ptr::null_mut(), mapped, libc::PROT_NONE, flags, -1, 0);
             assert_ne!(mapping, libc::MAP_FAILED);
-            assert_eq!(
-                libc::mprotect(mapping.add(PAGE), open, libc::PROT_READ | libc::PROT_WRITE),
-                0
+            // qemu refuses a length of 0.
+            assert!(
+                open == 0
+                    || libc::mprotect(mapping.add(PAGE), open, libc::PROT_READ | libc::PROT_WRITE)
+                        == 0
             );
             mapping
         };
