@@ -4,6 +4,8 @@ use super::{explain, level::LevelFlags, range};
 use clap::{Args, Parser, Subcommand};
 use std::{ops::Range, path::PathBuf};
 
+const HELP_WIDTH: usize = 100;
+
 /// A Huffman compressor that runs at the speed of a copy and shows its work
 ///
 /// With no command, huff compresses stdin to stdout, and `huff -d` decompresses.
@@ -13,7 +15,7 @@ use std::{ops::Range, path::PathBuf};
     version,
     args_conflicts_with_subcommands = true,
     args_override_self = true,
-    max_term_width = 100
+    max_term_width = HELP_WIDTH
 )]
 #[command(
     override_usage = "huff <COMMAND> [OPTIONS] [FILE]...\n       huff [-d] [OPTIONS] < IN > OUT"
@@ -29,6 +31,18 @@ pub struct Cli {
     pub command: Option<Command>,
     #[command(flatten)]
     pub filter: Filter,
+}
+
+/// [`Cli`] without the filter.
+pub fn commands() -> clap::Command {
+    let huff = clap::Command::new("huff").args_override_self(true).max_term_width(HELP_WIDTH);
+    Command::augment_subcommands(huff)
+}
+
+/// What the arguments ask for.
+pub enum Call {
+    Command(Command),
+    Filter(Filter),
 }
 
 // A command's flags are only set up when it is used, which a small file notices.

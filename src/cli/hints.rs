@@ -1,7 +1,7 @@
 //! What to type instead, for those who type what other compressors take.
 
-use super::{Usage, args::Cli, jobs::is_huf_name, text};
-use clap::CommandFactory;
+use super::{Usage, args, jobs::is_huf_name, text};
+
 use clap::error::{ContextKind, ContextValue};
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
@@ -64,9 +64,7 @@ fn similar_command(word: &Path) -> Option<String> {
         return Some(command.into());
     }
     // Clap suggests only where no operand could be meant.
-    let commands =
-        clap::Command::new("huff").subcommands(Cli::command().get_subcommands().cloned());
-    let error = commands.try_get_matches_from([Path::new("huff"), word]).err()?;
+    let error = args::commands().try_get_matches_from([Path::new("huff"), word]).err()?;
     match error.get(ContextKind::SuggestedSubcommand)? {
         ContextValue::Strings(similar) if word.extension().is_none() => similar.last().cloned(),
         _ => None,

@@ -21,7 +21,7 @@ mod text;
 mod walk;
 
 use anyhow::{Context, Result, anyhow};
-use args::{Cli, Command, Filter};
+use args::{Call, Cli, Command, Filter};
 use clap::{CommandFactory, FromArgMatches};
 use huff::Kernel;
 use jobs::Direction;
@@ -49,38 +49,38 @@ fn dispatch() -> Result<ExitCode> {
     if let Some(hint) = hints::for_level(&words) {
         return Err(hint.into());
     }
-    let cli = match parse(words.clone(), kernel) {
-        Ok(cli) => cli,
+    let call = match parse(words.clone(), kernel) {
+        Ok(call) => call,
         Err(error) if error.use_stderr() => {
             return Err(hints::for_flag(&error).unwrap_or_else(|| error.exit()).into());
         }
         Err(help) => return help.print().context(CANNOT_PRINT).map(|()| ExitCode::SUCCESS),
     };
-    match cli.command {
-        None if is_bare && io::stdin().is_terminal() => {
+    match call {
+        Call::Filter(_) if is_bare && io::stdin().is_terminal() => {
             // A redirected stdout expects compressed data, and must not pass for having got it.
             if !io::stdout().is_terminal() {
                 return Err(Usage("stdin is a terminal; see `huff --help`".into()).into());
             }
             command(kernel).print_help().context(CANNOT_PRINT)?;
         }
-        None => return filter(cli.filter, &words[words.len().min(1)..], kernel),
-        Some(Command::Compress { files, level }) => {
+        Call::Filter(arguments) => return filter(arguments, &words[words.len().min(1)..], kernel),
+        Call::Command(Command::Compress { files, level }) => {
             return convert::run(Direction::Compress(level.0), &files, kernel);
         }
-        Some(Command::Decompress { files, decoding }) => {
+        Call::Command(Command::Decompress { files, decoding }) => {
             return convert::run(Direction::Decompress(decoding), &files, kernel);
         }
-        Some(Command::Test(arguments)) => return Ok(test::run(&arguments, kernel)),
-        Some(Command::Info(arguments)) => return info::run(&arguments),
-        Some(Command::Explain(arguments)) => explain::run(&arguments, kernel)?,
-        Some(Command::Completions { shell }) => {
+        Call::Command(Command::Test(arguments)) => return Ok(test::run(&arguments, kernel)),
+        Call::Command(Command::Info(arguments)) => return info::run(&arguments),
+        Call::Command(Command::Explain(arguments)) => explain::run(&arguments, kernel)?,
+        Call::Command(Command::Completions { shell }) => {
             // The generator panics on a failed write, so it gets a buffer.
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "huff", &mut script);
             print(|out| out.write_all(&script))?;
         }
-        Some(Command::Man) => print(manual::write)?,
+        Call::Command(Command::Man) => print(manual::write)?,
     }
     Ok(ExitCode::SUCCESS)
 }
@@ -107,22 +107,24 @@ fn command(kernel: Kernel) -> clap::Command {
     Cli::command().version(format!("{} (kernel: {})", env!("CARGO_PKG_VERSION"), kernel.name()))
 }
 
-fn parse(mut words: Vec<OsString>, kernel: Kernel) -> Result<Cli, clap::Error> {
-    let parse = |words: &[OsString]| {
-        let matches =
-            command(kernel).try_get_matches_from(words).map_err(text::escape_arguments)?;
-        Cli::from_arg_matches(&matches)
+fn parse(mut words: Vec<OsString>, kernel: Kernel) -> Result<Call, clap::Error> {
+    let matches = |command: clap::Command, words: &[OsString]| {
+        command.try_get_matches_from(words).map_err(text::escape_arguments)
     };
-    let cli = parse(&words)?;
+    // With a command in front, setting up the filter's flags would only cost a small file time.
+    let commands = args::commands();
+    if words.get(1).is_some_and(|word| commands.find_subcommand(word).is_some()) {
+        return Command::from_arg_matches(&matches(commands, &words)?).map(Call::Command);
+    }
+    let cli = Cli::from_arg_matches(&matches(command(kernel), &words)?)?;
     // In `huff -v compress FILE`, the command has been taken for the first of the filter's files.
-    let is_command = |first: &&std::path::PathBuf| {
-        Cli::command().find_subcommand(first).is_some() && !first.is_file()
-    };
+    let is_command =
+        |first: &&std::path::PathBuf| commands.find_subcommand(first).is_some() && !first.is_file();
     let misplaced = cli.filter.files.operands.first().filter(is_command);
     match misplaced.and_then(|name| {
         words.iter().take_while(|word| *word != "--").position(|word| word == name)
     }) {
-        Some(position @ 1..)
+        Some(position @ 2..)
             if Path::new(&words[position]).is_dir() && cli.filter.files.recursive =>
         {
             let name = text::name(&words[position]);
@@ -131,11 +133,11 @@ fn parse(mut words: Vec<OsString>, kernel: Kernel) -> Result<Cli, clap::Error> {
             );
             Err(clap::Error::raw(clap::error::ErrorKind::ArgumentConflict, message))
         }
-        Some(position @ 1..) => {
+        Some(position @ 2..) => {
             words[1..=position].rotate_right(1);
-            parse(&words)
+            parse(words, kernel)
         }
-        _ => Ok(cli),
+        _ => Ok(cli.command.map_or(Call::Filter(cli.filter), Call::Command)),
     }
 }
 

@@ -6,7 +6,7 @@
 
 use super::load;
 use crate::kernel::{Counts, GROUP, Group};
-use fearless_simd::{kernel, prelude::*, u32x16};
+use fearless_simd::{Avx512, kernel, prelude::*, u32x16};
 use std::{arch::x86_64::*, mem::MaybeUninit};
 
 /// The groups that are dealt at a time: few enough that the bins stay in the first-level cache.
@@ -16,16 +16,23 @@ const STEP: usize = 2 * GROUP;
 /// The zeros after a bin's bytes: they fill its last step, and the 7 bytes that a step reads on.
 const PADDING: usize = STEP + GROUP;
 /// Below this many bytes, setting up costs more than it saves.
-const SHORTEST: usize = 512;
+const SHORTEST: usize = 1024;
 
 #[repr(align(64))]
 struct Bin([MaybeUninit<u8>; PIECE * GROUP + PADDING]);
 
+pub fn count(cpu: Avx512, bytes: &[u8]) -> Counts {
+    let (groups, tail) = if bytes.len() < SHORTEST { (&[][..], bytes) } else { bytes.as_chunks() };
+    let mut counts = if groups.is_empty() { [0; 256] } else { count_groups(cpu, groups) };
+    for &byte in tail {
+        counts[usize::from(byte)] += 1;
+    }
+    counts
+}
+
 kernel!(
-    pub fn count(cpu: Avx512, bytes: &[u8]) -> Counts {
+    fn count_groups(cpu: Avx512, groups: &[Group]) -> Counts {
         let mut counts = [0; 256];
-        let (groups, tail) =
-            if bytes.len() < SHORTEST { (&[][..], bytes) } else { bytes.as_chunks::<GROUP>() };
         let mut bins = [const { Bin([MaybeUninit::uninit(); _]) }; 4];
         for piece in groups.chunks(PIECE) {
             let filled = if is_ascii(cpu, piece) {
@@ -38,9 +45,6 @@ kernel!(
                     tally(cpu, padded, len, counts);
                 }
             }
-        }
-        for &byte in tail {
-            counts[usize::from(byte)] += 1;
         }
         counts
     }
