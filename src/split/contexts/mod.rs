@@ -10,16 +10,17 @@ use crate::bits::{put_varint, take_varint};
 use crate::buffer::{Buffer, Scratch};
 use crate::{error::Flaw, stream};
 use cluster::Clusterer;
-use map::{Lookup, MAX_STREAMS, Map};
+use map::{CONTEXTS, Lookup, MAX_STREAMS, Map};
 
 const LANES: usize = 8;
 
 /// The byte before a position, above the byte before that. A lane starts with zeros.
 type Context = u16;
 
+/// This shifts in 32 bits, because x86 is slow at the double shift that 16 would compile to.
 #[inline(always)]
-fn after(context: Context, byte: u8) -> Context {
-    context >> 8 | Context::from(byte) << 8
+fn after(context: u32, byte: u8) -> u32 {
+    context >> 8 | u32::from(byte) << 8
 }
 
 /// Visits each byte with its context, in the order in which the streams hold them: the first byte
@@ -29,8 +30,8 @@ fn for_each_byte(bytes: &[u8], mut visit: impl FnMut(Context, u8)) {
     let len = bytes.len() / LANES;
     let lanes: [&[u8]; LANES] = std::array::from_fn(|lane| &bytes[lane * len..][..len]);
     let mut contexts = [0; LANES];
-    let mut step = |context: &mut Context, byte: u8| {
-        visit(*context, byte);
+    let mut step = |context: &mut u32, byte: u8| {
+        visit(*context as Context, byte);
         *context = after(*context, byte);
     };
     for index in 0..len {
@@ -50,8 +51,8 @@ fn fill(out: &mut [u8], mut next: impl FnMut(Context) -> u8) {
     const BATCH: usize = 64;
     let len = out.len() / LANES;
     let mut contexts = [0; LANES];
-    let mut step = |context: &mut Context| {
-        let byte = next(*context);
+    let mut step = |context: &mut u32| {
+        let byte = next(*context as Context);
         *context = after(*context, byte);
         byte
     };
@@ -122,7 +123,8 @@ impl Decoder {
         out: &mut [u8],
     ) -> Result<(), Flaw> {
         let map = Map::read(input)?;
-        let dealt = scratch.take(out.len());
+        let room = scratch.take(out.len().next_power_of_two());
+        let dealt = &mut room[..out.len()];
         let mut starts = [0u32; MAX_STREAMS + 1];
         for index in 0..map.streams {
             let (start, len) = (starts[index] as usize, take_varint(input)?);
@@ -136,17 +138,31 @@ impl Decoder {
         }
 
         let (stream_of, mut cursors) = (self.lookup.set(&map), starts);
-        fill(out, |context| {
-            let cursor = &mut cursors[usize::from(stream_of[usize::from(context)]) % MAX_STREAMS];
-            // A cursor that leaves its stream is caught below, which spares a check for each byte.
-            let byte = dealt.get(*cursor as usize).copied().unwrap_or(0);
-            *cursor += 1;
-            byte
-        });
+        join(stream_of, &mut cursors, room, out);
         if cursors[..map.streams] == starts[1..=map.streams] {
             Ok(())
         } else {
             Err(Flaw::StreamDrained)
         }
     }
+}
+
+/// Takes each byte of `out` from the stream that its context selects. A cursor that leaves its
+/// stream only wraps around in `dealt`, whose length is a power of two: the caller finds that out.
+#[inline(never)]
+fn join(
+    stream_of: &[u16; CONTEXTS],
+    cursors: &mut [u32; MAX_STREAMS + 1],
+    dealt: &[u8],
+    out: &mut [u8],
+) {
+    let Some(mask) = dealt.len().checked_sub(1) else {
+        return;
+    };
+    fill(out, |context| {
+        let cursor = &mut cursors[usize::from(stream_of[usize::from(context)]) % MAX_STREAMS];
+        let place = *cursor as usize & mask;
+        *cursor += 1;
+        dealt[place]
+    });
 }
