@@ -2,7 +2,7 @@
 
 use crate::bits::{put_varint, take_varint};
 use crate::kernel::{Ahead, Counts, Primitives, Profile};
-use crate::stream::cost::{BIT, BYTE, Cost, joined};
+use crate::stream::cost::{BIT, BYTE, Cost};
 use crate::{buffer::Buffer, error::Flaw, stream};
 
 /// No segment but the last of a list may be shorter. This bounds the streams in a block.
@@ -35,7 +35,8 @@ impl Grain {
 
 struct Segment {
     len: usize,
-    counts: Counts,
+    /// Its counts are in [`Cutter::counts`] at this index, so that they are never moved.
+    counts: usize,
     profile: Profile,
 }
 
@@ -43,6 +44,9 @@ struct Segment {
 #[derive(Default)]
 pub struct Cutter {
     segments: Vec<Segment>,
+    /// Those of every piece that was looked at. Only the first `used` belong to this window.
+    counts: Vec<Counts>,
+    used: usize,
 }
 
 impl Cutter {
@@ -69,6 +73,7 @@ impl Cutter {
         out: &mut Buffer,
     ) {
         self.segments.clear();
+        self.used = 0;
         self.halve(streams.kernel(), bytes, grain);
         self.join_neighbours(streams.kernel(), grain);
         for Segment { len, counts, profile } in &self.segments {
@@ -82,7 +87,7 @@ impl Cutter {
             {
                 stream::Encoder::store(segment, out);
             } else {
-                streams.encode(segment, counts, out);
+                streams.encode(segment, &self.counts[*counts], out);
             }
         }
     }
@@ -105,41 +110,61 @@ impl Cutter {
         }
     }
 
-    /// Pushes the cheapest segments that repeated halving can make of `bytes`. Returns the counts
-    /// of `bytes`, and the price of those segments.
-    fn halve(&mut self, kernel: &dyn Primitives, bytes: &[u8], grain: Grain) -> (Counts, Cost) {
-        let first = self.segments.len();
-        let leaf = (bytes.len() <= grain.leaf).then(|| kernel.count(bytes));
-        let (counts, halved) = match leaf.filter(|counts| !hides_a_run(bytes, counts)) {
-            Some(counts) => (counts, Cost::MAX),
-            None => {
-                let (left, right) = bytes.split_at(bytes.len().next_power_of_two() / 2);
-                let left = self.halve(kernel, left, grain);
-                let right = self.halve(kernel, right, grain);
-                (joined(&left.0, &right.0), left.1 + right.1)
-            }
+    /// Pushes the cheapest segments that repeated halving can make of `bytes`. Returns the index of
+    /// the counts of `bytes`, and the price of those segments.
+    fn halve(&mut self, kernel: &dyn Primitives, bytes: &[u8], grain: Grain) -> (usize, Cost) {
+        let (first, counts) = (self.segments.len(), self.claim_counts());
+        let is_leaf = bytes.len() <= grain.leaf && {
+            self.counts[counts] = kernel.count(bytes);
+            !hides_a_run(bytes, &self.counts[counts])
         };
-        let profile = kernel.profile(&counts);
+        let mut halved = Cost::MAX;
+        if !is_leaf {
+            let (left, right) = bytes.split_at(bytes.len().next_power_of_two() / 2);
+            let (left, right) = (self.halve(kernel, left, grain), self.halve(kernel, right, grain));
+            add(&mut self.counts, left.0, right.0, counts);
+            halved = left.1 + right.1;
+        }
+        let profile = kernel.profile(&self.counts[counts]);
         let whole = grain.price(profile);
         if whole <= halved {
+            // The pieces within are of no more use.
             self.segments.truncate(first);
+            self.used = counts + 1;
             self.segments.push(Segment { len: bytes.len(), counts, profile });
         }
         (counts, whole.min(halved))
     }
 
+    fn claim_counts(&mut self) -> usize {
+        if self.used == self.counts.len() {
+            self.counts.push([0; 256]);
+        }
+        self.used += 1;
+        self.used - 1
+    }
+
     /// Halving needs several cuts to reach a change that is off the middle. This drops the others.
     fn join_neighbours(&mut self, kernel: &dyn Primitives, grain: Grain) {
+        let mut spare = self.claim_counts();
         self.segments.dedup_by(|next, kept| {
-            let counts = joined(&kept.counts, &next.counts);
-            let profile = kernel.profile(&counts);
+            add(&mut self.counts, kept.counts, next.counts, spare);
+            let profile = kernel.profile(&self.counts[spare]);
             let join =
                 grain.price(profile) <= grain.price(kept.profile) + grain.price(next.profile);
             if join {
-                *kept = Segment { len: kept.len + next.len, counts, profile };
+                *kept = Segment { len: kept.len + next.len, counts: spare, profile };
+                spare = next.counts;
             }
             join
         });
+    }
+}
+
+fn add(all: &mut [Counts], a: usize, b: usize, sum: usize) {
+    let [a, b, sum] = all.get_disjoint_mut([a, b, sum]).expect("each piece has its own counts");
+    for ((sum, a), b) in sum.iter_mut().zip(a).zip(b) {
+        *sum = *a + *b;
     }
 }
 

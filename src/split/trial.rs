@@ -40,7 +40,7 @@ pub struct Choice {
 
 /// The format that suits `bytes` best, if it promises to save a thirty-second.
 pub fn choose(kernel: &dyn Primitives, bytes: &[u8]) -> Option<Choice> {
-    let sample = Sample::new(kernel, bytes)?;
+    let sample = Sample::new(kernel, bytes).filter(|sample| !sample.is_text())?;
     let (plain, by_width) = sample.plain_planes();
     let mut best = (plain - plain / 32, None);
     // Each format must clearly beat the simpler ones before it, or noise would choose among equals.
@@ -111,6 +111,25 @@ impl<'a> Sample<'a> {
         };
         let windows = (0..count).filter_map(|k| bytes[start(k)..].first_chunk()).collect();
         Some(Self { kernel, windows, run_len: bytes.len() })
+    }
+
+    /// Whether there are blanks or new lines, and no other control bytes. Numbers that came as near
+    /// as a blank would also reach the values just below it.
+    fn is_text(&self) -> bool {
+        let mut gaps = 0;
+        for window in &self.windows {
+            let (mut controls, mut here) = (0u8, 0u8);
+            for &byte in &window[..PIECE] {
+                let is_gap = (byte == b' ') | (byte == b'\n') | (byte == b'\r') | (byte == b'\t');
+                here += u8::from(is_gap);
+                controls |= u8::from((byte < b' ') & !is_gap);
+            }
+            if controls != 0 {
+                return false;
+            }
+            gaps += usize::from(here);
+        }
+        gaps >= self.windows.len() * PIECE / 64
     }
 
     /// What the whole run would pay for a plane with these counts in the sample.

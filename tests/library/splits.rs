@@ -73,6 +73,13 @@ fn integer_samples_get_deltas_at_every_offset() {
 }
 
 #[test]
+fn samples_that_stay_among_the_printable_bytes_are_not_taken_for_text() {
+    let fold = |byte: u8| b'!' + (byte % 128).abs_diff(64);
+    let original: Vec<u8> = data::samples(120_000, 1, 1).into_iter().map(fold).collect();
+    assert_eq!(splits(&round_trip(&original, Level::Fast)), [(PLANES, vec![1, 2, 1, 0])]);
+}
+
+#[test]
 fn a_block_may_end_inside_a_number() {
     let original = shifted(&data::f32(2 * BLOCK + 50_000), 3);
     let packed = round_trip(&original, Level::Fast);
