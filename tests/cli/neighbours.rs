@@ -51,7 +51,7 @@ fn a_directory_is_not_silently_taken_for_a_command() {
 }
 
 #[test]
-#[cfg(target_os = "linux")]
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
 fn a_descriptor_is_used_only_as_it_was_given() {
     let sandbox = Sandbox::new();
     sandbox.ok("ln -s /proc/self/fd/0 in; ln -s /proc/self/fd/7 out");
@@ -59,6 +59,7 @@ fn a_descriptor_is_used_only_as_it_was_given() {
     let bad = "Bad file descriptor (os error 9)";
     sandbox.refuses("huff compress a out 7< b.huf", 1, &format!("out: cannot write: {bad}"));
     sandbox.refuses("huff -c a >&-", 1, &format!("stdout: cannot open: {bad}"));
+    assert_eq!(sandbox.ok("huff compress -v a c.huf 2>&-; cmp a.huf c.huf; echo same"), "same\n");
     sandbox.refuses("huff -f -o b.huf <&-", 1, &format!("stdin: cannot open: {bad}"));
     sandbox.refuses(
         "huff compress in < a",

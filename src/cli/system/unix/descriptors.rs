@@ -5,23 +5,25 @@ use std::os::fd::{AsRawFd, FromRawFd, IntoRawFd, RawFd};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::{io, path::Path, time::Duration};
 
-/// Whether stdin and stdout were closed at the start. Rust opens `/dev/null` in their place before
-/// `main`, which would make a closed one pass for empty input or for a successful write.
-static WAS_CLOSED: [AtomicBool; 2] = [const { AtomicBool::new(false) }; 2];
+/// Which of stdin, stdout and stderr were closed at the start, as far as that is known.
+static WAS_CLOSED: [AtomicBool; 3] = [const { AtomicBool::new(false) }; 3];
 
-#[cfg(target_os = "linux")]
-#[used]
-// SAFETY: the loader calls each function in this section once. This one needs nothing of std.
-#[unsafe(link_section = ".init_array")]
-static BEFORE_MAIN: extern "C" fn() = {
-    extern "C" fn note_closed() {
-        for (number, was_closed) in (0..).zip(&WAS_CLOSED) {
-            // SAFETY: the call takes no pointer, and changes nothing.
-            was_closed.store(unsafe { libc::fcntl(number, libc::F_GETFD) } < 0, Relaxed);
+/// Takes up each standard descriptor that is closed, so that no file gets its number. Rust's own
+/// start does that too, but then a closed one passes for empty input or for a successful write.
+#[cfg(all(target_os = "linux", target_env = "gnu", not(test)))]
+pub(super) fn fill_closed() {
+    for (number, was_closed) in (0..).zip(&WAS_CLOSED) {
+        // SAFETY: the only pointer is to a C string. A new descriptor gets the lowest free number.
+        unsafe {
+            if libc::fcntl(number, libc::F_GETFD) < 0 {
+                was_closed.store(true, Relaxed);
+                if libc::open(c"/dev/null".as_ptr(), libc::O_RDWR) < 0 {
+                    libc::_exit(1);
+                }
+            }
         }
     }
-    note_closed
-};
+}
 
 /// The descriptor again, with the access and the position that the caller gave it.
 fn duplicate(number: RawFd) -> io::Result<File> {

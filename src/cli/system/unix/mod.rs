@@ -1,32 +1,17 @@
-//! Unix: setting the process up, and the names and identities of files.
+//! Unix: the names and identities of files.
 #![allow(unsafe_code)]
 
 mod access;
 mod descriptors;
 mod signals;
+#[cfg(all(target_os = "linux", target_env = "gnu", not(test)))]
+mod start;
 
-pub use {access::*, descriptors::*, signals::Watch};
+pub use {access::*, descriptors::*, signals::Watch, signals::prepare};
 
 use std::fs::{File, Metadata};
 use std::os::unix::fs::{FileTypeExt, MetadataExt};
 use std::{io, path::Path};
-
-// Links the unwinder statically. Loading it as a library takes a tenth of a small file's time.
-#[cfg(all(target_os = "linux", target_env = "gnu"))]
-#[link(name = "gcc_eh", kind = "static", modifiers = "-bundle")]
-unsafe extern "C" {}
-
-/// Sets the process up, before anything else.
-pub fn prepare() {
-    signals::prepare();
-    // glibc reserves 64 MiB of addresses for each thread's heap, which `ulimit -v` counts. The
-    // threads hardly allocate, so they can share one.
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    // SAFETY: this only sets a parameter, and no other thread runs yet.
-    unsafe {
-        libc::mallopt(libc::M_ARENA_MAX, 1);
-    }
-}
 
 /// Renames unless `target` exists, in one step. An error may only mean that the system cannot.
 pub fn rename_if_free(path: &Path, target: &Path) -> io::Result<()> {
