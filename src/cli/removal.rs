@@ -17,13 +17,13 @@ pub fn path_of(input: &Input) -> Option<&Path> {
 /// compressed bytes, and would miss a fault in memory or in huff itself.
 pub fn compare(packed: &Path, plain: &Path, options: &Options) -> Result<()> {
     let mut comparer = Comparer { expected: File::open(plain)?, buffer: Vec::new() };
-    let compared = options.decompress_stream(File::open(packed)?, &mut comparer);
-    let differs = matches!(compared, Err(huff::Error::Write(_)));
-    ensure!(
-        !differs && (compared.is_err() || comparer.expected.read(&mut [0])? == 0),
-        "they differ"
-    );
-    Ok(compared.map(drop)?)
+    let is_same = match options.decompress_stream(File::open(packed)?, &mut comparer) {
+        Ok(_) => comparer.expected.read(&mut [0])? == 0,
+        Err(huff::Error::Write(_)) => false,
+        Err(error) => return Err(error.into()),
+    };
+    ensure!(is_same, "they differ");
+    Ok(())
 }
 
 /// Removes the file at `path` if it is still the one that was opened, and the comparison held.

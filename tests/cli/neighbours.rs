@@ -19,18 +19,6 @@ fn an_output_replaces_no_earlier_output_or_input() {
 }
 
 #[test]
-fn a_second_huff_file_is_no_output_whatever_it_is_called() {
-    let sandbox = Sandbox::new();
-    sandbox.ok("cp a.huf 1.hf; cp a.huf 2.hf; cp a.huf b.huf");
-    for (verb, glob, second) in [("decompress", "*.hf", "2.hf"), ("compress", "*.huf", "b.huf")] {
-        let message = format!(
-            "{second}: already exists, and looks like a second input; use -m to {verb} both, or -f with -o to replace it"
-        );
-        sandbox.refuses(&format!("huff {verb} -f {glob}"), 1, &message);
-    }
-}
-
-#[test]
 fn a_walk_does_not_take_a_stale_or_cut_output_for_done() {
     for change in ["echo more >> d/x", ": > d/x.huf"] {
         let sandbox = Sandbox::new();

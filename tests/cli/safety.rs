@@ -110,7 +110,14 @@ fn the_output_is_never_the_input() {
 fn a_glob_with_two_matches_overwrites_nothing() {
     let sandbox = Sandbox::new();
     sandbox.ok("echo one > 1.txt; echo two > 2.txt; cp a.huf b.huf; cp a.huf old");
-    for (verb, glob, second) in [("compress", "*.txt", "2.txt"), ("decompress", "*.huf", "b.huf")] {
+    sandbox.ok("cp a.huf 1.hf; cp a.huf 2.hf");
+    let cases = [
+        ("compress", "*.txt", "2.txt"),
+        ("compress", "*.huf", "b.huf"),
+        ("decompress", "*.huf", "b.huf"),
+        ("decompress", "*.hf", "2.hf"),
+    ];
+    for (verb, glob, second) in cases {
         let message = format!(
             "{second}: already exists, and looks like a second input; use -m to {verb} both, or -f with -o to replace it"
         );
