@@ -1,7 +1,8 @@
 //! Lets a failed write end a read that another thread is waiting in. Without this, a full disk
 //! would go unreported for as long as the producer at the other end of a pipe is idle.
 
-use super::{input::Input, system};
+use super::input::Input;
+use crate::cli::system;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::{fs::File, time::Duration};

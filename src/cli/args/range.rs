@@ -1,6 +1,6 @@
 //! The value of `--range`.
 
-use super::text;
+use crate::cli::terminal::text;
 use std::ops::Range;
 
 /// Parses `START:LENGTH`. Without a length, the range goes on to the end.

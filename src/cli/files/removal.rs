@@ -1,6 +1,7 @@
 //! `--rm`: removes an input once its output is known to hold the same data.
 
-use super::{input::Input, system};
+use super::input::Input;
+use crate::cli::system;
 use anyhow::{Context, Result, ensure};
 use huff::Options;
 use std::fs::{self, File};

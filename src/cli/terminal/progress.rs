@@ -3,7 +3,8 @@
 //! The usual crate for this needs the C maths library, and loading that would add a tenth to the
 //! time that huff takes for a small file.
 
-use super::{input::Input, text};
+use super::text;
+use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::time::{Duration, Instant};
 use unicode_width::UnicodeWidthStr;
@@ -14,7 +15,9 @@ const REDRAW: Duration = Duration::from_millis(100);
 
 /// A reader of an input that shows a bar, until it is dropped, if the work is long.
 pub struct Watched<'a> {
-    input: &'a Input,
+    file: &'a File,
+    name: &'a str,
+    total: Option<u64>,
     position: u64,
     /// When the work began, if a bar is wanted.
     since: Option<Instant>,
@@ -25,17 +28,24 @@ pub struct Watched<'a> {
 }
 
 impl<'a> Watched<'a> {
-    pub fn new(input: &'a Input, shows_bar: bool) -> Self {
-        Self { input, position: 0, since: shows_bar.then(Instant::now), due: LONG, covered: 0 }
+    pub fn new(file: &'a File, name: &'a str, total: Option<u64>, shows_bar: bool) -> Self {
+        Self {
+            file,
+            name,
+            total,
+            position: 0,
+            since: shows_bar.then(Instant::now),
+            due: LONG,
+            covered: 0,
+        }
     }
 
     fn draw(&mut self, elapsed: Duration) {
-        let Input { name, metadata, .. } = self.input;
-        let total = Some(metadata.len()).filter(|&len| metadata.is_file() && len >= self.position);
+        let total = self.total.filter(|&len| len >= self.position);
         let size = terminal_size::terminal_size_of(io::stderr());
         // A line that touched the last column would wrap on some terminals.
         let columns = size.map_or(80, |(width, _)| usize::from(width.0)).saturating_sub(1);
-        let line = line(name, self.position, total, elapsed, columns);
+        let line = line(self.name, self.position, total, elapsed, columns);
         let padding = self.covered.min(columns).saturating_sub(line.width());
         _ = io::stderr().write_all(format!("\r{line}{:padding$}", "").as_bytes());
         (self.due, self.covered) = (elapsed + REDRAW, line.width());
@@ -77,7 +87,7 @@ fn time(seconds: u64) -> String {
 
 impl Read for Watched<'_> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        let len = (&self.input.file).read(out)?;
+        let len = self.file.read(out)?;
         self.position += len as u64;
         match self.since.map(|since| since.elapsed()) {
             Some(elapsed) if elapsed > self.due && len > 0 => self.draw(elapsed),
@@ -89,7 +99,7 @@ impl Read for Watched<'_> {
 
 impl Seek for Watched<'_> {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        self.position = (&self.input.file).seek(to)?;
+        self.position = self.file.seek(to)?;
         Ok(self.position)
     }
 }

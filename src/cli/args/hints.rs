@@ -1,10 +1,17 @@
-//! What to type instead, for those who type what other compressors take.
+//! Usage errors, and what to type instead for those who type what other compressors take.
 
-use super::{Usage, args, jobs::is_huf_name, text};
-
+use super::flags::Command;
+use crate::cli::files::names::is_huf_name;
+use crate::cli::terminal::text;
+use clap::Subcommand;
 use clap::error::{ContextKind, ContextValue};
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
+
+/// A wrong use of the command line, which exits with 2 where other failures exit with 1.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct Usage(pub String);
 
 /// The command that other programs mean by a word or a flag.
 fn meant_by(word: &str) -> Option<&'static str> {
@@ -64,7 +71,8 @@ fn similar_command(word: &Path) -> Option<String> {
         return Some(command.into());
     }
     // Clap suggests only where no operand could be meant.
-    let error = args::commands().try_get_matches_from([Path::new("huff"), word]).err()?;
+    let commands = Command::augment_subcommands(clap::Command::new("huff"));
+    let error = commands.try_get_matches_from([Path::new("huff"), word]).err()?;
     match error.get(ContextKind::SuggestedSubcommand)? {
         ContextValue::Strings(similar) if word.extension().is_none() => similar.last().cloned(),
         _ => None,

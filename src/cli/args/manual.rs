@@ -1,6 +1,6 @@
 //! `huff man`: one manual page for all commands, made from their help.
 
-use super::args::Cli;
+use super::flags::Cli;
 use clap::CommandFactory;
 use clap_mangen::Man;
 use clap_mangen::roff::{Roff, roman};

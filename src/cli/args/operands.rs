@@ -1,11 +1,11 @@
 //! Tells inputs from outputs among the operands, and names the outputs that were not named.
 
-use super::args::{Decoding, Files};
-use super::{Usage, input::STANDARD, text};
+use super::flags::{Decoding, Files};
+use super::hints::Usage;
+use crate::cli::files::{input::STANDARD, names};
+use crate::cli::terminal::text;
 use huff::Level;
 use std::path::{Path, PathBuf};
-
-const EXTENSION: &str = "huf";
 
 pub enum Direction {
     Compress(Level),
@@ -23,10 +23,6 @@ pub enum Destination<'a> {
     Operand(&'a Path),
 }
 
-pub fn is_huf_name(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(EXTENSION))
-}
-
 impl Direction {
     pub fn is_compress(&self) -> bool {
         matches!(self, Self::Compress(_))
@@ -39,15 +35,10 @@ impl Direction {
     /// The output's name if none is given, or `None` if there is no `.huf` to take off.
     pub fn output_for(&self, input: &Path) -> Option<PathBuf> {
         if self.is_compress() {
-            let mut name = input.as_os_str().to_owned();
-            name.push(format!(".{EXTENSION}"));
-            return Some(name.into());
+            Some(names::with_extension(input))
+        } else {
+            names::without_extension(input)
         }
-        let stem = input.file_stem().filter(|_| is_huf_name(input))?;
-        // The `.` keeps `-.huf` from going to stdout.
-        let directory =
-            input.parent().filter(|parent| stem != STANDARD || !parent.as_os_str().is_empty());
-        Some(directory.unwrap_or(Path::new(".")).join(stem))
     }
 
     /// The input operands, and where their output goes.

@@ -1,8 +1,9 @@
 //! `huff info`.
 
-use super::text::{self, Align};
-use super::{args::Info, print, report};
-use super::{input::Input, walk};
+use crate::cli::args::Info;
+use crate::cli::files::{input::Input, walk};
+use crate::cli::terminal::text::{self, Align};
+use crate::cli::terminal::{print, report};
 use anyhow::Result;
 use huff::Summary;
 use serde_json::{Value, json};

@@ -1,6 +1,7 @@
 //! An open input.
 
-use super::{system, text};
+use crate::cli::system;
+use crate::cli::terminal::{progress::Watched, report::Reporter, text};
 use anyhow::{Context, Result, ensure};
 use std::fs::{File, Metadata};
 use std::io::IsTerminal;
@@ -29,6 +30,12 @@ impl Input {
         ensure!(!metadata.is_dir(), "{name}: is a directory");
         system::widen_pipe(&file, &metadata);
         Ok(Self { file, name, path, metadata })
+    }
+
+    /// A reader that shows a bar, if `reporter` wants one.
+    pub fn watched(&self, reporter: Reporter) -> Watched<'_> {
+        let total = self.metadata.is_file().then_some(self.metadata.len());
+        Watched::new(&self.file, &self.name, total, reporter.shows_bar)
     }
 
     /// For an input that should hold compressed data, which nobody types.

@@ -1,7 +1,7 @@
 //! Symbols, their weights and their code: what every view shows.
 
 use super::{freq::List, number::Unit};
-use crate::cli::text;
+use crate::cli::terminal::text;
 use huff::{Node, Tree};
 use std::{cmp::Reverse, collections::BTreeMap};
 

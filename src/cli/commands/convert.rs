@@ -1,12 +1,13 @@
 //! `huff compress` and `huff decompress`.
 
-use super::input::{Input, STANDARD};
-use super::jobs::{Destination, Direction, is_huf_name};
-use super::output::{Output, Place};
-use super::report::{self, Reporter};
-use super::system::{self, Identity};
-use super::walk::{self, Found};
-use super::{args::Files, coupling, removal, text};
+use crate::cli::args::{Destination, Direction, Files};
+use crate::cli::files::input::{Input, STANDARD};
+use crate::cli::files::output::{Output, Place};
+use crate::cli::files::walk::{self, Found};
+use crate::cli::files::{names::is_huf_name, removal, transfer};
+use crate::cli::system::{self, Identity};
+use crate::cli::terminal::report::{self, Reporter};
+use crate::cli::terminal::text;
 use anyhow::{Result, bail, ensure};
 use huff::{Cause, Error, Kernel, Options, Sizes};
 use std::collections::HashMap;
@@ -31,7 +32,7 @@ pub fn run(direction: Direction, files: &Files, kernel: Kernel) -> Result<ExitCo
         files,
         options,
         spared: inputs.map(|identity| (identity, AN_INPUT)).collect(),
-        reporter: Reporter::new(&files.running),
+        reporter: files.running.reporter(),
     };
     let inputs = walk::find(operands, files.recursive, |path| is_huf_name(path) != is_compress);
     Ok(report::each(inputs, |found| converter.convert(&found)))
@@ -120,8 +121,8 @@ impl Converter<'_> {
 
     fn code(&self, input: &Input, reporter: Reporter, file: &File) -> Result<Sizes, Error> {
         let write_failed = &AtomicBool::new(false);
-        let reader = coupling::Reader { inner: reporter.watch(input), input, write_failed };
-        let writer = coupling::Writer { file, write_failed };
+        let reader = transfer::Reader { inner: input.watched(reporter), input, write_failed };
+        let writer = transfer::Writer { file, write_failed };
         match &self.direction {
             Direction::Compress(_) => self.options.compress_stream(reader, writer),
             Direction::Decompress(decoding) => match decoding.range.clone() {

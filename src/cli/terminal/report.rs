@@ -1,6 +1,6 @@
 //! What huff says on stderr: errors and closing lines.
 
-use super::{args::Running, input::Input, progress::Watched, text};
+use super::text;
 use anyhow::Result;
 use huff::Sizes;
 use std::io::{self, IsTerminal, Write};
@@ -49,18 +49,14 @@ pub fn sizes(sizes: Sizes, compressing: bool) -> String {
 #[derive(Clone, Copy)]
 pub struct Reporter {
     shows_lines: bool,
-    shows_bar: bool,
+    pub shows_bar: bool,
     verbose: bool,
 }
 
 impl Reporter {
-    pub fn new(running: &Running) -> Self {
-        let is_watched = !running.quiet && io::stderr().is_terminal();
-        Self {
-            shows_lines: is_watched || running.verbose,
-            shows_bar: is_watched,
-            verbose: running.verbose,
-        }
+    pub fn new(quiet: bool, verbose: bool) -> Self {
+        let is_watched = !quiet && io::stderr().is_terminal();
+        Self { shows_lines: is_watched || verbose, shows_bar: is_watched, verbose }
     }
 
     pub fn without_bar(self) -> Self {
@@ -76,9 +72,5 @@ impl Reporter {
         if self.shows_lines {
             say(&line());
         }
-    }
-
-    pub fn watch(self, input: &Input) -> Watched<'_> {
-        Watched::new(input, self.shows_bar)
     }
 }

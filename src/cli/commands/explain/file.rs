@@ -1,7 +1,7 @@
 //! Counts a file's bytes, and compares one code for all of them with what huff makes of the file.
 
 use super::code::Code;
-use crate::cli::text::{self, Align};
+use crate::cli::terminal::text::{self, Align};
 use huff::{Kernel, Level, Options, Split};
 use std::io::{self, Cursor, Read, Write};
 

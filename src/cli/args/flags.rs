@@ -1,6 +1,7 @@
 //! The commands and their flags.
 
 use super::{explain, level::LevelFlags, range};
+use crate::cli::terminal::report::Reporter;
 use clap::{Args, Parser, Subcommand};
 use std::{ops::Range, path::PathBuf};
 
@@ -33,21 +34,7 @@ pub struct Cli {
     pub filter: Filter,
 }
 
-/// [`Cli`] without the filter.
-pub fn commands() -> clap::Command {
-    let huff = clap::Command::new("huff").args_override_self(true).max_term_width(HELP_WIDTH);
-    Command::augment_subcommands(huff)
-}
-
-/// What the arguments ask for.
-pub enum Call {
-    Command(Command),
-    Filter(Filter),
-}
-
-// A command's flags are only set up when it is used, which a small file notices.
 #[derive(Subcommand)]
-#[command(defer = true)]
 pub enum Command {
     /// Compress IN to OUT, or to IN.huf
     #[command(
@@ -163,6 +150,12 @@ pub struct Running {
     /// Print a line for each file, even if stderr is no terminal
     #[arg(short, long, overrides_with = "quiet")]
     pub verbose: bool,
+}
+
+impl Running {
+    pub fn reporter(&self) -> Reporter {
+        Reporter::new(self.quiet, self.verbose)
+    }
 }
 
 #[derive(Args)]

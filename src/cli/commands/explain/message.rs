@@ -1,7 +1,7 @@
 //! `--encode` and `--decode`: a message to its bits, and back.
 
 use super::code::{Alphabet, Code, show};
-use crate::cli::text;
+use crate::cli::terminal::text;
 use anyhow::{Context, Result, bail, ensure};
 use huff::Node;
 

@@ -1,8 +1,8 @@
 //! `huff test`.
 
-use super::report::{self, Reporter};
-use super::{args::Test, jobs::is_huf_name};
-use super::{input::Input, walk};
+use crate::cli::args::Test;
+use crate::cli::files::{input::Input, names::is_huf_name, walk};
+use crate::cli::terminal::report;
 use huff::{Kernel, Options};
 use std::{io, process::ExitCode};
 
@@ -11,10 +11,10 @@ pub fn run(arguments: &Test, kernel: Kernel) -> ExitCode {
         .kernel(kernel)
         .threads(arguments.running.threads)
         .reference(arguments.reference);
-    let reporter = Reporter::new(&arguments.running);
+    let reporter = arguments.running.reporter();
     report::each(walk::find(&arguments.operands, arguments.recursive, is_huf_name), |found| {
         let input = Input::open(&found.path)?.refuse_terminal()?;
-        let sizes = options.decompress_stream(reporter.watch(&input), io::sink());
+        let sizes = options.decompress_stream(input.watched(reporter), io::sink());
         let sizes = sizes.map_err(|error| report::blame(error, &input.name, ""))?;
         reporter.line(|| format!("{}: OK, {}", input.name, report::sizes(sizes, false)));
         Ok(())

@@ -1,7 +1,7 @@
 //! `--format json`. It is written piece by piece, because a total can need more than 64 bits.
 
 use super::code::{Alphabet, Code, show};
-use crate::cli::text;
+use crate::cli::terminal::text;
 use serde_json::Value;
 use std::io::{self, Write};
 

@@ -12,60 +12,19 @@ mod steps;
 mod svg;
 mod table;
 
-use super::input::{Input, STANDARD};
-use super::{Usage, print, text};
+use crate::cli::args::Usage;
+use crate::cli::args::explain::{Arguments, Format};
+use crate::cli::files::input::{Input, STANDARD};
+use crate::cli::terminal::{print, text};
 use anyhow::{Context, Result, anyhow, ensure};
-use clap::{Args, ValueEnum};
 use code::Code;
 use huff::Kernel;
 use std::io::{self, IsTerminal, Read};
-use std::{ffi::OsString, path::Path, path::PathBuf};
-
-pub const EXAMPLES: &str = "Examples:
-  huff explain --freq 'a=5,b=9,c=12,d=13,e=16,f=45' --steps --tree
-  huff explain --freq 'sun 50%; rain 25%; fog 25%' --format json
-  huff explain --text abracadabra --encode cab
-  huff explain novel.txt --format svg > tree.svg";
+use std::path::Path;
 
 const EMPTY: &str = "The input is empty, so there is no code to build.";
 /// The longest list of frequencies that is read from stdin.
 const LONGEST_LIST: u64 = 16 << 20;
-
-#[derive(Args)]
-pub struct Arguments {
-    /// A file whose bytes are the symbols; none, or -, is stdin
-    #[arg(group = "input")]
-    file: Option<PathBuf>,
-    /// A text whose characters are the symbols
-    #[arg(long, group = "input", allow_hyphen_values = true)]
-    text: Option<String>,
-    /// Symbols with counts or probabilities, such as 'a=5,b=9'; - reads them from stdin
-    #[arg(long, group = "input", value_name = "LIST", allow_hyphen_values = true)]
-    freq: Vec<String>,
-    /// Also show each round of the algorithm
-    #[arg(long)]
-    steps: bool,
-    /// Also draw the tree
-    #[arg(long)]
-    tree: bool,
-    /// What to print
-    #[arg(long, value_enum, default_value_t = Format::Text)]
-    format: Format,
-    /// Print only the bits of this message
-    #[arg(long, value_name = "TEXT", allow_hyphen_values = true, conflicts_with_all = ["steps", "tree", "format"])]
-    encode: Option<OsString>,
-    /// Print only the message that these bits spell
-    #[arg(long, value_name = "BITS", conflicts_with_all = ["steps", "tree", "format", "encode"])]
-    decode: Option<String>,
-}
-
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-enum Format {
-    Text,
-    Json,
-    Svg,
-    Dot,
-}
 
 pub fn run(arguments: &Arguments, kernel: Kernel) -> Result<()> {
     if arguments.format != Format::Text && arguments.steps

@@ -4,8 +4,8 @@
 //! output outlives any failure. Whatever is not a file is written into, and otherwise left alone.
 
 use super::input::{Input, STANDARD};
-use super::system::{self, Identity, Temporary};
-use super::text;
+use crate::cli::system::{self, Identity, Temporary};
+use crate::cli::terminal::text;
 use anyhow::{Context, Result, bail};
 use std::fs::{File, Metadata};
 use std::io::{self, ErrorKind};

@@ -1,7 +1,8 @@
 //! Finds the inputs: the operands, and with `-r` the files under them.
 
-use super::system::{self, Identity};
-use super::{input::STANDARD, text};
+use super::input::STANDARD;
+use crate::cli::system::{self, Identity};
+use crate::cli::terminal::text;
 use anyhow::{Context, Result, ensure};
 use std::path::{Path, PathBuf};
 use std::{fs, io};

@@ -2,7 +2,7 @@
 
 use super::code::{Alphabet, Code, show};
 use super::number::{Form, Unit};
-use crate::cli::text::{self, Align};
+use crate::cli::terminal::text::{self, Align};
 use std::io::{self, Write};
 
 pub fn write(code: &Code, out: &mut dyn Write) -> io::Result<()> {

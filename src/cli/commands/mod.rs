@@ -1,0 +1,6 @@
+//! The commands, each in a file or folder of its own.
+
+pub mod convert;
+pub mod explain;
+pub mod info;
+pub mod test;
