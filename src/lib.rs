@@ -22,26 +22,27 @@
 //!
 //! With `default-features = false` the crate builds without the command line's dependencies.
 
+mod adapters;
 mod bits;
 mod buffer;
+mod compress;
+mod decompress;
 mod error;
 mod frame;
 mod kernel;
 mod options;
-mod outbox;
 mod pipeline;
-pub mod read;
 mod split;
 mod stream;
 mod summary;
 mod tree;
-pub mod write;
 
+pub use adapters::{read, write};
 pub use error::{Cause, Error};
 pub use kernel::{Kernel, KernelError};
-pub use options::{Options, Sizes};
+pub use options::Options;
 pub use split::{Level, Split};
-pub use summary::{SplitSummary, Summary, inspect};
+pub use summary::{Sizes, SplitSummary, Summary, inspect};
 pub use tree::{Node, Tree};
 
 use std::io::{Read, Write};

@@ -1,7 +1,17 @@
-//! What compressed data holds, told from its headers alone.
+//! What a call reports about compressed data: its sizes, and what its headers tell.
 
 use crate::{error::Error, frame::Reader, split::Split};
 use std::io::{Read, Seek};
+
+/// How many bytes went in and came out.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Sizes {
+    /// The bytes on the uncompressed side.
+    pub original: u64,
+    /// The bytes on the compressed side.
+    pub compressed: u64,
+}
 
 /// What [`inspect`] found.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

@@ -2,8 +2,8 @@
 //!
 //! A read that fails because the inner reader did, as with `WouldBlock`, can be tried again.
 
+use super::{frame_builder::FrameBuilder, unsent::Unsent};
 use crate::frame::{self, BLOCK, Header, Reader};
-use crate::outbox::{FrameBuilder, Outbox};
 use crate::{buffer::Buffer, options::Options};
 use std::fmt;
 use std::io::{self, BufRead, Read};
@@ -55,11 +55,11 @@ impl<R: Read> Encoder<R> {
 impl<R: Read> Read for Encoder<R> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         let frame = &mut self.frame;
-        if frame.outbox.unsent().is_empty() && !frame.has_ended() && !out.is_empty() {
+        if frame.unsent.rest().is_empty() && !frame.has_ended() && !out.is_empty() {
             frame.input.fill(&mut self.reader, BLOCK)?;
             if frame.input.len() == BLOCK { frame.encode() } else { frame.end() }
         }
-        Ok(frame.outbox.read(out))
+        Ok(frame.unsent.read(out))
     }
 }
 
@@ -82,7 +82,7 @@ pub struct Decoder<R> {
     /// The block whose payload is being read.
     header: Option<Header>,
     payload: Buffer,
-    outbox: Outbox,
+    unsent: Unsent,
 }
 
 impl<R: Read> Decoder<R> {
@@ -98,7 +98,7 @@ impl<R: Read> Decoder<R> {
             decoder: options.decoder(),
             header: None,
             payload: Buffer::default(),
-            outbox: Outbox::default(),
+            unsent: Unsent::default(),
         }
     }
 
@@ -120,22 +120,22 @@ impl<R: Read> Decoder<R> {
 
 impl<R: Read> BufRead for Decoder<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        if self.outbox.unsent().is_empty() {
+        if self.unsent.rest().is_empty() {
             if self.header.is_none() {
                 self.header = self.reader.header()?;
                 self.payload.clear();
             }
             if let Some(header) = &self.header {
                 self.reader.payload(header, &mut self.payload)?;
-                self.decoder.decode(header, &self.payload, &mut self.outbox.bytes)?;
+                self.decoder.decode(header, &self.payload, &mut self.unsent.bytes)?;
                 self.header = None;
             }
         }
-        Ok(self.outbox.unsent())
+        Ok(self.unsent.rest())
     }
 
     fn consume(&mut self, len: usize) {
-        self.outbox.consume(len);
+        self.unsent.consume(len);
     }
 }
 
@@ -144,7 +144,7 @@ impl<R: Read> Read for Decoder<R> {
         if !out.is_empty() {
             self.fill_buf()?;
         }
-        Ok(self.outbox.read(out))
+        Ok(self.unsent.read(out))
     }
 }
 

@@ -4,8 +4,8 @@
 //! looks complete. A call that fails because the inner writer did has taken none of its input, and
 //! can be tried again.
 
+use super::{frame_builder::FrameBuilder, unsent::Unsent};
 use crate::frame::{self, BLOCK, Header, Parser};
-use crate::outbox::{FrameBuilder, Outbox};
 use crate::{buffer::Buffer, options::Options};
 use std::fmt;
 use std::io::{self, Write};
@@ -77,7 +77,7 @@ impl<W: Write> Write for Encoder<W> {
         if frame.input.len() == BLOCK {
             frame.encode();
         }
-        frame.outbox.send(&mut self.writer)?;
+        frame.unsent.send(&mut self.writer)?;
         let len = bytes.len().min(BLOCK - frame.input.len());
         frame.input.put(&bytes[..len]);
         Ok(len)
@@ -85,7 +85,7 @@ impl<W: Write> Write for Encoder<W> {
 
     fn flush(&mut self) -> io::Result<()> {
         self.frame.encode();
-        self.frame.outbox.send(&mut self.writer)?;
+        self.frame.unsent.send(&mut self.writer)?;
         self.writer.flush()
     }
 }
@@ -109,7 +109,7 @@ pub struct Decoder<W> {
     /// The block whose payload is arriving.
     header: Option<Header>,
     payload: Buffer,
-    outbox: Outbox,
+    unsent: Unsent,
 }
 
 impl<W: Write> Decoder<W> {
@@ -126,7 +126,7 @@ impl<W: Write> Decoder<W> {
             decoder: options.decoder(),
             header: None,
             payload: Buffer::default(),
-            outbox: Outbox::default(),
+            unsent: Unsent::default(),
         }
     }
 
@@ -159,7 +159,7 @@ impl<W: Write> Decoder<W> {
         match &self.header {
             Some(header) if self.payload.len() == header.payload_len => {
                 header.verify(&self.payload)?;
-                self.decoder.decode(header, &self.payload, &mut self.outbox.bytes)?;
+                self.decoder.decode(header, &self.payload, &mut self.unsent.bytes)?;
                 self.header = None;
                 self.payload.clear();
             }
@@ -167,7 +167,7 @@ impl<W: Write> Decoder<W> {
             // This repeats the parser's error, if it had one.
             None => _ = self.parser.feed(&mut &[][..])?,
         }
-        self.outbox.send(&mut self.writer)
+        self.unsent.send(&mut self.writer)
     }
 }
 

@@ -1,0 +1,144 @@
+//! The calls that decompress a whole input, or a range of it.
+
+use crate::frame::{Header, Parser, Reader};
+use crate::pipeline::{self, Job};
+use crate::{buffer::Buffer, error::Error, options::Options, split::Split, summary::Sizes};
+use std::io::{Read, Seek, Write};
+use std::mem;
+use std::ops::{Bound, Range, RangeBounds};
+
+impl Options {
+    /// [`decompress`](crate::decompress) with these settings.
+    pub fn decompress(&self, mut input: &[u8], output: &mut Vec<u8>) -> Result<(), Error> {
+        let (mut decoder, mut parser) = (self.decoder(), Parser::default());
+        let mut out = Buffer::reusing(mem::take(output));
+        let mut decode_all = || {
+            while let Some(header) = parser.feed(&mut input)? {
+                let payload;
+                (payload, input) = input.split_at(header.payload_len.min(input.len()));
+                header.verify(payload)?;
+                if !out.try_reserve(header.size) {
+                    return Err(Error::OutOfMemory);
+                }
+                decoder.decode(&header, payload, &mut out)?;
+            }
+            parser.finish()
+        };
+        let result = decode_all();
+        *output = out.into_vec();
+        result
+    }
+
+    /// [`decompress_stream`](crate::decompress_stream) with these settings.
+    pub fn decompress_stream(
+        &self,
+        reader: impl Read + Send,
+        writer: impl Write + Send,
+    ) -> Result<Sizes, Error> {
+        let next =
+            |reader: &mut Reader<_>| Ok(reader.header()?.map(|header| (header, 0..header.size)));
+        self.decompress_parts(reader, next, writer)
+    }
+
+    /// Writes only `range` of the original, and hops over the blocks before it: by seeking, or by
+    /// reading where a seek fails. The range is cut off at the end of the original, and is
+    /// empty if it ends before it starts.
+    ///
+    /// Only the blocks in the range are verified, and the headers before them.
+    ///
+    /// ```
+    /// let (mut packed, mut part) = (Vec::new(), Vec::new());
+    /// huff::compress(b"abracadabra", &mut packed);
+    /// huff::Options::new().decompress_range(std::io::Cursor::new(packed), 4..7, &mut part)?;
+    /// assert_eq!(part, b"cad");
+    /// # Ok::<(), huff::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Those of [`decompress_stream`](crate::decompress_stream), and [`Error::RangePastEnd`].
+    pub fn decompress_range(
+        &self,
+        reader: impl Read + Seek + Send,
+        range: impl RangeBounds<u64>,
+        writer: impl Write + Send,
+    ) -> Result<Sizes, Error> {
+        let range = half_open(range);
+        let mut position = 0;
+        // Even an empty range at 0 looks at the input, so that it fails on what is no huff file.
+        let last_needed = range.end.max(range.start).max(1);
+        let next = |reader: &mut Reader<_>| {
+            while position < last_needed {
+                let Some(header) = reader.header()? else {
+                    return if position < range.start {
+                        Err(Error::RangePastEnd { size: position })
+                    } else {
+                        Ok(None)
+                    };
+                };
+                let within =
+                    |offset: u64| offset.saturating_sub(position).min(header.size as u64) as usize;
+                let part = within(range.start)..within(range.end);
+                position += header.size as u64;
+                if !part.is_empty() {
+                    return Ok(Some((header, part)));
+                }
+                reader.skip(&header)?;
+            }
+            Ok(None)
+        };
+        self.decompress_parts(reader, next, writer)
+    }
+
+    /// Decodes each block that `next` stops at, and writes the part of it that `next` names.
+    fn decompress_parts<R: Read + Send>(
+        &self,
+        reader: R,
+        mut next: impl FnMut(&mut Reader<R>) -> Result<Option<(Header, Range<usize>)>, Error> + Send,
+        mut writer: impl Write + Send,
+    ) -> Result<Sizes, Error> {
+        let mut reader = Reader::new(reader);
+        // A bad checksum is found here, before another thread can start to wait for more input.
+        let read = |payload: &mut Buffer| {
+            let Some((header, part)) = next(&mut reader)? else {
+                return Ok(None);
+            };
+            reader.payload(&header, payload)?;
+            Ok(Some(Job { details: (header, part), size: header.size }))
+        };
+        let new_worker = || {
+            let mut decoder = self.decoder();
+            move |(header, part): (Header, Range<usize>),
+                  payload: &mut Buffer,
+                  output: &mut Buffer| {
+                match header.split {
+                    Split::Stored => mem::swap(payload, output),
+                    _ => decoder.decode(&header, payload, output)?,
+                }
+                if part.start > 0 {
+                    output.copy_within(part.clone(), 0);
+                }
+                output.truncate(part.len());
+                Ok(())
+            }
+        };
+        let mut original = 0;
+        pipeline::run(self.threads, read, new_worker, |bytes| {
+            original += bytes.len() as u64;
+            writer.write_all(bytes).and_then(|()| writer.flush()).map_err(Error::Write)
+        })?;
+        Ok(Sizes { original, compressed: reader.parser.offset() })
+    }
+}
+
+fn half_open(range: impl RangeBounds<u64>) -> Range<u64> {
+    let start = match range.start_bound() {
+        Bound::Included(&start) => start,
+        Bound::Excluded(&before) => before.saturating_add(1),
+        Bound::Unbounded => 0,
+    };
+    start..match range.end_bound() {
+        Bound::Included(&last) => last.saturating_add(1),
+        Bound::Excluded(&end) => end,
+        Bound::Unbounded => u64::MAX,
+    }
+}
