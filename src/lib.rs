@@ -32,6 +32,7 @@ mod frame;
 mod kernel;
 mod options;
 mod pipeline;
+mod segments;
 mod split;
 mod stream;
 mod summary;

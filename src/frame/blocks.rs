@@ -2,7 +2,7 @@
 
 use super::{BLOCK, CHECK, END, END_MARK, HEADER, Header, chain, crc32c, sizes};
 use crate::error::{Cause, Error};
-use crate::split::{self, Level, Run, Split};
+use crate::split::{self, Level, Split, Stretch};
 use crate::{buffer::Buffer, kernel::Kernel};
 
 pub struct Encoder(split::Encoder);
@@ -18,12 +18,12 @@ impl Encoder {
         debug_assert!((1..=BLOCK).contains(&bytes.len()));
         let start = out.len();
         let plan = self.0.plan(bytes);
-        for run in &plan {
-            put_block(run.range.len(), out, |out| self.0.encode(bytes, run, out));
+        for stretch in &plan {
+            put_block(stretch.range.len(), out, |out| self.0.encode(bytes, stretch, out));
         }
-        // The cuts between runs are made for planes, and only cost contexts more tables.
+        // The cuts between stretches are made for planes, and only cost contexts more tables.
         if plan.len() > 1 && self.0.level == Level::Best {
-            let whole = Run::plain(bytes.len());
+            let whole = Stretch::plain(bytes.len());
             out.keep_shorter(start, |out| {
                 put_block(bytes.len(), out, |out| self.0.encode(bytes, &whole, out))
             });

@@ -64,29 +64,29 @@ impl Probe {
     }
 }
 
-/// Cuts `bytes` into runs. There is at most one for each [`STRIDE`], and one more.
+/// Cuts `bytes` into stretches. There is at most one for each [`STRIDE`], and one more.
 pub fn cut(bytes: &[u8]) -> Vec<Range<usize>> {
     let last = bytes.len().saturating_sub(PROBE) / COLUMNS * COLUMNS;
     let starts = (0..last).step_by(STRIDE).chain((last >= 4 * PROBE).then_some(last));
     // All probes come first, so that their cache misses overlap.
     let probes: Vec<_> = starts.map(|start| (start, Probe::at(bytes, start))).collect();
     let mut probes = probes.into_iter().filter(|(_, probe)| !probe.is_blank());
-    let (mut runs, mut run_start) = (Vec::new(), 0);
+    let (mut stretches, mut stretch_start) = (Vec::new(), 0);
     if let Some((mut inside, first)) = probes.next() {
         let mut pattern = first.pattern();
         for (start, probe) in probes {
             if !probe.continues(pattern) {
                 let end = bisect(bytes, inside..start, pattern);
-                if end > run_start {
-                    runs.push(run_start..end);
+                if end > stretch_start {
+                    stretches.push(stretch_start..end);
                 }
-                (run_start, pattern) = (end.max(run_start), probe.pattern());
+                (stretch_start, pattern) = (end.max(stretch_start), probe.pattern());
             }
             inside = start;
         }
     }
-    runs.push(run_start..bytes.len());
-    runs
+    stretches.push(stretch_start..bytes.len());
+    stretches
 }
 
 /// Where `pattern` ends, given that a probe finds it at the start of `range` and not at its end.

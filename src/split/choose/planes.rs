@@ -1,11 +1,11 @@
-//! Chooses the planes for a run of bytes, or none, by trying formats on a small sample.
+//! Chooses the planes for a stretch of bytes, or none, by trying formats on a small sample.
 
-use super::planes::Format;
 use crate::kernel::numbers::{MAX_REACH, MAX_WIDTH, Numbers, Transform, transformed, with_width};
 use crate::kernel::{Counts, Primitives};
+use crate::split::format::planes::Format;
 use crate::stream::cost::{BIT, BYTE, Cost, joined};
 
-/// The sample is at most `PIECES` pieces of `PIECE` bytes, spread evenly over the run.
+/// The sample is at most `PIECES` pieces of `PIECE` bytes, spread evenly over the stretch.
 const PIECES: usize = 32;
 const PIECE: usize = 128;
 /// A piece with what a delta needs before it, and what a lead needs after it.
@@ -34,7 +34,7 @@ const DELTAS: [(usize, usize); 15] = [
 #[derive(Clone, Copy, Debug)]
 pub struct Choice {
     pub format: Format,
-    /// How many bytes the sample says that the run would take without planes.
+    /// How many bytes the sample says that the stretch would take without planes.
     pub plain_size: usize,
 }
 
@@ -97,7 +97,7 @@ struct Sample<'a> {
     kernel: &'a dyn Primitives,
     /// Each starts at a multiple of the widest number.
     windows: Vec<&'a Window>,
-    run_len: usize,
+    stretch_len: usize,
 }
 
 impl<'a> Sample<'a> {
@@ -110,7 +110,7 @@ impl<'a> Sample<'a> {
             (k * slot + (slot - PIECE) * (k * 40_503 % 65_536 / 64) / 1024) / MAX_WIDTH * MAX_WIDTH
         };
         let windows = (0..count).filter_map(|k| bytes[start(k)..].first_chunk()).collect();
-        Some(Self { kernel, windows, run_len: bytes.len() })
+        Some(Self { kernel, windows, stretch_len: bytes.len() })
     }
 
     /// Whether there are blanks or new lines, and no other control bytes. Numbers that came as near
@@ -132,11 +132,11 @@ impl<'a> Sample<'a> {
         gaps >= self.windows.len() * PIECE / 64
     }
 
-    /// What the whole run would pay for a plane with these counts in the sample.
+    /// What the whole stretch would pay for a plane with these counts in the sample.
     fn plane_cost(&self, counts: &Counts) -> Cost {
         let profile = self.kernel.profile(counts);
         let sampled = self.windows.len() * PIECE;
-        let scaled = |cost: Cost| cost / sampled as Cost * self.run_len as Cost;
+        let scaled = |cost: Cost| cost / sampled as Cost * self.stretch_len as Cost;
         let bias = profile.bias();
         let coded = scaled(profile.bits() + bias) - bias + profile.overhead();
         coded.min(scaled(Cost::from(profile.len) * BYTE))
@@ -167,7 +167,7 @@ impl<'a> Sample<'a> {
     /// one of the two cheapest `planes`, leaving aside low bytes that rounding has made constant.
     fn best_rotation(&self, planes: &[Cost]) -> Option<(Cost, Format)> {
         let width = planes.len();
-        let constant = (self.run_len / width) as Cost * BIT / 2;
+        let constant = (self.stretch_len / width) as Cost * BIT / 2;
         let mut tops: Vec<usize> = (0..width).filter(|&k| planes[k] > constant).collect();
         tops.sort_by_key(|&k| planes[k]);
         let second_is_close = tops.len() > 1 && 4 * planes[tops[1]] < 5 * planes[tops[0]];
@@ -190,7 +190,7 @@ impl<'a> Sample<'a> {
             ranked.push((bits_per_byte, Format { numbers, lead }));
         }
         ranked.sort_by_key(|&(bits_per_byte, _)| bits_per_byte);
-        ranked.retain(|&(bits_per_byte, _)| bits_per_byte * (self.run_len as Cost) < limit);
+        ranked.retain(|&(bits_per_byte, _)| bits_per_byte * (self.stretch_len as Cost) < limit);
         ranked.truncate(2);
         ranked.sort_by_key(|&(_, format)| format.numbers.width);
         ranked.into_iter().map(|(_, format)| format)

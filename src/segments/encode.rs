@@ -1,12 +1,11 @@
-//! Segments: consecutive pieces, each a stream of its own, cut where the statistics change.
+//! Writes segment lists, with a cut wherever the statistics change.
 
-use crate::bits::{put_varint, take_varint};
+use super::SHORTEST;
+use crate::bits::put_varint;
 use crate::kernel::{Ahead, Counts, Primitives, Profile};
 use crate::stream::cost::{BIT, BYTE, Cost};
-use crate::{buffer::Buffer, error::Flaw, stream};
+use crate::{buffer::Buffer, stream};
 
-/// No segment but the last of a list may be shorter. This bounds the streams in a block.
-const SHORTEST: usize = 1 << 10;
 /// The bytes that are counted, cut and coded together, while they are in the second-level cache.
 const WINDOW: usize = 256 << 10;
 
@@ -24,8 +23,6 @@ pub struct Grain {
 impl Grain {
     pub const COARSE: Self = Self { leaf: 16 << 10, toll: 5 * BIT, least_gain: 1 };
     pub const FINE: Self = Self { leaf: SHORTEST, toll: 0, least_gain: 0 };
-    #[cfg(feature = "unstable-bench")]
-    pub const WHOLE: Self = Self { leaf: WINDOW, ..Self::COARSE };
 
     /// What a segment costs, with its length and its toll.
     fn price(self, profile: Profile) -> Cost {
@@ -195,30 +192,4 @@ fn hides_a_run(bytes: &[u8], counts: &Counts) -> bool {
     let strays = bytes.len() - counts[usize::from(middle)] as usize;
     (1..bytes.len() / 128).contains(&strays)
         && bytes.chunks_exact(SHORTEST).any(|piece| piece[1..] == piece[..SHORTEST - 1])
-}
-
-/// Fills `out` from the segment list at the front of `input`.
-pub fn decode(
-    input: &mut &[u8],
-    streams: &mut stream::Decoder,
-    mut out: &mut [u8],
-) -> Result<(), Flaw> {
-    while !out.is_empty() {
-        let len = take_varint(input)?;
-        let segment = out.split_off_mut(..len).ok_or(Flaw::StreamLengths)?;
-        if len < SHORTEST && !out.is_empty() {
-            return Err(Flaw::SegmentTooShort);
-        }
-        streams.decode(input, segment)?;
-    }
-    Ok(())
-}
-
-/// If the list at the front of `input` is one raw segment of `len` bytes, takes it and lends them.
-pub fn borrow<'a>(input: &mut &'a [u8], len: usize) -> Option<&'a [u8]> {
-    let mut rest = *input;
-    take_varint(&mut rest).ok().filter(|&first| first == len)?;
-    let bytes = stream::Decoder::borrow(&mut rest, len)?;
-    *input = rest;
-    Some(bytes)
 }

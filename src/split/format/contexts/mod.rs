@@ -3,13 +3,11 @@
 //! Joining the streams again is serial, since a byte tells where to find the next. So a block is
 //! cut into lanes that take turns, which gives the processor that many chains to work on at once.
 
-mod cluster;
-mod map;
+pub mod map;
 
 use crate::bits::{put_varint, take_varint};
 use crate::buffer::{Buffer, Scratch};
-use crate::{error::Flaw, stream};
-use cluster::Clusterer;
+use crate::{error::Flaw, kernel::Counts, stream};
 use map::{CONTEXTS, Lookup, MAX_STREAMS, Map};
 
 const LANES: usize = 8;
@@ -26,7 +24,7 @@ fn after(context: u32, byte: u8) -> u32 {
 /// Visits each byte with its context, in the order in which the streams hold them: the first byte
 /// of every lane, then the second, and so on. What is left over continues the last lane.
 #[inline(always)]
-fn for_each_byte(bytes: &[u8], mut visit: impl FnMut(Context, u8)) {
+pub fn for_each_byte(bytes: &[u8], mut visit: impl FnMut(Context, u8)) {
     let len = bytes.len() / LANES;
     let lanes: [&[u8]; LANES] = std::array::from_fn(|lane| &bytes[lane * len..][..len]);
     let mut contexts = [0; LANES];
@@ -73,39 +71,33 @@ fn fill(out: &mut [u8], mut next: impl FnMut(Context) -> u8) {
     }
 }
 
-#[derive(Default)]
-pub struct Encoder {
-    clusterer: Clusterer,
-    lookup: Lookup,
-}
+/// Appends the payload for `bytes`. `counts` are those of each stream that `map` deals them into.
+pub fn encode(
+    bytes: &[u8],
+    map: &Map,
+    counts: Vec<&Counts>,
+    lookup: &mut Lookup,
+    streams: &mut stream::Encoder,
+    scratch: &mut Scratch,
+    out: &mut Buffer,
+) {
+    let lens: Vec<u32> = counts.iter().map(|counts| counts.iter().sum()).collect();
+    let (mut cursors, mut start) = ([0u32; MAX_STREAMS], 0);
+    for (cursor, len) in cursors.iter_mut().zip(&lens) {
+        *cursor = start;
+        start += len;
+    }
+    let (stream_of, dealt) = (lookup.set(map), scratch.take(bytes.len()));
+    for_each_byte(bytes, |context, byte| {
+        let cursor = &mut cursors[usize::from(stream_of[usize::from(context)]) % MAX_STREAMS];
+        dealt[*cursor as usize] = byte;
+        *cursor += 1;
+    });
 
-impl Encoder {
-    pub fn encode(
-        &mut self,
-        bytes: &[u8],
-        streams: &mut stream::Encoder,
-        scratch: &mut Scratch,
-        out: &mut Buffer,
-    ) {
-        let (map, counts) = self.clusterer.cluster(streams.kernel(), bytes, &mut self.lookup);
-        let lens: Vec<u32> = counts.iter().map(|counts| counts.iter().sum()).collect();
-        let (mut cursors, mut start) = ([0u32; MAX_STREAMS], 0);
-        for (cursor, len) in cursors.iter_mut().zip(&lens) {
-            *cursor = start;
-            start += len;
-        }
-        let (stream_of, dealt) = (self.lookup.set(&map), scratch.take(bytes.len()));
-        for_each_byte(bytes, |context, byte| {
-            let cursor = &mut cursors[usize::from(stream_of[usize::from(context)]) % MAX_STREAMS];
-            dealt[*cursor as usize] = byte;
-            *cursor += 1;
-        });
-
-        map.write(out);
-        for ((counts, len), end) in counts.into_iter().zip(lens).zip(cursors) {
-            put_varint(out, len as usize);
-            streams.encode(&dealt[(end - len) as usize..end as usize], counts, out);
-        }
+    map.write(out);
+    for ((counts, len), end) in counts.into_iter().zip(lens).zip(cursors) {
+        put_varint(out, len as usize);
+        streams.encode(&dealt[(end - len) as usize..end as usize], counts, out);
     }
 }
 

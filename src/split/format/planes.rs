@@ -1,9 +1,9 @@
 //! Planes: byte k of every number goes to plane k, and each plane is a segment list.
 
-use super::segments::{self, Cutter, Grain};
 use crate::bits::{take, take_byte};
 use crate::buffer::{Buffer, Scratch};
 use crate::kernel::numbers::{MAX_REACH, MAX_WIDTH, Numbers, Transform};
+use crate::segments::{self, Cutter, Grain};
 use crate::{error::Flaw, kernel::Ahead, kernel::GROUP, stream};
 
 /// The bytes that are transposed together: few enough that they and their planes stay in cache.

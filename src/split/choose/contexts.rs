@@ -3,9 +3,9 @@
 //! Each common two-byte context gets a row of counts, and the rare ones share a row for their last
 //! byte. Then each row, the fullest first, joins the stream where it costs least, or starts one.
 
-use super::for_each_byte;
-use super::map::{CONTEXTS, Entry, Lookup, MAX_STREAMS, Map};
 use crate::kernel::{Counts, Primitives};
+use crate::split::format::contexts::for_each_byte;
+use crate::split::format::contexts::map::{CONTEXTS, Entry, Lookup, MAX_STREAMS, Map};
 use crate::stream::cost::{BIT, BYTE, Cost, joined};
 use std::cmp::Reverse;
 

@@ -1,0 +1,37 @@
+//! Writes and reads the payload of each split. Nothing here decides which split suits the data.
+
+pub mod contexts;
+pub mod planes;
+
+use super::Split;
+use crate::{bits::take, buffer::Scratch, error::Flaw, kernel::Kernel, segments, stream};
+
+/// Joins streams into blocks, and keeps its working memory from one block to the next.
+pub struct Decoder {
+    streams: stream::Decoder,
+    contexts: contexts::Decoder,
+    scratch: Scratch,
+}
+
+impl Decoder {
+    pub fn new(kernel: Kernel, reference: bool) -> Self {
+        Self {
+            streams: stream::Decoder::new(kernel, reference),
+            contexts: contexts::Decoder::default(),
+            scratch: Scratch::default(),
+        }
+    }
+
+    /// Fills `out` from `payload`, which must be used up exactly.
+    pub fn decode(&mut self, split: Split, mut payload: &[u8], out: &mut [u8]) -> Result<(), Flaw> {
+        let Self { streams, contexts, scratch } = self;
+        let input = &mut payload;
+        match split {
+            Split::Stored => out.copy_from_slice(take(input, out.len())?),
+            Split::Segments => segments::decode(input, streams, out)?,
+            Split::Planes => planes::decode(input, streams, scratch, out)?,
+            Split::Contexts => contexts.decode(input, streams, scratch, out)?,
+        }
+        if payload.is_empty() { Ok(()) } else { Err(Flaw::PayloadLong) }
+    }
+}
