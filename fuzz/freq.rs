@@ -2,9 +2,9 @@
 #![no_main]
 #![allow(dead_code)]
 
-#[path = "../../src/cli/commands/explain/freq.rs"]
+#[path = "../src/cli/commands/explain/freq.rs"]
 mod freq;
-#[path = "../../src/cli/commands/explain/number.rs"]
+#[path = "../src/cli/commands/explain/number.rs"]
 mod number;
 
 libfuzzer_sys::fuzz_target!(|text: &str| {

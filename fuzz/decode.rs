@@ -3,7 +3,7 @@
 #![no_main]
 
 #[allow(dead_code)]
-#[path = "../common/forge.rs"]
+#[path = "../tests/common/forge.rs"]
 mod forge;
 
 use huff::{Kernel, Options};
