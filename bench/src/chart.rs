@@ -1,6 +1,6 @@
 //! Draws size against speed as SVG: a column for each file, a row for each direction.
 
-use crate::Figures;
+use crate::figures::Figures;
 use std::fmt::Write;
 
 const PLOT: (f64, f64) = (300.0, 210.0);

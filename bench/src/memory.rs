@@ -1,17 +1,10 @@
 //! One thread, from memory to memory, with everything included that a coder does to its input.
 
-use crate::{Arguments, Figures, peers, short_name};
+use crate::figures::{Figures, short_name};
+use crate::{arguments::Arguments, coder::Coder, peers};
 use anyhow::{Context, Result, ensure};
 use huff::{Kernel, Level, Options};
 use std::time::Instant;
-
-/// A coder that keeps what it compressed last.
-pub trait Coder {
-    /// Returns the compressed size.
-    fn compress(&mut self, original: &[u8]) -> usize;
-    /// `out` is as long as the original.
-    fn decompress(&mut self, out: &mut Vec<u8>);
-}
 
 struct Huff(Options, Vec<u8>);
 
@@ -33,7 +26,6 @@ fn coders() -> Vec<(String, Box<dyn Coder>)> {
         coders.push((format!("huff {kernel:?}"), huff(Options::new().kernel(kernel))));
         coders.extend(peers::pivco(kernel).map(|coder| (format!("PivCo {kernel:?}"), coder)));
     }
-    coders.push(("huff unsplit".to_owned(), huff(Options::new().level(Level::Unsplit))));
     coders.push(("huff --best".to_owned(), huff(Options::new().level(Level::Best))));
     coders
 }
@@ -56,11 +48,10 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 
     println!("\n| geometric mean of the ratios | compress | decompress |\n|---|--:|--:|");
     let fastest = format!("huff {:?}", Kernel::default());
-    let mut pairs = vec![(fastest.clone(), "huff0".to_owned())];
+    let mut pairs = vec![(fastest, "huff0".to_owned())];
     pairs.extend(
         Kernel::available().map(|kernel| (format!("huff {kernel:?}"), format!("PivCo {kernel:?}"))),
     );
-    pairs.push((fastest, "huff unsplit".to_owned()));
     for (ours, theirs) in pairs {
         let mean = |name: &str, direction: usize| {
             let logs = results

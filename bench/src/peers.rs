@@ -3,7 +3,7 @@
 //! Both get a table for every 128 KiB, as in zstd, and neither computes a checksum. PivCo's size
 //! leaves out its tables, which OpenZL keeps in a stream of their own.
 
-use crate::memory::Coder;
+use crate::coder::Coder;
 use std::ffi::{c_int, c_uint, c_void};
 use std::ptr;
 use {openzl_sys as _, zstd_sys as _};

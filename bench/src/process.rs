@@ -1,6 +1,7 @@
 //! Whole processes, from start to exit, beside `cat` and the common compressors.
 
-use crate::{Arguments, Figures, short_name};
+use crate::arguments::Arguments;
+use crate::figures::{Figures, short_name};
 use anyhow::{Context, Result, ensure};
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
