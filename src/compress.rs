@@ -21,26 +21,66 @@ impl Options {
         *output = out.into_vec();
     }
 
+    /// Compresses `input` into the start of `output`, on all cores, and returns how many bytes it
+    /// wrote. [`compress_bound`](crate::compress_bound) gives a length that is always enough.
+    ///
+    /// ```
+    /// let (text, options) = (b"abracadabra", huff::Options::new());
+    /// let mut packed = vec![0; huff::compress_bound(text.len())];
+    /// let len = options.compress_into(text, &mut packed)?;
+    /// let mut back = [0; 11];
+    /// options.decompress_into(&packed[..len], &mut back)?;
+    /// assert_eq!(&back, text);
+    /// # Ok::<(), huff::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::TooLarge`] if `output` is too short.
+    pub fn compress_into(&self, input: &[u8], output: &mut [u8]) -> Result<usize, Error> {
+        let (mut chunks, limit) = (input.chunks(BLOCK), output.len() as u64);
+        match self.compress_chunks(|_| Ok(chunks.next()), output) {
+            Ok(sizes) => Ok(sizes.compressed as usize),
+            Err(Error::Write(_)) => Err(Error::TooLarge { limit }),
+            Err(error) => Err(error),
+        }
+    }
+
     /// [`compress_stream`](crate::compress_stream) with these settings.
     pub fn compress_stream(
         &self,
         mut reader: impl Read + Send,
-        mut writer: impl Write + Send,
+        writer: impl Write + Send,
     ) -> Result<Sizes, Error> {
-        let (mut original, mut ended) = (0, false);
-        let read = |input: &mut Buffer| {
+        let mut ended = false;
+        let next = |input: &mut Buffer| {
             // A terminal can give more after its end, so it is not asked twice.
             if !ended {
                 input.fill(&mut reader, BLOCK).map_err(Error::Read)?;
             }
             ended = input.len() < BLOCK;
-            original += input.len() as u64;
-            Ok((!input.is_empty()).then_some(Job { details: (), size: input.len() }))
+            Ok(None)
+        };
+        self.compress_chunks(next, writer)
+    }
+
+    /// Writes one frame. `next` either lends the next chunk of at most [`BLOCK`] bytes, or puts it
+    /// in the buffer. An empty chunk is the end.
+    fn compress_chunks<'a>(
+        &self,
+        mut next: impl FnMut(&mut Buffer) -> Result<Option<&'a [u8]>, Error> + Send,
+        mut writer: impl Write + Send,
+    ) -> Result<Sizes, Error> {
+        let mut original = 0;
+        let read = |input: &mut Buffer| {
+            let lent = next(input)?;
+            let size = lent.unwrap_or(input).len();
+            original += size as u64;
+            Ok((size > 0).then_some(Job { details: lent, size }))
         };
         let new_worker = || {
             let mut encoder = self.encoder();
-            move |(), input: &mut Buffer, output: &mut Buffer| {
-                encoder.encode(input, output);
+            move |lent: Option<&[u8]>, input: &mut Buffer, output: &mut Buffer| {
+                encoder.encode(lent.unwrap_or(input), output);
                 Ok(())
             }
         };
@@ -51,7 +91,7 @@ impl Options {
             compressed += (start.len() + bytes.len()) as u64;
             writer.write_all(start).and_then(|()| writer.write_all(bytes)).map_err(Error::Write)
         };
-        pipeline::run(self.threads, read, new_worker, |blocks| {
+        pipeline::run(&self.control, read, new_worker, |blocks| {
             sealer.seal(blocks);
             put(blocks)
         })?;

@@ -10,7 +10,7 @@ use std::ops::{Bound, Range, RangeBounds};
 impl Options {
     /// [`decompress`](crate::decompress) with these settings.
     pub fn decompress(&self, mut input: &[u8], output: &mut Vec<u8>) -> Result<(), Error> {
-        let (mut decoder, mut parser) = (self.decoder(), Parser::default());
+        let (mut decoder, mut parser) = (self.decoder(), Parser::new(self.bounds));
         let mut out = Buffer::reusing(mem::take(output));
         let mut decode_all = || {
             while let Some(header) = parser.feed(&mut input)? {
@@ -27,6 +27,37 @@ impl Options {
         let result = decode_all();
         *output = out.into_vec();
         result
+    }
+
+    /// Decompresses `input` straight into the start of `output`, on all cores, and returns how many
+    /// bytes it wrote. [`inspect`](crate::inspect) tells that number beforehand. See
+    /// [`compress_into`](Self::compress_into) for an example.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`], or [`Error::TooLarge`] if `output` is too short. `output` then holds the
+    /// blocks before the fault, and arbitrary bytes after them.
+    pub fn decompress_into(&self, mut input: &[u8], mut output: &mut [u8]) -> Result<usize, Error> {
+        let (mut parser, limit) = (Parser::new(self.bounds), output.len() as u64);
+        let read = |_: &mut Buffer| {
+            let Some(header) = parser.feed(&mut input)? else {
+                return parser.finish().map(|()| None);
+            };
+            let payload;
+            (payload, input) = input.split_at(header.payload_len.min(input.len()));
+            let out = output.split_off_mut(..header.size).ok_or(Error::TooLarge { limit })?;
+            Ok(Some(Job { details: (header, payload, out), size: header.size }))
+        };
+        let new_worker = || {
+            let mut decoder = self.decoder();
+            move |(header, payload, out): (Header, &[u8], &mut [u8]),
+                  _: &mut Buffer,
+                  _: &mut Buffer| {
+                header.verify(payload)?;
+                decoder.decode_into(&header, payload, out)
+            }
+        };
+        pipeline::run(&self.control, read, new_worker, |_| Ok(()))?;
+        Ok(parser.original_offset() as usize)
     }
 
     /// [`decompress_stream`](crate::decompress_stream) with these settings.
@@ -96,7 +127,7 @@ impl Options {
         mut next: impl FnMut(&mut Reader<R>) -> Result<Option<(Header, Range<usize>)>, Error> + Send,
         mut writer: impl Write + Send,
     ) -> Result<Sizes, Error> {
-        let mut reader = Reader::new(reader);
+        let mut reader = Reader::new(reader, self.bounds);
         // A bad checksum is found here, before another thread can start to wait for more input.
         let read = |payload: &mut Buffer| {
             let Some((header, part)) = next(&mut reader)? else {
@@ -122,7 +153,7 @@ impl Options {
             }
         };
         let mut original = 0;
-        pipeline::run(self.threads, read, new_worker, |bytes| {
+        pipeline::run(&self.control, read, new_worker, |bytes| {
             original += bytes.len() as u64;
             writer.write_all(bytes).and_then(|()| writer.flush()).map_err(Error::Write)
         })?;

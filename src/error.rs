@@ -19,10 +19,13 @@ pub enum Error {
         /// Where the faulty frame or block starts in the compressed input, or where that ends
         /// if it is [`Cause::Truncated`].
         offset: u64,
+        /// How many bytes of the original come before the fault.
+        original_offset: u64,
         /// What is wrong there.
         cause: Cause,
     },
-    /// The range asked for starts past the end of the original.
+    /// The range asked for starts past the end of the original, or a part that must be filled
+    /// reaches past it.
     #[error("the range starts past the end: the original has {size} bytes")]
     #[non_exhaustive]
     RangePastEnd {
@@ -32,6 +35,17 @@ pub enum Error {
     /// The output `Vec` could not grow.
     #[error("the decompressed data does not fit in memory")]
     OutOfMemory,
+    /// The output does not fit the slice given, or the original is larger than
+    /// [`Options::limit`](crate::Options::limit).
+    #[error("the output is larger than the limit of {limit} bytes")]
+    #[non_exhaustive]
+    TooLarge {
+        /// The length of the slice, or the limit.
+        limit: u64,
+    },
+    /// The function given to [`Options::stop_when`](crate::Options::stop_when) ended the call.
+    #[error("stopped on request")]
+    Stopped,
 }
 
 /// What is wrong with the input of an [`Error::Invalid`].
@@ -72,8 +86,8 @@ pub enum Cause {
 }
 
 impl Cause {
-    pub(crate) fn at(self, offset: u64) -> Error {
-        Error::Invalid { offset, cause: self }
+    pub(crate) fn at(self, offset: u64, original_offset: u64) -> Error {
+        Error::Invalid { offset, original_offset, cause: self }
     }
 }
 
@@ -89,6 +103,9 @@ impl From<Error> for io::Error {
             Error::Invalid { .. } => io::ErrorKind::InvalidData,
             Error::RangePastEnd { .. } => io::ErrorKind::InvalidInput,
             Error::OutOfMemory => io::ErrorKind::OutOfMemory,
+            Error::TooLarge { .. } => io::ErrorKind::FileTooLarge,
+            // Not `Interrupted`, which callers answer by trying again.
+            Error::Stopped => io::ErrorKind::Other,
         };
         io::Error::new(kind, error)
     }

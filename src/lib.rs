@@ -14,8 +14,10 @@
 //! | from and to | use |
 //! |---|---|
 //! | a slice to a `Vec` | [`compress`], [`decompress`] |
+//! | a slice to a slice, on all cores | [`Options::compress_into`], [`Options::decompress_into`] |
 //! | a reader to a writer, on all cores | [`compress_stream`], [`decompress_stream`] |
 //! | through `Read` or `Write` | [`read`], [`write`](mod@write) |
+//! | any parts of the original | [`read::Decoder`], by `Seek` or [`read_at`](read::Decoder::read_at) |
 //!
 //! [`Options`] has the same calls with a choice of level and threads, and extracts ranges.
 //! [`inspect`] summarises compressed data, and [`Tree`] is Huffman's algorithm on its own.
@@ -57,12 +59,18 @@ pub fn compress(input: &[u8], output: &mut Vec<u8>) {
 
 /// Replaces the content of `output` with the original of `input`, on the calling thread.
 ///
-/// The original can be 50,000 times as large as `input`. To set a limit, ask [`inspect`] first.
+/// The original can be 50,000 times as large as `input`. [`Options::limit`] guards against that.
 ///
 /// # Errors
 /// [`Error::Invalid`] or [`Error::OutOfMemory`]. `output` then holds the blocks before the fault.
 pub fn decompress(input: &[u8], output: &mut Vec<u8>) -> Result<(), Error> {
     Options::new().decompress(input, output)
+}
+
+/// The most bytes that `len` bytes compress to, with any settings: 10 more, and 15 for each MiB or
+/// part of one. Each `flush` of a [`write::Encoder`] can add another 15.
+pub const fn compress_bound(len: usize) -> usize {
+    frame::bound(len)
 }
 
 /// Compresses all of `reader` into `writer` and flushes it, on all cores and in bounded memory.

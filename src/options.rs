@@ -1,6 +1,8 @@
 //! The settings.
 
-use crate::{frame, kernel::Kernel, split::Level};
+use crate::frame::{self, Bounds};
+use crate::{kernel::Kernel, pipeline::Control, split::Level};
+use std::sync::Arc;
 
 /// Settings for compressing and decompressing. Only the level changes the compressed bytes.
 ///
@@ -16,7 +18,8 @@ use crate::{frame, kernel::Kernel, split::Level};
 #[derive(Clone, Debug, Default)]
 pub struct Options {
     level: Level,
-    pub(crate) threads: usize,
+    pub(crate) control: Control,
+    pub(crate) bounds: Bounds,
     kernel: Kernel,
     reference: bool,
 }
@@ -33,11 +36,48 @@ impl Options {
         Self { level, ..self }
     }
 
-    /// Sets the most threads that work from a reader to a writer, or 0 for the default. No more
-    /// than 64 are used. Slices and the adapters always work on the calling thread.
+    /// Sets the most threads, or 0 for the default. No more than 64 are used, only one for less
+    /// than 1 MiB, and on Linux no more than fit under `ulimit -v`. The calls that fill a `Vec`, and
+    /// the adapters' `Read` and `Write`, always work on the calling thread.
     #[must_use]
     pub fn threads(self, threads: usize) -> Self {
-        Self { threads, ..self }
+        Self { control: Control { threads, ..self.control }, ..self }
+    }
+
+    /// Sets a function that ends a long call with [`Error::Stopped`](crate::Error::Stopped) by
+    /// returning true. The calls that use [`threads`](Self::threads) ask it between blocks, after
+    /// the first MiB, and only on the calling thread.
+    #[must_use]
+    pub fn stop_when(self, stop: impl Fn() -> bool + Send + Sync + 'static) -> Self {
+        Self { control: Control { stop: Some(Arc::new(stop)), ..self.control }, ..self }
+    }
+
+    /// Sets the most bytes that the original may have. Every way of decompressing then gives
+    /// [`Error::TooLarge`](crate::Error::TooLarge) at the first block that ends beyond it, and does
+    /// not decode that block. Set this for input that you do not trust.
+    #[must_use]
+    pub fn limit(self, bytes: u64) -> Self {
+        Self { bounds: Bounds { limit: Some(bytes), ..self.bounds }, ..self }
+    }
+
+    /// Sets whether decompressing stops at the end of the first frame, which is what one call or
+    /// one encoder wrote. Not a byte of what follows is taken. A reader is then asked for single
+    /// bytes of the headers, so it should have a buffer.
+    ///
+    /// ```
+    /// use std::io::Read;
+    ///
+    /// let (mut message, mut text) = (Vec::new(), String::new());
+    /// huff::compress(b"abracadabra", &mut message);
+    /// message.extend(b"FOOTER");
+    /// let (mut rest, options) = (&message[..], huff::Options::new().single_frame(true));
+    /// huff::read::Decoder::with_options(&mut rest, &options).read_to_string(&mut text)?;
+    /// assert_eq!((&text[..], rest), ("abracadabra", &b"FOOTER"[..]));
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    #[must_use]
+    pub fn single_frame(self, single_frame: bool) -> Self {
+        Self { bounds: Bounds { single_frame, ..self.bounds }, ..self }
     }
 
     /// Sets the inner loops to use.

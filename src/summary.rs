@@ -1,6 +1,7 @@
 //! What a call reports about compressed data: its sizes, and what its headers tell.
 
-use crate::{error::Error, frame::Reader, split::Split};
+use crate::frame::{Bounds, Reader};
+use crate::{error::Error, split::Split};
 use std::io::{Read, Seek};
 
 /// How many bytes went in and came out.
@@ -56,7 +57,8 @@ pub struct SplitSummary {
 /// # Errors
 /// [`Error::Read`] or [`Error::Invalid`].
 pub fn inspect(reader: impl Read + Seek) -> Result<Summary, Error> {
-    let (mut reader, mut splits) = (Reader::new(reader), Vec::<SplitSummary>::new());
+    let (mut reader, mut splits) =
+        (Reader::new(reader, Bounds::default()), Vec::<SplitSummary>::new());
     while let Some(header) = reader.header()? {
         reader.skip(&header)?;
         let index =

@@ -7,13 +7,14 @@
 use super::{frame_builder::FrameBuilder, unsent::Unsent};
 use crate::frame::{self, BLOCK, Header, Parser};
 use crate::{buffer::Buffer, options::Options};
-use std::fmt;
 use std::io::{self, Write};
+use std::{fmt, thread};
 
 /// Takes original bytes, and writes them to an inner writer compressed.
 ///
 /// **Call [`finish`](Self::finish).** Unlike flate2's encoders, this one does not finish when it
-/// is dropped, and what it has written until then reads as truncated.
+/// is dropped, and what it has written until then reads as truncated. Where nothing can call
+/// `finish`, use [`auto_finish`](Self::auto_finish).
 ///
 /// `flush` ends the current block early, so that all input so far can be decompressed.
 ///
@@ -66,6 +67,50 @@ impl<W: Write> Encoder<W> {
     pub fn finish(mut self) -> io::Result<W> {
         self.try_finish().map(|()| self.writer)
     }
+
+    /// Makes this a writer that finishes when it is dropped, as a `Box<dyn Write>` must. An error
+    /// at that point is lost. A drop during a panic does not finish, since the input may be cut off.
+    ///
+    /// ```
+    /// use std::io::Write;
+    ///
+    /// let (mut packed, mut back) = (Vec::new(), Vec::new());
+    /// let mut log: Box<dyn Write> = Box::new(huff::write::Encoder::new(&mut packed).auto_finish());
+    /// log.write_all(b"abracadabra")?;
+    /// drop(log);
+    /// huff::decompress(&packed, &mut back)?;
+    /// assert_eq!(back, b"abracadabra");
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    pub fn auto_finish(self) -> impl Write + fmt::Debug {
+        AutoFinish(self)
+    }
+}
+
+struct AutoFinish<W: Write>(Encoder<W>);
+
+impl<W: Write> Write for AutoFinish<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
+}
+
+impl<W: Write> Drop for AutoFinish<W> {
+    fn drop(&mut self) {
+        if !thread::panicking() {
+            _ = self.0.try_finish();
+        }
+    }
+}
+
+impl<W: Write> fmt::Debug for AutoFinish<W> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        self.0.fmt(f)
+    }
 }
 
 impl<W: Write> Write for Encoder<W> {
@@ -100,7 +145,8 @@ impl<W> fmt::Debug for Encoder<W> {
 ///
 /// A block is passed on by the call after the one that completes it: `write`, `flush` or `finish`.
 /// Invalid input gives an `io::Error` that wraps an [`Error`](crate::Error), on this call or the
-/// next, and on every later one. See [`Encoder`] for an example.
+/// next, and on every later one. With [`Options::single_frame`], `write` takes no bytes after the
+/// frame, and returns 0. See [`Encoder`] for an example.
 #[must_use = "only `finish` tells whether the compressed data was complete"]
 pub struct Decoder<W> {
     writer: W,
@@ -122,7 +168,7 @@ impl<W: Write> Decoder<W> {
     pub fn with_options(writer: W, options: &Options) -> Self {
         Self {
             writer,
-            parser: Parser::default(),
+            parser: Parser::new(options.bounds),
             decoder: options.decoder(),
             header: None,
             payload: Buffer::default(),

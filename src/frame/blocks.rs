@@ -1,7 +1,7 @@
 //! Turns bytes into blocks, and a block into bytes.
 
 use super::{BLOCK, CHECK, END, END_MARK, HEADER, Header, chain, crc32c, sizes};
-use crate::error::{Cause, Error};
+use crate::error::Error;
 use crate::split::{self, Level, Split, Stretch};
 use crate::{buffer::Buffer, kernel::Kernel};
 
@@ -85,9 +85,18 @@ impl Decoder {
         payload: &[u8],
         out: &mut Buffer,
     ) -> Result<(), Error> {
-        let decoded = self.0.decode(header.split, payload, out.room(header.size));
-        decoded.map_err(|flaw| Cause::from(flaw).at(header.offset))?;
+        self.decode_into(header, payload, out.room(header.size))?;
         out.advance(header.size);
         Ok(())
+    }
+
+    /// Fills `out`, which must have the block's size. After an error its content is arbitrary.
+    pub fn decode_into(
+        &mut self,
+        header: &Header,
+        payload: &[u8],
+        out: &mut [u8],
+    ) -> Result<(), Error> {
+        self.0.decode(header.split, payload, out).map_err(|flaw| header.fault(flaw))
     }
 }

@@ -4,11 +4,13 @@
 //! be dropped, repeated or moved without breaking the chain.
 
 mod blocks;
+mod index;
 mod parser;
 mod reader;
 
 pub use blocks::{Decoder, Encoder, Sealer};
-pub use parser::Parser;
+pub use index::Index;
+pub use parser::{Bounds, Parser};
 pub use reader::Reader;
 
 use crate::error::{Cause, Error};
@@ -34,6 +36,8 @@ const CHECK: usize = 4;
 pub struct Header {
     /// Where the block starts in the compressed input.
     pub offset: u64,
+    /// Where its bytes start in the original.
+    pub original_offset: u64,
     pub split: Split,
     /// How many bytes it decodes to.
     pub size: usize,
@@ -45,13 +49,37 @@ impl Header {
     /// Checks that `payload` is all there and intact.
     pub fn verify(&self, payload: &[u8]) -> Result<(), Error> {
         if payload.len() < self.payload_len {
-            Err(Cause::Truncated.at(self.offset + (HEADER + payload.len()) as u64))
+            Err(self.cut_at(self.payload_offset() + payload.len() as u64))
         } else if crc32c(payload) != self.checksum {
-            Err(Cause::PayloadChecksum.at(self.offset))
+            Err(self.fault(Cause::PayloadChecksum))
         } else {
             Ok(())
         }
     }
+
+    /// The error for a fault in this block.
+    pub fn fault(&self, cause: impl Into<Cause>) -> Error {
+        cause.into().at(self.offset, self.original_offset)
+    }
+
+    /// Where the bytes of the next block start in the original.
+    pub fn original_end(&self) -> u64 {
+        self.original_offset + self.size as u64
+    }
+
+    fn payload_offset(&self) -> u64 {
+        self.offset + HEADER as u64
+    }
+
+    /// The error for input that ends at `end`, inside this block.
+    fn cut_at(&self, end: u64) -> Error {
+        Cause::Truncated.at(end, self.original_offset)
+    }
+}
+
+/// The most bytes that a frame takes for `len` original ones, which is when all are stored.
+pub const fn bound(len: usize) -> usize {
+    len.saturating_add(START.len() + HEADER * len.div_ceil(BLOCK) + END_MARK)
 }
 
 fn crc32c(bytes: &[u8]) -> u32 {

@@ -15,8 +15,19 @@ const OTHER_FORMATS: [(&[u8], &str); 7] = [
     (b"\x04\x22\x4d\x18", "lz4"),
 ];
 
+/// How far a parser may go.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Bounds {
+    /// The most bytes that the original may have.
+    pub limit: Option<u64>,
+    pub single_frame: bool,
+}
+
 #[derive(Default)]
 pub struct Parser {
+    bounds: Bounds,
+    /// The sum of the sizes of the blocks so far.
+    original_offset: u64,
     /// Where `pending` starts in the input.
     offset: u64,
     /// The start of a frame, a header or an end mark, as far as it has arrived.
@@ -28,10 +39,24 @@ pub struct Parser {
 }
 
 impl Parser {
-    /// Takes bytes off `input` until it is empty or a block's header is complete. The caller must
-    /// then take that block's payload itself. An error repeats if this is called again.
+    pub fn new(bounds: Bounds) -> Self {
+        Self { bounds, ..Self::default() }
+    }
+
+    /// Forgets all input so far.
+    pub fn restart(&mut self) {
+        *self = Self::new(self.bounds);
+    }
+
+    /// Whether the one frame that was asked for has ended, so that no more input is taken.
+    pub fn is_done(&self) -> bool {
+        self.bounds.single_frame && self.frames > 0
+    }
+
+    /// Takes bytes off `input` until it is empty or a block's header is complete. After a header
+    /// the caller must take that block's payload itself. An error repeats if this is called again.
     pub fn feed(&mut self, input: &mut &[u8]) -> Result<Option<Header>, Error> {
-        loop {
+        while !self.is_done() {
             if self.previous.is_none() && self.frames > 0 && self.pending_len == 0 {
                 let padding = input.iter().take_while(|&&byte| byte == 0).count();
                 *input = &input[padding..];
@@ -52,24 +77,25 @@ impl Parser {
                 *input = rest;
                 continue;
             }
-            let header = self.accept().map_err(|cause| cause.at(self.offset))?;
+            let header = self.accept()?;
             self.offset += (wanted + header.map_or(0, |header| header.payload_len)) as u64;
             self.pending_len = 0;
             if header.is_some() {
                 return Ok(header);
             }
         }
+        Ok(None)
     }
 
     /// Checks that the input may end here.
     pub fn finish(&self) -> Result<(), Error> {
         match (self.previous, self.pending_len) {
             (None, 0) if self.frames > 0 => return Ok(()),
-            (None, 0) => return Err(Cause::Empty.at(0)),
-            (None, _) => self.check_magic().map_err(|cause| cause.at(self.offset))?,
+            (None, 0) => return Err(self.fault(Cause::Empty)),
+            (None, _) => self.check_magic().map_err(|cause| self.fault(cause))?,
             (Some(_), _) => {}
         }
-        Err(Cause::Truncated.at(self.offset()))
+        Err(Cause::Truncated.at(self.offset(), self.original_offset))
     }
 
     /// How much input has been accounted for, with the payload of the last header.
@@ -82,12 +108,21 @@ impl Parser {
         self.frames
     }
 
-    fn accept(&mut self) -> Result<Option<Header>, Cause> {
+    /// How many original bytes the headers so far stand for.
+    pub fn original_offset(&self) -> u64 {
+        self.original_offset
+    }
+
+    fn fault(&self, cause: impl Into<Cause>) -> Error {
+        cause.into().at(self.offset, self.original_offset)
+    }
+
+    fn accept(&mut self) -> Result<Option<Header>, Error> {
         let Some(previous) = self.previous else {
-            self.check_magic()?;
+            self.check_magic().map_err(|cause| self.fault(cause))?;
             match self.pending[MAGIC.len()] {
                 VERSION => self.previous = Some([0; CHECK]),
-                version => return Err(Cause::UnknownVersion(version)),
+                version => return Err(self.fault(Cause::UnknownVersion(version))),
             }
             return Ok(None);
         };
@@ -95,7 +130,7 @@ impl Parser {
         let check = chain(previous, fields);
         // This comes first, so that damage is not taken for a newer format.
         if check != stated {
-            return Err(Cause::HeaderChecksum);
+            return Err(self.fault(Cause::HeaderChecksum));
         }
         let kind = fields[0];
         if kind == END {
@@ -106,17 +141,23 @@ impl Parser {
         let split = Split::ALL
             .into_iter()
             .find(|&split| split as u8 == kind)
-            .ok_or(Cause::UnknownBlockKind(kind))?;
+            .ok_or_else(|| self.fault(Cause::UnknownBlockKind(kind)))?;
         let (size, payload_len) = sizes(fields);
         if !(1..=BLOCK).contains(&size) {
-            return Err(Flaw::BlockSize.into());
+            return Err(self.fault(Flaw::BlockSize));
         }
         if payload_len > size || split == Split::Stored && payload_len < size {
-            return Err(Flaw::PayloadSize.into());
+            return Err(self.fault(Flaw::PayloadSize));
         }
         let checksum = u32::from_le_bytes([fields[7], fields[8], fields[9], fields[10]]);
+        let (offset, original_offset) = (self.offset, self.original_offset);
+        let header = Header { offset, original_offset, split, size, payload_len, checksum };
+        if let Some(limit) = self.bounds.limit.filter(|&limit| header.original_end() > limit) {
+            return Err(Error::TooLarge { limit });
+        }
         self.previous = Some(check);
-        Ok(Some(Header { offset: self.offset, split, size, payload_len, checksum }))
+        self.original_offset = header.original_end();
+        Ok(Some(header))
     }
 
     /// Checks as much of the magic as has arrived.

@@ -1,8 +1,8 @@
 //! Pulls blocks from a reader, or hops over them.
 
-use super::{Header, Parser};
+use super::{Bounds, Header, Parser};
 use crate::buffer::Buffer;
-use crate::error::{Cause, Error};
+use crate::error::Error;
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 
 /// The most that is read at a time in search of a header. Payloads bypass this buffer.
@@ -12,21 +12,28 @@ const LOOKAHEAD: usize = 4 << 10;
 pub struct Reader<R> {
     pub input: BufReader<R>,
     pub parser: Parser,
+    /// Where `input` stands in the compressed data, which need not start at the start of a file.
+    position: u64,
 }
 
 impl<R: Read> Reader<R> {
-    pub fn new(input: R) -> Self {
-        Self { input: BufReader::with_capacity(LOOKAHEAD, input), parser: Parser::default() }
+    pub fn new(input: R, bounds: Bounds) -> Self {
+        // A buffer of one byte never holds anything that follows the frame.
+        let lookahead = if bounds.single_frame { 1 } else { LOOKAHEAD };
+        let input = BufReader::with_capacity(lookahead, input);
+        Self { input, parser: Parser::new(bounds), position: 0 }
     }
 
     /// The next block's header, or `None` at the proper end of the input. Its payload must be
     /// read or skipped before the next call.
     pub fn header(&mut self) -> Result<Option<Header>, Error> {
         loop {
-            let at_end = self.at_end()?;
+            let at_end = self.parser.is_done() || self.at_end()?;
             let mut rest = self.input.buffer();
             let header = self.parser.feed(&mut rest);
-            self.input.consume(self.input.buffer().len() - rest.len());
+            let taken = self.input.buffer().len() - rest.len();
+            self.input.consume(taken);
+            self.position += taken as u64;
             match header? {
                 None if at_end => return self.parser.finish().map(|()| None),
                 None => {}
@@ -37,7 +44,9 @@ impl<R: Read> Reader<R> {
 
     /// Reads until `payload` holds all of the block's payload, and verifies it.
     pub fn payload(&mut self, header: &Header, payload: &mut Buffer) -> Result<(), Error> {
-        payload.fill(&mut self.input, header.payload_len).map_err(Error::Read)?;
+        let filled = payload.fill(&mut self.input, header.payload_len);
+        self.position = header.payload_offset() + payload.len() as u64;
+        filled.map_err(Error::Read)?;
         header.verify(payload)
     }
 
@@ -65,6 +74,23 @@ impl<R: Read + Seek> Reader<R> {
         } else {
             0
         };
-        if missing == 0 { Ok(()) } else { Err(Cause::Truncated.at(self.parser.offset() - missing)) }
+        self.position += len - missing;
+        if missing == 0 { Ok(()) } else { Err(header.cut_at(self.position)) }
+    }
+
+    /// Seeks to `offset` in the compressed data.
+    pub(super) fn go_to(&mut self, offset: u64) -> Result<(), Error> {
+        let distance = offset.wrapping_sub(self.position) as i64;
+        self.input.seek_relative(distance).map_err(Error::Read)?;
+        self.position = offset;
+        Ok(())
+    }
+
+    /// Seeks to the end of the input, and returns its offset in the compressed data.
+    pub(super) fn go_to_end(&mut self) -> Result<u64, Error> {
+        let here = self.input.stream_position().map_err(Error::Read)?;
+        let end = self.input.seek(SeekFrom::End(0)).map_err(Error::Read)?;
+        self.position = self.position.wrapping_add(end).wrapping_sub(here);
+        Ok(self.position)
     }
 }

@@ -3,6 +3,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod bounds;
 mod damage;
 mod frames;
 mod golden;
@@ -10,6 +11,8 @@ mod invalid;
 mod io;
 mod ranges;
 mod round_trip;
+mod seek;
+mod slices;
 mod splits;
 mod tree;
 

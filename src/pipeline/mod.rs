@@ -4,15 +4,27 @@
 //! it while it is still in that core's cache, and queues the result. Whichever thread finds the
 //! next result ready and nobody writing writes it. So no core idles while another could use help.
 
+mod threads;
+
 use crate::{buffer::Buffer, error::Error, frame::BLOCK};
 use std::collections::BTreeMap;
-use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
-use std::thread;
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::{fmt, thread};
 
-/// Reading and writing are serial, and take a few threads' worth of coding to keep busy.
-const DEFAULT_THREADS: usize = 8;
-/// No more are started however many are asked for, because each one costs memory.
-const MAX_THREADS: usize = 64;
+/// The caller's say in how a pipeline runs.
+#[derive(Clone, Default)]
+pub struct Control {
+    /// The most threads, or 0 for the default.
+    pub threads: usize,
+    /// Asked on the calling thread, before each of its jobs after the first block's worth.
+    pub stop: Option<Arc<dyn Fn() -> bool + Send + Sync>>,
+}
+
+impl fmt::Debug for Control {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_struct("Control").field("threads", &self.threads).finish_non_exhaustive()
+    }
+}
 
 /// What the reading stage found out about the input that it put in the buffer.
 pub struct Job<T> {
@@ -22,9 +34,9 @@ pub struct Job<T> {
 }
 
 /// Runs the three stages until `read` gives `None` or one fails. Everything before the first
-/// failure in input order is written, and nothing after it. `threads` is 0 for the default.
+/// failure in input order is written, and nothing after it.
 pub fn run<T, Work>(
-    threads: usize,
+    control: &Control,
     read: impl FnMut(&mut Buffer) -> Result<Option<Job<T>>, Error> + Send,
     new_worker: impl Fn() -> Work + Sync,
     write: impl FnMut(&mut [u8]) -> Result<(), Error> + Send,
@@ -43,31 +55,26 @@ where
         // Threads cost more than they save until a whole block's worth has been seen.
         pipeline.work(new_worker(), |size| {
             if seen >= BLOCK {
-                return;
+                let stop = control.stop.as_ref().is_some_and(|stop| stop());
+                return if stop { Err(Error::Stopped) } else { Ok(()) };
             }
             seen += size;
-            let helpers = if seen >= BLOCK { thread_count(threads) - 1 } else { 0 };
+            let helpers = if seen >= BLOCK { threads::helpers(control.threads) } else { 0 };
             // Two buffers a thread let it go on to a second job while its first waits to be written.
             lock(&pipeline.queue).unclaimed += 2 * helpers + usize::from(helpers > 0);
             for _ in 0..helpers {
                 // A thread that the system refuses is only work left to the others.
                 if thread::Builder::new()
-                    .spawn_scoped(scope, || pipeline.work(new_worker(), |_| {}))
+                    .spawn_scoped(scope, || pipeline.work(new_worker(), |_| Ok(())))
                     .is_err()
                 {
                     break;
                 }
             }
+            Ok(())
         });
     });
     lock(&pipeline.queue).error.take().map_or(Ok(()), Err)
-}
-
-fn thread_count(asked: usize) -> usize {
-    match asked {
-        0 => thread::available_parallelism().map_or(1, |cores| cores.get().min(DEFAULT_THREADS)),
-        _ => asked.min(MAX_THREADS),
-    }
 }
 
 /// A panic in a stage is passed on by the scope, and the others only need to find `stopped`.
@@ -113,7 +120,7 @@ where
     fn work(
         &self,
         mut work: impl FnMut(T, &mut Buffer, &mut Buffer) -> Result<(), Error>,
-        mut on_job: impl FnMut(usize),
+        mut on_job: impl FnMut(usize) -> Result<(), Error>,
     ) {
         // When one thread leaves, by the end of the input, a failure or a panic, all should.
         let _stop = Stop(&self.queue, &self.changed);
@@ -126,7 +133,7 @@ where
                 return;
             };
             let result = job.and_then(|job| {
-                on_job(job.size);
+                on_job(job.size)?;
                 work(job.details, &mut input, &mut output)
             });
             self.deliver(number, result.map(|()| output));
