@@ -61,7 +61,7 @@ fn what_follows_a_single_frame_stays_unread() {
             assert!(back == original && rest == footer);
 
             let mut rest = &message[..];
-            let sizes = options.decompress_stream(&mut rest, io::sink()).unwrap();
+            let sizes = options.decompress_stream(rest.by_ref(), io::sink()).unwrap();
             assert!(sizes.compressed == frame.len() as u64 && rest == footer);
             assert_eq!(options.decompress_into(&message, &mut back).unwrap(), len);
 
