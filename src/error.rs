@@ -131,6 +131,8 @@ pub(crate) enum Flaw {
     ContextList,
     NoSuchStream,
     StreamDrained,
+    Nesting,
+    ListKind,
 }
 
 impl From<Flaw> for Cause {
@@ -152,6 +154,8 @@ impl From<Flaw> for Cause {
             Flaw::StreamCount => "it does not have 1 to 1,024 streams",
             Flaw::ContextList => "its context map lists a context that cannot occur",
             Flaw::NoSuchStream => "its context map points to no stream",
+            Flaw::Nesting => "sparse streams are nested too deeply",
+            Flaw::ListKind => "a list of numbers is of no known kind",
             Flaw::StreamDrained => "its context map drains a stream",
         })
     }

@@ -34,6 +34,7 @@ mod frame;
 mod kernel;
 mod options;
 mod pipeline;
+#[allow(dead_code, unused_imports, reason = "no block kind has number lists yet")]
 mod segments;
 mod split;
 mod stream;

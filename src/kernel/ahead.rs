@@ -30,7 +30,7 @@ impl Ahead {
     #[inline]
     pub fn take(&mut self, steps: usize, cached: &[u8]) -> Lines {
         if self.0.is_empty() {
-            return Lines(cached.as_ptr().addr());
+            return Lines::over(cached);
         }
         let lines = Lines(self.0.start);
         self.0.start = self.0.start.saturating_add(steps * GROUP);
@@ -43,6 +43,10 @@ impl Ahead {
 pub struct Lines(usize);
 
 impl Lines {
+    pub fn over(bytes: &[u8]) -> Self {
+        Self(bytes.as_ptr().addr())
+    }
+
     /// Does nothing but on x86, the only processor for which stable Rust has a prefetch.
     #[inline(always)]
     #[allow(dead_code, reason = "the portable kernel is too slow to wait for memory")]

@@ -74,6 +74,13 @@ pub trait Primitives: Send + Sync {
         ahead: Lines,
     ) -> usize;
 
+    /// Sets the bit in `masks` of each byte that is not `common`, and leaves the other bits.
+    fn mark_others(&self, bytes: &[Group], common: u8, masks: &mut [Mask]);
+
+    /// Copies the bytes whose bit is set to the front of `out` in order, and returns how many they
+    /// are. `out` must be as long as `bytes`.
+    fn select(&self, bytes: &[Group], masks: &[Mask], out: &mut [u8]) -> usize;
+
     /// Writes the low `width` bits (1 to 7) of each `rank - first` to `out`, which must have
     /// [`packed_room`].
     fn pack(&self, ranks: &[Group], first: u8, width: u32, out: &mut [u8]);

@@ -4,7 +4,7 @@ use super::SHORTEST;
 use crate::bits::put_varint;
 use crate::kernel::{Ahead, Counts, Primitives, Profile};
 use crate::stream::cost::{BIT, BYTE, Cost};
-use crate::{buffer::Buffer, stream};
+use crate::{buffer::Buffer, buffer::Scratch, stream, stream::Effort};
 
 /// The bytes that are counted, cut and coded together, while they are in the second-level cache.
 const WINDOW: usize = 256 << 10;
@@ -18,15 +18,24 @@ pub struct Grain {
     toll: Cost,
     /// A segment is stored raw unless coding saves this many of every 1,024 bytes.
     least_gain: Cost,
+    sparse: Effort,
 }
 
 impl Grain {
-    pub const COARSE: Self = Self { leaf: 16 << 10, toll: 5 * BIT, least_gain: 1 };
-    pub const FINE: Self = Self { leaf: SHORTEST, toll: 0, least_gain: 0 };
+    pub const COARSE: Self =
+        Self { leaf: 16 << 10, toll: 5 * BIT, least_gain: 1, sparse: Effort::Estimate };
+    pub const FINE: Self = Self { leaf: SHORTEST, toll: 0, least_gain: 0, sparse: Effort::Compare };
+
+    /// The same without sparse streams, for the block kinds of release 1.0.
+    pub fn dense(self) -> Self {
+        Self { sparse: Effort::Never, ..self }
+    }
 
     /// What a segment costs, with its length and its toll.
     fn price(self, profile: Profile) -> Cost {
-        profile.cost() + 2 * BYTE + self.toll * Cost::from(profile.symbols)
+        let cost =
+            if self.sparse == Effort::Never { profile.cost() } else { profile.sparse_cost() };
+        cost + 2 * BYTE + self.toll * Cost::from(profile.symbols)
     }
 }
 
@@ -44,35 +53,40 @@ pub struct Cutter {
     /// Those of every piece that was looked at. Only the first `used` belong to this window.
     counts: Vec<Counts>,
     used: usize,
+    /// For a list of numbers.
+    pub(super) sieve: Scratch,
 }
 
 impl Cutter {
-    /// Appends the payload of a block of segments.
+    /// Appends a segment list. Returns whether it has a sparse stream.
     pub fn encode(
         &mut self,
         bytes: &[u8],
         grain: Grain,
         streams: &mut stream::Encoder,
         out: &mut Buffer,
-    ) {
+    ) -> bool {
+        let mut any_sparse = false;
         for window in bytes.chunks(WINDOW) {
             streams.ahead = Ahead::after(window);
-            self.encode_list(window, grain, streams, out);
+            any_sparse |= self.encode_window(window, grain, streams, out);
         }
+        any_sparse
     }
 
     /// Appends segments for at most [`WINDOW`] bytes.
-    fn encode_list(
+    fn encode_window(
         &mut self,
         mut bytes: &[u8],
         grain: Grain,
         streams: &mut stream::Encoder,
         out: &mut Buffer,
-    ) {
+    ) -> bool {
         self.segments.clear();
         self.used = 0;
         self.halve(streams.kernel(), bytes, grain);
         self.join_neighbours(streams.kernel(), grain);
+        let mut any_sparse = false;
         for Segment { len, counts, profile } in &self.segments {
             let segment;
             (segment, bytes) = bytes.split_at(*len);
@@ -84,12 +98,14 @@ impl Cutter {
             {
                 stream::Encoder::store(segment, out);
             } else {
-                streams.encode(segment, &self.counts[*counts], out);
+                any_sparse |=
+                    streams.encode_or_sieve(segment, &self.counts[*counts], grain.sparse, out);
             }
         }
+        any_sparse
     }
 
-    /// [`Self::encode_list`] for a plane. The low bytes of numbers are noise, or so nearly that
+    /// [`Self::encode`] for a plane. The low bytes of numbers are noise, or so nearly that
     /// coding them would halve the speed for nothing. A sample spares even counting them.
     pub fn encode_plane(
         &mut self,
@@ -99,11 +115,13 @@ impl Cutter {
         out: &mut Buffer,
     ) {
         let grain = Grain { least_gain: 6 * grain.least_gain, ..grain };
-        if grain.least_gain > 0 && is_noise(streams.kernel(), plane, grain) {
-            put_varint(out, plane.len());
-            stream::Encoder::store(plane, out);
-        } else if !plane.is_empty() {
-            self.encode_list(plane, grain, streams, out);
+        for window in plane.chunks(WINDOW) {
+            if grain.least_gain > 0 && is_noise(streams.kernel(), window, grain) {
+                put_varint(out, window.len());
+                stream::Encoder::store(window, out);
+            } else {
+                self.encode_window(window, grain, streams, out);
+            }
         }
     }
 
@@ -113,7 +131,7 @@ impl Cutter {
         let (first, counts) = (self.segments.len(), self.claim_counts());
         let is_leaf = bytes.len() <= grain.leaf && {
             self.counts[counts] = kernel.count(bytes);
-            !hides_a_run(bytes, &self.counts[counts])
+            grain.sparse != Effort::Never || !hides_a_run(bytes, &self.counts[counts])
         };
         let mut halved = Cost::MAX;
         if !is_leaf {

@@ -2,9 +2,11 @@
 
 mod decode;
 mod encode;
+mod numbers;
 
 pub use decode::{borrow, decode};
 pub use encode::{Cutter, Grain};
+pub use numbers::decode_numbers;
 
 /// No segment but the last of a list may be shorter. This bounds the streams in a block.
 const SHORTEST: usize = 1 << 10;

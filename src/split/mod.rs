@@ -21,10 +21,13 @@ pub enum Split {
     Planes = 3,
     /// By the one or two bytes before each byte.
     Contexts = 4,
+    /// Like `Segments`, and some pieces have their commonest byte taken out.
+    Sparse = 5,
 }
 
 impl Split {
-    pub(crate) const ALL: [Self; 4] = [Self::Stored, Self::Segments, Self::Planes, Self::Contexts];
+    pub(crate) const ALL: [Self; 5] =
+        [Self::Stored, Self::Segments, Self::Planes, Self::Contexts, Self::Sparse];
 
     /// The name in lower case, such as `"planes"`.
     pub fn name(self) -> &'static str {
@@ -33,6 +36,7 @@ impl Split {
             Self::Segments => "segments",
             Self::Planes => "planes",
             Self::Contexts => "contexts",
+            Self::Sparse => "sparse",
         }
     }
 }

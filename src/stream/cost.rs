@@ -21,6 +21,11 @@ impl Profile {
         }
     }
 
+    /// The entropy of the symbols, which a sparse stream comes close to however lopsided they are.
+    pub fn entropy(&self) -> Cost {
+        n_log_n(self.len) as Cost - self.logs as Cost
+    }
+
     /// How much [`Self::bits`] flatters a sample. It looks more lopsided than its source, by 0.72
     /// bits a symbol (Miller and Madow), and by more when it is too small to show every symbol.
     pub fn bias(&self) -> Cost {
@@ -40,6 +45,15 @@ impl Profile {
     /// The whole stream in its smallest form.
     pub fn cost(&self) -> Cost {
         (self.overhead() + self.bits()).min(Cost::from(self.len + 1) * BYTE)
+    }
+
+    /// The same where it may be sparse, which takes a second table, for the bitmap's bytes.
+    pub fn sparse_cost(&self) -> Cost {
+        if 2 * self.top < self.len || self.symbols < 2 {
+            return self.cost();
+        }
+        let bitmap_table = Cost::from((self.len - self.top) / 2).min(100) * BYTE + 8 * BYTE;
+        self.cost().min(self.overhead() + bitmap_table + self.entropy() + self.entropy() / 64)
     }
 }
 

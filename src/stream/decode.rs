@@ -3,7 +3,7 @@
 
 use super::layout::{Layout, Node};
 use super::table::{MAX_LENGTH, Table};
-use super::{CODED, RAW, RUN, STRIP, reference};
+use super::{CODED, MAX_NESTING, RAW, RUN, SPARSE, STRIP, Sieve, reference};
 use crate::bits::{take, take_byte};
 use crate::kernel::{Ahead, GROUP, Kernel, Left, Primitives, packed_room};
 use crate::{buffer::Scratch, error::Flaw};
@@ -16,6 +16,10 @@ pub struct Decoder {
     arenas: Scratch,
     /// A copy of a node's bits, if the input ends before the margin that the kernels read.
     padded: Vec<u8>,
+    /// For the sparse stream at each depth.
+    pub(super) sieves: [Scratch; MAX_NESTING],
+    /// Whether sparse streams are valid. In the block kinds of release 1.0 they are not.
+    pub allows_sparse: bool,
     /// The output that the caller will turn to next.
     pub ahead: Ahead,
 }
@@ -46,6 +50,8 @@ impl Decoder {
             places: [Place::default(); 256],
             arenas: Scratch::default(),
             padded: Vec::new(),
+            sieves: Default::default(),
+            allows_sparse: true,
             ahead: Ahead::default(),
         }
     }
@@ -56,6 +62,20 @@ impl Decoder {
 
     /// Takes a stream of `out.len()` bytes off the front of `input`.
     pub fn decode(&mut self, input: &mut &[u8], out: &mut [u8]) -> Result<(), Flaw> {
+        self.decode_nested(input, 0, out)
+    }
+
+    /// [`Sieve::merge`], in this decoder's way.
+    pub fn merge(&self, sieve: &Sieve, common: u8, out: &mut [u8]) {
+        if self.reference { sieve.merge_one_by_one(common, out) } else { sieve.merge(common, out) }
+    }
+
+    pub(super) fn decode_nested(
+        &mut self,
+        input: &mut &[u8],
+        depth: usize,
+        out: &mut [u8],
+    ) -> Result<(), Flaw> {
         match take_byte(input)? {
             RAW => out.copy_from_slice(take(input, out.len())?),
             RUN => out.fill(take_byte(input)?),
@@ -71,6 +91,7 @@ impl Decoder {
                     }
                 }
             }
+            SPARSE if self.allows_sparse => self.decode_sparse(input, depth, out)?,
             _ => return Err(Flaw::StreamKind),
         }
         Ok(())

@@ -3,7 +3,7 @@
 
 use super::layout::{Layout, Node};
 use super::table::Table;
-use super::{CODED, RAW, RUN, STRIP};
+use super::{CODED, MAX_NESTING, RAW, RUN, STRIP};
 use crate::buffer::{Buffer, Scratch};
 use crate::kernel::{Ahead, Counts, GROUP, Kernel, Primitives, packed_room};
 
@@ -12,6 +12,8 @@ pub struct Encoder {
     kernel: &'static dyn Primitives,
     ranks: Scratch,
     places: [Place; 256],
+    /// For the sparse stream at each depth.
+    pub(super) sieves: [Scratch; MAX_NESTING],
     /// The input that the caller will turn to next.
     pub ahead: Ahead,
 }
@@ -31,6 +33,7 @@ impl Encoder {
             kernel: kernel.primitives(),
             ranks: Scratch::default(),
             places: [Place::default(); 256],
+            sieves: Default::default(),
             ahead: Ahead::default(),
         }
     }

@@ -1,15 +1,19 @@
 //! The one Huffman coder. A stream is a string of bytes whose length the caller knows, stored raw,
-//! as one repeated byte, or with its own code, whichever is smallest.
+//! as one repeated byte, with its own code, or sparse, whichever is smallest.
 
 pub mod cost;
 mod decode;
 mod encode;
 mod layout;
 mod reference;
+mod sieve;
+mod sparse;
 mod table;
 
 pub use decode::Decoder;
 pub use encode::Encoder;
+pub use sieve::Sieve;
+pub use sparse::Effort;
 
 /// The symbols that are coded together: few enough that every node's symbols stay in cache.
 pub const STRIP: usize = 32 << 10;
@@ -18,3 +22,7 @@ pub const STRIP: usize = 32 << 10;
 pub const RAW: u8 = 0;
 pub const RUN: u8 = 1;
 pub const CODED: u8 = 2;
+pub const SPARSE: u8 = 3;
+
+/// How many sparse streams may lie one within the other.
+const MAX_NESTING: usize = 3;

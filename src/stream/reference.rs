@@ -65,3 +65,11 @@ fn find_bitmaps<'a>(
     }
     Ok(())
 }
+
+/// Fills `out` with `common`, but for the places with a one in `bitmap`, which take the `others`.
+pub fn merge(bitmap: &[u8], common: u8, others: &[u8], out: &mut [u8]) {
+    out.fill(common);
+    for (place, &other) in bitmap.view_bits::<Lsb0>()[..out.len()].iter_ones().zip(others) {
+        out[place] = other;
+    }
+}

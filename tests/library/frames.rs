@@ -48,9 +48,9 @@ fn other_files_are_named() {
 
 #[test]
 fn an_unknown_block_kind_asks_for_a_newer_huff() {
-    let file = forge::frame(&[Block { kind: 5, size: 1, payload: vec![0] }]);
+    let file = forge::frame(&[Block { kind: 200, size: 1, payload: vec![0] }]);
     let error = huff::decompress(&file, &mut Vec::new()).unwrap_err();
-    assert_eq!(error.to_string(), "unknown block kind 5: a newer huff is needed (at offset 5)");
+    assert_eq!(error.to_string(), "unknown block kind 200: a newer huff is needed (at offset 5)");
 }
 
 #[test]

@@ -39,10 +39,13 @@ fn one_symbol_costs_a_few_bytes() {
 }
 
 #[test]
-fn two_symbols_cost_a_bit_each() {
-    for counts in [[4000, 4000], [500, 7500], [7500, 500]] {
+fn two_symbols_cost_a_bit_each_or_less_if_one_is_rare() {
+    // One in sixteen has an entropy of 0.337 bits, or 337 bytes in all.
+    for (counts, least, most) in
+        [([4000, 4000], 1000, 1040), ([500, 7500], 337, 420), ([7500, 500], 337, 420)]
+    {
         let len = round_trip(&data::with_counts(&counts), Level::Fast).len();
-        assert!((1000..1040).contains(&len), "{counts:?} took {len} bytes");
+        assert!((least..most).contains(&len), "{counts:?} took {len} bytes");
     }
 }
 

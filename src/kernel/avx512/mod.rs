@@ -114,6 +114,30 @@ kernel!(
 );
 
 kernel!(
+    fn mark_others(cpu: Avx512, bytes: &[Group], common: u8, masks: &mut [Mask]) {
+        let common = _mm512_set1_epi8(common as i8);
+        for (mask, group) in masks[..bytes.len()].iter_mut().zip(bytes) {
+            let others = _mm512_cmpneq_epu8_mask(load(cpu, group), common);
+            *mask = (u64::from_le_bytes(*mask) | others).to_le_bytes();
+        }
+    }
+);
+
+kernel!(
+    fn select(cpu: Avx512, bytes: &[Group], masks: &[Mask], out: &mut [u8]) -> usize {
+        let out = &mut out[..bytes.len() * GROUP];
+        let mut len = 0;
+        for (group, &mask) in bytes.iter().zip(&masks[..bytes.len()]) {
+            let (group, bits) = (load(cpu, group), u64::from_le_bytes(mask));
+            // SAFETY: `len` is not past the start of this group, and `out` was cut to hold it.
+            store(cpu, _mm512_mask_compress_epi8(group, bits, group), unsafe { at_mut(out, len) });
+            len += bits.count_ones() as usize;
+        }
+        len
+    }
+);
+
+kernel!(
     fn pack(cpu: Avx512, ranks: &[Group], first: u8, width: u32, out: &mut [u8]) {
         let gather = load(cpu, &FIELD_CONTROLS[width as usize].gather);
         let out = &mut out[..packed_room(ranks.len(), width)];
@@ -241,6 +265,14 @@ impl Primitives for Avx512 {
             true => partition::<true>(*self, ranks, pivot, right, masks, ahead),
             false => partition::<false>(*self, ranks, pivot, right, masks, ahead),
         }
+    }
+
+    fn mark_others(&self, bytes: &[Group], common: u8, masks: &mut [Mask]) {
+        mark_others(*self, bytes, common, masks);
+    }
+
+    fn select(&self, bytes: &[Group], masks: &[Mask], out: &mut [u8]) -> usize {
+        select(*self, bytes, masks, out)
     }
 
     fn pack(&self, ranks: &[Group], first: u8, width: u32, out: &mut [u8]) {

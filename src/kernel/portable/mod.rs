@@ -125,6 +125,26 @@ impl Primitives for Portable {
         }
     }
 
+    fn mark_others(&self, bytes: &[Group], common: u8, masks: &mut [Mask]) {
+        for (masks, group) in masks[..bytes.len()].iter_mut().zip(bytes) {
+            let flags = group.map(|byte| u8::from(byte != common));
+            for (mask, &flags) in masks.iter_mut().zip(flags.as_chunks().0) {
+                *mask |= words::to_mask(flags);
+            }
+        }
+    }
+
+    fn select(&self, bytes: &[Group], masks: &[Mask], out: &mut [u8]) -> usize {
+        let (out, masks) = (&mut out[..bytes.len() * GROUP], masks[..bytes.len()].as_flattened());
+        let mut len = 0;
+        for (&word, &mask) in bytes.as_flattened().as_chunks().0.iter().zip(masks) {
+            let selected = words::gather(u64::from_le_bytes(word), mask);
+            out[len..][..8].copy_from_slice(&selected.to_le_bytes());
+            len += words::ones(mask);
+        }
+        len
+    }
+
     fn pack(&self, ranks: &[Group], first: u8, width: u32, out: &mut [u8]) {
         let out = &mut out[..packed_room(ranks.len(), width)];
         let field = |rank: u8| rank.wrapping_sub(first) & ((1u32 << width) - 1) as u8;

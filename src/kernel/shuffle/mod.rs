@@ -109,6 +109,32 @@ fn partition<const KEEP_LEFT: bool, S: Shuffles>(
 }
 
 #[inline(always)]
+fn mark_others<S: Simd>(cpu: S, bytes: &[Group], common: u8, masks: &mut [Mask]) {
+    let masks = masks[..bytes.len()].as_flattened_mut().as_chunks_mut().0;
+    for (mask, bytes) in masks.iter_mut().zip(bytes.as_flattened().as_chunks().0) {
+        let same = u8x32::load_array_ref(cpu, bytes).simd_eq(common).to_bitmask() as u32;
+        *mask = (u32::from_le_bytes(*mask) | !same).to_le_bytes();
+    }
+}
+
+#[inline(always)]
+fn select<S: Simd>(cpu: S, bytes: &[Group], masks: &[Mask], out: &mut [u8]) -> usize {
+    let out = &mut out[..bytes.len() * GROUP];
+    let mut len = 0;
+    for (group, mask) in bytes.iter().zip(&masks[..bytes.len()]) {
+        if u64::from_le_bytes(*mask) == 0 {
+            continue;
+        }
+        for (bytes, &bits) in group.as_chunks().0.iter().zip(mask.as_chunks().0) {
+            // SAFETY: `len` is not past the start of these bytes, and `out` was cut to hold them.
+            sort(cpu, load(cpu, bytes), bits).store_array(unsafe { at_mut(out, len) });
+            len += u16::from_le_bytes(bits).count_ones() as usize;
+        }
+    }
+    len
+}
+
+#[inline(always)]
 fn pack<S: Shuffles>(cpu: S, ranks: &[Group], first: u8, width: u32, out: &mut [u8]) {
     let gather = &FIELD_CONTROLS[width as usize].gather;
     let gather = load_halves(cpu, gather, gather);
@@ -247,6 +273,14 @@ impl<S: Shuffles> Primitives for Shuffling<S> {
             true => on!(self.0, partition::<true, S>(self.0, ranks, pivot, right, masks, ahead)),
             false => on!(self.0, partition::<false, S>(self.0, ranks, pivot, right, masks, ahead)),
         }
+    }
+
+    fn mark_others(&self, bytes: &[Group], common: u8, masks: &mut [Mask]) {
+        on!(self.0, mark_others(self.0, bytes, common, masks));
+    }
+
+    fn select(&self, bytes: &[Group], masks: &[Mask], out: &mut [u8]) -> usize {
+        on!(self.0, select(self.0, bytes, masks, out))
     }
 
     fn pack(&self, ranks: &[Group], first: u8, width: u32, out: &mut [u8]) {

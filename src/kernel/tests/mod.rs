@@ -130,6 +130,25 @@ fn partition() {
 }
 
 #[test]
+fn mark_others_and_select() {
+    for_each_kernel(|case| {
+        for (bytes, common) in forks(case) {
+            let Case { kernel, edge, .. } = *case;
+            let earlier = case.bytes(bytes.len() / 8, common);
+            let (bytes, mut masks) = (edge.copy(&bytes), edge.copy(&earlier));
+            kernel.mark_others(bytes.as_chunks().0, common, masks.as_chunks_mut().0);
+            let is_marked = |&k: &usize| bytes[k] != common || earlier.view_bits::<Lsb0>()[k];
+            let marked = (0..bytes.len()).filter(is_marked);
+            assert!(masks.view_bits::<Lsb0>().iter_ones().eq(marked.clone()));
+
+            let mut out = edge.room(bytes.len());
+            let len = kernel.select(bytes.as_chunks().0, masks.as_chunks().0, &mut out);
+            assert!(marked.map(|k| bytes[k]).eq(out[..len].iter().copied()));
+        }
+    });
+}
+
+#[test]
 fn merge() {
     for_each_kernel(|case| {
         for (ranks, pivot) in forks(case) {
@@ -272,6 +291,9 @@ fn a_short_buffer_is_refused() {
         )));
         assert!(refuses(&|kernel, ranks| _ =
             kernel.partition(ranks, 0, true, &mut { short }, &mut [[0; 8]; 2], lines)));
+        assert!(
+            refuses(&|kernel, bytes| _ = kernel.select(bytes, &[[0xff; 8]; 2], &mut { short }))
+        );
         assert!(refuses(&|kernel, ranks| kernel.pack(ranks, 0, 4, &mut { short })));
         assert!(refuses(&|kernel, out| kernel.unpack(&short, 4, &whole, out)));
     }

@@ -112,17 +112,18 @@ impl Encoder {
         out: &mut Buffer,
     ) -> Split {
         let Self { cutter, streams, scratch, .. } = self;
+        let split_of = |sparse| if sparse { Split::Sparse } else { Split::Segments };
         let Some(Choice { format, plain_size }) = choice else {
-            cutter.encode(bytes, grain, streams, out);
-            return Split::Segments;
+            return split_of(cutter.encode(bytes, grain, streams, out));
         };
         let start = out.len();
         format::planes::encode(bytes, format, grain, cutter, streams, scratch, out);
         let in_doubt = grain == Grain::FINE || out.len() - start > plain_size - plain_size / 64;
         if in_doubt
-            && out.keep_shorter(start, |out| cutter.encode(bytes, grain, streams, out)).is_some()
+            && let Some(sparse) =
+                out.keep_shorter(start, |out| cutter.encode(bytes, grain, streams, out))
         {
-            return Split::Segments;
+            return split_of(sparse);
         }
         Split::Planes
     }

@@ -26,9 +26,10 @@ impl Decoder {
     pub fn decode(&mut self, split: Split, mut payload: &[u8], out: &mut [u8]) -> Result<(), Flaw> {
         let Self { streams, contexts, scratch } = self;
         let input = &mut payload;
+        streams.allows_sparse = split as u8 > Split::Contexts as u8;
         match split {
             Split::Stored => out.copy_from_slice(take(input, out.len())?),
-            Split::Segments => segments::decode(input, streams, out)?,
+            Split::Segments | Split::Sparse => segments::decode(input, streams, out)?,
             Split::Planes => planes::decode(input, streams, scratch, out)?,
             Split::Contexts => contexts.decode(input, streams, scratch, out)?,
         }

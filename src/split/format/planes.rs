@@ -82,7 +82,7 @@ pub fn encode(
         for plane in planes {
             let (head, rest) = plane.split_at(format.distance().min(plane.len()));
             out.put(head);
-            cutter.encode_plane(rest, grain, streams, out);
+            cutter.encode_plane(rest, grain.dense(), streams, out);
         }
     }
     out.put(tail);
