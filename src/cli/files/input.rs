@@ -33,7 +33,7 @@ impl Input {
     }
 
     /// A reader that shows a bar, if `reporter` wants one.
-    pub fn watched(&self, reporter: Reporter) -> Watched<'_> {
+    pub fn watched(&self, reporter: Reporter) -> Watched<&File> {
         let total = self.metadata.is_file().then_some(self.metadata.len());
         Watched::new(&self.file, &self.name, total, reporter.shows_bar)
     }

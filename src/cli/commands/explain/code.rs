@@ -153,7 +153,7 @@ impl Code {
         let terms = self
             .symbols
             .iter()
-            .map(|symbol| symbol.weight as f64 / total * libm::log2(total / symbol.weight as f64));
+            .map(|symbol| symbol.weight as f64 / total * (total / symbol.weight as f64).log2());
         terms.fold(0.0, |sum, term| sum + term)
     }
 }
