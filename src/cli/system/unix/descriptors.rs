@@ -5,23 +5,21 @@ use std::os::fd::{AsRawFd, FromRawFd, IntoRawFd, RawFd};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::{io, path::Path, time::Duration};
 
-/// Which of stdin, stdout and stderr were closed at the start, as far as that is known.
+/// Which of stdin, stdout and stderr were closed at the start.
 static WAS_CLOSED: [AtomicBool; 3] = [const { AtomicBool::new(false) }; 3];
 
-/// Takes up each standard descriptor that is closed, so that no file gets its number. Rust's own
-/// start does that too, but then a closed one passes for empty input or for a successful write.
-#[cfg(all(target_os = "linux", target_env = "gnu", not(test)))]
-pub(super) fn fill_closed() {
+/// Rust's start puts `/dev/null` in the place of a closed standard descriptor, which would then
+/// pass for empty input or for a successful write. The loader calls this before that start.
+// SAFETY: the section holds pointers to C functions, and this one needs nothing of std set up.
+#[cfg_attr(target_vendor = "apple", unsafe(link_section = "__DATA,__mod_init_func"))]
+#[cfg_attr(not(target_vendor = "apple"), unsafe(link_section = ".init_array"))]
+#[used]
+static AT_LOAD: extern "C" fn() = note_closed;
+
+extern "C" fn note_closed() {
     for (number, was_closed) in (0..).zip(&WAS_CLOSED) {
-        // SAFETY: the only pointer is to a C string. A new descriptor gets the lowest free number.
-        unsafe {
-            if libc::fcntl(number, libc::F_GETFD) < 0 {
-                was_closed.store(true, Relaxed);
-                if libc::open(c"/dev/null".as_ptr(), libc::O_RDWR) < 0 {
-                    libc::_exit(1);
-                }
-            }
-        }
+        // SAFETY: the call takes no pointer, and changes nothing.
+        was_closed.store(unsafe { libc::fcntl(number, libc::F_GETFD) } < 0, Relaxed);
     }
 }
 

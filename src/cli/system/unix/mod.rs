@@ -4,14 +4,25 @@
 mod access;
 mod descriptors;
 mod signals;
-#[cfg(all(target_os = "linux", target_env = "gnu", not(test)))]
-mod start;
 
-pub use {access::*, descriptors::*, signals::Watch, signals::prepare};
+pub use {access::*, descriptors::*, signals::Watch};
 
 use std::fs::{File, Metadata};
 use std::os::unix::fs::{FileTypeExt, MetadataExt};
 use std::{io, path::Path};
+
+/// Sets the process up, before any other thread runs.
+#[allow(unsafe_code)]
+pub fn prepare() {
+    signals::install();
+    // glibc reserves 64 MiB of addresses for each thread's heap, which `ulimit -v` counts. The
+    // threads hardly allocate, so they can share one.
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: this only sets a parameter, and no other thread runs yet.
+    unsafe {
+        libc::mallopt(libc::M_ARENA_MAX, 1);
+    }
+}
 
 /// Renames unless `target` exists, in one step. An error may only mean that the system cannot.
 pub fn rename_if_free(path: &Path, target: &Path) -> io::Result<()> {

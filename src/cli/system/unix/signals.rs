@@ -1,11 +1,13 @@
-//! Removes the temporary file when a signal ends the process.
+//! Removes the temporary files when a signal ends the process.
 //!
-//! The handler does that itself, and then dies of the same signal. A thread that waited for
-//! signals would cost every small file its start, and a flag would go unseen in a blocked read.
+//! The handler does that itself, and then dies of the same signal. A flag for the main thread would
+//! go unseen in a blocked read.
+#![allow(unsafe_code)]
 
+use std::ffi::{CString, c_char};
 use std::os::unix::ffi::OsStrExt;
-use std::sync::atomic::{AtomicBool, AtomicU8, Ordering::SeqCst};
-use std::{io, mem, path::Path, ptr, sync::Once};
+use std::sync::atomic::{AtomicPtr, Ordering::SeqCst};
+use std::{io, mem, path::Path, ptr};
 
 const FATAL: [libc::c_int; 10] = [
     libc::SIGHUP,
@@ -20,35 +22,42 @@ const FATAL: [libc::c_int; 10] = [
     libc::SIGXCPU,
 ];
 
-/// The file to remove, as a C string. Its last byte is never written.
-static PATH: [AtomicU8; libc::PATH_MAX as usize + 1] = [const { AtomicU8::new(0) }; _];
-static IS_WATCHED: AtomicBool = AtomicBool::new(false);
+/// How many files can be watched at once.
+pub const MOST_WATCHED: usize = 512;
 
-/// Makes a closed pipe end the process silently, and a file size limit fail a write.
-pub fn prepare() {
-    // SAFETY: neither call installs a handler.
-    unsafe {
-        libc::signal(libc::SIGPIPE, libc::SIG_DFL);
-        libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
-    }
-}
+/// The files to remove. Each pointer is null or from [`CString::into_raw`], and belongs to whoever
+/// swaps it out.
+static PATHS: [AtomicPtr<c_char>; MOST_WATCHED] = [const { AtomicPtr::new(ptr::null_mut()) }; _];
 
 extern "C" fn remove_and_die(signal: libc::c_int) {
-    // SAFETY: these three calls are async-signal-safe. `PATH` ends with a zero, has the layout of
-    // bytes, and is only written while no file is watched.
+    // SAFETY: all these calls are async-signal-safe. A path that was swapped out is never freed,
+    // and all zeros is a valid `sigset_t`.
     unsafe {
-        if IS_WATCHED.load(SeqCst) {
-            libc::unlink(PATH.as_ptr().cast());
+        for path in PATHS.iter().map(|slot| slot.swap(ptr::null_mut(), SeqCst)) {
+            if !path.is_null() {
+                libc::unlink(path);
+            }
         }
+        let mut own: libc::sigset_t = mem::zeroed();
+        libc::sigemptyset(&mut own);
+        libc::sigaddset(&mut own, signal);
         libc::signal(signal, libc::SIG_DFL);
+        libc::pthread_sigmask(libc::SIG_UNBLOCK, &own, ptr::null_mut());
         libc::raise(signal);
+        // Process 1, as in a container, is immune to that. It exits as a shell would report it.
+        libc::_exit(128 + signal);
     }
 }
 
-fn install() {
-    for signal in FATAL {
-        // SAFETY: all zeros is a valid `sigaction`, and the handler is async-signal-safe.
-        unsafe {
+/// Makes the fatal signals and a closed pipe end the process silently, even as process 1, and makes
+/// a limit on file size fail a write.
+pub fn install() {
+    // SAFETY: all zeros is a valid `sigaction`, and the handler is async-signal-safe.
+    unsafe {
+        libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
+        // It is Rust's start that ignores this one.
+        libc::signal(libc::SIGPIPE, libc::SIG_DFL);
+        for signal in FATAL {
             let mut current: libc::sigaction = mem::zeroed();
             // A signal that the caller ignores, as under nohup, stays ignored.
             if libc::sigaction(signal, ptr::null(), &mut current) == 0
@@ -61,14 +70,15 @@ fn install() {
 }
 
 /// While this lives, a fatal signal removes a file.
-pub struct Watch(());
+pub struct Watch(&'static AtomicPtr<c_char>);
 
 impl Watch {
     /// Calls `create` with signals held back, so that none falls between making the file at `path`
     /// and watching it. No other thread runs at this point, which could take the signal instead.
     pub fn create<T>(path: &Path, create: impl FnOnce() -> io::Result<T>) -> io::Result<(T, Self)> {
-        static INSTALLED: Once = Once::new();
-        INSTALLED.call_once(install);
+        let path = CString::new(path.as_os_str().as_bytes())?;
+        let slot = PATHS.iter().find(|slot| slot.load(SeqCst).is_null());
+        let slot = slot.ok_or_else(|| io::Error::other("too many temporary files"))?;
         // SAFETY: all zeros is a valid `sigset_t`, and both pointers are to locals.
         let before = unsafe {
             let [mut all, mut before]: [libc::sigset_t; 2] = mem::zeroed();
@@ -77,14 +87,8 @@ impl Watch {
             before
         };
         let created = create().map(|created| {
-            // The system accepted the path, so it fits.
-            for (slot, &byte) in
-                PATH[..PATH.len() - 1].iter().zip(path.as_os_str().as_bytes().iter().chain(&[0]))
-            {
-                slot.store(byte, SeqCst);
-            }
-            IS_WATCHED.store(true, SeqCst);
-            (created, Self(()))
+            slot.store(path.into_raw(), SeqCst);
+            (created, Self(slot))
         });
         // SAFETY: `before` is the mask that the call above saved.
         unsafe { libc::pthread_sigmask(libc::SIG_SETMASK, &before, ptr::null_mut()) };
@@ -94,6 +98,10 @@ impl Watch {
 
 impl Drop for Watch {
     fn drop(&mut self) {
-        IS_WATCHED.store(false, SeqCst);
+        let path = self.0.swap(ptr::null_mut(), SeqCst);
+        if !path.is_null() {
+            // SAFETY: the pointer is from `into_raw`, and the swap made this its only owner.
+            drop(unsafe { CString::from_raw(path) });
+        }
     }
 }
