@@ -1,7 +1,10 @@
 //! `huff info`.
 
 use crate::cli::args::Info;
-use crate::cli::files::{input::Input, walk};
+use crate::cli::files::{
+    input::{self, Input},
+    walk,
+};
 use crate::cli::terminal::text::{self, Align};
 use crate::cli::terminal::{print, report};
 use anyhow::Result;
@@ -10,12 +13,13 @@ use serde_json::{Value, json};
 use std::{path::Path, process::ExitCode};
 
 pub fn run(arguments: &Info) -> Result<ExitCode> {
+    input::refuse_stdout_among(&arguments.operands)?;
     let heading = ["original", "compressed", "ratio", "blocks", "splits", "file"].map(String::from);
     let (mut rows, mut objects) = (vec![heading], Vec::new());
     let status = report::each(walk::find(&arguments.operands, false, |_| true), |found| {
         let input = Input::open(&found.path)?.refuse_terminal()?;
         let summary =
-            huff::inspect(&input.file).map_err(|error| report::blame(error, &input.name, ""))?;
+            huff::inspect(&input).map_err(|error| report::blame(error, &input.name, ""))?;
         objects.push(object(&found.path, &summary));
         rows.push(row(input.name, &summary));
         Ok(())

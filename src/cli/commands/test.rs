@@ -16,6 +16,7 @@ pub fn run(arguments: &Test, kernel: Kernel) -> ExitCode {
         let input = Input::open(&found.path)?.refuse_terminal()?;
         let sizes = options.decompress_stream(input.watched(reporter), io::sink());
         let sizes = sizes.map_err(|error| report::blame(error, &input.name, ""))?;
+        input.warn_if_changed(reporter);
         reporter.line(|| format!("{}: OK, {}", input.name, report::sizes(sizes, false)));
         Ok(())
     })

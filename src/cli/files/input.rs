@@ -4,12 +4,14 @@ use crate::cli::system;
 use crate::cli::terminal::{progress::Watched, report::Reporter, text};
 use anyhow::{Context, Result, ensure};
 use std::fs::{File, Metadata};
-use std::io::IsTerminal;
+use std::io::{self, ErrorKind, IsTerminal, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 /// The operand that stands for stdin or stdout.
 pub const STANDARD: &str = "-";
 
+/// Read it through `&Input`, which waits for data and knows where a seek can be trusted.
 pub struct Input {
     pub file: File,
     /// For messages.
@@ -33,9 +35,19 @@ impl Input {
     }
 
     /// A reader that shows a bar, if `reporter` wants one.
-    pub fn watched(&self, reporter: Reporter) -> Watched<&File> {
+    pub fn watched(&self, reporter: Reporter) -> Watched<&Self> {
         let total = self.metadata.is_file().then_some(self.metadata.len());
-        Watched::new(&self.file, &self.name, total, reporter.shows_bar)
+        Watched::new(self, &self.name, total, reporter.shows_bar)
+    }
+
+    /// Warns if the file's size or time is no longer what it was before the first read.
+    pub fn warn_if_changed(&self, reporter: Reporter) {
+        let state = |metadata: &Metadata| (metadata.len(), metadata.modified().ok());
+        if self.metadata.is_file()
+            && self.file.metadata().is_ok_and(|now| state(&now) != state(&self.metadata))
+        {
+            reporter.warn(&self.name, "it changed while it was read");
+        }
     }
 
     /// For an input that should hold compressed data, which nobody types.
@@ -47,4 +59,49 @@ impl Input {
         );
         Ok(self)
     }
+}
+
+impl Read for &Input {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        loop {
+            match (&self.file).read(out) {
+                // Another program has set the descriptor not to block.
+                Err(error) if error.kind() == ErrorKind::WouldBlock => {
+                    system::stays_silent(&self.file, Duration::from_secs(60));
+                }
+                result => return result,
+            }
+        }
+    }
+}
+
+impl Seek for &Input {
+    /// Fails on all but files and disks. A seek in a pipe on Windows, or in a tape or another
+    /// character device, can succeed and go nowhere.
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        if self.metadata.is_file() || system::is_disk(&self.metadata) {
+            (&self.file).seek(to)
+        } else {
+            Err(ErrorKind::NotSeekable.into())
+        }
+    }
+}
+
+/// For a command that prints a report on `operands`, or on stdin if there are none: refuses a stdout
+/// that is one of them.
+pub fn refuse_stdout_among(operands: &[PathBuf]) -> Result<()> {
+    let stdout = system::stdout().and_then(|stdout| stdout.metadata());
+    let Some(stdout) = system::identity(&stdout.context("stdout: cannot open")?) else {
+        return Ok(());
+    };
+    let operands = if operands.is_empty() { &[STANDARD.into()] } else { operands };
+    for operand in operands {
+        let metadata = match operand.as_os_str() == STANDARD {
+            true => system::stdin().and_then(|stdin| stdin.metadata()),
+            false => operand.metadata(),
+        };
+        let identity = metadata.ok().as_ref().and_then(system::identity);
+        ensure!(identity != Some(stdout), "stdout: is the input itself, and cannot be the output");
+    }
+    Ok(())
 }

@@ -70,3 +70,7 @@ impl Watch {
         create().map(|created| (created, Self(())))
     }
 }
+
+pub fn wait_for_room(_: impl AsHandle) {
+    std::thread::sleep(Duration::from_millis(1));
+}

@@ -1,6 +1,7 @@
-//! What huff says on stderr: errors and closing lines.
+//! What huff says on stderr: errors, warnings and closing lines.
 
 use super::text;
+use crate::cli::system::Blocking;
 use anyhow::Result;
 use huff::Sizes;
 use std::io::{self, IsTerminal, Write};
@@ -8,7 +9,7 @@ use std::process::ExitCode;
 
 fn say(line: &str) {
     // If stderr fails there is nobody left to tell, and the exit status still does.
-    _ = io::stderr().write_all(format!("{line}\n").as_bytes());
+    _ = Blocking(io::stderr()).write_all(format!("{line}\n").as_bytes());
 }
 
 pub fn failure(error: &anyhow::Error) {
@@ -51,12 +52,13 @@ pub struct Reporter {
     shows_lines: bool,
     pub shows_bar: bool,
     verbose: bool,
+    quiet: bool,
 }
 
 impl Reporter {
     pub fn new(quiet: bool, verbose: bool) -> Self {
         let is_watched = !quiet && io::stderr().is_terminal();
-        Self { shows_lines: is_watched || verbose, shows_bar: is_watched, verbose }
+        Self { shows_lines: is_watched || verbose, shows_bar: is_watched, verbose, quiet }
     }
 
     pub fn without_bar(self) -> Self {
@@ -66,6 +68,13 @@ impl Reporter {
     /// No bar, and lines only with `-v`.
     pub fn if_verbose(self) -> Self {
         Self { shows_lines: self.verbose, ..self.without_bar() }
+    }
+
+    /// Tells of something that went through, but perhaps not as the user meant it.
+    pub fn warn(self, name: &str, warning: &str) {
+        if !self.quiet {
+            say(&format!("huff: {name}: warning: {warning}"));
+        }
     }
 
     pub fn line(self, line: impl FnOnce() -> String) {

@@ -1,15 +1,15 @@
 //! Prints reports and help.
 
+use crate::cli::system::{self, Blocking};
 use anyhow::{Context, Result};
 use clap::builder::StyledStr;
 use std::io::{self, BufWriter, Write};
 
-const CANNOT_PRINT: &str = "stdout: cannot write";
-
 /// Writes to stdout through a buffer, and reports a failure of even the last write.
 pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
-    let mut out = BufWriter::new(io::stdout().lock());
-    write(&mut out).and_then(|()| out.flush()).context(CANNOT_PRINT)
+    let stdout = system::stdout().context("stdout: cannot open")?;
+    let mut out = BufWriter::new(Blocking(stdout));
+    write(&mut out).and_then(|()| out.flush()).context("stdout: cannot write")
 }
 
 /// Prints in colour where clap would.

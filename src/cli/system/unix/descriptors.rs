@@ -1,7 +1,10 @@
 //! The descriptors that huff inherits, and pipes.
+#![allow(unsafe_code)]
 
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
+use rustix::process::{Resource, getrlimit};
 use std::fs::{self, File, Metadata};
-use std::os::fd::{AsRawFd, FromRawFd, IntoRawFd, RawFd};
+use std::os::fd::{AsFd, FromRawFd, IntoRawFd, RawFd};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::{io, path::Path, time::Duration};
 
@@ -68,18 +71,31 @@ pub fn open_descriptor(path: &Path) -> Option<io::Result<File>> {
 pub fn widen_pipe(file: &File, metadata: &Metadata) {
     #[cfg(target_os = "linux")]
     if std::os::unix::fs::FileTypeExt::is_fifo(&metadata.file_type()) {
-        // SAFETY: the descriptor is open, and the call takes no pointer. A refusal is harmless.
-        unsafe { libc::fcntl(file.as_raw_fd(), libc::F_SETPIPE_SZ, 1 << 20) };
+        // A refusal is harmless.
+        _ = rustix::pipe::fcntl_setpipe_size(file, 1 << 20);
     }
     #[cfg(not(target_os = "linux"))]
     let _ = (file, metadata);
 }
 
+/// Whether [`stays_silent`] can tell.
+pub const CAN_WAIT: bool = true;
+
 /// Waits for `patience` at most, and says whether a read would still have to wait.
 pub fn stays_silent(file: &File, patience: Duration) -> bool {
-    let mut request = libc::pollfd { fd: file.as_raw_fd(), events: libc::POLLIN, revents: 0 };
-    // SAFETY: the pointer is to one request, which is a local.
-    unsafe { libc::poll(&mut request, 1, patience.as_millis() as libc::c_int) == 0 }
+    let patience = Timespec::try_from(patience).ok();
+    let ready = poll(&mut [PollFd::new(file, PollFlags::IN)], patience.as_ref());
+    matches!(ready, Ok(0) | Err(rustix::io::Errno::INTR))
+}
+
+/// Waits until a descriptor that does not block has room. The next write reports any failure.
+pub fn wait_for_room(output: impl AsFd) {
+    _ = poll(&mut [PollFd::new(&output, PollFlags::OUT)], None);
+}
+
+/// How many files the process may have open.
+pub fn most_open_files() -> u64 {
+    getrlimit(Resource::Nofile).current.unwrap_or(u64::MAX)
 }
 
 /// Closes a file and says if that failed: a network file system may report a full disk only now.
