@@ -25,8 +25,8 @@ fn run() -> Result<ExitCode> {
         Call::Help(help) => return done(cli::terminal::print_help(&help)),
     };
     match command {
-        Command::Compress { files, level } => {
-            convert::run(Direction::Compress(level.0), &files, kernel)
+        Command::Compress { files, encoding } => {
+            convert::run(Direction::Compress(encoding), &files, kernel)
         }
         Command::Decompress { files, decoding } => {
             convert::run(Direction::Decompress(decoding), &files, kernel)

@@ -1,9 +1,9 @@
 //! The commands and their flags.
 
-use super::{explain, level::LevelFlags, range};
+use super::{explain, level::LevelFlags, values};
 use crate::cli::terminal::report::Reporter;
-use clap::{Args, Parser, Subcommand};
-use std::{ops::Range, path::PathBuf};
+use clap::{Args, Parser, Subcommand, ValueHint};
+use std::{ops::Range, path::PathBuf, time::Duration};
 
 const HELP_WIDTH: usize = 100;
 
@@ -50,7 +50,7 @@ pub enum Command {
         #[command(flatten)]
         files: Files,
         #[command(flatten)]
-        level: LevelFlags,
+        encoding: Encoding,
     },
     /// Decompress IN to OUT, or to IN without its .huf
     #[command(
@@ -103,7 +103,7 @@ pub struct Filter {
     #[command(flatten)]
     pub files: Files,
     #[command(flatten)]
-    pub level: LevelFlags,
+    pub encoding: Encoding,
     #[command(flatten)]
     pub decoding: Decoding,
 }
@@ -115,8 +115,13 @@ pub struct Files {
     #[arg(value_name = "FILE")]
     pub operands: Vec<PathBuf>,
     /// Write to this file
-    #[arg(short, long, value_name = "OUT", conflicts_with_all = ["stdout", "multiple", "recursive"])]
+    #[arg(short, long, value_name = "OUT", value_hint = ValueHint::FilePath)]
+    #[arg(conflicts_with_all = ["stdout", "multiple", "recursive"])]
     pub output: Option<PathBuf>,
+    /// Put the outputs under DIR, each at its input's path; implies -m
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+    #[arg(conflicts_with_all = ["stdout", "output"])]
+    pub output_dir: Option<PathBuf>,
     /// Write to stdout, and take every FILE as an input
     #[arg(short = 'c', long)]
     pub stdout: bool,
@@ -142,7 +147,7 @@ pub struct Files {
 #[derive(Args)]
 pub struct Running {
     /// Use N threads; 0 is one for each core, up to 8
-    #[arg(short = 'T', long, value_name = "N", default_value_t = 0)]
+    #[arg(short = 'T', long, value_name = "N", default_value_t = 0, value_hint = ValueHint::Other)]
     pub threads: usize,
     /// Print errors only
     #[arg(short, long, overrides_with = "verbose")]
@@ -159,9 +164,22 @@ impl Running {
 }
 
 #[derive(Args)]
+pub struct Encoding {
+    #[command(flatten)]
+    pub level: LevelFlags,
+    /// Write out what has come through a pipe once it has waited this long
+    #[arg(long, value_name = "SECONDS", value_parser = values::seconds, value_hint = ValueHint::Other)]
+    pub flush: Option<Duration>,
+}
+
+#[derive(Args)]
 pub struct Decoding {
+    /// Write long runs of zeros to a file, and do not leave holes for them
+    #[arg(long)]
+    pub no_sparse: bool,
     /// Extract only these bytes of the original; K, M and G are powers of 1024
-    #[arg(long, value_name = "START:LENGTH", value_parser = range::parse, conflicts_with = "rm")]
+    #[arg(long, value_name = "START:LENGTH", value_parser = values::range, conflicts_with = "rm")]
+    #[arg(value_hint = ValueHint::Other)]
     pub range: Option<Range<u64>>,
     /// Decode by walking the tree bit by bit (slow)
     #[arg(long)]

@@ -8,7 +8,7 @@ mod level;
 pub mod manual;
 mod operands;
 mod parse;
-mod range;
+mod values;
 
 pub use flags::{Command, Files, Info, Test};
 pub use hints::Usage;

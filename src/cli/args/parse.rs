@@ -85,7 +85,8 @@ fn read(mut words: Vec<OsString>, kernel: Kernel) -> Result<Cli, clap::Error> {
 
 /// huff without a command, as gzip's users and `tar -I` call it. Every operand is an input.
 fn command_for(filter: Filter, words: &[OsString]) -> Result<Command, Usage> {
-    let Filter { decompress, level, decoding, mut files } = filter;
+    let Filter { decompress, encoding, decoding, mut files } = filter;
+    files.multiple |= files.output_dir.is_some();
     let is_explicit =
         decompress || files.stdout || files.multiple || files.recursive || files.output.is_some();
     if !is_explicit && files.operands.iter().any(|file| file.as_os_str() != STANDARD) {
@@ -97,6 +98,6 @@ fn command_for(filter: Filter, words: &[OsString]) -> Result<Command, Usage> {
     files.multiple |= files.output.is_none();
     Ok(match decompress {
         true => Command::Decompress { files, decoding },
-        false => Command::Compress { files, level },
+        false => Command::Compress { files, encoding },
     })
 }

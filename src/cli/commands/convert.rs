@@ -1,69 +1,98 @@
 //! `huff compress` and `huff decompress`.
 
-use crate::cli::args::{Destination, Direction, Files};
+use crate::cli::args::{Destination, Direction, Files, Usage};
+use crate::cli::files::batch::{Batch, Entry};
 use crate::cli::files::input::{Input, STANDARD};
-use crate::cli::files::output::{Output, Place};
+use crate::cli::files::output::{Output, Place, Spared};
+use crate::cli::files::transfer::{self, Portions};
 use crate::cli::files::walk::{self, Found};
-use crate::cli::files::{names::is_huf_name, removal, transfer};
-use crate::cli::system::{self, Identity};
+use crate::cli::files::{mirror::Mirror, names::is_huf_name, removal::Removal};
+use crate::cli::system;
 use crate::cli::terminal::report::{self, Reporter};
 use crate::cli::terminal::text;
 use anyhow::{Result, bail, ensure};
 use huff::{Cause, Error, Kernel, Options, Sizes};
-use std::collections::HashMap;
-use std::fs::{self, File};
-use std::io::{IsTerminal, Read};
+use std::fs::File;
+use std::io::{self, ErrorKind, IsTerminal, Read, Write};
 use std::path::{Path, PathBuf};
-use std::{process::ExitCode, sync::atomic::AtomicBool};
+use std::{process::ExitCode, slice};
 
 pub fn run(direction: Direction, files: &Files, kernel: Kernel) -> Result<ExitCode> {
     let (operands, destination) = direction.divide(files)?;
+    if direction.flush().is_some() && !system::CAN_WAIT {
+        return Err(Usage("--flush does not work on this operating system".into()).into());
+    }
     let options = Options::new().kernel(kernel).threads(files.running.threads);
     let options = match &direction {
-        Direction::Compress(level) => options.level(*level),
+        Direction::Compress(encoding) => options.level(encoding.level.0),
         Direction::Decompress(decoding) => options.reference(decoding.reference),
     };
+    let mut spared = Spared::default();
     let named = operands.iter().filter(|path| path.as_os_str() != STANDARD);
-    let inputs = named.filter_map(|path| system::identity(&fs::metadata(path).ok()?));
-    let is_compress = direction.is_compress();
-    let mut converter = Converter {
-        direction,
-        destination,
-        files,
-        options,
-        spared: inputs.map(|identity| (identity, AN_INPUT)).collect(),
-        reporter: files.running.reporter(),
+    named.flat_map(|path| path.metadata()).for_each(|metadata| spared.add_input(&metadata));
+    let reporter = files.running.reporter();
+    let mut batch = Batch::new(spared, options.clone(), reporter);
+    let mirror = match destination {
+        Destination::Directory(root) => Some(Mirror::create(root, &mut batch.new_parents)?),
+        _ => None,
     };
-    let inputs = walk::find(operands, files.recursive, |path| is_huf_name(path) != is_compress);
-    Ok(report::each(inputs, |found| converter.convert(&found)))
+    let mut converter =
+        Converter { direction, destination, files, options, reporter, mirror, batch };
+    let operands = if operands.is_empty() { &[STANDARD.into()] } else { operands };
+    operands.iter().for_each(|operand| converter.convert_operand(operand));
+    Ok(converter.batch.finish())
 }
-
-const AN_INPUT: &str = "is one of the inputs, and cannot be an output";
-const AN_OUTPUT: &str = "was just written for another input, and cannot be replaced";
 
 struct Converter<'a> {
     direction: Direction,
     destination: Destination<'a>,
     files: &'a Files,
     options: Options,
-    /// The files that no output may replace, and why.
-    spared: HashMap<Identity, &'static str>,
     reporter: Reporter,
+    mirror: Option<Mirror<'a>>,
+    batch: Batch,
 }
 
 impl Converter<'_> {
+    /// Converts a file, or those under a directory, and reports each failure without stopping.
+    fn convert_operand(&mut self, operand: &PathBuf) {
+        // A walk must not come across temporary files, and a pipe may keep huff waiting for long.
+        if !self.batch.is_empty() && !operand.is_file() {
+            self.batch.settle();
+        }
+        let (files, compressing) = (self.files, self.direction.is_compress());
+        let wanted = |path: &Path| is_huf_name(path) != compressing;
+        let avoided = files.output_dir.as_deref();
+        for found in walk::find(slice::from_ref(operand), files.recursive, wanted, avoided) {
+            if let Err(error) = found.and_then(|found| self.convert_or_make_room(&found)) {
+                self.batch.fail(&error);
+            }
+        }
+    }
+
+    /// On a full disk, the inputs that are waiting to be removed may be all that is in the way.
+    fn convert_or_make_room(&mut self, found: &Found) -> Result<()> {
+        let is_full = |error: &anyhow::Error| {
+            let kind = error.root_cause().downcast_ref().map(io::Error::kind);
+            matches!(kind, Some(ErrorKind::StorageFull | ErrorKind::QuotaExceeded))
+        };
+        match self.convert(found) {
+            Err(error) if is_full(&error) && !self.batch.is_empty() => {
+                self.batch.settle();
+                if let Some((mirror, beside)) =
+                    self.mirror.as_mut().zip(self.direction.output_for(&found.path))
+                {
+                    mirror.release(&beside);
+                }
+                self.convert(found)
+            }
+            result => result,
+        }
+    }
+
     fn convert(&mut self, found: &Found) -> Result<()> {
         let (compressing, force) = (self.direction.is_compress(), self.files.force);
-        ensure!(
-            found.path.as_os_str() == STANDARD || !found.path.is_dir(),
-            "{}: is a directory; -r walks it",
-            text::name(&found.path)
-        );
-        let mut input = Input::open(&found.path)?;
-        if !compressing && !force {
-            input = input.refuse_terminal()?;
-        }
-        self.spared.extend(system::identity(&input.metadata).map(|identity| (identity, AN_INPUT)));
+        let input = self.open(&found.path)?;
         let target = self.output_path(&input)?;
         let place = Place::at(&target)?;
         // The two files, the compressed one first.
@@ -94,75 +123,99 @@ impl Converter<'_> {
         } else {
             self.reporter
         };
-        let sizes = self.code(&input, reporter, &output.file);
+        let sizes = self.code(&input, &output, reporter);
         let sizes = sizes.map_err(|error| report::blame(error, &input.name, &output.name))?;
-        let (name, is_file) = (output.name.clone(), output.is_file());
-        let to_remove = if self.files.rm && is_file { removal::path_of(&input) } else { None };
-        output.commit(&input, !self.direction.is_partial(), to_remove.is_some())?;
-        if is_file && let Ok(written) = fs::metadata(&target) {
-            self.spared.extend(system::identity(&written).map(|identity| (identity, AN_OUTPUT)));
-        }
-        if let Some(path) = to_remove {
-            removal::remove(&input, path, removal::compare(pair[0], pair[1], &self.options))?;
-        }
-        reporter.line(|| {
-            let kept = if self.files.rm && to_remove.is_none() {
-                format!("; {} is kept", input.name)
-            } else {
-                String::new()
-            };
-            match self.direction.is_partial() {
-                true => format!("{name}: {} extracted", text::size(sizes.original)),
-                false => format!("{name}: {}{kept}", report::sizes(sizes, compressing)),
+        let may_remove = self.files.rm && output.is_file();
+        let removal = may_remove.then(|| Removal::of(&input, !compressing)).flatten();
+        let mut line = match self.direction.is_partial() {
+            true => format!("{}: {} extracted", output.name, text::size(sizes.original)),
+            false => format!("{}: {}", output.name, report::sizes(sizes, compressing)),
+        };
+        if removal.is_none() {
+            input.warn_if_changed(reporter);
+            if self.files.rm {
+                line += &format!("; {} is kept", input.name);
             }
-        });
+        }
+        match output.finish(&input, !self.direction.is_partial(), reporter)? {
+            Some(output) => self.batch.add(Entry { output, removal, line }),
+            None => reporter.line(|| line),
+        }
         Ok(())
     }
 
-    fn code(&self, input: &Input, reporter: Reporter, file: &File) -> Result<Sizes, Error> {
-        let write_failed = &AtomicBool::new(false);
-        let reader = transfer::Reader { inner: input.watched(reporter), input, write_failed };
-        let writer = transfer::Writer { file, write_failed };
-        match &self.direction {
-            Direction::Compress(_) => self.options.compress_stream(reader, writer),
-            Direction::Decompress(decoding) => match decoding.range.clone() {
-                Some(range) => self.options.decompress_range(reader, range, writer),
-                None => self.options.decompress_stream(reader, writer),
-            },
+    fn open(&mut self, path: &Path) -> Result<Input> {
+        ensure!(
+            path.as_os_str() == STANDARD || !path.is_dir(),
+            "{}: is a directory; -r walks it",
+            text::name(path)
+        );
+        let mut input = Input::open(path)?;
+        // Removing one name of a file would look like a change under its other name.
+        if self.batch.will_remove(system::identity(&input.metadata)) {
+            self.batch.settle();
+            input = Input::open(path)?;
+        }
+        self.batch.spared.add_input(&input.metadata);
+        if self.direction.is_compress() || self.files.force {
+            Ok(input)
+        } else {
+            input.refuse_terminal()
         }
     }
 
-    fn output_path(&self, input: &Input) -> Result<PathBuf> {
+    fn code(&self, input: &Input, output: &Output, reporter: Reporter) -> Result<Sizes, Error> {
+        let sparse = matches!(&self.direction, Direction::Decompress(flags) if !flags.no_sparse);
+        let (reader, mut writer) = transfer::connect(input, output, sparse, reporter);
+        let (options, out) = (&self.options, &mut writer);
+        let sizes = match &self.direction {
+            // A file never keeps huff waiting, so it gets the same bytes with `--flush` as without.
+            Direction::Compress(encoding) => {
+                match encoding.flush.filter(|_| !input.metadata.is_file()) {
+                    Some(period) => compress_portions(Portions::new(reader, period), out, options),
+                    None => options.compress_stream(reader, out),
+                }
+            }
+            Direction::Decompress(decoding) => match decoding.range.clone() {
+                Some(range) => options.decompress_range(reader, range, out),
+                None => options.decompress_stream(reader, out),
+            },
+        }?;
+        writer.flush().map(|()| sizes).map_err(Error::Write)
+    }
+
+    fn output_path(&mut self, input: &Input) -> Result<PathBuf> {
         let path = match (self.destination, &input.path) {
             (Destination::Flag(path) | Destination::Operand(path), _) => Some(path.to_owned()),
-            (Destination::Derived, None) => Some(STANDARD.into()),
-            (Destination::Derived, Some(path)) if system::open_descriptor(path).is_some() => {
+            (_, None) => Some(STANDARD.into()),
+            (_, Some(path)) if system::open_descriptor(path).is_some() => {
                 bail!("{}: gives no name for the output; name one with -o, or use -c", input.name)
             }
-            (Destination::Derived, Some(path)) => self.direction.output_for(path),
+            (_, Some(path)) => self.direction.output_for(path),
         };
-        path.ok_or_else(|| match sniff(&input.file) {
+        let path = path.ok_or_else(|| match sniff(input) {
             // That it is a gzip file says more than that its name is wrong.
             Err(error) => report::blame(error, &input.name, ""),
             Ok(()) => anyhow::anyhow!(
                 "{}: has no .huf to take off its name; name the output, or use -c",
                 input.name
             ),
-        })
+        })?;
+        let Some(mirror) = &mut self.mirror else {
+            return Ok(path);
+        };
+        mirror.claim(&path, &mut self.batch.new_parents)?;
+        Ok(mirror.path_for(&path))
     }
 
     /// Refuses an output that would cost the user a file.
     fn check(&self, place: &Place, input: &Input) -> Result<()> {
         let name = &place.name;
-        if let Some(identity) = place.identity() {
-            ensure!(
-                Some(identity) != system::identity(&input.metadata),
-                "{name}: is the input itself, and cannot be the output"
-            );
-            if let Some(reason) = self.spared.get(&identity) {
-                bail!("{name}: {reason}");
-            }
-        }
+        self.batch.spared.check(place, input)?;
+        ensure!(
+            self.direction.flush().is_none() || input.metadata.is_file() || !place.is_file(),
+            "{name}: would appear only once it is complete, which defeats --flush; write to stdout, and redirect that"
+        );
         if !place.holds_data() {
             return Ok(());
         }
@@ -189,6 +242,22 @@ impl Converter<'_> {
     }
 }
 
+/// Makes a frame of each portion, so that the output is a whole `.huf` file after every one.
+fn compress_portions(
+    mut portions: Portions,
+    mut writer: impl Write + Send,
+    options: &Options,
+) -> Result<Sizes, Error> {
+    let mut total = Sizes::default();
+    // Empty input, too, gets a frame.
+    while portions.begin().map_err(Error::Read)? || total.compressed == 0 {
+        let sizes = options.compress_stream(&mut portions, &mut writer)?;
+        total.original += sizes.original;
+        total.compressed += sizes.compressed;
+    }
+    Ok(total)
+}
+
 /// Whether the headers of `packed` are whole, and add up to the size of `plain`.
 fn sizes_agree([packed, plain]: [&PathBuf; 2]) -> bool {
     let summary = File::open(packed).ok().and_then(|file| huff::inspect(file).ok());
@@ -200,7 +269,7 @@ fn sizes_agree([packed, plain]: [&PathBuf; 2]) -> bool {
 /// Checks that `reader` starts as a huff file does.
 fn sniff(reader: impl Read + Send) -> Result<(), Error> {
     const MAGIC_AND_VERSION: u64 = 5;
-    match huff::decompress_stream(reader.take(MAGIC_AND_VERSION), std::io::sink()) {
+    match huff::decompress_stream(reader.take(MAGIC_AND_VERSION), io::sink()) {
         Err(Error::Invalid { cause: Cause::Truncated, offset: MAGIC_AND_VERSION, .. }) => Ok(()),
         other => other.map(drop),
     }

@@ -16,7 +16,7 @@ pub fn run(arguments: &Info) -> Result<ExitCode> {
     input::refuse_stdout_among(&arguments.operands)?;
     let heading = ["original", "compressed", "ratio", "blocks", "splits", "file"].map(String::from);
     let (mut rows, mut objects) = (vec![heading], Vec::new());
-    let status = report::each(walk::find(&arguments.operands, false, |_| true), |found| {
+    let status = report::each(walk::find(&arguments.operands, false, |_| true, None), |found| {
         let input = Input::open(&found.path)?.refuse_terminal()?;
         let summary =
             huff::inspect(&input).map_err(|error| report::blame(error, &input.name, ""))?;

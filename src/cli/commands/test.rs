@@ -12,7 +12,7 @@ pub fn run(arguments: &Test, kernel: Kernel) -> ExitCode {
         .threads(arguments.running.threads)
         .reference(arguments.reference);
     let reporter = arguments.running.reporter();
-    report::each(walk::find(&arguments.operands, arguments.recursive, is_huf_name), |found| {
+    report::each(walk::find(&arguments.operands, arguments.recursive, is_huf_name, None), |found| {
         let input = Input::open(&found.path)?.refuse_terminal()?;
         let sizes = options.decompress_stream(input.watched(reporter), io::sink());
         let sizes = sizes.map_err(|error| report::blame(error, &input.name, ""))?;

@@ -1,8 +1,12 @@
 //! Handles files so that no data is lost and none becomes more readable.
 
+pub mod batch;
 pub mod input;
+pub mod mirror;
 pub mod names;
 pub mod output;
 pub mod removal;
+mod sparse;
+mod temporary;
 pub mod transfer;
 pub mod walk;

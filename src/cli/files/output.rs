@@ -4,9 +4,11 @@
 //! output outlives any failure. Whatever is not a file is written into, and otherwise left alone.
 
 use super::input::{Input, STANDARD};
-use crate::cli::system::{self, Identity, Temporary};
-use crate::cli::terminal::text;
-use anyhow::{Context, Result, bail};
+use super::temporary::Temporary;
+use crate::cli::system::{self, Identity};
+use crate::cli::terminal::{report::Reporter, text};
+use anyhow::{Context, Result, bail, ensure};
+use std::collections::HashMap;
 use std::fs::{File, Metadata};
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
@@ -54,7 +56,7 @@ impl Place {
         Ok(Self { name, kind, metadata })
     }
 
-    pub fn identity(&self) -> Option<Identity> {
+    fn identity(&self) -> Option<Identity> {
         system::identity(self.metadata.as_ref()?)
     }
 
@@ -67,16 +69,52 @@ impl Place {
         }
     }
 
+    /// Whether the output would be a file that appears only once it is complete.
+    pub fn is_file(&self) -> bool {
+        matches!(self.kind, Kind::File { .. })
+    }
+
     /// Whether this is a file with the input's exact time, as huff's output for it would be.
     pub fn has_time_of(&self, input: &Input) -> bool {
         let time = self.metadata.as_ref().and_then(|metadata| metadata.modified().ok());
-        matches!(self.kind, Kind::File { .. })
-            && time.is_some()
-            && time == input.metadata.modified().ok()
+        self.is_file() && time.is_some() && time == input.metadata.modified().ok()
     }
 }
 
-/// An open output. Dropping it before [`Self::commit`] removes its temporary file.
+/// The files that no output may replace, and why.
+#[derive(Default)]
+pub struct Spared(HashMap<Identity, &'static str>);
+
+pub const AN_OUTPUT: &str = "was just written for another input, and cannot be replaced";
+
+impl Spared {
+    pub fn add_input(&mut self, metadata: &Metadata) {
+        self.add(metadata, "is one of the inputs, and cannot be an output");
+    }
+
+    fn add(&mut self, metadata: &Metadata, reason: &'static str) {
+        self.0.extend(system::identity(metadata).map(|identity| (identity, reason)));
+    }
+
+    /// Refuses a place that holds `input` or a spared file.
+    pub fn check(&self, place: &Place, input: &Input) -> Result<()> {
+        ensure!(
+            place.identity().is_none() || place.identity() != system::identity(&input.metadata),
+            "{}: is the input itself, and cannot be the output",
+            place.name
+        );
+        self.refuse(place.identity(), &place.name)
+    }
+
+    fn refuse(&self, identity: Option<Identity>, name: &str) -> Result<()> {
+        match identity.and_then(|identity| self.0.get(&identity)) {
+            Some(reason) => bail!("{name}: {reason}"),
+            None => Ok(()),
+        }
+    }
+}
+
+/// An open output. Dropping it before [`Self::finish`] removes its temporary file.
 pub struct Output {
     pub file: File,
     pub name: String,
@@ -110,33 +148,62 @@ impl Output {
         self.pending.is_some()
     }
 
-    /// Gives a file the input's permissions, its time if it `is_whole`, and its own name. With
-    /// `must_last`, the file and its name are on disk when this returns.
-    pub fn commit(self, input: &Input, is_whole: bool, must_last: bool) -> Result<()> {
+    /// Ends the writing. A file gets the input's permissions and owner, and its time if it
+    /// `is_whole`, and is returned to be given its name. Any other output is complete now.
+    pub fn finish(
+        self,
+        input: &Input,
+        is_whole: bool,
+        reporter: Reporter,
+    ) -> Result<Option<Finished>> {
         let Self { file, name, pending } = self;
         let cannot = |what: &'static str| format!("{name}: cannot {what}");
-        let Some(Pending { temporary, target, replaces }) = pending else {
-            return system::close(file).with_context(|| cannot("write"));
+        let Some(pending) = pending else {
+            return system::close(file).map(|()| None).with_context(|| cannot("write"));
         };
-        let time = source(input)
-            .filter(|source| source.is_file() && is_whole)
-            .and_then(|source| source.modified().ok());
-        where_supported(system::copy_access(
-            &file,
-            source(input).map(|source| (&input.file, source)),
-        ))
-        .with_context(|| cannot("set permissions"))?;
-        where_supported(time.map_or(Ok(()), |time| file.set_modified(time)))
-            .with_context(|| cannot("set the time"))?;
-        // An old output is as much worth a sync as an input is.
-        let synced = if must_last || replaces { file.sync_all() } else { Ok(()) };
-        synced.and_then(|()| system::close(file)).with_context(|| cannot("write"))?;
-        temporary.rename(&target, replaces).with_context(|| cannot("create"))?;
-        if must_last {
-            system::sync_directory(directory_of(&target))
-                .with_context(|| cannot("sync its directory"))?;
+        // Closing a copy reports what closing the file would, and leaves it open for a sync.
+        file.try_clone().and_then(system::close).with_context(|| cannot("write"))?;
+        let access = system::copy_access(&file, source(input).map(|source| (&input.file, source)));
+        where_supported(access).with_context(|| cannot("set permissions"))?;
+        if let Some(source) = source(input).filter(|source| source.is_file()) {
+            if is_whole && let Ok(time) = source.modified() {
+                where_supported(file.set_modified(time)).with_context(|| cannot("set the time"))?;
+            }
+            if let Err(error) = system::copy_owner(&file, source) {
+                reporter.warn(&name, &format!("cannot keep the set-ID bits: {error}"));
+            }
         }
-        Ok(())
+        Ok(Some(Finished { file, name, pending }))
+    }
+}
+
+/// A complete file under its temporary name. Dropping it removes it.
+pub struct Finished {
+    pub file: File,
+    pub name: String,
+    pending: Pending,
+}
+
+impl Finished {
+    pub fn target(&self) -> &Path {
+        &self.pending.target
+    }
+
+    /// Whether an old file has to make way.
+    pub fn replaces(&self) -> bool {
+        self.pending.replaces
+    }
+
+    /// Gives the file its name, and adds it to `spared`. Another output may have got that name
+    /// since this one was begun.
+    pub fn rename(self, spared: &mut Spared) -> Result<File> {
+        let Self { file, name, pending: Pending { temporary, target, replaces } } = self;
+        spared.refuse(target.metadata().ok().as_ref().and_then(system::identity), &name)?;
+        temporary.rename(&target, replaces).with_context(|| format!("{name}: cannot create"))?;
+        if let Ok(metadata) = file.metadata() {
+            spared.add(&metadata, AN_OUTPUT);
+        }
+        Ok(file)
     }
 }
 
@@ -145,7 +212,7 @@ fn source(input: &Input) -> Option<&Metadata> {
     input.path.as_ref().map(|_| &input.metadata)
 }
 
-fn directory_of(path: &Path) -> &Path {
+pub fn directory_of(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 

@@ -1,22 +1,64 @@
 //! `--rm`: removes an input once its output is known to hold the same data.
 
 use super::input::Input;
-use crate::cli::system;
+use crate::cli::system::{self, Identity};
+use crate::cli::terminal::{report::Reporter, text};
 use anyhow::{Context, Result, ensure};
 use huff::Options;
-use std::fs::{self, File};
+use std::fs::{self, File, Metadata};
 use std::io::{self, Read, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-/// The input's path, if it names a regular file and not a descriptor, as `/dev/stdin` does.
-pub fn path_of(input: &Input) -> Option<&Path> {
-    let path = input.path.as_deref().filter(|_| input.metadata.is_file())?;
-    system::open_descriptor(path).is_none().then_some(path)
+/// An input that is to be removed.
+pub struct Removal {
+    path: PathBuf,
+    /// As it was before the first read.
+    metadata: Metadata,
+    /// Whether the input is the compressed one of the two files.
+    is_packed: bool,
+}
+
+impl Removal {
+    /// `None` unless the input is a regular file, and named as one: `/dev/stdin` is a descriptor.
+    pub fn of(input: &Input, is_packed: bool) -> Option<Self> {
+        let path = input.path.clone().filter(|_| input.metadata.is_file())?;
+        let is_descriptor = system::open_descriptor(&path).is_some();
+        (!is_descriptor).then(|| Self { path, metadata: input.metadata.clone(), is_packed })
+    }
+
+    pub fn identity(&self) -> Option<Identity> {
+        system::identity(&self.metadata)
+    }
+
+    /// Removes the input if it is still the file that was opened, and `output` holds the same data.
+    pub fn carry_out(&self, output: &Path, options: &Options, reporter: Reporter) -> Result<()> {
+        let (path, name) = (&self.path, text::name(&self.path));
+        let comparison = match self.is_packed {
+            true => compare(path, output, options),
+            false => compare(output, path, options),
+        };
+        let now = fs::metadata(path).with_context(|| format!("{name}: cannot remove"))?;
+        ensure!(
+            system::is_unchanged(&self.metadata, &now),
+            "{name}: changed while it was read, so it is not removed"
+        );
+        comparison.with_context(|| {
+            format!("{name}: not removed, as comparing it with its output failed")
+        })?;
+        let others = system::link_count(&now).saturating_sub(1);
+        let has_others = others > 0 && !path.is_symlink();
+        fs::remove_file(path).with_context(|| format!("{name}: cannot remove"))?;
+        if has_others {
+            let links = text::counted(others, "other hard link");
+            reporter.warn(&name, &format!("it is removed, but its data stays under {links}"));
+        }
+        Ok(())
+    }
 }
 
 /// Checks that the file `packed` decompresses to the file `plain`. The checksums cover only the
 /// compressed bytes, and would miss a fault in memory or in huff itself.
-pub fn compare(packed: &Path, plain: &Path, options: &Options) -> Result<()> {
+fn compare(packed: &Path, plain: &Path, options: &Options) -> Result<()> {
     let mut comparer = Comparer { expected: File::open(plain)?, buffer: Vec::new() };
     let is_same = match options.decompress_stream(File::open(packed)?, &mut comparer) {
         Ok(_) => comparer.expected.read(&mut [0])? == 0,
@@ -25,19 +67,6 @@ pub fn compare(packed: &Path, plain: &Path, options: &Options) -> Result<()> {
     };
     ensure!(is_same, "they differ");
     Ok(())
-}
-
-/// Removes the file at `path` if it is still the one that was opened, and the comparison held.
-pub fn remove(input: &Input, path: &Path, comparison: Result<()>) -> Result<()> {
-    let name = &input.name;
-    let now = fs::metadata(path).with_context(|| format!("{name}: cannot remove"))?;
-    ensure!(
-        system::is_unchanged(&input.metadata, &now),
-        "{name}: changed while it was read, so it is not removed"
-    );
-    comparison
-        .with_context(|| format!("{name}: not removed, as comparing it with its output failed"))?;
-    fs::remove_file(path).with_context(|| format!("{name}: cannot remove"))
 }
 
 /// Takes only the bytes that `expected` has next.

@@ -16,13 +16,15 @@ pub struct Found {
 }
 
 /// The operands in order, or stdin if there are none. With `recursive`, each directory gives way
-/// to the regular files under it that `wanted` accepts.
+/// to the regular files under it that `wanted` accepts. A walk passes over the directory `avoided`.
 pub fn find(
     operands: &[PathBuf],
     recursive: bool,
     wanted: impl Fn(&Path) -> bool,
+    avoided: Option<&Path>,
 ) -> impl Iterator<Item = Result<Found>> {
     let operands = if operands.is_empty() { &[STANDARD.into()] } else { operands };
+    let avoided = avoided.and_then(|path| fs::canonicalize(path).ok());
     let named = |path: &PathBuf| Found { path: path.clone(), by_walk: false, listed: None };
     let mut pending: Vec<_> = operands.iter().rev().map(named).collect();
     let mut next = move || {
@@ -40,6 +42,9 @@ pub fn find(
             }
             if !recursive || found.path.as_os_str() == STANDARD || !found.path.is_dir() {
                 return Ok(Some(found));
+            }
+            if found.by_walk && avoided.is_some() && fs::canonicalize(&found.path).ok() == avoided {
+                continue;
             }
             // A directory is listed whole before any output appears in it.
             let inside = list(&found.path, &wanted);

@@ -21,6 +21,16 @@ pub fn open_descriptor(_: &Path) -> Option<io::Result<File>> {
 
 pub fn widen_pipe(_: &File, _: &Metadata) {}
 
+pub fn wait_for_room(_: impl AsHandle) {
+    std::thread::sleep(Duration::from_millis(1));
+}
+
+pub fn most_open_files() -> u64 {
+    u64::MAX
+}
+
+pub const CAN_WAIT: bool = false;
+
 pub fn stays_silent(_: &File, _: Duration) -> bool {
     false
 }
@@ -33,9 +43,34 @@ pub fn close(_: File) -> io::Result<()> {
     Ok(())
 }
 
+pub fn sync(file: &File) -> io::Result<()> {
+    const INVALID_FUNCTION: i32 = 1;
+    const NOT_SUPPORTED: i32 = 50;
+    file.sync_all().or_else(|error| match error.raw_os_error() {
+        Some(INVALID_FUNCTION | NOT_SUPPORTED) => Ok(()),
+        _ => Err(error),
+    })
+}
+
+pub fn sync_file_system(_: &File) -> Option<io::Result<()>> {
+    None
+}
+
+pub fn file_system(_: &File) -> Option<u64> {
+    None
+}
+
 /// Windows cannot sync a directory, and journals renames.
-pub fn sync_directory(_: &Path) -> io::Result<()> {
-    Ok(())
+pub fn open_directory(_: &Path) -> io::Result<Option<File>> {
+    Ok(None)
+}
+
+pub fn create_directory(path: &Path, _: Option<&Metadata>) -> io::Result<()> {
+    std::fs::create_dir(path)
+}
+
+pub fn link_count(_: &Metadata) -> u64 {
+    1
 }
 
 /// Stable std has no file ID here. Two files that agree in all of this are taken for one, which
@@ -63,14 +98,16 @@ pub fn copy_access(file: &File, source: Option<(&File, &Metadata)>) -> io::Resul
     source.map_or(Ok(()), |(_, source)| file.set_permissions(source.permissions()))
 }
 
+pub fn copy_owner(_: &File, _: &Metadata) -> io::Result<()> {
+    Ok(())
+}
+
+pub const MOST_WATCHED: usize = 512;
+
 pub struct Watch(());
 
 impl Watch {
     pub fn create<T>(_: &Path, create: impl FnOnce() -> io::Result<T>) -> io::Result<(T, Self)> {
         create().map(|created| (created, Self(())))
     }
-}
-
-pub fn wait_for_room(_: impl AsHandle) {
-    std::thread::sleep(Duration::from_millis(1));
 }

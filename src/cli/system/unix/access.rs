@@ -1,8 +1,11 @@
 //! Who may read an output.
 
-use std::fs::{File, Metadata, OpenOptions, Permissions};
-use std::io;
-use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
+use rustix::fs::Mode;
+use std::fs::{DirBuilder, File, Metadata, OpenOptions, Permissions};
+use std::os::unix::fs::{DirBuilderExt, MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
+use std::{io, path::Path};
+
+const SET_ID: u32 = 0o6000;
 
 pub fn private_options(source: Option<&Metadata>) -> OpenOptions {
     let mut options = File::options();
@@ -10,62 +13,114 @@ pub fn private_options(source: Option<&Metadata>) -> OpenOptions {
     options
 }
 
-/// Gives `file` the owner, group and permissions of `source`, as far as this user may.
+/// Makes a directory whose mode lets in nobody whom that of `model` keeps out.
+pub fn create_directory(path: &Path, model: Option<&Metadata>) -> io::Result<()> {
+    DirBuilder::new().mode(model.map_or(0o777, |model| model.mode() & 0o777 | 0o700)).create(path)
+}
+
+/// Gives `file` the group and permissions of `source`, as far as this user may. The file must be
+/// private, and stays so if this fails.
 pub fn copy_access(file: &File, source: Option<(&File, &Metadata)>) -> io::Result<()> {
     let mode = match source {
         None => 0o666 & !umask(),
-        Some((_, source)) if !source.is_file() => 0o666 & !umask() & (source.mode() | 0o600),
+        Some((_, source)) if !source.is_file() => {
+            acl::remove(file)?;
+            0o666 & !umask() & (source.mode() | 0o600)
+        }
         Some((source_file, source)) => {
-            let own = file.metadata()?;
-            let has_group =
-                own.gid() == source.gid() || fchown(file, None, Some(source.gid())).is_ok();
-            let has_owner =
-                own.uid() == source.uid() || fchown(file, Some(source.uid()), None).is_ok();
-            // Under another group, the group and the others both get only what both had.
-            let shared = source.mode() & source.mode() >> 3 & 0o7;
-            match (has_group, has_owner) {
-                _ if !copy_acl(source_file, has_group.then_some(file)) => source.mode() & 0o700,
-                (true, true) => source.mode() & 0o7777,
-                (true, false) => source.mode() & 0o777,
-                (false, _) => source.mode() & 0o700 | shared << 3 | shared,
+            let has_group = file.metadata()?.gid() == source.gid()
+                || fchown(file, None, Some(source.gid())).is_ok();
+            let list = acl::read(source_file)?;
+            // A list inherited from the directory would come into force with the group's bits.
+            acl::remove(file)?;
+            let mode = source.mode() & 0o7777 & !SET_ID;
+            match list {
+                Some(list) if has_group && acl::write(file, &list).is_ok() => mode,
+                // With a list, the group's bits are a limit on its entries, and by themselves
+                // would grant the group too much.
+                Some(_) => mode & 0o700,
+                None if has_group => mode,
+                None => {
+                    // Under another group, the group and the others get only what both had.
+                    let shared = mode & mode >> 3 & 0o7;
+                    mode & 0o700 | shared << 3 | shared
+                }
             }
         }
     };
     file.set_permissions(Permissions::from_mode(mode))
 }
 
-/// Returns false if `source` has an access list that `file` did not get. With a list, the mode's
-/// group bits are a limit on its entries, and would grant the group too much by themselves.
-#[cfg(target_os = "linux")]
-fn copy_acl(source: &File, file: Option<&File>) -> bool {
-    use std::os::fd::AsRawFd;
-    let name = c"system.posix_acl_access".as_ptr();
-    let read = |list: &mut [u8]| {
-        // SAFETY: `name` is a C string, and the call writes no more than the length it is given.
-        unsafe { libc::fgetxattr(source.as_raw_fd(), name, list.as_mut_ptr().cast(), list.len()) }
-    };
-    let Ok(len @ 1..) = usize::try_from(read(&mut [])) else {
-        return true;
-    };
-    let mut list = vec![0; len];
-    read(&mut list) == len as isize
-        // SAFETY: `name` is a C string, and `list` has `len` bytes.
-        && file.is_some_and(|file| unsafe { libc::fsetxattr(file.as_raw_fd(), name, list.as_ptr().cast(), len, 0) == 0 })
+/// Gives `file` the owner of `source` if this user may. That can end the right to change the file,
+/// so it comes last. An error means that the set-user-ID or set-group-ID bit is lost: a change of
+/// owner clears those, so they alone come later still.
+pub fn copy_owner(file: &File, source: &Metadata) -> io::Result<()> {
+    let own = file.metadata()?;
+    let has_owner = own.uid() == source.uid() || fchown(file, Some(source.uid()), None).is_ok();
+    if has_owner && own.gid() == source.gid() && source.mode() & SET_ID != 0 {
+        file.set_permissions(Permissions::from_mode(own.mode() | source.mode() & SET_ID))?;
+    }
+    Ok(())
 }
 
-/// Elsewhere an access list leaves the meaning of the mode alone.
-#[cfg(not(target_os = "linux"))]
-fn copy_acl(_: &File, _: Option<&File>) -> bool {
-    true
-}
-
-/// The only way to read the umask is to set it.
+/// The only way to read the umask is to set it. The mask in between errs on the private side.
 #[allow(clippy::useless_conversion, reason = "`mode_t` is narrower on macOS")]
 fn umask() -> u32 {
-    // SAFETY: the calls cannot fail, and the mask in between errs on the private side.
-    unsafe {
-        let mask = libc::umask(0o077);
-        libc::umask(mask);
-        mask.into()
+    let mask = rustix::process::umask(Mode::RWXG | Mode::RWXO);
+    rustix::process::umask(mask);
+    mask.bits().into()
+}
+
+/// Access control lists, which Linux keeps in an extended attribute.
+#[cfg(target_os = "linux")]
+mod acl {
+    use rustix::fs::{XattrFlags, fgetxattr, fremovexattr, fsetxattr};
+    use rustix::{buffer::spare_capacity, io::Errno};
+    use std::{fs::File, io};
+
+    const NAME: &str = "system.posix_acl_access";
+    /// Linux allows no longer attribute.
+    const LONGEST: usize = 64 << 10;
+
+    pub fn read(file: &File) -> io::Result<Option<Vec<u8>>> {
+        let mut list = Vec::new();
+        let found = fgetxattr(file, NAME, &mut [0u8; 0]).and_then(|_| {
+            list.reserve(LONGEST);
+            fgetxattr(file, NAME, spare_capacity(&mut list))
+        });
+        match found {
+            Ok(_) => Ok(Some(list)),
+            Err(Errno::NODATA | Errno::NOTSUP) => Ok(None),
+            Err(error) => Err(error.into()),
+        }
+    }
+
+    pub fn write(file: &File, list: &[u8]) -> io::Result<()> {
+        Ok(fsetxattr(file, NAME, list, XattrFlags::empty())?)
+    }
+
+    pub fn remove(file: &File) -> io::Result<()> {
+        match read(file)? {
+            Some(_) => Ok(fremovexattr(file, NAME)?),
+            None => Ok(()),
+        }
+    }
+}
+
+/// Elsewhere a list leaves the meaning of the mode alone, and is not copied.
+#[cfg(not(target_os = "linux"))]
+mod acl {
+    use std::{fs::File, io};
+
+    pub fn read(_: &File) -> io::Result<Option<Vec<u8>>> {
+        Ok(None)
+    }
+
+    pub fn write(_: &File, _: &[u8]) -> io::Result<()> {
+        Err(io::ErrorKind::Unsupported.into())
+    }
+
+    pub fn remove(_: &File) -> io::Result<()> {
+        Ok(())
     }
 }

@@ -1,13 +1,13 @@
 //! Unix: the names and identities of files.
-#![allow(unsafe_code)]
 
 mod access;
 mod descriptors;
 mod signals;
+mod sync;
 
-pub use {access::*, descriptors::*, signals::Watch};
+pub use {access::*, descriptors::*, signals::MOST_WATCHED, signals::Watch, sync::*};
 
-use std::fs::{File, Metadata};
+use std::fs::Metadata;
 use std::os::unix::fs::{FileTypeExt, MetadataExt};
 use std::{io, path::Path};
 
@@ -28,22 +28,16 @@ pub fn prepare() {
 pub fn rename_if_free(path: &Path, target: &Path) -> io::Result<()> {
     #[cfg(target_os = "linux")]
     {
-        use std::{ffi::CString, os::unix::ffi::OsStrExt};
-        let [path, target] = [path, target].map(|path| CString::new(path.as_os_str().as_bytes()));
-        let (path, target, here) = (path?, target?, libc::AT_FDCWD);
-        let (from, to) = (path.as_ptr(), target.as_ptr());
-        // SAFETY: both pointers are to C strings that outlive the call.
-        let status = unsafe {
-            libc::syscall(libc::SYS_renameat2, here, from, here, to, libc::RENAME_NOREPLACE)
-        };
-        if status == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
+        use rustix::fs::{CWD, RenameFlags, renameat_with};
+        Ok(renameat_with(CWD, path, CWD, target, RenameFlags::NOREPLACE)?)
     }
     #[cfg(not(target_os = "linux"))]
     std::fs::hard_link(path, target).and_then(|()| std::fs::remove_file(path))
 }
 
-pub fn sync_directory(directory: &Path) -> io::Result<()> {
-    File::open(directory)?.sync_all()
+/// How many names the file has.
+pub fn link_count(metadata: &Metadata) -> u64 {
+    metadata.nlink()
 }
 
 /// What is the same for all names of a file.

@@ -3,14 +3,13 @@
 //! Its path stays as relative as the target's. An absolute one, which the `tempfile` crate would
 //! make, fails under a directory that the user may not search or that is nested too deeply.
 
-use super::{Watch, private_options, rename_if_free};
+use crate::cli::system::{Watch, private_options, rename_if_free};
 use std::fs::{self, File, Metadata};
 use std::hash::{BuildHasher, RandomState};
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
-/// A private file that is removed on drop, and on Unix also when a signal ends the process. There
-/// is one at a time.
+/// A private file that is removed on drop, and on Unix also when a signal ends the process.
 pub struct Temporary {
     /// `None` once it has been renamed.
     path: Option<PathBuf>,

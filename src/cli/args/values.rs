@@ -1,10 +1,10 @@
-//! The value of `--range`.
+//! The values of `--range` and `--flush`.
 
 use crate::cli::terminal::text;
-use std::ops::Range;
+use std::{ops::Range, time::Duration};
 
 /// Parses `START:LENGTH`. Without a length, the range goes on to the end.
-pub fn parse(text: &str) -> Result<Range<u64>, String> {
+pub fn range(text: &str) -> Result<Range<u64>, String> {
     let (start, length) = text.split_once(':').ok_or("expected START:LENGTH, such as 1M:4K")?;
     let start = size(start.trim())?;
     let length = if length.trim().is_empty() { u64::MAX } else { size(length.trim())? };
@@ -27,4 +27,11 @@ fn size(text: &str) -> Result<u64, String> {
         .ok_or_else(|| format!("'{shown}' is not a whole number with an optional K, M or G"))?;
     let number = digits.parse::<u64>().ok().and_then(|number| number.checked_mul(1 << shift));
     number.ok_or_else(|| format!("'{shown}' is too large"))
+}
+
+/// Parses a time of at least a millisecond.
+pub fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let time = text.trim().parse().ok().and_then(|number| Duration::try_from_secs_f64(number).ok());
+    time.filter(|time| time.as_millis() > 0)
+        .ok_or("expected a number of seconds from 0.001 up, such as 1 or 0.5")
 }

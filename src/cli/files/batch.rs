@@ -1,0 +1,187 @@
+//! Gives finished outputs their names, and removes inputs, in an order that survives a power cut:
+//!
+//! 1. The outputs' data is synced.
+//! 2. They are renamed, which may replace old outputs.
+//! 3. Their directories are synced.
+//! 4. Each input is compared with its output, and removed.
+//!
+//! A sync takes milliseconds however little it writes, so small files wait and share theirs. An
+//! output that costs no input and no old output needs no sync, and is renamed at once.
+
+use super::output::{Finished, Spared, directory_of};
+use super::removal::Removal;
+use crate::cli::system::{self, Identity};
+use crate::cli::terminal::report::{self, Reporter};
+use anyhow::{Context, anyhow};
+use huff::Options;
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+use std::{fs::File, io, mem, process::ExitCode};
+
+/// The batch is settled once its outputs have this many bytes, or the first has waited this long.
+const MOST_BYTES: u64 = 64 << 20;
+const LONGEST_WAIT: Duration = Duration::from_secs(2);
+/// Fewer files are synced one by one, since syncing a file system waits for other programs' data.
+const MANY: usize = 8;
+
+pub struct Entry {
+    pub output: Finished,
+    pub removal: Option<Removal>,
+    /// What to say once all went well.
+    pub line: String,
+}
+
+pub struct Batch {
+    pub spared: Spared,
+    /// The directories in which huff has made a directory that is not synced yet.
+    pub new_parents: BTreeSet<PathBuf>,
+    options: Options,
+    reporter: Reporter,
+    entries: Vec<Entry>,
+    most_entries: usize,
+    bytes: u64,
+    since: Instant,
+    status: ExitCode,
+}
+
+impl Batch {
+    /// `options` are for comparing an input with its output.
+    pub fn new(spared: Spared, options: Options, reporter: Reporter) -> Self {
+        // An entry keeps its file open, and later its directory. The rest is left for other uses.
+        let most_entries =
+            (system::most_open_files() / 4).min(system::MOST_WATCHED as u64) as usize;
+        Self {
+            spared,
+            new_parents: BTreeSet::new(),
+            options,
+            reporter,
+            entries: Vec::new(),
+            most_entries,
+            bytes: 0,
+            since: Instant::now(),
+            status: ExitCode::SUCCESS,
+        }
+    }
+
+    pub fn add(&mut self, entry: Entry) {
+        if entry.removal.is_none() && !entry.output.replaces() {
+            match entry.output.rename(&mut self.spared) {
+                Ok(_) => self.reporter.line(|| entry.line),
+                Err(error) => self.fail(&error),
+            }
+            return;
+        }
+        if self.entries.is_empty() {
+            (self.bytes, self.since) = (0, Instant::now());
+        }
+        self.bytes += entry.output.file.metadata().map_or(0, |metadata| metadata.len());
+        self.entries.push(entry);
+        if self.entries.len() >= self.most_entries
+            || self.bytes >= MOST_BYTES
+            || self.since.elapsed() >= LONGEST_WAIT
+        {
+            self.settle();
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.entries.is_empty()
+    }
+
+    /// Whether a name of this file is waiting to be removed.
+    pub fn will_remove(&self, identity: Option<Identity>) -> bool {
+        self.entries.iter().flat_map(|entry| &entry.removal).any(|r| r.identity() == identity)
+    }
+
+    /// Reports the failure of one file.
+    pub fn fail(&mut self, error: &anyhow::Error) {
+        report::failure(error);
+        self.status = ExitCode::FAILURE;
+    }
+
+    /// Settles what is left, and tells whether every file succeeded.
+    pub fn finish(mut self) -> ExitCode {
+        self.settle();
+        self.status
+    }
+
+    /// Takes all waiting outputs through the four steps.
+    pub fn settle(&mut self) {
+        let entries = mem::take(&mut self.entries);
+        let synced = sync_all(entries.iter().map(|entry| &entry.output.file));
+        let (mut to_remove, mut directories) = (Vec::new(), BTreeMap::new());
+        for (Entry { output, removal, line }, synced) in entries.into_iter().zip(synced) {
+            let (name, target) = (output.name.clone(), output.target().to_owned());
+            let synced = synced.with_context(|| format!("{name}: cannot write"));
+            match (synced.and_then(|()| output.rename(&mut self.spared)), removal) {
+                (Err(error), _) => self.fail(&error),
+                (Ok(_), None) => self.reporter.line(|| line),
+                (Ok(file), Some(removal)) => {
+                    directories.entry(directory_of(&target).to_owned()).or_insert(file);
+                    to_remove.push((removal, name, target, line));
+                }
+            }
+        }
+        let failures = self.sync_directories(&directories);
+        for (removal, name, target, line) in to_remove {
+            let directory = directory_of(&target);
+            let failure = failures
+                .iter()
+                .find(|(path, _)| path == directory || self.new_parents.contains(path));
+            let removed = match failure {
+                Some((_, error)) => Err(anyhow!("{name}: cannot sync its directory: {error}")),
+                None => removal.carry_out(&target, &self.options, self.reporter),
+            };
+            match removed {
+                Ok(()) => self.reporter.line(|| line),
+                Err(error) => self.fail(&error),
+            }
+        }
+        if !directories.is_empty() && failures.is_empty() {
+            self.new_parents.clear();
+        }
+    }
+
+    /// Syncs the directories, of which each comes with a file in it, and the new parents. Returns
+    /// those that failed.
+    fn sync_directories(&self, directories: &BTreeMap<PathBuf, File>) -> Vec<(PathBuf, io::Error)> {
+        let Some(any_file) = directories.values().next() else {
+            return Vec::new();
+        };
+        let parents = self.new_parents.iter().filter(|path| !directories.contains_key(*path));
+        let all: Vec<_> = directories.iter().chain(parents.map(|path| (path, any_file))).collect();
+        let shared = sync_shared(all.iter().map(|&(_, file)| file));
+        let sync = |path: &PathBuf, file| match system::open_directory(path)? {
+            Some(directory) => system::sync(&directory),
+            None => system::sync_file_system(file).unwrap_or(Ok(())),
+        };
+        let rest = all.into_iter().zip(shared).filter(|&(_, is_synced)| !is_synced);
+        rest.filter_map(|((path, file), _)| Some((path.clone(), sync(path, file).err()?))).collect()
+    }
+}
+
+/// Syncs `files`, and gives the outcome for each.
+fn sync_all<'a>(files: impl Iterator<Item = &'a File> + Clone) -> Vec<io::Result<()>> {
+    let shared = sync_shared(files.clone());
+    files
+        .zip(shared)
+        .map(|(file, is_synced)| if is_synced { Ok(()) } else { system::sync(file) })
+        .collect()
+}
+
+/// Syncs each file system that holds many of `files`, and says for each file whether that covered
+/// it. After a failure none counts as covered, and a sync of each tells which of them it concerns.
+/// The oldest must come first, because failures are reported from the time a file was opened.
+fn sync_shared<'a>(files: impl Iterator<Item = &'a File>) -> Vec<bool> {
+    let files: Vec<_> = files.map(|file| (system::file_system(file), file)).collect();
+    let mut outcomes = BTreeMap::new();
+    let is_covered = |&(id, file): &(Option<u64>, &File)| {
+        *outcomes.entry(id).or_insert_with(|| {
+            id.is_some()
+                && files.iter().filter(|(other, _)| *other == id).count() >= MANY
+                && matches!(system::sync_file_system(file), Some(Ok(())))
+        })
+    };
+    files.iter().map(is_covered).collect()
+}
