@@ -3,7 +3,7 @@
 use crate::frame::{BLOCK, START, Sealer};
 use crate::options::Options;
 use crate::pipeline::{self, Job};
-use crate::{buffer::Buffer, error::Error, summary::Sizes};
+use crate::{base::Match, buffer::Buffer, error::Error, summary::Sizes};
 use std::io::{Read, Write};
 use std::mem;
 
@@ -12,9 +12,11 @@ impl Options {
     pub fn compress(&self, input: &[u8], output: &mut Vec<u8>) {
         let (mut encoder, mut sealer) = (self.encoder(), Sealer::default());
         let mut out = Buffer::reusing(mem::take(output));
+        let mut aligner = self.aligner();
         out.put(&START);
         for bytes in input.chunks(BLOCK) {
-            encoder.encode(bytes, &mut out);
+            // The blocks are right even if the base could not be read.
+            _ = encoder.encode_next(&mut aligner, bytes, &mut out);
         }
         sealer.seal(&mut out[START.len()..]);
         out.put(&sealer.end_mark());
@@ -70,18 +72,20 @@ impl Options {
         mut next: impl FnMut(&mut Buffer) -> Result<Option<&'a [u8]>, Error> + Send,
         mut writer: impl Write + Send,
     ) -> Result<Sizes, Error> {
-        let mut original = 0;
+        let (mut original, mut aligner) = (0, self.aligner());
         let read = |input: &mut Buffer| {
             let lent = next(input)?;
-            let size = lent.unwrap_or(input).len();
+            let bytes = lent.unwrap_or(input);
+            let (size, matches) = (bytes.len(), aligner.align(bytes)?);
             original += size as u64;
-            Ok((size > 0).then_some(Job { details: lent, size }))
+            Ok((size > 0).then_some(Job { details: (lent, matches), size }))
         };
         let new_worker = || {
             let mut encoder = self.encoder();
-            move |lent: Option<&[u8]>, input: &mut Buffer, output: &mut Buffer| {
-                encoder.encode(lent.unwrap_or(input), output);
-                Ok(())
+            move |(lent, matches): (Option<&[u8]>, Vec<Match>),
+                  input: &mut Buffer,
+                  output: &mut Buffer| {
+                encoder.encode(lent.unwrap_or(input), &matches, output)
             }
         };
         let (mut compressed, mut sealer) = (0, Sealer::default());
@@ -97,6 +101,6 @@ impl Options {
         })?;
         put(&sealer.end_mark())?;
         writer.flush().map_err(Error::Write)?;
-        Ok(Sizes { original, compressed })
+        Ok(Sizes { original, compressed, against_base: sealer.against_base })
     }
 }

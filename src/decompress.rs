@@ -128,12 +128,14 @@ impl Options {
         mut writer: impl Write + Send,
     ) -> Result<Sizes, Error> {
         let mut reader = Reader::new(reader, self.bounds);
+        let mut against_base = 0;
         // A bad checksum is found here, before another thread can start to wait for more input.
         let read = |payload: &mut Buffer| {
             let Some((header, part)) = next(&mut reader)? else {
                 return Ok(None);
             };
             reader.payload(&header, payload)?;
+            against_base += if header.split == Split::Base { part.len() as u64 } else { 0 };
             Ok(Some(Job { details: (header, part), size: header.size }))
         };
         let new_worker = || {
@@ -157,7 +159,7 @@ impl Options {
             original += bytes.len() as u64;
             writer.write_all(bytes).and_then(|()| writer.flush()).map_err(Error::Write)
         })?;
-        Ok(Sizes { original, compressed: reader.parser.offset() })
+        Ok(Sizes { original, compressed: reader.parser.offset(), against_base })
     }
 }
 

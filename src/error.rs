@@ -46,6 +46,43 @@ pub enum Error {
     /// The function given to [`Options::stop_when`](crate::Options::stop_when) ended the call.
     #[error("stopped on request")]
     Stopped,
+    /// The [`Base`](crate::Base) is missing, is not the right one, or cannot be read.
+    #[error(transparent)]
+    Base(#[from] BaseError),
+}
+
+/// What is wrong with the base in an [`Error::Base`].
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum BaseError {
+    /// The data was compressed against a base, and none was given.
+    #[error("the base is missing: this was compressed against a file of {size} bytes")]
+    #[non_exhaustive]
+    Missing {
+        /// The size of the base that is needed.
+        size: u64,
+    },
+    /// The base given is shorter than the one that is needed.
+    #[error(
+        "the base is shorter than the one this was compressed against: {size} bytes, not {expected}"
+    )]
+    #[non_exhaustive]
+    Shorter {
+        /// The size of the base given.
+        size: u64,
+        /// The size of the base that is needed.
+        expected: u64,
+    },
+    /// The bytes that a block needs of the base fail their checksum.
+    #[error("the base is different from the one this was compressed against")]
+    #[non_exhaustive]
+    Different {
+        /// How many bytes of the original come before that block.
+        original_offset: u64,
+    },
+    /// Reading the base failed.
+    #[error("cannot read the base")]
+    Read(#[source] io::Error),
 }
 
 /// What is wrong with the input of an [`Error::Invalid`].
@@ -97,6 +134,8 @@ impl From<Error> for io::Error {
     fn from(error: Error) -> Self {
         let kind = match error {
             Error::Read(inner) | Error::Write(inner) => return inner,
+            Error::Base(BaseError::Read(ref inner)) => inner.kind(),
+            Error::Base(_) => io::ErrorKind::InvalidInput,
             Error::Invalid { cause: Cause::Empty | Cause::Truncated, .. } => {
                 io::ErrorKind::UnexpectedEof
             }
@@ -131,6 +170,10 @@ pub(crate) enum Flaw {
     ContextList,
     NoSuchStream,
     StreamDrained,
+    ExtentCount,
+    ExtentLengths,
+    ExtentOutside,
+    Classes,
     Nesting,
     ListKind,
 }
@@ -157,6 +200,10 @@ impl From<Flaw> for Cause {
             Flaw::Nesting => "sparse streams are nested too deeply",
             Flaw::ListKind => "a list of numbers is of no known kind",
             Flaw::StreamDrained => "its context map drains a stream",
+            Flaw::ExtentCount => "it does not have 1 to 4,096 extents of the base",
+            Flaw::ExtentLengths => "the lengths of its extents do not add up",
+            Flaw::ExtentOutside => "an extent reaches past the end of the base",
+            Flaw::Classes => "its classes are too many or out of order",
         })
     }
 }

@@ -20,11 +20,13 @@
 //! | any parts of the original | [`read::Decoder`], by `Seek` or [`read_at`](read::Decoder::read_at) |
 //!
 //! [`Options`] has the same calls with a choice of level and threads, and extracts ranges.
+//! With a [`Base`], it stores a fine-tune or a checkpoint as its difference from another file.
 //! [`inspect`] summarises compressed data, and [`Tree`] is Huffman's algorithm on its own.
 //!
 //! With `default-features = false` the crate builds without the command line's dependencies.
 
 mod adapters;
+mod base;
 mod bits;
 mod buffer;
 mod compress;
@@ -34,7 +36,6 @@ mod frame;
 mod kernel;
 mod options;
 mod pipeline;
-#[allow(dead_code, unused_imports, reason = "no block kind has number lists yet")]
 mod segments;
 mod split;
 mod stream;
@@ -42,7 +43,8 @@ mod summary;
 mod tree;
 
 pub use adapters::{read, write};
-pub use error::{Cause, Error};
+pub use base::Base;
+pub use error::{BaseError, Cause, Error};
 pub use kernel::{Kernel, KernelError};
 pub use options::Options;
 pub use split::{Level, Split};

@@ -1,10 +1,12 @@
 //! The settings.
 
+use crate::base::{Aligner, Base};
 use crate::frame::{self, Bounds};
 use crate::{kernel::Kernel, pipeline::Control, split::Level};
 use std::sync::Arc;
 
-/// Settings for compressing and decompressing. Only the level changes the compressed bytes.
+/// Settings for compressing and decompressing. Only the level and the base change the compressed
+/// bytes.
 ///
 /// ```
 /// use huff::{Level, Options};
@@ -18,6 +20,7 @@ use std::sync::Arc;
 #[derive(Clone, Debug, Default)]
 pub struct Options {
     level: Level,
+    base: Option<Base>,
     pub(crate) control: Control,
     pub(crate) bounds: Bounds,
     kernel: Kernel,
@@ -34,6 +37,17 @@ impl Options {
     #[must_use]
     pub fn level(self, level: Level) -> Self {
         Self { level, ..self }
+    }
+
+    /// Sets a second file that the data resembles. Compressing then stores the differences from it
+    /// wherever they are smaller, and decompressing those needs the same base again. Data that
+    /// needs no base decompresses as usual. See [`Base`] for an example.
+    ///
+    /// Every call can then fail with [`Error::Base`](crate::Error::Base), except for
+    /// [`compress`](Self::compress), which does without what it cannot read of the base.
+    #[must_use]
+    pub fn base(self, base: Base) -> Self {
+        Self { base: Some(base), ..self }
     }
 
     /// Sets the most threads, or 0 for the default. No more than 64 are used, only one for less
@@ -92,11 +106,15 @@ impl Options {
         Self { reference, ..self }
     }
 
+    pub(crate) fn aligner(&self) -> Aligner {
+        Aligner::new(self.base.clone(), self.kernel)
+    }
+
     pub(crate) fn encoder(&self) -> frame::Encoder {
-        frame::Encoder::new(self.kernel, self.level)
+        frame::Encoder::new(self.kernel, self.level, self.base.clone())
     }
 
     pub(crate) fn decoder(&self) -> frame::Decoder {
-        frame::Decoder::new(self.kernel, self.reference)
+        frame::Decoder::new(self.kernel, self.reference, self.base.clone())
     }
 }

@@ -1,7 +1,7 @@
 //! What a call reports about compressed data: its sizes, and what its headers tell.
 
 use crate::frame::{Bounds, Reader};
-use crate::{error::Error, split::Split};
+use crate::{base, buffer::Buffer, error::Error, split::Split};
 use std::io::{Read, Seek};
 
 /// How many bytes went in and came out.
@@ -12,6 +12,9 @@ pub struct Sizes {
     pub original: u64,
     /// The bytes on the compressed side.
     pub compressed: u64,
+    /// How many of the original bytes are stored as differences from the [`Base`](crate::Base). If
+    /// this is 0 after compressing, the base did not help, and decompressing does not need it.
+    pub against_base: u64,
 }
 
 /// What [`inspect`] found.
@@ -26,6 +29,8 @@ pub struct Summary {
     pub frames: u64,
     /// One entry for each split that some block uses, in the order of first use.
     pub splits: Vec<SplitSummary>,
+    /// The size of the [`Base`](crate::Base) that decompressing needs, if it needs one.
+    pub base_size: Option<u64>,
 }
 
 /// The blocks that use one split.
@@ -43,7 +48,7 @@ pub struct SplitSummary {
 }
 
 /// Reads and checks every header, and hops over every payload unchecked: by seeking, or by reading
-/// where a seek fails.
+/// where a seek fails. Only the first block that needs a base is read, to learn the size of that.
 ///
 /// ```
 /// let mut packed = Vec::new();
@@ -59,8 +64,15 @@ pub struct SplitSummary {
 pub fn inspect(reader: impl Read + Seek) -> Result<Summary, Error> {
     let (mut reader, mut splits) =
         (Reader::new(reader, Bounds::default()), Vec::<SplitSummary>::new());
+    let mut base_size = None;
     while let Some(header) = reader.header()? {
-        reader.skip(&header)?;
+        if header.split == Split::Base && base_size.is_none() {
+            let mut payload = Buffer::default();
+            reader.payload(&header, &mut payload)?;
+            base_size = Some(base::stated_size(&payload).map_err(|flaw| header.fault(flaw))?);
+        } else {
+            reader.skip(&header)?;
+        }
         let index =
             splits.iter().position(|entry| entry.split == header.split).unwrap_or_else(|| {
                 splits.push(SplitSummary {
@@ -80,5 +92,6 @@ pub fn inspect(reader: impl Read + Seek) -> Result<Summary, Error> {
         compressed_size: reader.parser.offset(),
         frames: reader.parser.frames(),
         splits,
+        base_size,
     })
 }

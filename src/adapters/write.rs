@@ -59,7 +59,7 @@ impl<W: Write> Encoder<W> {
 
     /// Writes the last block and the end mark, and flushes. No input is taken after this.
     pub fn try_finish(&mut self) -> io::Result<()> {
-        self.frame.end();
+        self.frame.end()?;
         self.flush()
     }
 
@@ -120,7 +120,7 @@ impl<W: Write> Write for Encoder<W> {
             return Err(io::Error::other("cannot write to a finished encoder"));
         }
         if frame.input.len() == BLOCK {
-            frame.encode();
+            frame.encode()?;
         }
         frame.unsent.send(&mut self.writer)?;
         let len = bytes.len().min(BLOCK - frame.input.len());
@@ -129,7 +129,7 @@ impl<W: Write> Write for Encoder<W> {
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.frame.encode();
+        self.frame.encode()?;
         self.frame.unsent.send(&mut self.writer)?;
         self.writer.flush()
     }

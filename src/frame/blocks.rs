@@ -1,6 +1,7 @@
 //! Turns bytes into blocks, and a block into bytes.
 
 use super::{BLOCK, CHECK, END, END_MARK, HEADER, Header, chain, crc32c, sizes};
+use crate::base::{self, Base, Fault};
 use crate::error::Error;
 use crate::split::{self, Level, Split, Stretch};
 use crate::{buffer::Buffer, kernel::Kernel};
@@ -38,7 +39,7 @@ impl Encoder {
     }
 }
 
-fn put_block(size: usize, out: &mut Buffer, put_payload: impl FnOnce(&mut Buffer) -> Split) {
+pub fn put_block(size: usize, out: &mut Buffer, put_payload: impl FnOnce(&mut Buffer) -> Split) {
     let start = out.len();
     out.put(&[0; HEADER]);
     let split = put_payload(out);
@@ -53,6 +54,8 @@ fn put_block(size: usize, out: &mut Buffer, put_payload: impl FnOnce(&mut Buffer
 #[derive(Default)]
 pub struct Sealer {
     previous: [u8; CHECK],
+    /// The original bytes of the blocks so far that need the base.
+    pub against_base: u64,
 }
 
 impl Sealer {
@@ -61,7 +64,9 @@ impl Sealer {
             let (fields, check) = header.split_at_mut(HEADER - CHECK);
             self.previous = chain(self.previous, fields);
             check.copy_from_slice(&self.previous);
-            blocks = &mut rest[sizes(fields).1..];
+            let (size, payload_len) = sizes(fields);
+            self.against_base += if fields[0] == Split::Base as u8 { size as u64 } else { 0 };
+            blocks = &mut rest[payload_len..];
         }
     }
 
@@ -71,11 +76,17 @@ impl Sealer {
     }
 }
 
-pub struct Decoder(split::Decoder);
+pub struct Decoder {
+    alone: split::Decoder,
+    against: base::Decoder,
+}
 
 impl Decoder {
-    pub fn new(kernel: Kernel, reference: bool) -> Self {
-        Self(split::Decoder::new(kernel, reference))
+    pub fn new(kernel: Kernel, reference: bool, base: Option<Base>) -> Self {
+        Self {
+            alone: split::Decoder::new(kernel, reference),
+            against: base::Decoder::new(base, kernel, reference),
+        }
     }
 
     /// Appends a block's original bytes, or nothing. `payload` must have passed [`Header::verify`].
@@ -97,6 +108,15 @@ impl Decoder {
         payload: &[u8],
         out: &mut [u8],
     ) -> Result<(), Error> {
-        self.0.decode(header.split, payload, out).map_err(|flaw| header.fault(flaw))
+        if header.split != Split::Base {
+            return self
+                .alone
+                .decode(header.split, payload, out)
+                .map_err(|flaw| header.fault(flaw));
+        }
+        self.against.decode(payload, header.original_offset, out).map_err(|fault| match fault {
+            Fault::Block(flaw) => header.fault(flaw),
+            Fault::Base(error) => Error::Base(error),
+        })
     }
 }

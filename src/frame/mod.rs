@@ -4,11 +4,13 @@
 //! be dropped, repeated or moved without breaking the chain.
 
 mod blocks;
+mod chunks;
 mod index;
 mod parser;
 mod reader;
 
-pub use blocks::{Decoder, Encoder, Sealer};
+pub use blocks::{Decoder, Sealer};
+pub use chunks::Encoder;
 pub use index::Index;
 pub use parser::{Bounds, Parser};
 pub use reader::Reader;

@@ -8,6 +8,7 @@ mod ahead;
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
+mod base;
 #[cfg(target_arch = "aarch64")]
 mod neon;
 pub mod numbers;
@@ -23,6 +24,7 @@ mod transpose;
 mod unchecked;
 
 pub use ahead::{Ahead, Lines};
+pub use base::Needle;
 pub use profile::{LOG_ONE, Profile, n_log_n};
 
 use numbers::Numbers;
@@ -101,6 +103,17 @@ pub trait Primitives: Send + Sync {
 
     /// Undoes `transpose`.
     fn untranspose(&self, numbers: Numbers, planes: &[&[u8]], out: &mut [u8]);
+
+    /// Subtracts the number in `base` from each number of `width` bytes in `bytes`, and writes the
+    /// differences to `out`, zigzagged.
+    fn subtract_base(&self, width: usize, bytes: &[u8], base: &[u8], out: &mut [u8]);
+
+    /// Undoes `subtract_base`, in the place of `base`.
+    fn add_to_base(&self, width: usize, differences: &[u8], base: &mut [u8]);
+
+    /// Counts, for each place of `scores`, the bytes of `needle` that agree with `haystack` from
+    /// that place on. `haystack` must hold a whole needle at the last place.
+    fn likeness(&self, needle: &Needle, haystack: &[u8], scores: &mut [Group]);
 }
 
 /// A set of inner loops that this processor can run. All kernels write the same bytes.

@@ -23,11 +23,13 @@ pub enum Split {
     Contexts = 4,
     /// Like `Segments`, and some pieces have their commonest byte taken out.
     Sparse = 5,
+    /// Into the planes of its differences from a [`Base`](crate::Base).
+    Base = 7,
 }
 
 impl Split {
-    pub(crate) const ALL: [Self; 5] =
-        [Self::Stored, Self::Segments, Self::Planes, Self::Contexts, Self::Sparse];
+    pub(crate) const ALL: [Self; 6] =
+        [Self::Stored, Self::Segments, Self::Planes, Self::Contexts, Self::Sparse, Self::Base];
 
     /// The name in lower case, such as `"planes"`.
     pub fn name(self) -> &'static str {
@@ -37,6 +39,7 @@ impl Split {
             Self::Planes => "planes",
             Self::Contexts => "contexts",
             Self::Sparse => "sparse",
+            Self::Base => "base",
         }
     }
 }

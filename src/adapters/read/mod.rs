@@ -59,7 +59,7 @@ impl<R: Read> Read for Encoder<R> {
         let frame = &mut self.frame;
         if frame.unsent.rest().is_empty() && !frame.has_ended() && !out.is_empty() {
             frame.input.fill(&mut self.reader, BLOCK)?;
-            if frame.input.len() == BLOCK { frame.encode() } else { frame.end() }
+            if frame.input.len() == BLOCK { frame.encode()? } else { frame.end()? }
         }
         Ok(frame.unsent.read(out))
     }

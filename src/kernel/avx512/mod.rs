@@ -8,6 +8,7 @@
 
 mod count;
 
+use super::base::{self, Needle};
 use super::unchecked::{at, at_mut};
 use super::{
     Counts, GROUP, Group, Left, Lines, Mask, Primitives, Profile, numbers::Numbers, packed_room,
@@ -300,5 +301,17 @@ impl Primitives for Avx512 {
 
     fn untranspose(&self, numbers: Numbers, planes: &[&[u8]], out: &mut [u8]) {
         transpose::untranspose(*self, numbers, planes, out);
+    }
+
+    fn subtract_base(&self, width: usize, bytes: &[u8], base: &[u8], out: &mut [u8]) {
+        base::vector::subtract(*self, width, bytes, base, out);
+    }
+
+    fn add_to_base(&self, width: usize, differences: &[u8], base: &mut [u8]) {
+        base::vector::add(*self, width, differences, base);
+    }
+
+    fn likeness(&self, needle: &Needle, haystack: &[u8], scores: &mut [Group]) {
+        base::vector::likeness(*self, needle, haystack, scores);
     }
 }

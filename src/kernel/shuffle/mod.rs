@@ -4,6 +4,7 @@
 
 mod tables;
 
+use super::base::{self, Needle};
 use super::unchecked::{at, at_mut};
 use super::{
     Counts, GROUP, Group, Left, Lines, Mask, Primitives, Profile, numbers::Numbers, packed_room,
@@ -317,5 +318,17 @@ impl<S: Shuffles> Primitives for Shuffling<S> {
 
     fn untranspose(&self, numbers: Numbers, planes: &[&[u8]], out: &mut [u8]) {
         transpose::untranspose(self.0, numbers, planes, out);
+    }
+
+    fn subtract_base(&self, width: usize, bytes: &[u8], base: &[u8], out: &mut [u8]) {
+        base::vector::subtract(self.0, width, bytes, base, out);
+    }
+
+    fn add_to_base(&self, width: usize, differences: &[u8], base: &mut [u8]) {
+        base::vector::add(self.0, width, differences, base);
+    }
+
+    fn likeness(&self, needle: &Needle, haystack: &[u8], scores: &mut [Group]) {
+        base::vector::likeness(self.0, needle, haystack, scores);
     }
 }

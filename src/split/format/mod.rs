@@ -32,6 +32,7 @@ impl Decoder {
             Split::Segments | Split::Sparse => segments::decode(input, streams, out)?,
             Split::Planes => planes::decode(input, streams, scratch, out)?,
             Split::Contexts => contexts.decode(input, streams, scratch, out)?,
+            Split::Base => unreachable!("these blocks go to `base::Decoder`"),
         }
         if payload.is_empty() { Ok(()) } else { Err(Flaw::PayloadLong) }
     }

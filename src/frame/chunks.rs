@@ -1,0 +1,100 @@
+//! Turns a chunk of input into blocks: against the base where that helps, and otherwise alone.
+
+use super::HEADER;
+use super::blocks::{self, put_block};
+use crate::base::{self, Aligner, Base, Match, Part};
+use crate::split::{Level, Split};
+use crate::{buffer::Buffer, error::Error, kernel::Kernel};
+
+pub struct Encoder {
+    alone: blocks::Encoder,
+    against: Option<Box<base::Encoder>>,
+    level: Level,
+}
+
+impl Encoder {
+    pub fn new(kernel: Kernel, level: Level, base: Option<Base>) -> Self {
+        let against = base.map(|base| Box::new(base::Encoder::new(base, kernel, level)));
+        Self { alone: blocks::Encoder::new(kernel, level), against, level }
+    }
+
+    /// Aligns and encodes the next chunk. If the base cannot be read, the blocks are still
+    /// appended, and do without it.
+    pub fn encode_next(
+        &mut self,
+        aligner: &mut Aligner,
+        bytes: &[u8],
+        out: &mut Buffer,
+    ) -> Result<(), Error> {
+        let matches = aligner.align(bytes).map_err(Error::Base);
+        let encoded = matches.and_then(|matches| self.encode(bytes, &matches, out));
+        encoded.inspect_err(|_| self.alone.encode(bytes, out))
+    }
+
+    /// Appends the blocks for 1 to [`BLOCK`](super::BLOCK) bytes, or nothing if the base cannot be
+    /// read. Any thread can make them, and they are complete once they have passed the sealer.
+    pub fn encode(
+        &mut self,
+        bytes: &[u8],
+        matches: &[Match],
+        out: &mut Buffer,
+    ) -> Result<(), Error> {
+        let Self { alone, against, level } = self;
+        let parts = against.as_mut().map(|against| against.plan(bytes, matches));
+        let parts = parts.transpose()?.unwrap_or_default();
+        // A few bytes in common are not worth making the file depend on the base.
+        let helped: usize = parts.iter().map(|part| part.range.len()).sum();
+        let Some(against) = against.as_mut().filter(|_| helped > bytes.len() / 32) else {
+            alone.encode(bytes, out);
+            return Ok(());
+        };
+        let may_trust_sample = *level == Level::Fast || parts.iter().all(Part::is_copy);
+        let (start, mut done) = (out.len(), 0);
+        for part in parts {
+            let range = part.range.clone();
+            if done < range.start {
+                alone.encode(&bytes[done..range.start], out);
+            }
+            let block = out.len();
+            put_block(range.len(), out, |out| {
+                against.encode(bytes, part, out);
+                Split::Base
+            });
+            if out.len() - block < HEADER + range.len() {
+                done = range.end;
+            } else {
+                out.truncate(block);
+                done = range.start;
+            }
+        }
+        if done < bytes.len() {
+            alone.encode(&bytes[done..], out);
+        }
+        let len = out.len() - start;
+        if !(may_trust_sample && len < size_alone(alone, bytes, out) / 8 * 7) {
+            out.keep_shorter(start, |out| alone.encode(bytes, out));
+        }
+        Ok(())
+    }
+}
+
+/// A low estimate of what `bytes` take without a base, from coding a sample in the room of `out`.
+/// It is 0 where the sample would be too large a share to save time.
+fn size_alone(alone: &mut blocks::Encoder, bytes: &[u8], out: &mut Buffer) -> usize {
+    const PIECES: usize = 4;
+    const PIECE: usize = 8 << 10;
+    /// About what the header and the tables take, which would not grow with the input.
+    const FIXED: usize = 512;
+    if bytes.len() < 4 * PIECES * PIECE {
+        return 0;
+    }
+    // The pieces start at multiples of the widest number, so that the numbers stay in step.
+    let slots = bytes.chunks_exact(bytes.len() / PIECES / 8 * 8);
+    let sample =
+        slots.map(|slot| &slot[slot.len() / 16 * 8..][..PIECE]).collect::<Vec<_>>().concat();
+    let start = out.len();
+    alone.encode(&sample, out);
+    let coded = (out.len() - start).saturating_sub(FIXED);
+    out.truncate(start);
+    coded * (bytes.len() / sample.len())
+}
