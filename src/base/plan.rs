@@ -64,10 +64,14 @@ pub fn parts(
     parts
 }
 
+/// Where the verdicts of two runs that are joined differ, the numbers of the longer one count.
 fn join(runs: &mut Vec<Run>, belongs: impl Fn(&Run, &Run) -> bool) {
     runs.dedup_by(|next, kept| {
         let joins = kept.range.end == next.range.start && belongs(kept, next);
         if joins {
+            if next.range.len() > kept.range.len() && matches!(next.verdict, Verdict::Close(_)) {
+                kept.verdict = next.verdict;
+            }
             (kept.matches.end, kept.range.end) = (next.matches.end, next.range.end);
         }
         joins
@@ -103,17 +107,18 @@ fn judge(kernel: &dyn Primitives, input: &[u8], aligned: &[u8], found: &Match) -
         Some(known) => vec![known.after(found.range.start)],
         None => likely_numberings(&Sample::new(bytes, base)).to_vec(),
     };
-    let (mut alone, mut best) = (Cost::MAX, (Cost::MAX, numberings[0]));
+    let (mut alone, mut best) = (Cost::MAX, (Cost::MAX, Cost::MAX, numberings[0]));
     for numbering @ Numbering { width, lead } in numberings {
         let sample = Sample::new(&bytes[lead..][..bytes.len() - MAX_WIDTH], &base[lead..]);
-        let (plain, against) = sample.costs(kernel, width);
+        let (plain, against, tables) = sample.costs(kernel, width);
         alone = alone.min(plain);
-        // Wider numbers must clearly win, or noise would choose among equals.
-        if against < best.0 - best.0 / 32 {
-            best = (against, numbering);
+        // Wider numbers must clearly win and pay for their tables, or noise would choose.
+        let price = against + tables * sample.bytes.len() as Cost / bytes.len() as Cost;
+        if price < best.0 - best.0 / 32 {
+            best = (price, against, numbering);
         }
     }
-    let (against, Numbering { width, lead }) = best;
+    let (_, against, Numbering { width, lead }) = best;
     if against < alone - alone / 64 {
         Verdict::Close(Numbering::through(found.range.start + lead, width))
     } else {
@@ -155,16 +160,20 @@ impl Sample {
         Self { bytes: gather(bytes), base: gather(base) }
     }
 
-    /// What the planes of the numbers would cost, and what those of the differences would.
-    fn costs(&self, kernel: &dyn Primitives, width: usize) -> (Cost, Cost) {
+    /// What the planes of the numbers would cost, what those of the differences would, and what the
+    /// code tables of the latter would add.
+    fn costs(&self, kernel: &dyn Primitives, width: usize) -> (Cost, Cost, Cost) {
         let (mut differences, mut room) = (self.bytes.clone(), self.bytes.clone());
         kernel.subtract_base(width, &self.bytes, &self.base, &mut differences);
-        let mut cost = |bytes: &[u8], transform| -> Cost {
+        let mut cost = |bytes: &[u8], transform| {
             let mut planes: Vec<_> = room.chunks_mut(bytes.len() / width).collect();
             kernel.transpose(Numbers { width, transform }, bytes, &mut planes);
             let profiles = planes.iter().map(|plane| kernel.profile(&kernel.count(plane)));
-            profiles.map(|profile| profile.entropy() + profile.bias()).sum()
+            profiles.fold((0, 0), |(bits, tables), profile| {
+                (bits + profile.entropy() + profile.bias(), tables + profile.overhead())
+            })
         };
-        (cost(&self.bytes, Transform::Rotate), cost(&differences, Transform::None))
+        let (against, tables) = cost(&differences, Transform::None);
+        (cost(&self.bytes, Transform::Rotate).0, against, tables)
     }
 }

@@ -42,8 +42,10 @@ impl Encoder {
         let Self { alone, against, level } = self;
         let parts = against.as_mut().map(|against| against.plan(bytes, matches));
         let parts = parts.transpose()?.unwrap_or_default();
-        // A few bytes in common are not worth making the file depend on the base.
-        let helped: usize = parts.iter().map(|part| part.range.len()).sum();
+        // A few bytes in common, or mere padding, are not worth making the file depend on the base.
+        let pieces = parts.iter().map(|part| &bytes[part.range.clone()]);
+        let varied = pieces.filter(|piece| piece[1..] != piece[..piece.len() - 1]);
+        let helped: usize = varied.map(<[u8]>::len).sum();
         let Some(against) = against.as_mut().filter(|_| helped > bytes.len() / 32) else {
             alone.encode(bytes, out);
             return Ok(());

@@ -10,8 +10,9 @@ use std::{fmt, ops::Range};
 
 /// The bytes that hold the length.
 const PREFIX: usize = 8;
-/// A longer header is not read. This is room for some 60,000 tensors.
+/// A header that is longer, or has more tensors, is passed over.
 const MAX_JSON: u64 = 8 << 20;
+const MAX_TENSORS: usize = 50_000;
 /// No tensor ends further on, so that the distance between any two fits an `i64`.
 const MAX_OFFSET: u64 = 1 << 62;
 
@@ -98,8 +99,8 @@ impl<'de> Visitor<'de> for Tensors {
                 continue;
             }
             let Entry { dtype, shape, data_offsets: [start, end] } = map.next_value()?;
-            if start > end || end > MAX_OFFSET {
-                return Err(de::Error::custom("offsets out of range"));
+            if start > end || end > MAX_OFFSET || tensors.len() == MAX_TENSORS {
+                return Err(de::Error::custom("beyond the limits"));
             }
             let width = match &dtype[..] {
                 "F64" | "I64" | "U64" => 8,

@@ -157,7 +157,7 @@ impl Follower {
     fn track(&mut self, chunk: &Chunk, start: usize, go_far: bool) -> Result<Fit, BaseError> {
         let wanted = (self.expected / 2).max(LEAST_GAIN);
         let mut best = Fit::of(chunk, start, self.shift)?;
-        if best.gain() >= wanted {
+        if best.gain() >= wanted || best.agreeing == PROBE {
             return Ok(best);
         }
         best = best.or_better(Fit::of(chunk, start, 0)?);
