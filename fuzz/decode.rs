@@ -6,8 +6,10 @@
 #[path = "../tests/common/forge.rs"]
 mod forge;
 
-use huff::{Kernel, Options};
+use huff::{Base, Kernel, Options};
 use std::io::{Cursor, Read};
+
+const BASE: &[u8] = include_bytes!("../tests/golden/v1.1/base-model.safetensors");
 
 /// `file` with every checksum put right and its last payload cut to what is there, so that a
 /// mutation reaches the decoder.
@@ -26,21 +28,22 @@ fn resealed(file: &[u8]) -> Vec<u8> {
 }
 
 fn compare(file: &[u8]) {
+    let options = || Options::new().base(Base::from_bytes(BASE));
     let decode = |options: Options| {
         let mut back = Vec::new();
         let error = options.decompress(file, &mut back).err().map(|error| error.to_string());
         (back, error)
     };
-    let expected = decode(Options::new().reference(true));
+    let expected = decode(options().reference(true));
     for kernel in Kernel::available() {
-        assert!(decode(Options::new().kernel(kernel)) == expected, "{kernel:?} differs");
+        assert!(decode(options().kernel(kernel)) == expected, "{kernel:?} differs");
     }
 
     let mut back = Vec::new();
-    let error = Options::new().threads(1).decompress_stream(file, &mut back).err();
+    let error = options().threads(1).decompress_stream(file, &mut back).err();
     assert!((back, error.map(|error| error.to_string())) == expected, "the stream differs");
     let mut back = Vec::new();
-    let error = huff::read::Decoder::new(file).read_to_end(&mut back).err();
+    let error = huff::read::Decoder::with_options(file, &options()).read_to_end(&mut back).err();
     assert!((back, error.map(|error| error.to_string())) == expected, "the adapter differs");
     let summary = huff::inspect(Cursor::new(file));
     if let (original, None) = expected {

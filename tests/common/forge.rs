@@ -8,6 +8,7 @@ pub const STORED: u8 = 1;
 pub const SEGMENTS: u8 = 2;
 pub const PLANES: u8 = 3;
 pub const CONTEXTS: u8 = 4;
+pub const BASE: u8 = 7;
 
 #[derive(Clone)]
 pub struct Block {

@@ -3,6 +3,7 @@
 
 pub mod data;
 pub mod forge;
+pub mod models;
 
 /// The most original bytes in a block.
 pub const BLOCK: usize = 1 << 20;

@@ -8,18 +8,27 @@ pub struct Golden {
     pub name: String,
     pub packed: Vec<u8>,
     /// The original's size and CRC-32C.
-    original: (usize, u32),
+    pub original: (usize, u32),
 }
 
 impl Golden {
     pub fn is_one_frame(&self) -> bool {
         huff::inspect(std::io::Cursor::new(&self.packed)).unwrap().frames == 1
     }
+
+    pub fn needs_base(&self) -> bool {
+        self.name.starts_with("base-")
+    }
 }
 
-/// The files in the table of `golden/v1/README.md`, which must list them all.
+/// The files that need no base.
 pub fn all() -> Vec<Golden> {
-    let directory = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/golden/v1");
+    ["v1", "v1.1"].into_iter().flat_map(listed).filter(|golden| !golden.needs_base()).collect()
+}
+
+/// The files in the table of a release's `README.md`, which must list them all.
+pub fn listed(release: &str) -> Vec<Golden> {
+    let directory = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/golden").join(release);
     let table = fs::read_to_string(directory.join("README.md")).unwrap();
     let rows = table.lines().map(|line| line.split('|').map(str::trim).collect::<Vec<_>>());
     let files: Vec<_> = rows
@@ -30,7 +39,8 @@ pub fn all() -> Vec<Golden> {
             original: (cells[2].parse().unwrap(), u32::from_str_radix(cells[3], 16).unwrap()),
         })
         .collect();
-    assert_eq!(files.len() + 1, fs::read_dir(directory).unwrap().count());
+    let paths = fs::read_dir(directory).unwrap().map(|entry| entry.unwrap().path());
+    assert_eq!(files.len(), paths.filter(|path| path.extension() == Some("huf".as_ref())).count());
     files
 }
 

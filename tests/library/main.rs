@@ -3,6 +3,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod base;
 mod bounds;
 mod damage;
 mod frames;
