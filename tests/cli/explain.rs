@@ -7,12 +7,12 @@ use serde_json::Value;
 const FIRST: &str = "--freq a=5,b=9,c=12,d=13,e=16,f=45";
 const SECOND: &str = "--freq 'a=10 e=15 i=12 o=3 u=4 s=13 t=1'";
 
-fn explain(arguments: &str) -> String {
+pub fn explain(arguments: &str) -> String {
     Sandbox::new().ok(&format!("huff explain {arguments}"))
 }
 
 /// Each symbol with its code, and the whole object.
-fn codes(json: &str) -> (String, Value) {
+pub fn codes(json: &str) -> (String, Value) {
     let json: Value = serde_json::from_str(json).unwrap();
     let pair =
         |symbol: &Value| ["symbol", "code"].map(|key| symbol[key].as_str().unwrap()).join("=");
@@ -109,7 +109,7 @@ fn symbols_stay_text_in_every_format() {
     let view = |flags: &str| sandbox.ok(&format!("huff explain f {flags}"));
     let (json, svg, dot) = (view("--format json"), view("--format svg"), view("--format dot"));
     assert_eq!(codes(&json).0.replace(['0', '1', '=', ' '], ""), "\0\x1b\"&<\\");
-    for label in [">&lt;:1<", ">\":1<", ">&amp;:1<", r">\:1<", r">\x00:1<"] {
+    for label in [">'&lt;':1<", ">'\"':1<", ">'&amp;':1<", r">'\':1<", r">\x00:1<"] {
         assert!(svg.contains(label), "{label} in {svg}");
     }
     for label in [r#""<\n"#, r#""\"\n"#, r#""&amp;\n"#, r#""\\\n"#, r#""\\x00\n"#] {

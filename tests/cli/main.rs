@@ -5,6 +5,7 @@
 mod common;
 
 mod commands;
+mod exercises;
 mod explain;
 mod frequencies;
 mod habits;
@@ -12,6 +13,7 @@ mod interruptions;
 mod neighbours;
 mod safety;
 mod scale;
+mod shapes;
 mod system;
 mod terminal;
 

@@ -1,39 +1,63 @@
 //! The flags of `huff explain`.
 
+use super::Usage;
+use crate::cli::terminal::text;
 use clap::{Args, ValueEnum};
 use std::{ffi::OsString, path::PathBuf};
 
 pub const EXAMPLES: &str = "Examples:
-  huff explain --freq 'a=5,b=9,c=12,d=13,e=16,f=45' --steps --tree
-  huff explain --freq 'sun 50%; rain 25%; fog 25%' --format json
+  huff explain --freq 'a=5 b=9 c=12 d=13 e=16 f=45' --steps --tree
+  huff explain --freq '0.4, 0.2, 0.2, 0.1, 0.1' --ties min-variance
+  huff explain --freq '0.9 0.1' --blocks 2
+  huff explain --freq table.csv --format json
+  huff explain --codes 'a=0 b=10 c=110 d=111' --decode 010110
   huff explain --text abracadabra --encode cab
   huff explain novel.txt --format svg > tree.svg";
 
+const INPUT: &str = "What to code";
+const RULES: &str = "How to build the code";
+const OUTPUT: &str = "What to print";
+
 #[derive(Args)]
 pub struct Arguments {
-    /// A file whose bytes are the symbols; none, or -, is stdin
-    #[arg(group = "input")]
+    /// Count the bytes of this file. With no input at all, or with -, count those of stdin
     pub file: Option<PathBuf>,
-    /// A text whose characters are the symbols
-    #[arg(long, group = "input", allow_hyphen_values = true)]
+    /// The words of a list or a text that was not put in quotes.
+    #[arg(hide = true)]
+    stray: Vec<PathBuf>,
+    /// Count the characters of this text
+    #[arg(long, help_heading = INPUT, allow_hyphen_values = true, conflicts_with = "freq")]
     pub text: Option<String>,
-    /// Symbols with counts or probabilities, such as 'a=5,b=9'; - reads them from stdin
-    #[arg(long, group = "input", value_name = "LIST", allow_hyphen_values = true)]
-    pub freq: Vec<String>,
+    /// Take counts or probabilities: pairs such as 'a=5 b=9', a pasted table, or bare numbers.
+    /// LIST may also name a file that holds them, or be - for stdin
+    #[arg(long, help_heading = INPUT, value_name = "LIST", allow_hyphen_values = true)]
+    pub freq: Vec<OsString>,
+    /// Use this code, such as 'a=0 b=10 c=11', and do not build one. LIST is read as for --freq
+    #[arg(long, help_heading = RULES, value_name = "LIST", allow_hyphen_values = true, conflicts_with_all = ["steps", "ties", "blocks"])]
+    pub codes: Vec<OsString>,
+    /// Which of two nodes of equal weight is merged first
+    #[arg(long, help_heading = RULES, value_name = "RULE", value_enum, default_value_t = Ties::MergedFirst)]
+    pub ties: Ties,
+    /// Give a code to each block of N symbols, taking the symbols as independent
+    #[arg(long, help_heading = RULES, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u8).range(1..))]
+    pub blocks: u8,
+    /// The bit on the left branch, which leads to the lighter node: 0 or 1
+    #[arg(long, help_heading = RULES, value_name = "BIT", default_value_t = 0, value_parser = clap::value_parser!(u8).range(0..=1))]
+    pub left: u8,
     /// Also show each round of the algorithm
-    #[arg(long)]
+    #[arg(long, help_heading = OUTPUT)]
     pub steps: bool,
     /// Also draw the tree
-    #[arg(long)]
+    #[arg(long, help_heading = OUTPUT)]
     pub tree: bool,
-    /// What to print
-    #[arg(long, value_enum, default_value_t = Format::Text)]
+    /// The table as text or JSON, or the tree as an SVG picture or for Graphviz
+    #[arg(long, help_heading = OUTPUT, value_enum, default_value_t = Format::Text)]
     pub format: Format,
     /// Print only the bits of this message
-    #[arg(long, value_name = "TEXT", allow_hyphen_values = true, conflicts_with_all = ["steps", "tree", "format"])]
+    #[arg(long, help_heading = OUTPUT, value_name = "TEXT", allow_hyphen_values = true, conflicts_with_all = ["steps", "tree", "format"])]
     pub encode: Option<OsString>,
     /// Print only the message that these bits spell
-    #[arg(long, value_name = "BITS", conflicts_with_all = ["steps", "tree", "format", "encode"])]
+    #[arg(long, help_heading = OUTPUT, value_name = "BITS", conflicts_with_all = ["steps", "tree", "format", "encode"])]
     pub decode: Option<String>,
 }
 
@@ -43,4 +67,48 @@ pub enum Format {
     Json,
     Svg,
     Dot,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Ties {
+    /// A merged node goes before a symbol
+    MergedFirst,
+    /// A symbol goes before a merged node, which makes the lengths as even as they can be
+    MinVariance,
+}
+
+impl Arguments {
+    /// Refuses what clap's own rules cannot express.
+    pub fn check(&self) -> Result<(), Usage> {
+        if self.format != Format::Text && self.steps || self.format == Format::Json && self.tree {
+            return Err(Usage(
+                "--steps and --tree are drawn as text, and do not go with that --format".into(),
+            ));
+        }
+        let Some(file) = &self.file else {
+            return Ok(());
+        };
+        // A code may go with a file, which it is then measured on.
+        let is_rest_of_codes = !file.exists() && file.to_string_lossy().contains(['=', ':']);
+        let (flag, value) = match (&self.text, self.freq.last(), self.codes.last()) {
+            (Some(value), ..) => ("--text", text::name(value)),
+            (_, Some(value), _) => ("--freq", text::name(value)),
+            (.., Some(value)) if is_rest_of_codes || !self.stray.is_empty() => {
+                ("--codes", text::name(value))
+            }
+            _ if self.stray.is_empty() => return Ok(()),
+            _ => {
+                let advice = "for a text use --text, and for counts --freq, with quotes";
+                return Err(Usage(format!("explain takes one FILE; {advice}")));
+            }
+        };
+        let rest: Vec<_> = [file].into_iter().chain(&self.stray).map(text::name).collect();
+        Err(Usage(match file.exists() {
+            true => format!("{flag} does not go with a FILE; give only one of them"),
+            false => format!(
+                "{flag} takes one argument, so put it in quotes: {flag} \"{value} {}\"",
+                rest.join(" ")
+            ),
+        }))
+    }
 }

@@ -16,6 +16,11 @@ pub fn failure(error: &anyhow::Error) {
     say(&format!("huff: {error:#}"));
 }
 
+/// Tells how `name` was understood.
+pub fn note(name: &str, note: &str) {
+    say(&format!("huff: {name}: {note}"));
+}
+
 /// Does `work` on every item, and reports each failure without stopping.
 pub fn each<T>(
     items: impl IntoIterator<Item = Result<T>>,

@@ -1,35 +1,40 @@
 //! Symbols, their weights and their code: what every view shows.
 
-use super::{freq::List, number::Unit};
-use crate::cli::terminal::text;
-use huff::{Node, Tree};
-use std::{cmp::Reverse, collections::BTreeMap};
+use super::merges;
+use super::number::{Form, Unit};
+use super::source::{Alphabet, Kind, Source};
+use crate::cli::{args::explain::Ties, terminal::text};
+use anyhow::{Context, Result};
+use huff::Node;
+use std::cmp::Reverse;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Alphabet {
-    Bytes,
-    Characters,
-    Labels,
-}
+/// What every view shows in place of a code without symbols.
+pub const EMPTY: &str = "The input is empty, so there is no code to build.";
 
 pub struct Symbol {
     pub bytes: Vec<u8>,
-    pub weight: u64,
+    pub weight: u128,
     /// In the digits 0 and 1.
     pub code: String,
+}
+
+struct Fork {
+    /// Where the bits 0 and 1 lead. A given code may leave one of them unused.
+    children: [Option<Node>; 2],
+    weight: u128,
 }
 
 pub struct Code {
     pub alphabet: Alphabet,
     pub unit: Unit,
-    /// The leaves, in the order of their bytes, which is the order that breaks ties.
+    /// The leaves, in the order of the alphabet.
     pub symbols: Vec<Symbol>,
     /// The symbols of weight 0, which get no code.
     pub unused: Vec<Vec<u8>>,
-    /// `None` if there are no symbols.
-    tree: Option<Tree>,
-    /// The weight of the node made in each round.
-    sums: Vec<u64>,
+    /// The inner nodes, each after its children.
+    forks: Vec<Fork>,
+    /// The bit of the branches that are drawn on the left.
+    left_bit: usize,
 }
 
 /// A symbol as text that is safe to print, and that cannot be mistaken for a gap.
@@ -38,89 +43,135 @@ pub fn show(symbol: &[u8]) -> String {
     if shown.contains(' ') { format!("'{shown}'") } else { shown }
 }
 
+/// The same, with quotes around punctuation too, which would run into a weight beside it.
+fn show_apart(symbol: &[u8]) -> String {
+    let shown = text::escape(symbol);
+    match shown.contains([' ', ':']) || !shown.contains(char::is_alphanumeric) {
+        true if shown.contains('\'') => format!("\"{shown}\""),
+        true => format!("'{shown}'"),
+        false => shown,
+    }
+}
+
 impl Code {
-    pub fn of_bytes(counts: &[u64; 256]) -> Self {
-        let present = (0..=255).zip(counts).filter(|&(_, &count)| count > 0);
-        Self::new(Alphabet::Bytes, Unit::COUNT, present.map(|(byte, &count)| (vec![byte], count)))
-    }
-
-    pub fn of_text(text: &str) -> Self {
-        let mut counts = BTreeMap::new();
-        for c in text.chars() {
-            *counts.entry(c).or_default() += 1;
+    /// Huffman's code for `source`.
+    pub fn build(source: Source, ties: Ties, left_bit: usize) -> Self {
+        let Source { alphabet, unit, weights, unused } = source;
+        let symbol =
+            |(index, &weight)| Symbol { bytes: alphabet.spell(index), weight, code: String::new() };
+        let symbols = weights.iter().enumerate().map(symbol).collect();
+        let mut code = Self { alphabet, unit, symbols, unused, forks: Vec::new(), left_bit };
+        let mut rounds: Vec<_> =
+            merges::rounds(&weights, ties).into_iter().map(|nodes| nodes.map(Some)).collect();
+        // A lone symbol hangs under a root of its own, so that its code is a branch.
+        rounds.extend((weights.len() == 1).then_some([Some(Node::Leaf(0)), None]));
+        for mut children in rounds {
+            children.rotate_left(left_bit);
+            code.add_fork(children);
         }
-        Self::new(
-            Alphabet::Characters,
-            Unit::COUNT,
-            counts.into_iter().map(|(c, count)| (String::from(c).into(), count)),
-        )
-    }
-
-    pub fn of_list(list: List) -> Self {
-        Self::new(
-            Alphabet::Labels,
-            list.unit,
-            list.weights.into_iter().map(|(label, weight)| (label.into(), weight)),
-        )
-    }
-
-    fn new(alphabet: Alphabet, unit: Unit, weighted: impl Iterator<Item = (Vec<u8>, u64)>) -> Self {
-        let (used, unused): (Vec<_>, Vec<_>) = weighted.partition(|&(_, weight)| weight > 0);
-        let tree = Tree::new(&used.iter().map(|&(_, weight)| weight).collect::<Vec<_>>());
-        let codes = tree
-            .iter()
-            .flat_map(Tree::codes)
-            .map(|bits| bits.iter().map(|&bit| if bit { '1' } else { '0' }).collect());
-        let symbols = used
-            .into_iter()
-            .zip(codes)
-            .map(|((bytes, weight), code)| Symbol { bytes, weight, code })
-            .collect();
-        let unused = unused.into_iter().map(|(bytes, _)| bytes).collect();
-        let mut code = Self { alphabet, unit, symbols, unused, tree, sums: Vec::new() };
-        while let Some([left, right]) = code.children(Node::Merged(code.sums.len())) {
-            code.sums.push(code.weight(left) + code.weight(right));
+        let mut pending = Vec::from_iter(code.root().map(|root| (root, String::new())));
+        while let Some((node, path)) = pending.pop() {
+            let branches = code.branches(node).into_iter();
+            pending.extend(branches.map(|(bit, child)| (child, format!("{path}{bit}"))));
+            if let Node::Leaf(leaf) = node {
+                code.symbols[leaf].code = path;
+            }
         }
         code
     }
 
-    /// The root. A lone symbol hangs under a root of its own, so that its code `0` is a branch.
-    pub fn root(&self) -> Option<Node> {
-        self.tree.as_ref().map(|_| Node::Merged(self.sums.len().saturating_sub(1)))
-    }
-
-    /// The two nodes that a round merged.
-    pub fn children(&self, node: Node) -> Option<[Node; 2]> {
-        self.tree.as_ref()?.children(node)
-    }
-
-    /// What the bits 0 and 1 lead to from `node`.
-    pub fn branches(&self, node: Node) -> Vec<Node> {
-        match node {
-            Node::Leaf(_) => Vec::new(),
-            Node::Merged(_) => self.children(node).map_or(vec![Node::Leaf(0)], Vec::from),
-        }
-    }
-
-    pub fn weight(&self, node: Node) -> u64 {
-        match node {
-            Node::Leaf(leaf) => self.symbols[leaf].weight,
-            Node::Merged(round) => {
-                self.sums.get(round).copied().unwrap_or_else(|| self.symbols[0].weight)
+    /// A prefix code, sorted by symbol, with the weights of `source` if there is one.
+    pub fn given(
+        codes: Vec<(String, String)>,
+        source: Option<Source>,
+        left_bit: usize,
+    ) -> Result<Self> {
+        let symbol = |(label, code): (String, _)| Symbol { bytes: label.into(), weight: 0, code };
+        let mut symbols: Vec<_> = codes.into_iter().map(symbol).collect();
+        let mut unit = Unit::COUNT;
+        if let Some(source) = source {
+            unit = source.unit;
+            for (letter, weight) in source.alphabet.letters.iter().zip(source.weights) {
+                let leaf = symbols.binary_search_by(|symbol| symbol.bytes.cmp(letter)).ok();
+                let lacks_code = || format!("'{}' occurs, but has no code", text::escape(letter));
+                symbols[leaf.with_context(lacks_code)?].weight = weight;
             }
         }
+        let letters = symbols.iter().map(|symbol| symbol.bytes.clone()).collect();
+        let alphabet = Alphabet::new(Kind::Labels, letters);
+        let mut leaves: Vec<_> = (0..symbols.len()).collect();
+        leaves.sort_by_key(|&leaf| &symbols[leaf].code);
+        let mut code =
+            Self { alphabet, unit, symbols, unused: Vec::new(), forks: Vec::new(), left_bit };
+        code.grow(&leaves, 0);
+        Ok(code)
     }
 
+    /// The subtree of `leaves`, which are sorted by code and share their first `depth` bits.
+    fn grow(&mut self, leaves: &[usize], depth: usize) -> Option<Node> {
+        let bit = |&leaf: &usize| self.symbols[leaf].code.as_bytes().get(depth).copied();
+        if bit(leaves.first()?).is_none() {
+            return Some(Node::Leaf(leaves[0]));
+        }
+        let (zeros, ones) = leaves.split_at(leaves.partition_point(|leaf| bit(leaf) == Some(b'0')));
+        let children = [zeros, ones].map(|leaves| self.grow(leaves, depth + 1));
+        self.add_fork(children);
+        self.root()
+    }
+
+    fn add_fork(&mut self, children: [Option<Node>; 2]) {
+        let weight = children.iter().flatten().map(|&child| self.weight(child)).sum();
+        self.forks.push(Fork { children, weight });
+    }
+
+    /// `None` if there are no symbols.
+    pub fn root(&self) -> Option<Node> {
+        self.forks.len().checked_sub(1).map(Node::Merged)
+    }
+
+    /// Where `bit` leads from `node`.
+    pub fn child(&self, node: Node, bit: usize) -> Option<Node> {
+        match node {
+            Node::Leaf(_) => None,
+            Node::Merged(fork) => self.forks.get(fork)?.children[bit],
+        }
+    }
+
+    /// The branches of `node` from left to right, each with its bit.
+    pub fn branches(&self, node: Node) -> Vec<(usize, Node)> {
+        let bits = [self.left_bit, 1 - self.left_bit].into_iter();
+        bits.filter_map(|bit| Some((bit, self.child(node, bit)?))).collect()
+    }
+
+    pub fn weight(&self, node: Node) -> u128 {
+        match node {
+            Node::Leaf(leaf) => self.symbols[leaf].weight,
+            Node::Merged(fork) => self.forks[fork].weight,
+        }
+    }
+
+    /// Whether there are weights, which a given code need not have.
+    pub fn has_weights(&self) -> bool {
+        self.root_weight() > 0
+    }
+
+    /// Whether the weights are whole numbers, however they were written.
+    pub fn has_counts(&self) -> bool {
+        self.unit.denominator == 1 && self.unit.form != Form::Percent
+    }
+
+    /// Empty if there are no weights.
     pub fn show_weight(&self, node: Node) -> String {
-        self.unit.show(self.weight(node).into())
+        if self.has_weights() { self.unit.show(self.weight(node)) } else { String::new() }
     }
 
     /// A node's weight, after its symbol if it is a leaf.
     pub fn label(&self, node: Node) -> String {
         match node {
-            Node::Leaf(leaf) => {
-                format!("{}:{}", show(&self.symbols[leaf].bytes), self.show_weight(node))
+            Node::Leaf(leaf) if self.has_weights() => {
+                format!("{}:{}", show_apart(&self.symbols[leaf].bytes), self.show_weight(node))
             }
+            Node::Leaf(leaf) => show(&self.symbols[leaf].bytes),
             Node::Merged(_) => self.show_weight(node),
         }
     }
@@ -132,28 +183,18 @@ impl Code {
         symbols
     }
 
+    /// The sum of all weights, in the code's unit.
+    pub fn root_weight(&self) -> u128 {
+        self.forks.last().map_or(0, |root| root.weight)
+    }
+
+    /// The sum of all counts, which for a file is its size.
     pub fn total_weight(&self) -> u64 {
-        self.root().map_or(0, |root| self.weight(root))
+        (self.root_weight() / self.unit.denominator) as u64
     }
 
     /// The sum of weight times code length.
     pub fn total_bits(&self) -> u128 {
-        self.symbols
-            .iter()
-            .map(|symbol| u128::from(symbol.weight) * symbol.code.len() as u128)
-            .sum()
-    }
-
-    pub fn average_bits(&self) -> f64 {
-        self.total_bits() as f64 / self.total_weight().max(1) as f64
-    }
-
-    pub fn entropy_bits(&self) -> f64 {
-        let total = self.total_weight() as f64;
-        let terms = self
-            .symbols
-            .iter()
-            .map(|symbol| symbol.weight as f64 / total * (total / symbol.weight as f64).log2());
-        terms.fold(0.0, |sum, term| sum + term)
+        self.symbols.iter().map(|symbol| symbol.weight * symbol.code.len() as u128).sum()
     }
 }

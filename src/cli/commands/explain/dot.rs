@@ -1,7 +1,6 @@
 //! `--format dot`: the tree for Graphviz.
 
-use super::EMPTY;
-use super::code::{Code, show};
+use super::code::{Code, EMPTY, show};
 use huff::Node;
 use std::io::{self, Write};
 
@@ -29,19 +28,16 @@ pub fn write(code: &Code, out: &mut dyn Write) -> io::Result<()> {
                     .replace('\\', "\\\\")
                     .replace('"', "\\\"")
                     .replace('&', "&amp;");
-                writeln!(
-                    out,
-                    "  {} [shape=box, label=\"{label}\\n{weight}\\n{}\"];",
-                    id(node),
-                    symbol.code
-                )?;
+                let weight = if weight.is_empty() { weight } else { weight + "\\n" };
+                let label = format!("{label}\\n{weight}{}", symbol.code);
+                writeln!(out, "  {} [shape=box, label=\"{label}\"];", id(node))?;
             }
         }
         let branches = code.branches(node);
-        for (bit, &child) in branches.iter().enumerate() {
+        for &(bit, child) in &branches {
             writeln!(out, "  {} -> {} [label=\"{bit}\"];", id(node), id(child))?;
         }
-        pending.extend(branches.into_iter().rev());
+        pending.extend(branches.into_iter().rev().map(|(_, child)| child));
     }
     writeln!(out, "}}")
 }

@@ -1,30 +1,36 @@
 //! `--encode` and `--decode`: a message to its bits, and back.
 
-use super::code::{Alphabet, Code, show};
+use super::code::{Code, show};
+use super::source::{Alphabet, Kind};
 use crate::cli::terminal::text;
 use anyhow::{Context, Result, bail, ensure};
 use huff::Node;
-
-/// Symbols of several characters stand apart in a message, as words do, unless the blank that would
-/// part them is a symbol itself.
-fn has_words(code: &Code) -> bool {
-    let is_word = |bytes: &[u8]| String::from_utf8_lossy(bytes).chars().nth(1).is_some();
-    code.symbols.iter().any(|symbol| is_word(&symbol.bytes))
-        && code.symbols.iter().all(|symbol| symbol.bytes != b" ")
-}
 
 fn is_gap(byte: &u8) -> bool {
     byte.is_ascii_whitespace() || b",;".contains(byte)
 }
 
 pub fn encode(code: &Code, message: &[u8]) -> Result<String> {
+    let (letters, block) = (letters(&code.alphabet, message)?, code.alphabet.block);
+    ensure!(
+        letters.len().is_multiple_of(block),
+        "the message has {}, which is not a whole number of blocks of {block}",
+        text::counted(letters.len() as u64, "symbol")
+    );
+    let base = code.alphabet.letters.len();
+    let leaf = |block: &[usize]| block.iter().fold(0, |leaf, letter| leaf * base + letter);
+    Ok(letters.chunks(block).map(|block| &code.symbols[leaf(block)].code[..]).collect())
+}
+
+/// Cuts `message` into letters of the alphabet, and gives their indices.
+fn letters(alphabet: &Alphabet, message: &[u8]) -> Result<Vec<usize>> {
     let find =
-        |bytes: &[u8]| code.symbols.binary_search_by(|symbol| symbol.bytes[..].cmp(bytes)).ok();
-    let longest = code.symbols.iter().map(|symbol| symbol.bytes.len()).max().unwrap_or(0);
-    let (words, mut bits, mut rest) = (has_words(code), String::new(), message);
+        |bytes: &[u8]| alphabet.letters.binary_search_by(|letter| letter[..].cmp(bytes)).ok();
+    let longest = alphabet.letters.iter().map(Vec::len).max().unwrap_or(0);
+    let (words, mut letters, mut rest) = (alphabet.has_words, Vec::new(), message);
     while !rest.is_empty() {
-        let first_len = match code.alphabet {
-            Alphabet::Bytes => 1,
+        let first_len = match alphabet.kind {
+            Kind::Bytes => 1,
             _ if words => rest.iter().position(is_gap).unwrap_or(rest.len()).max(1),
             _ => rest[..rest.len().min(4)]
                 .utf8_chunks()
@@ -37,8 +43,8 @@ pub fn encode(code: &Code, message: &[u8]) -> Result<String> {
             .rev()
             .filter(|&len| !words || rest.get(len).is_none_or(is_gap));
         match lens.find_map(|len| Some((len, find(&rest[..len])?))) {
-            Some((len, leaf)) => {
-                bits += &code.symbols[leaf].code;
+            Some((len, letter)) => {
+                letters.push(letter);
                 rest = &rest[rest.len().min(len + usize::from(words))..];
             }
             None if words && is_gap(&rest[0]) => rest = &rest[1..],
@@ -51,10 +57,10 @@ pub fn encode(code: &Code, message: &[u8]) -> Result<String> {
             }
         }
     }
-    Ok(bits)
+    Ok(letters)
 }
 
-/// Walks the tree: left for 0, right for 1, and back to the root from each leaf.
+/// Walks the tree: along the branch of each bit, and back to the root from each leaf.
 pub fn decode(code: &Code, bits: &str) -> Result<Vec<u8>> {
     let (mut symbols, mut path, mut node) = (Vec::new(), String::new(), code.root());
     for digit in bits.chars().filter(|&c| !c.is_whitespace() && c != '_') {
@@ -62,14 +68,14 @@ pub fn decode(code: &Code, bits: &str) -> Result<Vec<u8>> {
             .to_digit(2)
             .with_context(|| format!("'{}' is not a bit", show(String::from(digit).as_bytes())))?;
         path.push(digit);
-        node = node.and_then(|node| code.branches(node).get(bit as usize).copied());
+        node = node.and_then(|node| code.child(node, bit as usize));
         if let Node::Leaf(leaf) = node.with_context(|| format!("no code starts with {path}"))? {
             symbols.push(&code.symbols[leaf].bytes[..]);
             path.clear();
             node = code.root();
         }
     }
-    let done = text::counted(symbols.len() as u64, "symbol");
+    let done = text::counted((symbols.len() * code.alphabet.block) as u64, "symbol");
     ensure!(path.is_empty(), "the bits end inside a code: {path} is left over after {done}");
-    Ok(symbols.join(if has_words(code) { &b" "[..] } else { &[] }))
+    Ok(symbols.join(code.alphabet.gap()))
 }

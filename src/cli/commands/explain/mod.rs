@@ -3,69 +3,57 @@
 mod code;
 mod dot;
 mod file;
-mod freq;
 mod json;
+mod list;
+mod merges;
 mod message;
 mod number;
+mod operand;
 mod outline;
+mod source;
 mod steps;
 mod svg;
 mod table;
+mod totals;
 
 use crate::cli::args::Usage;
 use crate::cli::args::explain::{Arguments, Format};
-use crate::cli::files::input::{Input, STANDARD};
+use crate::cli::files::input::{Input, STANDARD, refuse_stdout_among};
 use crate::cli::terminal::{print, text};
 use anyhow::{Context, Result, anyhow, ensure};
-use code::Code;
+use code::{Code, EMPTY};
+use file::Survey;
 use huff::Kernel;
-use std::io::{self, IsTerminal, Read};
+use source::Source;
+use std::io::{self, IsTerminal};
 use std::path::Path;
 
-const EMPTY: &str = "The input is empty, so there is no code to build.";
-/// The longest list of frequencies that is read from stdin.
-const LONGEST_LIST: u64 = 16 << 20;
-
 pub fn run(arguments: &Arguments, kernel: Kernel) -> Result<()> {
-    if arguments.format != Format::Text && arguments.steps
-        || arguments.format == Format::Json && arguments.tree
-    {
-        return Err(Usage(
-            "--steps and --tree are drawn as text, and do not go with that --format".into(),
-        )
-        .into());
-    }
+    arguments.check()?;
     let has_message = arguments.encode.is_some() || arguments.decode.is_some();
     let mut survey = None;
-    let code = if let Some(text) = &arguments.text {
-        Code::of_text(text)
+    let source = if let Some(text) = &arguments.text {
+        Some(Source::of_text(text))
     } else if !arguments.freq.is_empty() {
-        let lists = arguments
-            .freq
-            .iter()
-            .map(|list| if list == STANDARD { read_list() } else { Ok(list.clone()) });
-        let list = freq::parse(&lists.collect::<Result<Vec<_>>>()?.join("\n"));
-        Code::of_list(list.map_err(|cause| anyhow!("--freq: {}", text::name(cause)))?)
-    } else {
-        let path = arguments.file.as_deref().unwrap_or(Path::new(STANDARD));
-        let input = Input::open(path).map_err(|error| match path.extension() {
-            None if arguments.file.is_some() && !path.exists() => {
-                anyhow!("{error:#}; for a text use --text, and for counts --freq")
-            }
-            _ => error,
-        })?;
-        if arguments.file.is_none() && input.file.is_terminal() {
-            return Err(Usage(
-                "name a FILE, or give --text or --freq; see `huff explain --help`".into(),
-            )
-            .into());
-        }
+        let (symbols, unit) = operand::read("--freq", &arguments.freq, list::weights::parse)?;
+        Some(Source::of_list(symbols, unit))
+    } else if arguments.file.is_some() || arguments.codes.is_empty() {
         let shows_table = arguments.format == Format::Text && !has_message;
-        survey = shows_table.then(|| file::Survey::new(kernel));
-        Code::of_bytes(
-            &file::count(&input.file, survey.as_mut())
-                .with_context(|| format!("{}: cannot read", input.name))?,
-        )
+        survey = (shows_table && arguments.blocks == 1).then(|| Survey::new(kernel));
+        Some(count_bytes(arguments.file.as_deref(), survey.as_mut())?)
+    } else {
+        None
+    };
+    let left_bit = arguments.left.into();
+    let code = match source {
+        Some(source) if arguments.codes.is_empty() => {
+            let source = source.in_blocks(arguments.blocks.into()).context("--blocks")?;
+            Code::build(source, arguments.ties, left_bit)
+        }
+        _ => {
+            let codes = operand::read("--codes", &arguments.codes, list::codes::parse)?;
+            Code::given(codes, source, left_bit).context("--codes")?
+        }
     };
 
     ensure!(!has_message || !code.symbols.is_empty(), "the input is empty, so there is no code");
@@ -86,7 +74,7 @@ pub fn run(arguments: &Arguments, kernel: Kernel) -> Result<()> {
         Format::Text if code.symbols.is_empty() => writeln!(out, "{EMPTY}"),
         Format::Text => {
             if arguments.steps {
-                steps::write(&code, out)?;
+                steps::write(&code, arguments.ties, out)?;
             }
             if arguments.tree {
                 outline::write(&code, out)?;
@@ -97,25 +85,20 @@ pub fn run(arguments: &Arguments, kernel: Kernel) -> Result<()> {
     })
 }
 
-/// A list of frequencies from stdin, in UTF-8 or in the UTF-16 that Windows programs save.
-fn read_list() -> Result<String> {
-    let mut bytes = Vec::new();
-    io::stdin().take(LONGEST_LIST + 1).read_to_end(&mut bytes).context("stdin: cannot read")?;
-    ensure!(
-        bytes.len() as u64 <= LONGEST_LIST,
-        "stdin: the list is longer than {}",
-        text::size(LONGEST_LIST)
-    );
-    let utf16 = |unit: fn([u8; 2]) -> u16| match bytes.as_chunks() {
-        (units, []) => {
-            char::decode_utf16(units.iter().copied().map(unit)).collect::<Result<_, _>>().ok()
+fn count_bytes(file: Option<&Path>, survey: Option<&mut Survey>) -> Result<Source> {
+    let path = file.unwrap_or(Path::new(STANDARD));
+    let input = Input::open(path).map_err(|error| match path.extension() {
+        None if file.is_some() && !path.exists() => {
+            anyhow!("{error:#}; for a text use --text, and for counts --freq")
         }
-        _ => None,
-    };
-    let list = match bytes[..] {
-        [0xff, 0xfe, ..] => utf16(u16::from_le_bytes),
-        [0xfe, 0xff, ..] => utf16(u16::from_be_bytes),
-        _ => String::from_utf8(bytes).ok(),
-    };
-    list.context("stdin: the list is not text in UTF-8 or UTF-16")
+        _ => error,
+    })?;
+    if file.is_none() && input.file.is_terminal() {
+        let advice = "name a FILE, or give --text or --freq; see `huff explain --help`";
+        return Err(Usage(advice.into()).into());
+    }
+    refuse_stdout_among(&[path.to_owned()])?;
+    let counts =
+        file::count(&input, survey).with_context(|| format!("{}: cannot read", input.name))?;
+    Ok(Source::of_bytes(&counts))
 }

@@ -9,15 +9,16 @@ pub fn write(code: &Code, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out)
 }
 
-/// Weights that fit 64 bits keep a tree, and so this recursion, under 100 levels deep.
+/// No code, and so no recursion here, is more than 256 levels deep.
 fn subtree(code: &Code, node: Node, indent: &str, out: &mut dyn Write) -> io::Result<()> {
     if let Node::Leaf(leaf) = node {
         return writeln!(out, "{}  -> {}", code.label(node), code.symbols[leaf].code);
     }
     writeln!(out, "({})", code.show_weight(node))?;
     let branches = code.branches(node);
-    for (bit, &child) in branches.iter().enumerate() {
-        let (corner, rail) = if bit + 1 == branches.len() { ('└', ' ') } else { ('├', '│') };
+    for (index, &(bit, child)) in branches.iter().enumerate() {
+        let (corner, rail) =
+            if index + 1 == branches.len() { ('└', ' ') } else { ('├', '│') };
         write!(out, "{indent} {corner}─{bit}─")?;
         if let Node::Leaf(_) = child {
             write!(out, " ")?;

@@ -4,8 +4,7 @@
 //! overlap. A small tree hangs from the top, as in the textbooks. A large one grows from the left,
 //! where a slot is only a line high.
 
-use super::EMPTY;
-use super::code::Code;
+use super::code::{Code, EMPTY};
 use huff::Node;
 use std::io::{self, Write};
 use unicode_width::UnicodeWidthStr;
@@ -30,8 +29,8 @@ struct Placed {
     depth: usize,
     /// Counted in leaves from the first.
     slot: f64,
-    /// The children's indices.
-    branches: Vec<usize>,
+    /// Each child's bit and index.
+    branches: Vec<(usize, usize)>,
 }
 
 /// Appends the subtree's nodes, children first, and returns the index of `node`.
@@ -45,11 +44,11 @@ fn place(
     let branches: Vec<_> = code
         .branches(node)
         .into_iter()
-        .map(|child| place(code, child, depth + 1, leaves, placed))
+        .map(|(bit, child)| (bit, place(code, child, depth + 1, leaves, placed)))
         .collect();
     let slot = match branches.len() {
         0 => std::mem::replace(leaves, *leaves + 1) as f64,
-        count => branches.iter().map(|&child| placed[child].slot).sum::<f64>() / count as f64,
+        count => branches.iter().map(|&(_, at)| placed[at].slot).sum::<f64>() / count as f64,
     };
     placed.push(Placed { node, depth, slot, branches });
     placed.len() - 1
@@ -94,7 +93,7 @@ fn upright(code: &Code, placed: &[Placed], slot: f64, out: &mut dyn Write) -> io
     let mut canvas = Canvas::start(out, slot * code.symbols.len() as f64, height)?;
     for parent in placed {
         let (x, y) = centre(parent);
-        for (bit, &child) in parent.branches.iter().enumerate() {
+        for &(bit, child) in &parent.branches {
             let (to_x, to_y) = centre(&placed[child]);
             canvas.edge(&format!(
                 "M{x:.1} {:.1}L{to_x:.1} {:.1}",
@@ -136,7 +135,7 @@ fn sideways(
     // Parents come first here, so that each box covers the ends of its edges.
     for parent in placed.iter().rev() {
         let (x, y) = centre(parent);
-        for (bit, &child) in parent.branches.iter().enumerate() {
+        for &(bit, child) in &parent.branches {
             let (to_x, to_y) = centre(&placed[child]);
             canvas.edge(&format!("M{x:.1} {y:.1}V{to_y:.1}H{to_x:.1}"))?;
             canvas.bit(x + level / 2.0, to_y, bit)?;

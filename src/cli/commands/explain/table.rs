@@ -1,20 +1,36 @@
 //! The table of codes, and the totals under it.
 
-use super::code::{Alphabet, Code, show};
+use super::code::{Code, show};
 use super::number::{Form, Unit};
-use crate::cli::terminal::text::{self, Align};
+use super::source::Kind;
+use super::totals::{self, Totals};
+use crate::cli::terminal::text::{self, Align::Left, Align::Right};
 use std::io::{self, Write};
 
 pub fn write(code: &Code, out: &mut dyn Write) -> io::Result<()> {
-    let total = code.total_weight();
-    let mut rows = vec![["symbol", "count", "share", "code", "length"].map(String::from)];
+    let (table, totals) = match code.has_weights() {
+        true => (with_weights(code), totals(code)),
+        false => (without_weights(code), vec![("Kraft sum", kraft_sum(code))]),
+    };
+    let totals: Vec<_> =
+        totals.into_iter().map(|(name, value)| [format!("{name}:"), value]).collect();
+    let mut lines =
+        table.into_iter().chain([String::new()]).chain(text::columns(&totals, [Left; 2]));
+    lines.try_for_each(|line| writeln!(out, "{line}"))
+}
+
+fn with_weights(code: &Code) -> Vec<String> {
+    let weights = match code.has_counts() {
+        true => "count",
+        false if adds_up_to_one(code) => "probability",
+        false => "weight",
+    };
+    let mut rows = vec![[coded(code), weights, "share", "code", "length"].map(String::from)];
     for symbol in code.ranked() {
-        let (count, share) =
-            (code.unit.show(symbol.weight.into()), text::percent(symbol.weight, total));
         rows.push([
             show(&symbol.bytes),
-            count,
-            share,
+            code.unit.show(symbol.weight),
+            format!("{:.2}%", 100.0 * symbol.weight as f64 / code.root_weight() as f64),
             symbol.code.clone(),
             symbol.code.len().to_string(),
         ]);
@@ -22,54 +38,78 @@ pub fn write(code: &Code, out: &mut dyn Write) -> io::Result<()> {
     rows.extend(
         code.unused.iter().map(|bytes| [&show(bytes), "0", "0.00%", "-", "-"].map(String::from)),
     );
-    for line in
-        text::columns(&rows, [Align::Left, Align::Right, Align::Right, Align::Left, Align::Right])
-    {
-        writeln!(out, "{line}")?;
-    }
-    writeln!(out)?;
-    text::columns(&totals(code), [Align::Left; 2]).try_for_each(|line| writeln!(out, "{line}"))
+    text::columns(&rows, [Left, Right, Right, Left, Right]).collect()
 }
 
-fn totals(code: &Code) -> Vec<[String; 2]> {
-    let (total, bits) = (u128::from(code.total_weight()), code.total_bits());
+fn without_weights(code: &Code) -> Vec<String> {
+    let mut rows = vec![["symbol", "code", "length"].map(String::from)];
+    for symbol in code.ranked() {
+        rows.push([show(&symbol.bytes), symbol.code.clone(), symbol.code.len().to_string()]);
+    }
+    text::columns(&rows, [Left, Left, Right]).collect()
+}
+
+/// What each code stands for.
+fn coded(code: &Code) -> &'static str {
+    if code.alphabet.block > 1 { "block" } else { "symbol" }
+}
+
+/// Floats that a program printed miss 1 in their last digits.
+fn adds_up_to_one(code: &Code) -> bool {
+    (code.root_weight() as f64 / code.unit.denominator as f64 - 1.0).abs() < 1e-12
+}
+
+fn kraft_sum(code: &Code) -> String {
+    let sum = totals::kraft_sum(code);
+    format!("{sum} ({})", if sum < 1.0 { "some branches are unused" } else { "the tree is full" })
+}
+
+fn totals(code: &Code) -> Vec<(&'static str, String)> {
+    let (totals, bits, each) = (Totals::of(code), code.total_bits(), coded(code));
     // Bits are never in per cent.
     let unit = Unit { form: code.unit.form.max(Form::Decimal), ..code.unit };
-    let saving = |other: u128| {
-        format!("{:.2}% of {} bits", 100.0 * (1.0 - bits as f64 / other as f64), unit.show(other))
+    let saving = |other: u128, what: &str| {
+        let saved = totals::saved(bits, other, |bits| unit.show(bits));
+        let share = 100.0 * (1.0 - bits as f64 / other as f64);
+        let plural = if saved == "1" { "" } else { "s" };
+        format!("{saved} bit{plural}, {share:.2}% of {} bits ({what})", unit.show(other))
     };
-    let fixed = (code.symbols.len().max(2) - 1).ilog2() + 1;
-    let (own, own_name) = match code.alphabet {
-        Alphabet::Bytes => (8 * total, "8 a byte"),
-        _ => {
-            let lens = code
-                .symbols
-                .iter()
-                .map(|symbol| u128::from(symbol.weight) * symbol.bytes.len() as u128);
-            (8 * lens.sum::<u128>(), "as UTF-8 text")
+    let rate = |bits: f64| match code.alphabet.block {
+        1 => format!("{} bits a symbol", decimals(bits)),
+        block => {
+            format!("{} bits a block, {} a symbol", decimals(bits), decimals(bits / block as f64))
         }
     };
+    let efficiency = 100.0 * totals.efficiency();
+    let fixed = format!("{} a {each}", totals.fixed_length);
     let mut rows = vec![
         ("total bits", unit.show(bits)),
-        ("average code length", format!("{} bits a symbol", decimals(code.average_bits()))),
-        ("entropy", format!("{} bits a symbol", decimals(code.entropy_bits()))),
-        (
-            "saving on a fixed-length code",
-            format!("{} ({fixed} a symbol)", saving(u128::from(fixed) * total)),
-        ),
-        ("saving on the input's size", format!("{} ({own_name})", saving(own))),
+        ("average code length", rate(totals.average)),
+        ("entropy", rate(totals.entropy)),
+        ("efficiency", format!("{efficiency:.2}%")),
+        ("redundancy", format!("{}, or {:.2}%", rate(totals.redundancy()), 100.0 - efficiency)),
+        ("variance of the lengths", decimals(totals.variance)),
+        ("saving on a fixed-length code", saving(totals.fixed_bits, &fixed)),
     ];
-    if code.unit.form != Form::Whole && total != code.unit.denominator.into() {
-        rows.push((
-            "note",
-            format!("the numbers add up to {}, and shares are of that", code.unit.show(total)),
-        ));
+    if let Some(input) = totals.input_bits {
+        let what = if code.alphabet.kind == Kind::Bytes { "8 a byte" } else { "as UTF-8 text" };
+        rows.push(("saving on the input's size", saving(input, what)));
     }
-    rows.into_iter().map(|(name, value)| [format!("{name}:"), value]).collect()
+    if !code.has_counts() && !adds_up_to_one(code) {
+        let total = code.unit.show(code.root_weight());
+        rows.push(("note", format!("the numbers add up to {total}, and shares are of that")));
+    }
+    if code.alphabet.block > 1 && code.alphabet.kind != Kind::Labels {
+        rows.push(("note", "blocks are not counted: each symbol is taken as independent".into()));
+    }
+    rows
 }
 
 /// Two places, as the textbooks give, and four beside them where that rounds something off.
 fn decimals(bits: f64) -> String {
-    let (short, long) = (format!("{bits:.2}"), format!("{bits:.4}"));
-    if long.ends_with("00") { short } else { format!("{short} ({long})") }
+    let long = format!("{bits:.4}");
+    match long.strip_suffix('0') {
+        Some(three) => three.strip_suffix('0').unwrap_or(three).to_owned(),
+        None => format!("{bits:.2} ({long})"),
+    }
 }

@@ -1,0 +1,182 @@
+//! Reads one series of numbers, and finds their symbols in the words around it or makes some up.
+
+use super::cell::{Cell, Entry, Fault, Findings};
+use super::numerals::{self, are_probabilities, count_up};
+use super::tokens::{Gap, Token, phrase};
+use super::vocabulary::{self, is_conjunction, is_filler, is_heading, is_prose, names_weights};
+
+/// All the numbers in `tokens` are neighbours.
+pub fn read(tokens: &[Token], findings: &mut Findings) -> Result<Vec<Entry>, Fault> {
+    let (before, rest) = tokens.split_at(tokens.iter().position(Token::is_number).unwrap_or(0));
+    let (values, after) = rest.split_at(rest.iter().take_while(|token| token.is_number()).count());
+    let cells = || values.iter().map(|value| &value.cell);
+
+    let words = || before.iter().chain(after);
+
+    let lists: Vec<_> = [before, after].into_iter().flat_map(lists_of_names).collect();
+    let names = row_of_names(before, values)
+        .or_else(|| lists.iter().rfind(|names| names.len() == values.len()).cloned())
+        .or_else(|| spelled_out(before, values.len()));
+    if let Some(names) = names {
+        if !names.iter().map(|name| &name.text).eq(words().map(|word| &word.cell.text)) {
+            findings.choose("paired them in order with the numbers");
+            let is_title = |word: &&Token| is_heading(word.text());
+            findings
+                .skip(&Cell::joined(before.iter().filter(is_title).map(|word| &word.cell)).text);
+        }
+        return Ok(names
+            .iter()
+            .zip(cells())
+            .map(|(name, value)| Entry::new(name, value))
+            .collect());
+    }
+    if let Some(names) = lists.first() {
+        let (symbols, numbers) = (names.len(), values.len());
+        let cause = format!("are {symbols} symbols, but there are {numbers} numbers");
+        return Err(Fault { line: values[0].cell.line, ..Cell::joined(names).fault(cause) });
+    }
+
+    skip_words(before, values, after, findings)?;
+    if is_numbered(values)? {
+        findings.choose("took every other number as a name, since those count up");
+        let pairs = values.chunks_exact(2);
+        return Ok(pairs.map(|pair| Entry::new(&pair[0].cell, &pair[1].cell)).collect());
+    }
+    Ok(named(cells(), findings))
+}
+
+/// Gives bare numbers names whose bytes are in the order of the numbers.
+pub fn named<'a>(values: impl Iterator<Item = &'a Cell>, findings: &mut Findings) -> Vec<Entry> {
+    let values: Vec<_> = values.collect();
+    let digits = values.len().to_string().len();
+    let name = |index: usize| match values.len() {
+        ..=26 => char::from(b'a' + index as u8).to_string(),
+        _ => format!("s{:0digits$}", index + 1),
+    };
+    findings.choose(match values.len() {
+        0 | 1 => "named it a".into(),
+        len => format!("named them {} to {}", name(0), name(len - 1)),
+    });
+    let entry = |(index, value): (usize, &&Cell)| {
+        Entry::new(&Cell::new(name(index), value.line, false), value)
+    };
+    values.iter().enumerate().map(entry).collect()
+}
+
+/// The line above the numbers, if it has a word for each and perhaps a heading.
+fn row_of_names(before: &[Token], values: &[Token]) -> Option<Vec<Cell>> {
+    let own_line = before.iter().rev().take_while(|word| word.cell.line == values[0].cell.line);
+    let (above, heading) = before.split_at(before.len() - own_line.count());
+    let row = above.chunk_by(|_, next| next.gap < Gap::Line).next_back()?;
+    let (corner, names) = row.split_at(row.len().checked_sub(values.len())?);
+    let is_corner = match corner {
+        [] => !is_heading(names[0].text()),
+        [word] if word.is_joined => true,
+        [word] if word.cell.is_one_character() => {
+            let heading = phrase(heading).text;
+            vocabulary::names_symbols(word.text()) && names_weights(&heading) && heading.len() < 7
+        }
+        [word] => !heading.is_empty() || is_heading(word.text()),
+        _ => corner.iter().all(|word| is_filler(&word.cell)),
+    };
+    let is_name = |word: &Token| word.gap == Gap::Blank && !word.is_joined;
+    let is_sentence = heading.is_empty() && names.iter().any(|word| is_heading(word.text()));
+    (is_corner && !is_sentence && names[1..].iter().all(is_name))
+        .then(|| names.iter().map(|word| word.cell.clone()).collect())
+}
+
+/// Each stretch of two or more words that reads as symbols, as in "the letters A, B and C".
+fn lists_of_names(words: &[Token]) -> Vec<Vec<Cell>> {
+    let is_short = |word: &Token| {
+        let letters = word.text().chars().filter(|c| c.is_alphabetic()).count();
+        word.cell.is_quoted || letters < 2 && word.text().chars().count() < 6
+    };
+    let mut lists: Vec<Vec<&Token>> = vec![Vec::new()];
+    let mut follows_and = false;
+    for word in words {
+        let open = lists.last().and_then(|list| list.last());
+        let is_listed = follows_and || matches!(word.gap, Gap::TightComma | Gap::Separator);
+        let goes_on = open.is_some_and(|last| match word.gap {
+            Gap::Bracket | Gap::Stop => false,
+            Gap::Line => last.gap == Gap::Line || is_short(last) && is_short(word),
+            _ => is_listed || is_short(last) && is_short(word),
+        });
+        follows_and = is_conjunction(&word.cell) && open.is_some();
+        let is_title = word.is_joined && !(is_listed && goes_on) || is_filler(&word.cell);
+        if follows_and {
+            continue;
+        } else if is_title || !goes_on {
+            lists.push(Vec::new());
+        }
+        if let Some(list) = lists.last_mut().filter(|_| !is_title) {
+            list.push(word);
+        }
+    }
+    // "a1, ..., a5" names only some.
+    lists.retain(|list| {
+        list.len() > 1 && !list.iter().any(|word| matches!(word.text(), "..." | "…"))
+    });
+    lists.iter().map(|list| list.iter().map(|word| word.cell.clone()).collect()).collect()
+}
+
+/// The symbols of `S = "abcdef"`.
+fn spelled_out(before: &[Token], count: usize) -> Option<Vec<Cell>> {
+    let spells = |two: &&[Token]| {
+        let is_value = two[0].is_joined && !two[1].is_joined;
+        is_value && !is_filler(&two[1].cell) && two[1].text().chars().count() == count
+    };
+    let word = &before.windows(2).find(spells)?[1].cell;
+    Some(word.text.chars().map(|c| Cell::new(c.into(), word.line, true)).collect())
+}
+
+/// Skips a heading or a sentence, but not a mistyped number or a symbol with several numbers.
+fn skip_words(
+    before: &[Token],
+    values: &[Token],
+    after: &[Token],
+    findings: &mut Findings,
+) -> Result<(), Fault> {
+    let (lead, tail) = (phrase(before), phrase(after));
+    if let Some(last) = before.last()
+        && !values[0].opens
+        && !is_prose(&lead.text)
+        && !names_weights(last.text())
+    {
+        let is_title = last.is_joined || values[0].gap == Gap::Line;
+        if !is_title && (vocabulary::is_failed_number(last.text()) || values[0].gap > Gap::Blank) {
+            return Err(last.cell.fault("is not a number"));
+        } else if !are_probabilities(values.iter().map(Token::text))
+            && (last.cell.is_one_character() || !is_title || values.len() < 3)
+            || before.len() > 1
+        {
+            return Err(lead.fault(format!(
+                "is ambiguous: it is no heading that huff knows, and has {} numbers",
+                values.len()
+            )));
+        }
+    }
+    if !after.is_empty() && !is_prose(&tail.text) {
+        return Err(after[0].cell.fault("is not a number"));
+    }
+    findings.skip(&lead.text);
+    findings.skip(&tail.text);
+    Ok(())
+}
+
+/// Whether the numbers are pairs with numbered symbols, as in `1 30 2 20 3 10`.
+fn is_numbered(values: &[Token]) -> Result<bool, Fault> {
+    let texts = |start: usize| values[start..].iter().step_by(2).map(Token::text);
+    let sizes: Vec<_> = values.iter().map(|value| numerals::value(value.text())).collect();
+    let could_be = values.len().is_multiple_of(2)
+        && !values[0].opens
+        && values[1..].iter().all(|value| matches!(value.gap, Gap::Blank | Gap::Line))
+        && count_up(texts(0))
+        && !sizes.is_sorted();
+    let starts_low = matches!(values[0].text(), "0" | "1");
+    match could_be {
+        true if starts_low && values.len() > 4 || are_probabilities(texts(1)) => Ok(true),
+        true if starts_low || values.len() > 4 => Err(phrase(values)
+            .fault("is ambiguous: it could be bare numbers or pairs; write 1,5,2,9 or 1=5,2=9")),
+        _ => Ok(false),
+    }
+}
