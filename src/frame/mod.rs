@@ -8,6 +8,7 @@ mod chunks;
 mod index;
 mod parser;
 mod reader;
+pub mod salvage;
 
 pub use blocks::{Decoder, Sealer};
 pub use chunks::Encoder;

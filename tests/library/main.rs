@@ -11,6 +11,7 @@ mod golden;
 mod invalid;
 mod io;
 mod ranges;
+mod recover;
 mod round_trip;
 mod seek;
 mod slices;

@@ -1,0 +1,246 @@
+//! Walks through a damaged file, and finds every block that can be saved.
+//!
+//! While the chain of checks holds, this reads as the parser does. Where it breaks, the walk tries
+//! to mend the header, then looks for the link that should come next, and at last takes up the first
+//! other chain that is not stored inside a lost block. Each step takes constant time for each byte
+//! of the file.
+
+mod crc;
+mod landmarks;
+mod link;
+mod mend;
+mod window;
+
+use super::{BLOCK, END, END_MARK, HEADER, Header, START, chain};
+use crate::error::{Cause, Error};
+use crate::split::Split;
+use landmarks::{Landmarks, SPAN, is_boundary, landmark};
+use link::{Check, FIRST, Link};
+use std::io::Read;
+use window::Window;
+
+/// No shorter stretch can have held a byte of the original.
+const SHORTEST_BLOCK: u64 = HEADER as u64 + 1;
+
+/// What the walk came across, in the order of the original.
+pub enum Find<'a> {
+    /// A block whose payload passes its checksum.
+    Block(Header, &'a [u8]),
+    /// Damage at this offset, and how many bytes of the original it cost if that is known.
+    Damage(u64, Option<u64>),
+}
+
+/// Hands `visit` all that it finds, and returns the length of the input.
+pub fn walk(reader: impl Read, visit: impl FnMut(Find) -> Result<(), Error>) -> Result<u64, Error> {
+    let mut window = Window::new(reader);
+    window.move_to(0)?;
+    let refusal = refusal(window.from(0));
+    let mut walk = Walk {
+        window,
+        landmarks: Landmarks::default(),
+        visit,
+        offset: 0,
+        trusted: 0,
+        frame_end: 0,
+        previous: None,
+        has_links: false,
+    };
+    while walk.previous.is_some() || !walk.window.is_past_end(walk.offset) {
+        walk.window.move_to(walk.trusted)?;
+        walk.landmarks.forget_before(walk.trusted);
+        match walk.previous {
+            Some(previous) => walk.step_in_frame(previous)?,
+            None => walk.step_between_frames()?,
+        }
+    }
+    refusal.filter(|_| !walk.has_links).map_or(Ok(walk.window.end()), Err)
+}
+
+/// What is wrong with a file that starts like this, if it does not start a frame.
+fn refusal(start: &[u8]) -> Option<Error> {
+    let mut parser = super::Parser::default();
+    let fed = parser.feed(&mut &start[..start.len().min(START.len())]);
+    fed.err().or_else(|| parser.finish().err().filter(|_| start.len() < START.len()))
+}
+
+struct Walk<R, V> {
+    window: Window<R>,
+    landmarks: Landmarks,
+    visit: V,
+    /// Where the next link or frame should be.
+    offset: u64,
+    /// Where the checked bytes end. A bad payload lies between this and `offset`, and may be
+    /// shorter than its header says.
+    trusted: u64,
+    /// Where the last frame ended, before any zeros.
+    frame_end: u64,
+    /// The last check, inside a frame.
+    previous: Option<Check>,
+    /// Whether anything so far has shown this to be huff data.
+    has_links: bool,
+}
+
+impl<R: Read, V: FnMut(Find) -> Result<(), Error>> Walk<R, V> {
+    fn go_to(&mut self, offset: u64, previous: Option<Check>) {
+        (self.offset, self.trusted, self.previous) = (offset, offset, previous);
+    }
+
+    fn end_frame(&mut self, offset: u64) {
+        self.frame_end = offset;
+        self.go_to(offset, None);
+    }
+
+    fn report(&mut self, lost: Option<u64>) -> Result<(), Error> {
+        (self.visit)(Find::Damage(self.offset.min(self.window.end()), lost))
+    }
+
+    fn step_between_frames(&mut self) -> Result<(), Error> {
+        let body = self.offset + START.len() as u64;
+        let rest = self.window.from(self.offset);
+        if rest.starts_with(&START) || self.has_links && START.starts_with(rest) {
+            self.go_to(body.min(self.window.end()), Some(FIRST));
+            return Ok(());
+        }
+        // Zeros are padding, unless they are few enough to be a start that was wiped out.
+        let zeros = if self.has_links { self.window.zeros(self.offset) } else { 0 };
+        if zeros > (START.len() + HEADER) as u64
+            || zeros > 0 && is_boundary(&self.window, self.offset)
+        {
+            self.go_to(self.offset + zeros, None);
+            return Ok(());
+        }
+        match Link::after(FIRST, &self.window, body).or_else(|| self.mend(body, FIRST)) {
+            Some(link) => self.report(Some(0)).and_then(|()| self.take(link)),
+            None => self.search(),
+        }
+    }
+
+    fn step_in_frame(&mut self, previous: Check) -> Result<(), Error> {
+        let (window, offset) = (&self.window, self.offset);
+        if let Some(link) = Link::after(previous, window, offset) {
+            return self.take(link);
+        }
+        if let Some(end) = self.damaged_end_mark(previous) {
+            self.report(Some(0))?;
+            self.end_frame(end);
+            return Ok(());
+        }
+        let is_repeat = |link: &Link| link.check() == previous && link.is_sound(window);
+        if let Some(repeat) = Link::at(window, offset).filter(is_repeat) {
+            self.report(Some(0))?;
+            self.go_to(repeat.end(), Some(previous));
+            return Ok(());
+        }
+        let found = self.mend(offset, previous).or_else(|| {
+            let orphans = self.landmarks.orphans(&self.window, self.trusted, offset + SPAN);
+            orphans.into_iter().find(|orphan| orphan.follows(previous))
+        });
+        match found {
+            Some(link) => self.report(Some(0)).and_then(|()| self.take(link)),
+            None => self.search(),
+        }
+    }
+
+    /// Where the frame ends, if most of its end mark is here.
+    fn damaged_end_mark(&self, previous: Check) -> Option<u64> {
+        let expected = [END].into_iter().chain(chain(previous, &[END]));
+        let same = expected.zip(self.window.from(self.offset)).filter(|(a, b)| a == *b).count();
+        let end = self.window.end().min(self.offset + END_MARK as u64);
+        (2 * same > END_MARK && is_boundary(&self.window, end)).then_some(end)
+    }
+
+    fn mend(&mut self, offset: u64, previous: Check) -> Option<Link> {
+        let orphans = self.landmarks.orphans(&self.window, offset + SHORTEST_BLOCK, offset + SPAN);
+        mend::header(&self.window, offset, previous, &orphans)
+    }
+
+    /// Goes past a link that belongs to the file's chain.
+    fn take(&mut self, link: Link) -> Result<(), Error> {
+        self.has_links = true;
+        if link.is_end_mark() {
+            self.end_frame(link.end());
+            return Ok(());
+        }
+        let is_known = Split::ALL.iter().any(|&split| split as u8 == link.bytes[0]);
+        if !is_known {
+            return Err(Cause::UnknownBlockKind(link.bytes[0]).at(link.offset, 0));
+        }
+        self.go_to(link.body(), Some(link.check()));
+        let Some(header) = link.header() else {
+            return (self.visit)(Find::Damage(link.offset, None));
+        };
+        self.offset = link.end();
+        if link.is_sound(&self.window) {
+            self.trusted = link.end();
+            (self.visit)(Find::Block(header, &self.window.from(link.body())[..header.payload_len]))
+        } else {
+            (self.visit)(Find::Damage(link.offset, Some(header.size as u64)))
+        }
+    }
+
+    /// Goes on at the first place where a chain can be taken up, or at the end of the file.
+    fn search(&mut self) -> Result<(), Error> {
+        // If the lost block was a full stored one, all that lies in it can be passed over.
+        let behind = self.start_of_gap() + SPAN;
+        let orphan = self.landmarks.orphans(&self.window, behind, behind).pop();
+        let mut offset = orphan.map_or(self.trusted, |orphan| orphan.offset);
+        loop {
+            self.window.move_to(offset)?;
+            self.landmarks.forget_before(offset);
+            if self.window.is_past_end(offset) {
+                // A file with no trace of a frame gets an error, and no list of losses.
+                if self.has_links || self.previous.is_some() {
+                    self.report(self.lost_before(offset, None))?;
+                }
+                self.go_to(offset, None);
+                return Ok(());
+            }
+            if let Some(link) = self.successor(offset) {
+                return self.report(Some(0)).and_then(|()| self.take(link));
+            }
+            let Some(link) = landmark(&self.window, offset) else {
+                offset += 1;
+                continue;
+            };
+            self.has_links |= !link.is_end_mark();
+            let lost = self.lost_before(offset, Some(link));
+            // Nothing vouches for an end mark, so it counts only where it settles a size.
+            let resume = match (lost, link.is_end_mark()) {
+                (Some(1..), _) => None,
+                (_, true) => Some(offset + 1),
+                _ => self.landmarks.end_of_stored(&self.window, link, self.previous.is_some()),
+            };
+            match resume {
+                Some(resume) => offset = resume,
+                None => return self.report(lost).and_then(|()| self.take(link)),
+            }
+        }
+    }
+
+    /// The link at `offset`, if it is the very one that the chain is waiting for. The first links of
+    /// all frames follow the same check, so that one proves nothing.
+    fn successor(&self, offset: u64) -> Option<Link> {
+        let previous = self.previous.filter(|&previous| previous != FIRST)?;
+        let link = Link::at(&self.window, offset)?;
+        ((link.is_end_mark() || link.header().is_some()) && link.follows(previous)).then_some(link)
+    }
+
+    /// Where the first link that is missing should be.
+    fn start_of_gap(&self) -> u64 {
+        if self.previous.is_some() { self.offset } else { self.frame_end + START.len() as u64 }
+    }
+
+    /// How much of the original was between the last link and `offset`, if that can be told. `next`
+    /// is the link there, unless the file ends.
+    fn lost_before(&self, offset: u64, next: Option<Link>) -> Option<u64> {
+        let gap = offset.saturating_sub(self.start_of_gap());
+        if next.is_some_and(|next| !next.follows(FIRST)) {
+            // Only full stored blocks fill a gap so exactly.
+            return (gap > 0 && gap.is_multiple_of(SPAN)).then_some(gap / SPAN * BLOCK as u64);
+        }
+        // What lies before an intact magic may be the remains of a whole frame.
+        let has_magic = next.is_some_and(|next| next.follows_magic(&self.window));
+        let is_at_start = self.previous.is_none_or(|previous| previous == FIRST && next.is_some());
+        (is_at_start && !has_magic && gap < SHORTEST_BLOCK).then_some(0)
+    }
+}
