@@ -4,7 +4,7 @@ mod cli;
 
 use anyhow::Result;
 use cli::args::{self, Call, Command, Direction, Usage, completions, manual};
-use cli::commands::{convert, explain, info, test};
+use cli::commands::{convert, explain, info, recover, test};
 use cli::system;
 use cli::terminal::{print, report};
 use std::process::ExitCode;
@@ -32,6 +32,7 @@ fn run() -> Result<ExitCode> {
             convert::run(Direction::Decompress(decoding), &files, kernel)
         }
         Command::Test(arguments) => Ok(test::run(&arguments, kernel)),
+        Command::Recover(arguments) => recover::run(&arguments, kernel),
         Command::Info(arguments) => info::run(&arguments),
         Command::Explain(arguments) => done(explain::run(&arguments, kernel)),
         Command::Completions { shell } => done(print(|out| completions::write(shell, out))),

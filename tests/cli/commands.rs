@@ -1,11 +1,11 @@
 //! `test`, `info`, `--range`, and the help in all its forms.
 
 use crate::common::{BLOCK, data};
-use crate::{Sandbox, packed};
+use crate::{Sandbox, packed, remedy};
 use serde_json::{Value, json};
 
-const COMMANDS: [&str; 7] =
-    ["compress", "decompress", "test", "info", "explain", "completions", "man"];
+const COMMANDS: [&str; 8] =
+    ["compress", "decompress", "test", "recover", "info", "explain", "completions", "man"];
 
 #[test]
 fn test_verifies_what_info_passes_over() {
@@ -17,7 +17,7 @@ fn test_verifies_what_info_passes_over() {
     sandbox.refuses(
         "huff test b.huf a.huf",
         1,
-        "b.huf: damaged: a block fails its checksum (at offset 5)",
+        &format!("b.huf: damaged: a block fails its checksum (at offset 5); {}", remedy(0)),
     );
     assert_eq!(sandbox.ok("huff info < b.huf"), sandbox.ok("cat a.huf | huff info"));
 }

@@ -1,4 +1,7 @@
 //! The real binary, run from a shell in a directory of its own.
+//!
+//! A test that needs root, or a program that not every machine has, is ignored and says why.
+//! `.ci/run` installs those programs and runs them all.
 #![cfg(unix)]
 
 #[path = "../common/mod.rs"]
@@ -11,6 +14,7 @@ mod frequencies;
 mod habits;
 mod interruptions;
 mod neighbours;
+mod recover;
 mod safety;
 mod scale;
 mod shapes;
@@ -32,6 +36,11 @@ fn packed(original: &[u8]) -> Vec<u8> {
     let mut packed = Vec::new();
     huff::compress(original, &mut packed);
     packed
+}
+
+/// What the error for a damaged file ends with.
+fn remedy(original_offset: usize) -> String {
+    format!("that is offset {original_offset} of the original; `huff recover` saves what is intact")
 }
 
 impl Sandbox {

@@ -1,7 +1,7 @@
 //! Nothing that the user typed costs a file.
 
 use crate::common::{BLOCK, data};
-use crate::{Sandbox, packed, text};
+use crate::{Sandbox, packed, remedy, text};
 use std::fs::{self, File};
 use std::os::unix::fs::{FileTypeExt, PermissionsExt};
 use std::time::{Duration, SystemTime};
@@ -23,6 +23,7 @@ fn a_failure_leaves_the_old_output_and_no_other_file() {
     sandbox.write("cut.huf", &whole[..BLOCK + 100]);
     sandbox.write("big", data::noise(BLOCK));
     let truncated = "cut.huf: truncated: the data stops before its end mark (at offset 1048676)";
+    let truncated = &format!("{truncated}; {}", remedy(BLOCK))[..];
     let too_large = "a.huf: cannot write: File too large (os error 27)";
     let cases = [
         ("huff decompress -f --rm cut.huf a", truncated),
@@ -56,8 +57,8 @@ fn only_checked_bytes_reach_stdout() {
     damaged[2 * BLOCK + 1000] ^= 1;
     sandbox.write("damaged.huf", damaged);
     let (status, stdout, stderr) = sandbox.run("huff -dc damaged.huf");
-    let message = "huff: damaged.huf: damaged: a block fails its checksum (at offset 2097187)\n";
-    assert_eq!((status, &stderr[..]), (Some(1), message));
+    let message = "huff: damaged.huf: damaged: a block fails its checksum (at offset 2097187)";
+    assert_eq!((status, stderr), (Some(1), format!("{message}; {}\n", remedy(2 * BLOCK))));
     assert!(stdout == original[..2 * BLOCK]);
 }
 

@@ -8,7 +8,7 @@ use std::{process::Stdio, thread};
 #[test]
 #[cfg(target_os = "linux")]
 fn work_succeeds_and_a_huge_claim_is_refused_in_256_mib_of_addresses() {
-    use crate::common::forge;
+    use crate::{common::forge, remedy};
     let sandbox = Sandbox::new();
     sandbox.write("big", data::mixed(4 * BLOCK).repeat(8));
     for flags in ["", "--best", "-T8", "--best -T8"] {
@@ -22,7 +22,21 @@ fn work_succeeds_and_a_huge_claim_is_refused_in_256_mib_of_addresses() {
     );
     let message =
         "huge.huf: invalid block: its original size is not between 1 byte and 1 MiB (at offset 5)";
-    sandbox.refuses("ulimit -v 262144; huff decompress huge.huf", 1, message);
+    sandbox.refuses(
+        "ulimit -v 262144; huff decompress huge.huf",
+        1,
+        &format!("{message}; {}", remedy(0)),
+    );
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn only_the_threads_that_fit_are_started() {
+    let sandbox = Sandbox::new();
+    sandbox.write("big", data::mixed(4 * BLOCK).repeat(10));
+    for limit in ["-v 100000", "-v 400000", "-d 100000"] {
+        sandbox.ok(&format!("ulimit {limit}; huff -T64 -c big | huff -d -T64 | cmp - big"));
+    }
 }
 
 #[test]

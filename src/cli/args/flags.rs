@@ -72,6 +72,10 @@ pub enum Command {
   huff test a.huf b.huf   exit with 0 if both are intact
   huff test -rv backups   verify and list every .huf file under backups")]
     Test(Test),
+    /// Save what is intact in a damaged file
+    #[command(after_help = "Examples:
+  huff recover broken.huf saved   write what is intact, and list what is lost")]
+    Recover(Recover),
     /// Show sizes, ratio, blocks and splits, from the headers alone
     #[command(after_help = "Examples:
   huff info *.huf              a table with a line for each file
@@ -149,6 +153,12 @@ pub struct Running {
     /// Use N threads; 0 is one for each core, up to 8
     #[arg(short = 'T', long, value_name = "N", default_value_t = 0, value_hint = ValueHint::Other)]
     pub threads: usize,
+    #[command(flatten)]
+    pub messages: Messages,
+}
+
+#[derive(Args)]
+pub struct Messages {
     /// Print errors only
     #[arg(short, long, overrides_with = "verbose")]
     pub quiet: bool,
@@ -157,7 +167,7 @@ pub struct Running {
     pub verbose: bool,
 }
 
-impl Running {
+impl Messages {
     pub fn reporter(&self) -> Reporter {
         Reporter::new(self.quiet, self.verbose)
     }
@@ -173,10 +183,16 @@ pub struct Encoding {
 }
 
 #[derive(Args)]
-pub struct Decoding {
+pub struct Holes {
     /// Write long runs of zeros to a file, and do not leave holes for them
     #[arg(long)]
     pub no_sparse: bool,
+}
+
+#[derive(Args)]
+pub struct Decoding {
+    #[command(flatten)]
+    pub holes: Holes,
     /// Extract only these bytes of the original; K, M and G are powers of 1024
     #[arg(long, value_name = "START:LENGTH", value_parser = values::range, conflicts_with = "rm")]
     #[arg(value_hint = ValueHint::Other)]
@@ -199,6 +215,23 @@ pub struct Test {
     pub reference: bool,
     #[command(flatten)]
     pub running: Running,
+}
+
+#[derive(Args)]
+pub struct Recover {
+    /// The damaged file, or - for stdin
+    #[arg(value_name = "IN")]
+    pub input: PathBuf,
+    /// The file to write, or - for stdout
+    #[arg(value_name = "OUT")]
+    pub output: PathBuf,
+    /// Replace OUT if it exists
+    #[arg(short, long)]
+    pub force: bool,
+    #[command(flatten)]
+    pub holes: Holes,
+    #[command(flatten)]
+    pub messages: Messages,
 }
 
 #[derive(Args)]

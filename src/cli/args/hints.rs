@@ -19,6 +19,7 @@ fn meant_by(word: &str) -> Option<&'static str> {
         "c" | "pack" | "-z" | "--compress" => Some("compress"),
         "d" | "x" | "cat" | "extract" | "uncompress" | "unpack" => Some("decompress"),
         "t" | "check" | "verify" | "-t" | "--test" => Some("test"),
+        "fix" | "repair" | "salvage" | "--recover" => Some("recover"),
         "l" | "ls" | "list" | "-l" | "--list" => Some("info"),
         _ => None,
     }

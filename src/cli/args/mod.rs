@@ -10,7 +10,7 @@ mod operands;
 mod parse;
 mod values;
 
-pub use flags::{Command, Files, Info, Test};
+pub use flags::{Command, Files, Info, Recover, Test};
 pub use hints::Usage;
 pub use operands::{Destination, Direction};
 pub use parse::{Call, kernel, parse};

@@ -4,6 +4,7 @@ use crate::cli::args::{Destination, Direction, Files, Usage};
 use crate::cli::files::batch::{Batch, Entry};
 use crate::cli::files::input::{Input, STANDARD};
 use crate::cli::files::output::{Output, Place, Spared};
+use crate::cli::files::overwrite::{self, sniff};
 use crate::cli::files::transfer::{self, Portions};
 use crate::cli::files::walk::{self, Found};
 use crate::cli::files::{mirror::Mirror, names::is_huf_name, removal::Removal};
@@ -11,9 +12,9 @@ use crate::cli::system;
 use crate::cli::terminal::report::{self, Reporter};
 use crate::cli::terminal::text;
 use anyhow::{Result, bail, ensure};
-use huff::{Cause, Error, Kernel, Options, Sizes};
+use huff::{Error, Kernel, Options, Sizes};
 use std::fs::File;
-use std::io::{self, ErrorKind, IsTerminal, Read, Write};
+use std::io::{self, ErrorKind, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::{process::ExitCode, slice};
 
@@ -30,7 +31,7 @@ pub fn run(direction: Direction, files: &Files, kernel: Kernel) -> Result<ExitCo
     let mut spared = Spared::default();
     let named = operands.iter().filter(|path| path.as_os_str() != STANDARD);
     named.flat_map(|path| path.metadata()).for_each(|metadata| spared.add_input(&metadata));
-    let reporter = files.running.reporter();
+    let reporter = files.running.messages.reporter();
     let mut batch = Batch::new(spared, options.clone(), reporter);
     let mirror = match destination {
         Destination::Directory(root) => Some(Mirror::create(root, &mut batch.new_parents)?),
@@ -165,7 +166,8 @@ impl Converter<'_> {
     }
 
     fn code(&self, input: &Input, output: &Output, reporter: Reporter) -> Result<Sizes, Error> {
-        let sparse = matches!(&self.direction, Direction::Decompress(flags) if !flags.no_sparse);
+        let sparse =
+            matches!(&self.direction, Direction::Decompress(flags) if !flags.holes.no_sparse);
         let (reader, mut writer) = transfer::connect(input, output, sparse, reporter);
         let (options, out) = (&self.options, &mut writer);
         let sizes = match &self.direction {
@@ -216,29 +218,17 @@ impl Converter<'_> {
             self.direction.flush().is_none() || input.metadata.is_file() || !place.is_file(),
             "{name}: would appear only once it is complete, which defeats --flush; write to stdout, and redirect that"
         );
-        if !place.holds_data() {
-            return Ok(());
-        }
-        if let Destination::Operand(path) = self.destination
-            && path.is_file()
+        let is_second_operand = matches!(self.destination, Destination::Operand(_));
+        let hint = match self.direction.is_compress() {
+            true => "use -m to compress both, or -f with -o to replace it",
+            false => "use -m to decompress both, or -f with -o to replace it",
+        };
+        if is_second_operand
+            && overwrite::is_second_input(place, input, self.direction.is_compress())
         {
-            let is_huff = |path: &Path| {
-                is_huf_name(path) || File::open(path).is_ok_and(|file| sniff(file).is_ok())
-            };
-            let (is_output_like, verb) = match self.direction.is_compress() {
-                true => {
-                    (is_huff(path) && !input.path.as_deref().is_some_and(is_huf_name), "compress")
-                }
-                false => (!is_huff(path), "decompress"),
-            };
-            if !is_output_like {
-                bail!(
-                    "{name}: already exists, and looks like a second input; use -m to {verb} both, or -f with -o to replace it"
-                );
-            }
+            bail!("{name}: already exists, and looks like a second input; {hint}");
         }
-        ensure!(self.files.force, "{name}: already exists; use -f to replace it");
-        Ok(())
+        overwrite::needs_force(place, self.files.force)
     }
 }
 
@@ -264,13 +254,4 @@ fn sizes_agree([packed, plain]: [&PathBuf; 2]) -> bool {
     summary
         .zip(plain.metadata().ok())
         .is_some_and(|(summary, plain)| summary.original_size == plain.len())
-}
-
-/// Checks that `reader` starts as a huff file does.
-fn sniff(reader: impl Read + Send) -> Result<(), Error> {
-    const MAGIC_AND_VERSION: u64 = 5;
-    match huff::decompress_stream(reader.take(MAGIC_AND_VERSION), io::sink()) {
-        Err(Error::Invalid { cause: Cause::Truncated, offset: MAGIC_AND_VERSION, .. }) => Ok(()),
-        other => other.map(drop),
-    }
 }

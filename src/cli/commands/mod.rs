@@ -3,4 +3,5 @@
 pub mod convert;
 pub mod explain;
 pub mod info;
+pub mod recover;
 pub mod test;

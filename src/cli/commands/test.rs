@@ -11,7 +11,7 @@ pub fn run(arguments: &Test, kernel: Kernel) -> ExitCode {
         .kernel(kernel)
         .threads(arguments.running.threads)
         .reference(arguments.reference);
-    let reporter = arguments.running.reporter();
+    let reporter = arguments.running.messages.reporter();
     report::each(walk::find(&arguments.operands, arguments.recursive, is_huf_name, None), |found| {
         let input = Input::open(&found.path)?.refuse_terminal()?;
         let sizes = options.decompress_stream(input.watched(reporter), io::sink());

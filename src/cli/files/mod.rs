@@ -5,6 +5,7 @@ pub mod input;
 pub mod mirror;
 pub mod names;
 pub mod output;
+pub mod overwrite;
 pub mod removal;
 mod sparse;
 mod temporary;

@@ -69,6 +69,14 @@ impl Place {
         }
     }
 
+    /// The path of the file that is there, if it would be replaced.
+    pub fn old_file(&self) -> Option<&Path> {
+        match &self.kind {
+            Kind::File { path, .. } if self.metadata.is_some() => Some(path),
+            _ => None,
+        }
+    }
+
     /// Whether the output would be a file that appears only once it is complete.
     pub fn is_file(&self) -> bool {
         matches!(self.kind, Kind::File { .. })

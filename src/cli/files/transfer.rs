@@ -5,7 +5,7 @@
 
 use super::{input::Input, output::Output, sparse::Sparse};
 use crate::cli::system::{self, Blocking};
-use crate::cli::terminal::{progress::Watched, report::Reporter};
+use crate::cli::terminal::{progress::Bar, progress::Watched, report::Reporter};
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -36,6 +36,12 @@ pub struct Reader<'a> {
     write_failed: Arc<AtomicBool>,
     /// From then on, a read fails with `TimedOut`.
     deadline: Option<Instant>,
+}
+
+impl Reader<'_> {
+    pub fn bar(&self) -> Bar {
+        self.inner.bar()
+    }
 }
 
 impl Read for Reader<'_> {

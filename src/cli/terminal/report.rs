@@ -2,8 +2,8 @@
 
 use super::text;
 use crate::cli::system::Blocking;
-use anyhow::Result;
-use huff::Sizes;
+use anyhow::{Result, anyhow};
+use huff::{Cause, Error, Sizes};
 use std::io::{self, IsTerminal, Write};
 use std::process::ExitCode;
 
@@ -21,6 +21,11 @@ pub fn note(name: &str, note: &str) {
     say(&format!("huff: {name}: {note}"));
 }
 
+/// Tells of a failure that does not end the work on the file.
+pub fn error(name: &str, message: &str) {
+    say(&format!("huff: {name}: {message}"));
+}
+
 /// Does `work` on every item, and reports each failure without stopping.
 pub fn each<T>(
     items: impl IntoIterator<Item = Result<T>>,
@@ -35,9 +40,28 @@ pub fn each<T>(
 }
 
 /// Names the file that a library error is about.
-pub fn blame(error: huff::Error, input: &str, output: &str) -> anyhow::Error {
-    let name = if matches!(error, huff::Error::Write(_)) { output } else { input };
+pub fn name_file(error: Error, input: &str, output: &str) -> anyhow::Error {
+    let name = if matches!(error, Error::Write(_)) { output } else { input };
     anyhow::Error::new(error).context(name.to_owned())
+}
+
+/// As [`name_file`], and says what can be done about damage.
+pub fn blame(error: Error, input: &str, output: &str) -> anyhow::Error {
+    use Cause::{HeaderChecksum, Malformed, NotHuff, PayloadChecksum, TrailingBytes, Truncated};
+    const REMEDY: &str = "`huff recover` saves what is intact";
+    match error {
+        Error::Invalid {
+            cause: Truncated | TrailingBytes | HeaderChecksum | PayloadChecksum | Malformed(_),
+            original_offset,
+            ..
+        } => {
+            anyhow!("{input}: {error}; that is offset {original_offset} of the original; {REMEDY}")
+        }
+        Error::Invalid { cause: NotHuff, .. } if input.to_ascii_lowercase().ends_with(".huf") => {
+            anyhow!("{input}: {error}; if its start is damaged, {REMEDY}")
+        }
+        _ => name_file(error, input, output),
+    }
 }
 
 /// Both sizes in the order of the work, and the ratio.
@@ -68,6 +92,10 @@ impl Reporter {
 
     pub fn without_bar(self) -> Self {
         Self { shows_bar: false, ..self }
+    }
+
+    pub fn without_lines(self) -> Self {
+        Self { shows_lines: false, ..self }
     }
 
     /// No bar, and lines only with `-v`.
