@@ -8,6 +8,7 @@
 mod common;
 
 mod commands;
+mod completions;
 mod exercises;
 mod explain;
 mod frequencies;

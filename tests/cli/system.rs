@@ -18,6 +18,18 @@ pub fn spawn_open_to(signal: i32, command: &mut Command) -> Child {
     command.spawn().unwrap()
 }
 
+/// Starts `command` apart from any terminal that the tests run in.
+pub fn spawn_in_new_session(command: &mut Command) -> Child {
+    // SAFETY: `setsid` is async-signal-safe.
+    let command = unsafe {
+        command.pre_exec(|| {
+            libc::setsid();
+            Ok(())
+        })
+    };
+    command.spawn().unwrap()
+}
+
 pub fn send(signal: i32, child: &Child) {
     // SAFETY: the call takes no pointer, and the child has not been waited for.
     assert_eq!(unsafe { libc::kill(child.id() as libc::pid_t, signal) }, 0);

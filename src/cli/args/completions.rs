@@ -16,7 +16,14 @@ pub fn write(shell: Shell, out: &mut dyn Write) -> io::Result<()> {
             // The generator for fish leaves out the values of operands.
             let shells: Vec<_> = Shell::value_variants().iter().map(Shell::to_string).collect();
             let condition = "__fish_huff_using_subcommand completions";
-            writeln!(out, "{script}complete -c huff -n '{condition}' -f -a '{}'", shells.join(" "))
+            writeln!(
+                out,
+                "{script}complete -c huff -n '{condition}' -f -a '{}'",
+                shells.join(" ")
+            )?;
+            // After a flag, the filter's files can come in the place of a command.
+            let condition = "__fish_huff_needs_command; and test (count (commandline -opc)) -gt 1";
+            writeln!(out, "complete -c huff -n '{condition}' -F")
         }
         _ => out.write_all(script.as_bytes()),
     }
