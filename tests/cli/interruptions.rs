@@ -49,6 +49,40 @@ fn a_signal_leaves_the_old_output_and_no_other_file() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+#[ignore = "needs root and unshare, or strace"]
+fn a_signal_ends_huff_as_process_1() {
+    let sandbox = Sandbox::new();
+    // Where namespaces are not allowed, a `raise` that does nothing has the same effect.
+    let as_first = match sandbox.run("unshare -pf true").0 {
+        Some(0) => "unshare -pf",
+        _ => "strace -o /dev/null -e inject=tgkill:retval=0",
+    };
+    let mut child = start(&sandbox, libc::SIGTERM, &format!("exec {as_first} huff -o b.huf"));
+    let _open = child.stdin.take();
+    sandbox.ok(&format!("kill -TERM $(cat /proc/{0}/task/{0}/children)", child.id()));
+    assert_eq!(finish(child), (Some(128 + libc::SIGTERM), String::new()));
+    assert_eq!(sandbox.names(), "a a.huf");
+}
+
+#[test]
+fn an_input_that_changes_meanwhile_gets_a_warning() {
+    let sandbox = Sandbox::new();
+    sandbox.write("big", data::noise(4 * BLOCK));
+    let warning = "huff: big: warning: it changed while it was read\n";
+    for (flags, change, message) in [
+        ("", "echo more >> big", warning),
+        ("", "touch -t 200001010000 big", warning),
+        ("-q", "echo more >> big", ""),
+        ("", "true", ""),
+    ] {
+        // huff cannot finish until the pipe is read.
+        let script = format!("huff {flags} -c big | {{ head -c 1; {change}; cat; }} > /dev/null");
+        assert_eq!(sandbox.run(&script).2, message, "{script}");
+    }
+}
+
+#[test]
 fn an_ignored_signal_stays_ignored() {
     let sandbox = Sandbox::new();
     let child = start(&sandbox, libc::SIGHUP, "trap '' HUP; exec huff compress -o b.huf");

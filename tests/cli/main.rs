@@ -7,8 +7,10 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod access;
 mod commands;
 mod completions;
+mod durability;
 mod exercises;
 mod explain;
 mod flush;

@@ -19,6 +19,18 @@ fn an_output_replaces_no_earlier_output_or_input() {
 }
 
 #[test]
+fn rm_warns_of_the_other_hard_links() {
+    let sandbox = Sandbox::new();
+    let warning = |name, links| {
+        format!("huff: {name}: warning: it is removed, but its data stays under {links}\n")
+    };
+    let expected = warning("b", "2 other hard links") + &warning("c", "1 other hard link");
+    assert_eq!(sandbox.run("ln a b; ln a c; huff -m --rm b c"), (Some(0), vec![], expected));
+    sandbox.ok("ln a d; ln -s d e; huff -m --rm e; huff -mq --rm d");
+    assert_eq!(sandbox.names(), "a a.huf b.huf c.huf d.huf e.huf");
+}
+
+#[test]
 fn a_walk_does_not_take_a_stale_or_cut_output_for_done() {
     for change in ["echo more >> d/x", ": > d/x.huf"] {
         let sandbox = Sandbox::new();
