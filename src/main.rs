@@ -31,7 +31,7 @@ fn run() -> Result<ExitCode> {
         Command::Decompress { files, decoding } => {
             convert::run(Direction::Decompress(decoding), &files, kernel)
         }
-        Command::Test(arguments) => Ok(test::run(&arguments, kernel)),
+        Command::Test(arguments) => test::run(&arguments, kernel),
         Command::Recover(arguments) => recover::run(&arguments, kernel),
         Command::Info(arguments) => info::run(&arguments),
         Command::Explain(arguments) => done(explain::run(&arguments, kernel)),

@@ -8,6 +8,7 @@
 mod common;
 
 mod access;
+mod base;
 mod commands;
 mod completions;
 mod durability;

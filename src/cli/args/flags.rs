@@ -145,7 +145,16 @@ pub struct Files {
     #[arg(long, overrides_with = "keep")]
     pub rm: bool,
     #[command(flatten)]
+    pub base: BaseFlag,
+    #[command(flatten)]
     pub running: Running,
+}
+
+#[derive(Args)]
+pub struct BaseFlag {
+    /// The file that only the differences are stored from; they are useless without it
+    #[arg(id = "base", long = "base", value_name = "BASE", value_hint = ValueHint::FilePath)]
+    pub path: Option<PathBuf>,
 }
 
 #[derive(Args)]
@@ -214,6 +223,8 @@ pub struct Test {
     #[arg(long)]
     pub reference: bool,
     #[command(flatten)]
+    pub base: BaseFlag,
+    #[command(flatten)]
     pub running: Running,
 }
 
@@ -228,6 +239,8 @@ pub struct Recover {
     /// Replace OUT if it exists
     #[arg(short, long)]
     pub force: bool,
+    #[command(flatten)]
+    pub base: BaseFlag,
     #[command(flatten)]
     pub holes: Holes,
     #[command(flatten)]

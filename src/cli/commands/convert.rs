@@ -1,15 +1,16 @@
 //! `huff compress` and `huff decompress`.
 
 use crate::cli::args::{Destination, Direction, Files, Usage};
+use crate::cli::files::base::Base;
 use crate::cli::files::batch::{Batch, Entry};
 use crate::cli::files::input::{Input, STANDARD};
-use crate::cli::files::output::{Output, Place, Spared};
+use crate::cli::files::output::{Output, Place};
 use crate::cli::files::overwrite::{self, sniff};
 use crate::cli::files::transfer::{self, Portions};
 use crate::cli::files::walk::{self, Found};
 use crate::cli::files::{mirror::Mirror, names::is_huf_name, removal::Removal};
 use crate::cli::system;
-use crate::cli::terminal::report::{self, Reporter};
+use crate::cli::terminal::report::{self, Names, Reporter};
 use crate::cli::terminal::text;
 use anyhow::{Result, bail, ensure};
 use huff::{Error, Kernel, Options, Sizes};
@@ -28,17 +29,17 @@ pub fn run(direction: Direction, files: &Files, kernel: Kernel) -> Result<ExitCo
         Direction::Compress(encoding) => options.level(encoding.level.0),
         Direction::Decompress(decoding) => options.reference(decoding.reference),
     };
-    let mut spared = Spared::default();
+    let (base, options) = Base::open(files.base.path.as_deref(), options)?;
+    let (base, reporter) = (base.as_ref(), files.running.messages.reporter());
+    let mut batch = Batch::new(options.clone(), base, reporter);
     let named = operands.iter().filter(|path| path.as_os_str() != STANDARD);
-    named.flat_map(|path| path.metadata()).for_each(|metadata| spared.add_input(&metadata));
-    let reporter = files.running.messages.reporter();
-    let mut batch = Batch::new(spared, options.clone(), reporter);
+    named.flat_map(|path| path.metadata()).for_each(|metadata| batch.spared.add_input(&metadata));
     let mirror = match destination {
         Destination::Directory(root) => Some(Mirror::create(root, &mut batch.new_parents)?),
         _ => None,
     };
     let mut converter =
-        Converter { direction, destination, files, options, reporter, mirror, batch };
+        Converter { direction, destination, files, options, base, reporter, mirror, batch };
     let operands = if operands.is_empty() { &[STANDARD.into()] } else { operands };
     operands.iter().for_each(|operand| converter.convert_operand(operand));
     Ok(converter.batch.finish())
@@ -49,9 +50,10 @@ struct Converter<'a> {
     destination: Destination<'a>,
     files: &'a Files,
     options: Options,
+    base: Option<&'a Base>,
     reporter: Reporter,
     mirror: Option<Mirror<'a>>,
-    batch: Batch,
+    batch: Batch<'a>,
 }
 
 impl Converter<'_> {
@@ -94,6 +96,10 @@ impl Converter<'_> {
     fn convert(&mut self, found: &Found) -> Result<()> {
         let (compressing, force) = (self.direction.is_compress(), self.files.force);
         let input = self.open(&found.path)?;
+        if found.by_walk && self.is_base(&input) {
+            self.reporter.if_verbose().line(|| format!("{}: is the base", input.name));
+            return Ok(());
+        }
         let target = self.output_path(&input)?;
         let place = Place::at(&target)?;
         // The two files, the compressed one first.
@@ -124,11 +130,32 @@ impl Converter<'_> {
         } else {
             self.reporter
         };
-        let sizes = self.code(&input, &output, reporter);
-        let sizes = sizes.map_err(|error| report::blame(error, &input.name, &output.name))?;
-        let may_remove = self.files.rm && output.is_file();
-        let removal = may_remove.then(|| Removal::of(&input, !compressing)).flatten();
-        let mut line = match self.direction.is_partial() {
+        let sizes = self.code(&input, &output, reporter).map_err(|error| {
+            let base = self.base.map_or("", |base| &base.name);
+            Names { input: &input.name, output: &output.name, base }.advise(error)
+        })?;
+        self.conclude(&input, output, sizes, reporter)
+    }
+
+    /// Gives the warnings, and hands a finished file to the batch.
+    fn conclude(
+        &mut self,
+        input: &Input,
+        output: Output,
+        sizes: Sizes,
+        reporter: Reporter,
+    ) -> Result<()> {
+        let (compressing, is_partial) = (self.direction.is_compress(), self.direction.is_partial());
+        if let Some(base) = self.base.filter(|_| compressing) {
+            base.review(&output.name, sizes, reporter);
+        }
+        let mut may_remove = self.files.rm && output.is_file();
+        if may_remove && self.is_base(input) {
+            reporter.warn(&input.name, "it is the base, so it is not removed");
+            may_remove = false;
+        }
+        let removal = may_remove.then(|| Removal::of(input, !compressing)).flatten();
+        let mut line = match is_partial {
             true => format!("{}: {} extracted", output.name, text::size(sizes.original)),
             false => format!("{}: {}", output.name, report::sizes(sizes, compressing)),
         };
@@ -138,11 +165,15 @@ impl Converter<'_> {
                 line += &format!("; {} is kept", input.name);
             }
         }
-        match output.finish(&input, !self.direction.is_partial(), reporter)? {
+        match output.finish(input, !is_partial, reporter)? {
             Some(output) => self.batch.add(Entry { output, removal, line }),
             None => reporter.line(|| line),
         }
         Ok(())
+    }
+
+    fn is_base(&self, input: &Input) -> bool {
+        self.base.is_some_and(|base| base.is(input))
     }
 
     fn open(&mut self, path: &Path) -> Result<Input> {
@@ -197,7 +228,7 @@ impl Converter<'_> {
         };
         let path = path.ok_or_else(|| match sniff(input) {
             // That it is a gzip file says more than that its name is wrong.
-            Err(error) => report::blame(error, &input.name, ""),
+            Err(error) => Names::of(&input.name).advise(error),
             Ok(()) => anyhow::anyhow!(
                 "{}: has no .huf to take off its name; name the output, or use -c",
                 input.name

@@ -15,12 +15,15 @@ use std::{path::Path, process::ExitCode};
 pub fn run(arguments: &Info) -> Result<ExitCode> {
     input::refuse_stdout_among(&arguments.operands)?;
     let heading = ["original", "compressed", "ratio", "blocks", "splits", "file"].map(String::from);
-    let (mut rows, mut objects) = (vec![heading], Vec::new());
+    let (mut rows, mut notes, mut objects) = (vec![heading], Vec::new(), Vec::new());
     let status = report::each(walk::find(&arguments.operands, false, |_| true, None), |found| {
         let input = Input::open(&found.path)?.refuse_terminal()?;
         let summary =
-            huff::inspect(&input).map_err(|error| report::blame(error, &input.name, ""))?;
+            huff::inspect(&input).map_err(|error| report::Names::of(&input.name).advise(error))?;
         objects.push(object(&found.path, &summary));
+        if let Some(size) = summary.base_size {
+            notes.push(format!("{} needs its base, a file of {size} bytes", input.name));
+        }
         rows.push(row(input.name, &summary));
         Ok(())
     });
@@ -32,6 +35,7 @@ pub fn run(arguments: &Info) -> Result<ExitCode> {
             [Align::Right, Align::Right, Align::Right, Align::Right, Align::Left, Align::Left];
         text::columns(&rows, aligns)
             .filter(|_| rows.len() > 1)
+            .chain(notes)
             .try_for_each(|line| writeln!(out, "{line}"))
     })?;
     Ok(status)
@@ -66,7 +70,7 @@ fn object(path: &Path, summary: &Summary) -> Value {
         });
         (entry.split.name().to_owned(), figures)
     });
-    json!({
+    let mut object = json!({
         "file": path.to_string_lossy(),
         "original_size": summary.original_size,
         "compressed_size": summary.compressed_size,
@@ -74,5 +78,9 @@ fn object(path: &Path, summary: &Summary) -> Value {
         "frames": summary.frames,
         "blocks": blocks(summary),
         "splits": Value::Object(splits.collect()),
-    })
+    });
+    if let Some(size) = summary.base_size {
+        object["base_size"] = size.into();
+    }
+    object
 }

@@ -2,19 +2,22 @@
 
 use crate::cli::args::Recover;
 use crate::cli::files::batch::{Batch, Entry};
-use crate::cli::files::output::{Output, Place, Spared};
-use crate::cli::files::{input::Input, overwrite, transfer};
-use crate::cli::terminal::report::{self, Reporter};
+use crate::cli::files::output::{Output, Place};
+use crate::cli::files::{base::Base, input::Input, overwrite, transfer};
+use crate::cli::terminal::report::{self, Names, Reporter};
 use crate::cli::terminal::text;
 use anyhow::{Result, ensure};
 use huff::{Damage, Kernel, Options};
 use std::{io::IsTerminal, process::ExitCode};
 
 pub fn run(arguments: &Recover, kernel: Kernel) -> Result<ExitCode> {
-    let (options, spared) = (Options::new().kernel(kernel), Spared::default());
+    let options = Options::new().kernel(kernel);
+    let (base, options) = Base::open(arguments.base.path.as_deref(), options)?;
+    let reporter = arguments.messages.reporter();
+    let mut batch = Batch::new(options.clone(), base.as_ref(), reporter.without_lines());
     let input = Input::open(&arguments.input)?.refuse_terminal()?;
     let place = Place::at(&arguments.output)?;
-    spared.check(&place, &input)?;
+    batch.spared.check(&place, &input)?;
     ensure!(
         !overwrite::is_second_input(&place, &input, false),
         "{}: already exists, and looks like a second input; name another output",
@@ -22,7 +25,6 @@ pub fn run(arguments: &Recover, kernel: Kernel) -> Result<ExitCode> {
     );
     overwrite::needs_force(&place, arguments.force)?;
     let output = Output::create(place, &input)?;
-    let reporter = arguments.messages.reporter();
     let reporter = if output.file.is_terminal() { reporter.if_verbose() } else { reporter };
 
     let mut losses = Losses::default();
@@ -30,11 +32,13 @@ pub fn run(arguments: &Recover, kernel: Kernel) -> Result<ExitCode> {
     let bar = reader.bar();
     let list = |damage| bar.hidden_for(|| losses.list(damage, &input.name, reporter));
     let sizes = options.recover(reader, writer, list);
-    let sizes = sizes.map_err(|error| report::name_file(error, &input.name, &output.name))?;
+    let sizes = sizes.map_err(|error| {
+        let base = base.as_ref().map_or("", |base| &base.name);
+        Names { input: &input.name, output: &output.name, base }.blame(error)
+    })?;
     input.warn_if_changed(reporter);
 
     let (name, saved) = (output.name.clone(), text::size(sizes.original - losses.bytes));
-    let mut batch = Batch::new(spared, options, reporter.without_lines());
     if let Some(output) = output.finish(&input, losses.is_empty(), reporter)? {
         batch.add(Entry { output, removal: None, line: String::new() });
     }

@@ -8,6 +8,7 @@
 //! A sync takes milliseconds however little it writes, so small files wait and share theirs. An
 //! output that costs no input and no old output needs no sync, and is renamed at once.
 
+use super::base::Base;
 use super::output::{Finished, Spared, directory_of};
 use super::removal::Removal;
 use crate::cli::system::{self, Identity};
@@ -32,11 +33,12 @@ pub struct Entry {
     pub line: String,
 }
 
-pub struct Batch {
+pub struct Batch<'a> {
     pub spared: Spared,
     /// The directories in which huff has made a directory that is not synced yet.
     pub new_parents: BTreeSet<PathBuf>,
     options: Options,
+    base: Option<&'a Base>,
     reporter: Reporter,
     entries: Vec<Entry>,
     most_entries: usize,
@@ -45,16 +47,17 @@ pub struct Batch {
     status: ExitCode,
 }
 
-impl Batch {
-    /// `options` are for comparing an input with its output.
-    pub fn new(spared: Spared, options: Options, reporter: Reporter) -> Self {
+impl<'a> Batch<'a> {
+    /// `options`, which hold the `base`, are for comparing an input with its output.
+    pub fn new(options: Options, base: Option<&'a Base>, reporter: Reporter) -> Self {
         // An entry keeps its file open, and later its directory. The rest is left for other uses.
         let most_entries =
             (system::most_open_files() / 4).min(system::MOST_WATCHED as u64) as usize;
         Self {
-            spared,
+            spared: Spared::new(base),
             new_parents: BTreeSet::new(),
             options,
+            base,
             reporter,
             entries: Vec::new(),
             most_entries,
@@ -131,7 +134,7 @@ impl Batch {
                 .find(|(path, _)| path == directory || self.new_parents.contains(path));
             let removed = match failure {
                 Some((_, error)) => Err(anyhow!("{name}: cannot sync its directory: {error}")),
-                None => removal.carry_out(&target, &self.options, self.reporter),
+                None => removal.carry_out(&target, &self.options, self.base, self.reporter),
             };
             match removed {
                 Ok(()) => self.reporter.line(|| line),

@@ -1,5 +1,6 @@
 //! Handles files so that no data is lost and none becomes more readable.
 
+pub mod base;
 pub mod batch;
 pub mod input;
 pub mod mirror;

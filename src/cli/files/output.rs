@@ -3,6 +3,7 @@
 //! A file is written under a temporary name beside its target and renamed on success, so an old
 //! output outlives any failure. Whatever is not a file is written into, and otherwise left alone.
 
+use super::base::Base;
 use super::input::{Input, STANDARD};
 use super::temporary::Temporary;
 use crate::cli::system::{self, Identity};
@@ -90,18 +91,27 @@ impl Place {
 }
 
 /// The files that no output may replace, and why.
-#[derive(Default)]
 pub struct Spared(HashMap<Identity, &'static str>);
 
 pub const AN_OUTPUT: &str = "was just written for another input, and cannot be replaced";
 
 impl Spared {
+    pub fn new(base: Option<&Base>) -> Self {
+        let mut spared = Self(HashMap::new());
+        if let Some(base) = base {
+            spared.add(&base.metadata, "is the base, and cannot be an output");
+        }
+        spared
+    }
+
     pub fn add_input(&mut self, metadata: &Metadata) {
         self.add(metadata, "is one of the inputs, and cannot be an output");
     }
 
     fn add(&mut self, metadata: &Metadata, reason: &'static str) {
-        self.0.extend(system::identity(metadata).map(|identity| (identity, reason)));
+        if let Some(identity) = system::identity(metadata) {
+            self.0.insert(identity, reason);
+        }
     }
 
     /// Refuses a place that holds `input` or a spared file.

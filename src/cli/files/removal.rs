@@ -1,6 +1,6 @@
 //! `--rm`: removes an input once its output is known to hold the same data.
 
-use super::input::Input;
+use super::{base::Base, input::Input};
 use crate::cli::system::{self, Identity};
 use crate::cli::terminal::{report::Reporter, text};
 use anyhow::{Context, Result, ensure};
@@ -31,7 +31,13 @@ impl Removal {
     }
 
     /// Removes the input if it is still the file that was opened, and `output` holds the same data.
-    pub fn carry_out(&self, output: &Path, options: &Options, reporter: Reporter) -> Result<()> {
+    pub fn carry_out(
+        &self,
+        output: &Path,
+        options: &Options,
+        base: Option<&Base>,
+        reporter: Reporter,
+    ) -> Result<()> {
         let (path, name) = (&self.path, text::name(&self.path));
         let comparison = match self.is_packed {
             true => compare(path, output, options),
@@ -41,6 +47,11 @@ impl Removal {
         ensure!(
             system::is_unchanged(&self.metadata, &now),
             "{name}: changed while it was read, so it is not removed"
+        );
+        // The comparison reads the base that was opened, which may have lost its name since.
+        ensure!(
+            self.is_packed || base.is_none_or(Base::is_unchanged),
+            "{name}: not removed, as the base changed meanwhile"
         );
         comparison.with_context(|| {
             format!("{name}: not removed, as comparing it with its output failed")

@@ -3,7 +3,7 @@
 use super::text;
 use crate::cli::system::Blocking;
 use anyhow::{Result, anyhow};
-use huff::{Cause, Error, Sizes};
+use huff::{BaseError, Cause, Error, Sizes};
 use std::io::{self, IsTerminal, Write};
 use std::process::ExitCode;
 
@@ -39,28 +39,49 @@ pub fn each<T>(
     status
 }
 
-/// Names the file that a library error is about.
-pub fn name_file(error: Error, input: &str, output: &str) -> anyhow::Error {
-    let name = if matches!(error, Error::Write(_)) { output } else { input };
-    anyhow::Error::new(error).context(name.to_owned())
+/// The files that a library error can be about.
+pub struct Names<'a> {
+    pub input: &'a str,
+    pub output: &'a str,
+    pub base: &'a str,
 }
 
-/// As [`name_file`], and says what can be done about damage.
-pub fn blame(error: Error, input: &str, output: &str) -> anyhow::Error {
-    use Cause::{HeaderChecksum, Malformed, NotHuff, PayloadChecksum, TrailingBytes, Truncated};
-    const REMEDY: &str = "`huff recover` saves what is intact";
-    match error {
-        Error::Invalid {
-            cause: Truncated | TrailingBytes | HeaderChecksum | PayloadChecksum | Malformed(_),
-            original_offset,
-            ..
-        } => {
-            anyhow!("{input}: {error}; that is offset {original_offset} of the original; {REMEDY}")
-        }
-        Error::Invalid { cause: NotHuff, .. } if input.to_ascii_lowercase().ends_with(".huf") => {
-            anyhow!("{input}: {error}; if its start is damaged, {REMEDY}")
-        }
-        _ => name_file(error, input, output),
+impl<'a> Names<'a> {
+    /// For work with no output and no base.
+    pub fn of(input: &'a str) -> Self {
+        Self { input, output: "", base: "" }
+    }
+
+    /// Names the file that `error` is about.
+    pub fn blame(&self, error: Error) -> anyhow::Error {
+        let Self { input, output, base } = *self;
+        let name = match error {
+            Error::Write(_) => output.to_owned(),
+            Error::Base(BaseError::Missing { .. }) => {
+                return anyhow!("{input}: {error}; name it with --base");
+            }
+            Error::Base(_) => format!("{input}: --base {base}"),
+            _ => input.to_owned(),
+        };
+        anyhow::Error::new(error).context(name)
+    }
+
+    /// As [`Self::blame`], and says what can be done about damage.
+    pub fn advise(&self, error: Error) -> anyhow::Error {
+        use Cause::{HeaderChecksum, Malformed, PayloadChecksum, TrailingBytes, Truncated};
+        let (input, is_named_huf) = (self.input, self.input.to_ascii_lowercase().ends_with(".huf"));
+        let lead = match error {
+            Error::Invalid {
+                cause: Truncated | TrailingBytes | HeaderChecksum | PayloadChecksum | Malformed(_),
+                original_offset,
+                ..
+            } => format!("that is offset {original_offset} of the original;"),
+            Error::Invalid { cause: Cause::NotHuff, .. } if is_named_huf => {
+                "if its start is damaged,".into()
+            }
+            _ => return self.blame(error),
+        };
+        anyhow!("{input}: {error}; {lead} `huff recover` saves what is intact")
     }
 }
 
