@@ -11,6 +11,7 @@ mod access;
 mod base;
 mod commands;
 mod completions;
+mod descriptors;
 mod durability;
 mod exercises;
 mod explain;
