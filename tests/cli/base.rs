@@ -96,7 +96,7 @@ fn a_base_that_does_not_help_gets_a_warning() {
     let warning =
         "huff: stdout: warning: the base old did not help, and is not needed to decompress\n";
     assert_eq!(sandbox.run("huff -c --base old a"), (Some(0), packed(&text()), warning.into()));
-    sandbox.ok("huff -qc --base old a; huff --base old < /dev/null");
+    sandbox.bytes("huff -qc --base old a; huff --base old < /dev/null");
 }
 
 #[test]
