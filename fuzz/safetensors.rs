@@ -1,6 +1,5 @@
 //! No safetensors header, in the input or in the base, may cause a panic or a wrong byte. An input
-//! is a line of JSON for the base, and may have another for the input.
-//! `seeds/safetensors/` has a first corpus.
+//! is a line of JSON for the base, and may have another for the file that is compressed.
 #![no_main]
 
 #[allow(dead_code)]
@@ -13,7 +12,7 @@ use std::{io::Write, sync::LazyLock};
 
 /// What follows each header: numbers, and the same with some of them moved.
 static DATA: LazyLock<[Vec<u8>; 2]> = LazyLock::new(|| {
-    let (old, mut new) = (data::bf16(900), data::bf16(900));
+    let (old, mut new) = (data::bf16(224), data::bf16(224));
     new.iter_mut().step_by(6).for_each(|byte| *byte ^= 1);
     [old, new]
 });

@@ -13,7 +13,7 @@ fn small_files() -> Vec<Golden> {
     files
 }
 
-fn flips(bytes: &[u8]) -> impl Iterator<Item = Vec<u8>> {
+pub fn flips(bytes: &[u8]) -> impl Iterator<Item = Vec<u8>> {
     (0..8 * bytes.len()).map(|bit| {
         let mut flipped = bytes.to_vec();
         flipped[bit / 8] ^= 1 << (bit % 8);

@@ -2,6 +2,7 @@
 
 use super::{against, decode};
 use crate::common::forge::{self, Block};
+use crate::damage::flips;
 use crate::golden::{self, Golden};
 
 const BASE: &[u8] = include_bytes!("../../golden/v1.1/base-model.safetensors");
@@ -16,14 +17,6 @@ fn small_files() -> Vec<Golden> {
     let files: Vec<_> = files().into_iter().filter(|golden| golden.packed.len() < 1200).collect();
     assert!(files.len() >= 5);
     files
-}
-
-fn flips(bytes: &[u8]) -> impl Iterator<Item = Vec<u8>> {
-    (0..8 * bytes.len()).map(|bit| {
-        let mut flipped = bytes.to_vec();
-        flipped[bit / 8] ^= 1 << (bit % 8);
-        flipped
-    })
 }
 
 #[test]
