@@ -1,0 +1,51 @@
+//! The argument `base`, which is a path or a buffer.
+
+use crate::{buffer::Buffer, error::os_error};
+use pyo3::exceptions::PyMemoryError;
+use pyo3::{intern, prelude::*, types::PyString};
+use std::{fs::File, ops::Range, path::PathBuf};
+
+pub struct Base {
+    pub content: huff::Base,
+    pub path: Option<PathBuf>,
+    /// Where it lies, if it is in the caller's memory.
+    pub addresses: Range<usize>,
+}
+
+impl Base {
+    pub fn of(object: &Bound<PyAny>) -> PyResult<Self> {
+        let py = object.py();
+        if object.is_instance_of::<PyString>() || object.hasattr(intern!(py, "__fspath__"))? {
+            let path: PathBuf = py.import("os")?.call_method1("fsdecode", (object,))?.extract()?;
+            let content = py.detach(|| File::open(&path).and_then(huff::Base::from_file));
+            let content = content.map_err(|error| os_error(error, Some(&path)))?;
+            return Ok(Self { content, path: Some(path), addresses: 0..0 });
+        }
+        let buffer = Buffer::of(object)?;
+        let (addresses, content) = match buffer.as_contiguous() {
+            Some(_) => (buffer.addresses(), huff::Base::from_bytes(Contiguous(buffer))),
+            None => (0..0, huff::Base::from_bytes(gather(py, &buffer)?)),
+        };
+        Ok(Self { content, path: None, addresses })
+    }
+}
+
+fn gather(py: Python, strided: &Buffer) -> PyResult<Vec<u8>> {
+    let mut copy = Vec::new();
+    copy.try_reserve_exact(strided.len())
+        .map_err(|_| PyMemoryError::new_err("a copy of the strided base does not fit in memory"))?;
+    py.detach(|| {
+        copy.resize(strided.len(), 0);
+        strided.copy_to(0, &mut copy);
+    });
+    Ok(copy)
+}
+
+/// The library only copies from a base, so it may be memory that changes.
+struct Contiguous(Buffer);
+
+impl AsRef<[u8]> for Contiguous {
+    fn as_ref(&self) -> &[u8] {
+        self.0.as_contiguous().unwrap_or_default()
+    }
+}

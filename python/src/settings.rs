@@ -1,0 +1,100 @@
+//! The arguments `level`, `threads` and `base`.
+
+use crate::{base::Base, error::Names, interrupt};
+use pyo3::exceptions::{PyUserWarning, PyValueError};
+use pyo3::prelude::*;
+use pyo3::types::{PyBool, PyString};
+use std::ops::Range;
+
+/// `"fast"`, `"best"`, or one of gzip's numbers, which mean what they mean to the command.
+#[derive(Default)]
+pub struct Level(huff::Level);
+
+impl FromPyObject<'_, '_> for Level {
+    type Error = PyErr;
+
+    fn extract(object: Borrowed<PyAny>) -> PyResult<Self> {
+        let level = match object.cast::<PyString>() {
+            Ok(name) => match &*name.to_string_lossy() {
+                "fast" => Some(huff::Level::Fast),
+                "best" => Some(huff::Level::Best),
+                _ => None,
+            },
+            Err(_) if object.is_instance_of::<PyBool>() => None,
+            Err(_) => match object.extract::<u8>() {
+                Ok(1..=6) => Some(huff::Level::Fast),
+                Ok(7..=9) => Some(huff::Level::Best),
+                _ => None,
+            },
+        };
+        level.map(Self).ok_or_else(|| {
+            PyValueError::new_err(format!(
+                "level must be 'fast', 'best' or 1 to 9, not {:?}",
+                *object
+            ))
+        })
+    }
+}
+
+/// A number of threads or bytes.
+pub struct Count(pub u64);
+
+impl FromPyObject<'_, '_> for Count {
+    type Error = PyErr;
+
+    fn extract(object: Borrowed<PyAny>) -> PyResult<Self> {
+        let number: i128 = object.extract()?;
+        if number < 0 {
+            return Err(PyValueError::new_err(format!(
+                "a count cannot be negative, as {number} is"
+            )));
+        }
+        Ok(Self(number.try_into().unwrap_or(u64::MAX)))
+    }
+}
+
+pub struct Settings {
+    pub options: huff::Options,
+    pub names: Names,
+    pub has_base: bool,
+    /// Where the base lies, if it is in the caller's memory.
+    pub base_addresses: Range<usize>,
+}
+
+impl Settings {
+    pub fn new(
+        level: Level,
+        threads: Option<Count>,
+        base: Option<&Bound<PyAny>>,
+    ) -> PyResult<Self> {
+        let threads = threads.map_or(0, |count| count.0.try_into().unwrap_or(usize::MAX));
+        let options = huff::Options::new()
+            .level(level.0)
+            .threads(threads)
+            .stop_when(|| interrupt::check().is_err());
+        Ok(match base.map(Base::of).transpose()? {
+            Some(Base { content, path, addresses }) => Self {
+                options: options.base(content),
+                names: Names { file: None, base: path },
+                has_base: true,
+                base_addresses: addresses,
+            },
+            None => {
+                Self { options, names: Names::default(), has_base: false, base_addresses: 0..0 }
+            }
+        })
+    }
+
+    /// Warns, as the command does, if the base gained nothing or next to nothing.
+    pub fn warn_of_useless_base(&self, py: Python, sizes: huff::Sizes) -> PyResult<()> {
+        let message = match sizes.against_base {
+            _ if !self.has_base || sizes.original == 0 => return Ok(()),
+            0 => c"the base did not help, and the output does not need it",
+            used if used < sizes.original / 100 => {
+                c"the base hardly helped, but the output needs it"
+            }
+            _ => return Ok(()),
+        };
+        PyErr::warn(py, &py.get_type::<PyUserWarning>(), message, 1)
+    }
+}
