@@ -1,0 +1,30 @@
+"""The types of the arguments that several modules take."""
+
+import os
+from typing import Any, Literal, Protocol, TypeAlias
+
+
+class _SupportsBuffer(Protocol):
+    def __buffer__(self, flags: int, /) -> memoryview: ...
+
+
+class _Array(Protocol):
+    """numpy declares that its arrays are buffers only from Python 3.12 on."""
+
+    @property
+    def __array_interface__(self) -> Any: ...
+
+
+class Readable(Protocol):
+    def read(self, size: int, /) -> bytes: ...
+
+
+class Writable(Protocol):
+    def write(self, data: bytes, /) -> object: ...
+
+
+Buffer: TypeAlias = _SupportsBuffer | _Array
+Level: TypeAlias = Literal["fast", "best"] | int
+Path: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes]
+# As a base, `bytes` are the content and never a path.
+Base: TypeAlias = str | os.PathLike[str] | os.PathLike[bytes] | Buffer

@@ -1,0 +1,96 @@
+"""The calls that read a compressed safetensors file."""
+
+import os
+from typing import Any, Self
+
+from .._types import Base, Path
+from . import _frameworks
+from ._tensor_file import TensorFile
+
+
+class safe_open:
+    """Opens a compressed safetensors file, and decodes tensors only when they are asked for.
+
+    `framework` is "numpy" or "torch", and `device` is where torch puts the tensors. `threads` and
+    `base` are as in `huff_codec.decompress`. Several threads may use the object at once.
+    """
+
+    def __init__(
+        self,
+        filename: Path,
+        framework: str = "numpy",
+        device: Any = "cpu",
+        *,
+        threads: int | None = None,
+        base: Base | None = None,
+    ) -> None:
+        self._file: TensorFile | None = TensorFile(
+            os.fsdecode(filename), _frameworks.by_name(framework, device), threads, base
+        )
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._file = None
+
+    def keys(self) -> list[str]:
+        """The names of the tensors, sorted."""
+        return sorted(self._open_file().entries)
+
+    def offset_keys(self) -> list[str]:
+        """The names of the tensors in the order of the file, which is the fastest to read."""
+        return list(self._open_file().entries)
+
+    def metadata(self) -> dict[str, str] | None:
+        """The strings that were saved with the tensors."""
+        metadata = self._open_file().metadata
+        return None if metadata is None else dict(metadata)
+
+    def get_tensor(self, name: str) -> Any:
+        """One whole tensor."""
+        return self._open_file().read([name])[name]
+
+    def get_tensors(self) -> dict[str, Any]:
+        """All tensors. The threads share out small ones too, so this beats a loop."""
+        return self._open_file().read(self.offset_keys())
+
+    def get_slice(self, name: str) -> "TensorSlice":
+        """An object to index, which then decodes only the part that the index picks."""
+        return TensorSlice(self._open_file(), name)
+
+    def _open_file(self) -> TensorFile:
+        if self._file is None:
+            raise ValueError("I/O operation on closed file")
+        return self._file
+
+
+class TensorSlice:
+    """A tensor that is still in its file. Index it as an array to read a part of it."""
+
+    def __init__(self, file: TensorFile, name: str) -> None:
+        self._file, self._name = file, name
+        self._entry = file.entry(name)
+
+    def get_shape(self) -> list[int]:
+        return list(self._entry.shape)
+
+    def get_dtype(self) -> str:
+        """The type as the file names it, such as "BF16"."""
+        return self._entry.dtype
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._file.read([self._name], index)[self._name]
+
+
+def load_file(
+    filename: Path,
+    framework: str = "numpy",
+    device: Any = "cpu",
+    *,
+    threads: int | None = None,
+    base: Base | None = None,
+) -> dict[str, Any]:
+    """All tensors of a compressed safetensors file, by name. The arguments are `safe_open`'s."""
+    with safe_open(filename, framework, device, threads=threads, base=base) as file:
+        return file.get_tensors()

@@ -1,0 +1,51 @@
+"""Decodes tensors, and parts of them, from the blocks that hold them."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from .._native import HuffError, Reader
+from .._types import Base
+from . import _header
+from ._frameworks import Framework
+from ._header import DTYPES, Entry
+from ._selection import select
+
+
+class TensorFile:
+    """A compressed file whose header has been checked. It is closed when nothing refers to it."""
+
+    def __init__(
+        self, path: str, framework: Framework, threads: int | None, base: Base | None
+    ) -> None:
+        self._path, self._framework = path, framework
+        self._reader = Reader(path, path, threads, base)
+        try:
+            self.metadata, self.entries = _header.read(self._reader)
+        except ValueError as error:
+            raise HuffError(f"{path}: not a valid safetensors file: {error}") from None
+
+    def entry(self, name: str) -> Entry:
+        if name not in self.entries:
+            raise HuffError(f"{self._path}: there is no tensor {name!r}")
+        return self.entries[name]
+
+    def read(self, names: Iterable[str], index: Any = ...) -> dict[str, Any]:
+        """The part that `index` picks from each of the tensors."""
+        requests, tensors = [], {}
+        for name in names:
+            dtype, shape, start, _ = self.entry(name)
+            if dtype == "F4" and shape[-1] % 2 == 0:
+                # torch holds these numbers in pairs, which must not straddle two rows.
+                shape = (*shape[:-1], shape[-1] // 2)
+            elif dtype == "F4":
+                raise HuffError(f"{self._path}: tensor {name!r} has F4 rows of an odd length")
+            item_size = max(DTYPES[dtype].bits // 8, 1)
+            selection = select(shape, item_size, index)
+            made = self._framework.empty(dtype, selection.shape)
+            if made is None:
+                problem = f"has the type {dtype}, which {self._framework.name} cannot hold"
+                raise HuffError(f"{self._path}: tensor {name!r} {problem}")
+            tensors[name] = made[0], selection.reversed_axes
+            requests.append((start + selection.offset, item_size, selection.steps, made[1]))
+        self._reader.fill(requests)
+        return {name: self._framework.finish(*filled) for name, filled in tensors.items()}
