@@ -1,0 +1,107 @@
+import re
+
+import ml_dtypes
+import numpy as np
+import pytest
+import safetensors.numpy
+from helpers import MIB, assert_same, weights
+
+import huff_codec
+from huff_codec import HuffError, compress, decompress, decompress_into
+from huff_codec.safetensors import load_file, safe_open, save_file
+
+
+def tune(array):
+    tuned = array.copy()
+    tuned.flat[::100] *= 1.5
+    return tuned
+
+
+@pytest.fixture(scope="module")
+def old():
+    return weights(2 * MIB + 5, ml_dtypes.bfloat16)
+
+
+@pytest.fixture
+def old_path(old, tmp_path):
+    (tmp_path / "old").write_bytes(old.tobytes())
+    return tmp_path / "old"
+
+
+def test_a_base_of_any_kind_gives_the_commands_bytes(command, old, old_path):
+    new = tune(old).tobytes()
+    expected = command("compress", "--base", old_path, stdin=new).stdout
+    assert len(expected) < len(new) // 10
+    for base in (old_path, str(old_path), old.tobytes(), old, np.repeat(old, 2)[::2]):
+        for kind in (bytes, bytearray):
+            assert compress(kind(new), base=base) == expected
+            assert decompress(kind(expected), base=base) == new
+    out = bytearray(len(new))
+    decompress_into(expected, out, base=old)
+    assert out == new
+
+
+def test_files(old, old_path, path):
+    new = tune(old).tobytes()
+    with huff_codec.open(path, "wb", base=old_path) as file:
+        file.write(new)
+    assert path.read_bytes() == compress(new, base=old)
+    with huff_codec.open(path, base=old_path) as file:
+        file.seek(3 * MIB + 1)
+        assert file.read(100) == new[3 * MIB + 1 :][:100]
+
+
+@pytest.mark.parametrize("change", [tune, lambda old: old[:1000]], ids=["different", "shorter"])
+def test_the_wrong_base_has_the_commands_message(command, old, old_path, path, change):
+    path.write_bytes(compress(tune(old), base=old))
+    old_path.write_bytes(change(old).tobytes())
+    said = command("decompress", "-c", "--base", old_path, path, check=False).stderr.decode()
+    with pytest.raises(HuffError) as raised, huff_codec.open(path, base=old_path) as file:
+        file.read()
+    assert said.splitlines()[0] == f"huff: {raised.value}"
+
+
+def test_a_base_that_is_not_given_or_not_there(old, tmp_path):
+    packed = compress(tune(old), base=old)
+    with pytest.raises(HuffError, match="base="):
+        decompress(packed)
+    with pytest.raises(FileNotFoundError) as raised:
+        decompress(packed, base=tmp_path / "gone")
+    assert raised.value.filename == str(tmp_path / "gone")
+    with pytest.raises(OSError, match=re.escape(str(tmp_path))):
+        decompress(packed, base=tmp_path)
+
+
+def test_an_unrelated_base_brings_a_warning(original, old):
+    with pytest.warns(UserWarning, match="the base did not help"):
+        packed = compress(original[-MIB:], base=old)
+    assert decompress(packed) == original[-MIB:]
+
+
+def test_a_base_is_never_written_over(old, old_path, path):
+    path.symlink_to(old_path)
+    for mode in ("wb", "ab"):
+        with pytest.raises(HuffError, match="the base cannot be the output"):
+            huff_codec.open(path, mode, base=old_path)
+    with pytest.raises(HuffError, match="the base cannot be the output"):
+        save_file({"a": old}, path, base=old_path)
+    assert old_path.read_bytes() == old.tobytes()
+
+
+def test_a_fine_tune_is_matched_by_tensor(command, tmp_path, path):
+    base, plain = tmp_path / "base.safetensors", tmp_path / "tuned.safetensors"
+    tensors = {f"layer{n}": weights((600, 500), seed=n) for n in range(4)}
+    tuned = {"head": weights(999)} | {name: tune(array) for name, array in tensors.items()}
+    del tuned["layer0"]
+    safetensors.numpy.save_file(tensors, base)
+    safetensors.numpy.save_file(tuned, plain)
+    save_file(tuned, path, base=base)
+    assert path.read_bytes() == command("compress", "-c", "--base", base, plain).stdout
+    assert path.stat().st_size < plain.stat().st_size // 10
+    for name, array in load_file(path, base=base).items():
+        assert_same(array, tuned.pop(name))
+    assert not tuned
+    with safe_open(path, base=base) as file:
+        assert_same(file.get_slice("layer3")[500:, ::7], tune(tensors["layer3"])[500:, ::7])
+    with pytest.raises(HuffError, match="base="):
+        load_file(path)
