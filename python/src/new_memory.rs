@@ -38,7 +38,7 @@ pub fn new_bytes<'py>(
 
 /// For new memory that is about to be filled: taking it in small pages costs more than decoding.
 #[cfg(target_os = "linux")]
-pub fn prefer_huge_pages(memory: &mut [u8]) {
+fn prefer_huge_pages(memory: &mut [u8]) {
     const HUGE_PAGE: usize = 2 << 20;
     let skip = memory.as_ptr().addr().wrapping_neg() % HUGE_PAGE;
     let len = memory.len().saturating_sub(skip) / HUGE_PAGE * HUGE_PAGE;
@@ -49,4 +49,4 @@ pub fn prefer_huge_pages(memory: &mut [u8]) {
 }
 
 #[cfg(not(target_os = "linux"))]
-pub fn prefer_huge_pages(_: &mut [u8]) {}
+fn prefer_huge_pages(_: &mut [u8]) {}

@@ -2,7 +2,7 @@
 
 use crate::buffer::Output;
 use crate::error::{Names, os_error, unwrap_io};
-use crate::new_memory::{new_bytes, prefer_huge_pages};
+use crate::new_memory::new_bytes;
 use crate::settings::{Count, Level, Settings};
 use crate::source::{Cursor, FileObject, Source};
 use crate::{interrupt::without_gil, layout::Layout};
@@ -104,7 +104,6 @@ impl Reader {
             if layout.len() != output.as_slice().len() {
                 return Err(PyValueError::new_err("out is not as large as the part to read"));
             }
-            prefer_huge_pages(output.as_slice());
             targets.push((offset, layout, output));
         }
         let parts = targets.iter_mut().flat_map(|(start, layout, output)| {
