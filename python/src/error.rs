@@ -32,6 +32,10 @@ impl Names {
             Error::Base(BaseError::Read(error)) => return os_error(error, self.base.as_deref()),
             Error::OutOfMemory => return PyMemoryError::new_err(error.to_string()),
             Error::Base(BaseError::Missing { .. }) => format!("{error}; give it with base="),
+            Error::Base(_) => match &self.base {
+                Some(base) => format!("base={}: {error}", base.display()),
+                None => error.to_string(),
+            },
             Error::Invalid {
                 cause: Truncated | TrailingBytes | HeaderChecksum | PayloadChecksum | Malformed(_),
                 original_offset,

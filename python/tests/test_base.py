@@ -58,7 +58,7 @@ def test_the_wrong_base_has_the_commands_message(command, old, old_path, path, c
     said = command("decompress", "-c", "--base", old_path, path, check=False).stderr.decode()
     with pytest.raises(HuffError) as raised, huff_codec.open(path, base=old_path) as file:
         file.read()
-    assert said.splitlines()[0] == f"huff: {raised.value}"
+    assert said.splitlines()[0].replace("--base ", "base=") == f"huff: {raised.value}"
 
 
 def test_a_base_that_is_not_given_or_not_there(old, tmp_path):
