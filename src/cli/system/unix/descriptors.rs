@@ -54,13 +54,17 @@ pub fn stdout() -> io::Result<File> {
 /// path can look like any file's, and must not be renamed over or removed.
 pub fn open_descriptor(path: &Path) -> Option<io::Result<File>> {
     const MAX_LINKS: usize = 40;
-    path.symlink_metadata().ok()?;
-    let descriptors = fs::canonicalize("/dev/fd").ok()?;
+    let lists_descriptors = |directory: &Path| {
+        let [found, wanted] = [directory, Path::new("/dev/fd")].map(fs::canonicalize);
+        found.is_ok_and(|found| wanted.is_ok_and(|wanted| found == wanted))
+    };
     let mut hop = Path::new(".").join(path);
     for _ in 0..MAX_LINKS {
         let directory = hop.parent()?;
-        if fs::canonicalize(directory).is_ok_and(|directory| directory == descriptors) {
-            return hop.file_name()?.to_str()?.parse().ok().map(duplicate);
+        if let Some(number) = hop.file_name().and_then(|name| name.to_str()?.parse().ok())
+            && lists_descriptors(directory)
+        {
+            return path.symlink_metadata().ok().map(|_| duplicate(number));
         }
         hop = directory.join(fs::read_link(&hop).ok()?);
     }
