@@ -40,6 +40,21 @@ fn only_the_threads_that_fit_are_started() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn too_little_memory_is_an_ordinary_error_that_leaves_no_file() {
+    let sandbox = Sandbox::new();
+    sandbox.write("big", data::mixed(2 * BLOCK));
+    sandbox.ok("huff compress --best big");
+    // The lowest limit, in KiB, under which huff starts at all depends on the build.
+    let starts = |limit: &u32| sandbox.run(&format!("ulimit -d {limit}; huff -c a")).0 == Some(0);
+    let limit = (256..65536).step_by(128).find(starts).unwrap();
+    for command in ["compress big", "compress --best big", "decompress big.huf", "recover big.huf"]
+    {
+        sandbox.refuses(&format!("ulimit -d {limit}; huff {command} out"), 1, "out of memory");
+    }
+}
+
+#[test]
 #[ignore = "moves more than 4 GiB"]
 fn more_than_4_gib_pass_through_a_pipe() {
     // Noise, so that the compressed side passes 4 GiB too. Each piece carries its number.

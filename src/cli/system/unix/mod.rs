@@ -2,6 +2,7 @@
 
 mod access;
 mod descriptors;
+mod memory;
 mod signals;
 mod sync;
 
@@ -12,16 +13,9 @@ use std::os::unix::fs::{FileTypeExt, MetadataExt};
 use std::{io, path::Path};
 
 /// Sets the process up, before any other thread runs.
-#[allow(unsafe_code)]
 pub fn prepare() {
     signals::install();
-    // glibc reserves 64 MiB of addresses for each thread's heap, which `ulimit -v` counts. The
-    // threads hardly allocate, so they can share one.
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    // SAFETY: this only sets a parameter, and no other thread runs yet.
-    unsafe {
-        libc::mallopt(libc::M_ARENA_MAX, 1);
-    }
+    memory::share_one_heap();
 }
 
 /// Renames unless `target` exists, in one step. An error may only mean that the system cannot.

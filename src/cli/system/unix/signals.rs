@@ -29,15 +29,20 @@ pub const MOST_WATCHED: usize = 512;
 /// swaps it out.
 static PATHS: [AtomicPtr<c_char>; MOST_WATCHED] = [const { AtomicPtr::new(ptr::null_mut()) }; _];
 
-extern "C" fn remove_and_die(signal: libc::c_int) {
-    // SAFETY: all these calls are async-signal-safe. A path that was swapped out is never freed,
-    // and all zeros is a valid `sigset_t`.
-    unsafe {
-        for path in PATHS.iter().map(|slot| slot.swap(ptr::null_mut(), SeqCst)) {
-            if !path.is_null() {
-                libc::unlink(path);
-            }
+/// Removes the files that are watched. It is async-signal-safe, and allocates nothing.
+pub fn remove_watched() {
+    for path in PATHS.iter().map(|slot| slot.swap(ptr::null_mut(), SeqCst)) {
+        if !path.is_null() {
+            // SAFETY: it is a C string, and a path that was swapped out here is never freed.
+            unsafe { libc::unlink(path) };
         }
+    }
+}
+
+extern "C" fn remove_and_die(signal: libc::c_int) {
+    remove_watched();
+    // SAFETY: all these calls are async-signal-safe, and all zeros is a valid `sigset_t`.
+    unsafe {
         let mut own: libc::sigset_t = mem::zeroed();
         libc::sigemptyset(&mut own);
         libc::sigaddset(&mut own, signal);
