@@ -9,7 +9,8 @@ const HELP_WIDTH: usize = 100;
 
 /// A Huffman compressor that runs at the speed of a copy and shows its work
 ///
-/// With no command, huff compresses stdin to stdout, and `huff -d` decompresses.
+/// With no command, huff compresses stdin to stdout, and `huff -d` decompresses. The options below
+/// are for that use. `huff COMMAND --help` shows those of a command.
 #[derive(Parser)]
 #[command(
     name = "huff",
@@ -22,10 +23,10 @@ const HELP_WIDTH: usize = 100;
     override_usage = "huff <COMMAND> [OPTIONS] [FILE]...\n       huff [-d] [OPTIONS] < IN > OUT"
 )]
 #[command(after_help = "Examples:
-  huff compress notes.txt           write notes.txt.huf
+  huff compress notes.txt           write notes.txt.huf, and keep notes.txt
   huff decompress notes.txt.huf     write notes.txt
-  producer | huff | huff -d         work as a filter
-  tar -I huff -cf a.tar.huf dir     work for tar
+  producer | huff > data.huf        compress a pipe
+  tar -I huff -cf a.tar.huf dir     make a compressed archive
   huff explain --text abracadabra   show how a code is built")]
 pub struct Cli {
     #[command(subcommand)]
@@ -41,11 +42,12 @@ pub enum Command {
         override_usage = "huff compress [OPTIONS] [IN] [OUT]\n       huff compress [OPTIONS] <-m|-r|-c> [IN]..."
     )]
     #[command(after_help = "Examples:
-  huff compress in.txt                write in.txt.huf
-  huff compress in.txt out.huf        name the output
-  huff compress --best -m *.txt       compress each file, as small as huff can
-  huff compress -r --rm logs          replace every file under logs
-  producer | huff compress > out.huf  compress a pipe")]
+  huff compress in.txt                    write in.txt.huf
+  huff compress in.txt out.huf            name the output
+  huff compress --best -m *.txt           compress each file, as small as huff can
+  huff compress -r --rm logs              replace every file under logs
+  huff compress --base old.bin new.bin    store only how new.bin differs from old.bin
+  producer | huff compress > out.huf      compress a pipe")]
     Compress {
         #[command(flatten)]
         files: Files,
@@ -57,26 +59,30 @@ pub enum Command {
         override_usage = "huff decompress [OPTIONS] [IN] [OUT]\n       huff decompress [OPTIONS] <-m|-r|-c> [IN]..."
     )]
     #[command(after_help = "Examples:
-  huff decompress in.txt.huf                 write in.txt
-  huff decompress out.huf back.txt           name the output
-  huff decompress -c a.huf b.huf | less      print both
-  huff decompress --range 1G:4K big.huf -c   print 4 KiB from the middle")]
+  huff decompress in.txt.huf                   write in.txt
+  huff decompress out.huf back.txt             name the output
+  huff decompress -c a.huf b.huf | less        print both
+  huff decompress --base old.bin new.bin.huf   restore a file that was stored as a difference
+  huff decompress --range 1G:4K big.huf -c     print 4 KiB from the middle")]
     Decompress {
         #[command(flatten)]
         files: Files,
         #[command(flatten)]
         decoding: Decoding,
     },
-    /// Verify compressed files in full, and write nothing
+    /// Check that compressed files are intact, and write nothing
     #[command(after_help = "Examples:
   huff test a.huf b.huf   exit with 0 if both are intact
-  huff test -rv backups   verify and list every .huf file under backups")]
+  huff test -rv backups   check and list every .huf file under backups")]
     Test(Test),
     /// Save what is intact in a damaged file
+    ///
+    /// Zeros take the place of a lost part, so that what follows keeps its offset. If the size of a
+    /// loss cannot be told, huff says so. OUT is kept, and the exit status is 1 if anything was lost.
     #[command(after_help = "Examples:
   huff recover broken.huf saved   write what is intact, and list what is lost")]
     Recover(Recover),
-    /// Show sizes, ratio, blocks and splits, from the headers alone
+    /// Show the sizes of compressed files, how they are coded, and whether they need a base
     #[command(after_help = "Examples:
   huff info *.huf              a table with a line for each file
   huff info --json model.huf   the same for a program")]
@@ -115,27 +121,27 @@ pub struct Filter {
 // What compressing and decompressing have in common. A doc comment would replace their help.
 #[derive(Args)]
 pub struct Files {
-    /// The files; none, or -, is stdin or stdout
+    /// The input and the output, or only inputs. A missing input, or -, is stdin
     #[arg(value_name = "FILE")]
     pub operands: Vec<PathBuf>,
-    /// Write to this file
+    /// Write the output to this file
     #[arg(short, long, value_name = "OUT", value_hint = ValueHint::FilePath)]
     #[arg(conflicts_with_all = ["stdout", "multiple", "recursive"])]
     pub output: Option<PathBuf>,
-    /// Put the outputs under DIR, each at its input's path; implies -m
+    /// Like -m, and put each output under DIR, at its input's path
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
     #[arg(conflicts_with_all = ["stdout", "output"])]
     pub output_dir: Option<PathBuf>,
     /// Write to stdout, and take every FILE as an input
     #[arg(short = 'c', long)]
     pub stdout: bool,
-    /// Take every FILE as an input
+    /// Take every FILE as an input, and give each its own output
     #[arg(short, long)]
     pub multiple: bool,
-    /// Like -m, and walk directories, skipping symlinks and what is already done
+    /// Like -m, and take the files under directories, except symlinks and what is already done
     #[arg(short, long)]
     pub recursive: bool,
-    /// Replace an existing output; let compressed data go to or come from a terminal
+    /// Replace an existing output, and let compressed data go to or come from a terminal
     #[arg(short, long)]
     pub force: bool,
     /// Keep the input (the default)
@@ -152,14 +158,15 @@ pub struct Files {
 
 #[derive(Args)]
 pub struct BaseFlag {
-    /// The file that only the differences are stored from; they are useless without it
+    /// A similar file, from which only the differences are stored. Decompressing needs the same
+    /// file again, so keep it
     #[arg(id = "base", long = "base", value_name = "BASE", value_hint = ValueHint::FilePath)]
     pub path: Option<PathBuf>,
 }
 
 #[derive(Args)]
 pub struct Running {
-    /// Use N threads; 0 is one for each core, up to 8
+    /// Use up to N threads. 0 means one for each core, up to 8
     #[arg(short = 'T', long, value_name = "N", default_value_t = 0, value_hint = ValueHint::Other)]
     pub threads: usize,
     #[command(flatten)]
@@ -171,7 +178,7 @@ pub struct Messages {
     /// Print errors only
     #[arg(short, long, overrides_with = "verbose")]
     pub quiet: bool,
-    /// Print a line for each file, even if stderr is no terminal
+    /// Print a line for each file, even if stderr is not a terminal
     #[arg(short, long, overrides_with = "quiet")]
     pub verbose: bool,
 }
@@ -186,14 +193,14 @@ impl Messages {
 pub struct Encoding {
     #[command(flatten)]
     pub level: LevelFlags,
-    /// Write out what has come through a pipe once it has waited this long
+    /// When compressing a slow pipe, write out input once it has waited this long
     #[arg(long, value_name = "SECONDS", value_parser = values::seconds, value_hint = ValueHint::Other)]
     pub flush: Option<Duration>,
 }
 
 #[derive(Args)]
 pub struct Holes {
-    /// Write long runs of zeros to a file, and do not leave holes for them
+    /// Write every zero to disk. Otherwise long runs of zeros become holes, which take no room
     #[arg(long)]
     pub no_sparse: bool,
 }
@@ -202,24 +209,24 @@ pub struct Holes {
 pub struct Decoding {
     #[command(flatten)]
     pub holes: Holes,
-    /// Extract only these bytes of the original; K, M and G are powers of 1024
+    /// Decompress only these bytes of the original, such as 1G:4K. K, M and G are powers of 1024
     #[arg(long, value_name = "START:LENGTH", value_parser = values::range, conflicts_with = "rm")]
     #[arg(value_hint = ValueHint::Other)]
     pub range: Option<Range<u64>>,
-    /// Decode by walking the tree bit by bit (slow)
+    /// Use the slow and simple decoder, which walks the Huffman tree bit by bit
     #[arg(long)]
     pub reference: bool,
 }
 
 #[derive(Args)]
 pub struct Test {
-    /// The files; none, or -, is stdin
+    /// The compressed files. With none, or with -, huff reads stdin
     #[arg(value_name = "FILE")]
     pub operands: Vec<PathBuf>,
-    /// Walk directories, and verify the .huf files in them
+    /// Check the .huf files under directories
     #[arg(short, long)]
     pub recursive: bool,
-    /// Decode by walking the tree bit by bit (slow)
+    /// Use the slow and simple decoder, which walks the Huffman tree bit by bit
     #[arg(long)]
     pub reference: bool,
     #[command(flatten)]
@@ -249,7 +256,7 @@ pub struct Recover {
 
 #[derive(Args)]
 pub struct Info {
-    /// The files; none, or -, is stdin
+    /// The compressed files. With none, or with -, huff reads stdin
     #[arg(value_name = "FILE")]
     pub operands: Vec<PathBuf>,
     /// Print a JSON array with an object for each file

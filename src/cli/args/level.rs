@@ -5,6 +5,10 @@ use huff::Level;
 
 const FAST: [&str; 7] = ["fast", "1", "2", "3", "4", "5", "6"];
 const BEST: [&str; 4] = ["best", "7", "8", "9"];
+const FAST_HELP: &str = "Compress at full speed (the default; also -1 to -6). This finds arrays of \
+    numbers, records, rows and sparse data, but no repeated strings";
+const BEST_HELP: &str = "Compress smaller, and much slower (also -7 to -9). This tries more layouts \
+    and finds repeats too, so use it for text";
 
 pub struct LevelFlags(pub Level);
 
@@ -13,11 +17,8 @@ impl Args for LevelFlags {
         command.args(FAST.into_iter().chain(BEST).map(|name| {
             let flag = Arg::new(name).action(ArgAction::SetTrue);
             match name {
-                "fast" => flag
-                    .long(name)
-                    .help("Compress at full speed (the default; also -1 to -6)")
-                    .overrides_with_all(BEST),
-                "best" => flag.long(name).help("Compress smaller, and much slower (also -7 to -9)"),
+                "fast" => flag.long(name).help(FAST_HELP).overrides_with_all(BEST),
+                "best" => flag.long(name).help(BEST_HELP),
                 _ if FAST.contains(&name) => {
                     flag.short(name.chars().next()).hide(true).overrides_with_all(BEST)
                 }
