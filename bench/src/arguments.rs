@@ -1,27 +1,29 @@
 //! The benchmark's command line.
 
-use clap::Parser;
+use clap::{Parser, ValueEnum};
 use std::path::PathBuf;
 
-/// Prints size and speed for huff and its peers, interleaved in one run
+/// Prints size, speed and memory for huff, release 1.0 and their peers, interleaved in one run
 #[derive(Parser)]
 pub struct Arguments {
-    /// The files to measure on
-    #[arg(required = true)]
+    /// The sections to run [default: all]
+    sections: Vec<Section>,
+    /// The directory that holds silesia/, small/, arrays/, weights/ and pairs/
+    #[arg(long, value_name = "DIR", required_unless_present = "files")]
+    pub corpus: Option<PathBuf>,
+    /// The table of other coders' sizes on arrays/ [default: arrays.tsv in the corpus]
+    #[arg(long, value_name = "TSV")]
+    pub arrays_table: Option<PathBuf>,
+    /// Measure these files in place of the corpus, as whole processes and in memory
+    #[arg(long, value_name = "FILE", num_args = 1.., conflicts_with_all = ["corpus", "sections"])]
     pub files: Vec<PathBuf>,
-    /// Measure only in memory
-    #[arg(long, conflicts_with_all = ["process", "chart"])]
-    pub memory: bool,
-    /// Measure only whole processes
-    #[arg(long)]
-    pub process: bool,
-    /// Measure only the coders and programs of these names; a final * matches any ending
-    #[arg(long, value_delimiter = ',', value_name = "NAME,...")]
-    pub only: Vec<String>,
-    /// How often each is timed
+    /// The most times that anything is timed; slow programs and coders get fewer
     #[arg(long, default_value_t = 15, value_parser = clap::value_parser!(u16).range(1..))]
     pub rounds: u16,
-    /// Draw the whole processes' size against their speed
+    /// The length of each input of the section `process`
+    #[arg(long, default_value_t = 250, value_parser = clap::value_parser!(u32).range(1..))]
+    pub megabytes: u32,
+    /// Draw the section `fields` into this file
     #[arg(long, value_name = "SVG")]
     pub chart: Option<PathBuf>,
     /// Where whole processes read and write [default: /dev/shm, or the temporary directory]
@@ -29,11 +31,30 @@ pub struct Arguments {
     pub dir: Option<PathBuf>,
 }
 
+/// The sections, in the order in which they run. Those that report memory come first, because a
+/// child's peak starts at its parent's, which is small until the benchmark loads a file.
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
+pub enum Section {
+    /// Time and peak memory on long inputs, against cat
+    Process,
+    /// --base on pairs/, against cat and zstd --patch-from
+    Base,
+    /// One file of each field beside that field's tool: the README's table and chart
+    Fields,
+    /// The size of every file, at both levels
+    Sizes,
+    /// --best beside gzip, bzip2, zstd and xz
+    Best,
+    /// --best on the inputs that are hardest to sort
+    Sorting,
+    /// Each kernel in memory, against huff0 and PivCo
+    Kernels,
+}
+
 impl Arguments {
-    pub fn wants(&self, name: &str) -> bool {
-        let matches = |wanted: &String| {
-            wanted.strip_suffix('*').map_or(wanted == name, |start| name.starts_with(start))
-        };
-        self.only.is_empty() || self.only.iter().any(matches)
+    pub fn sections(&self) -> impl Iterator<Item = Section> {
+        let is_wanted =
+            |section: &Section| self.sections.is_empty() || self.sections.contains(section);
+        Section::value_variants().iter().copied().filter(is_wanted)
     }
 }

@@ -1,33 +1,42 @@
-//! Measures huff beside its peers: in memory on one thread, and as whole processes.
+//! Measures huff beside release 1.0 and its peers, and prints the figures as Markdown.
 
 mod arguments;
-mod chart;
-mod coder;
+mod builds;
 mod figures;
+mod inputs;
 mod memory;
-mod peers;
 mod process;
+mod report;
+mod sections;
+mod setup;
 
-use anyhow::{Context, Result};
-use arguments::Arguments;
+use anyhow::Result;
+use arguments::{Arguments, Section};
 use clap::Parser;
+use setup::Setup;
+use std::time::Instant;
 
 fn main() -> Result<()> {
-    let arguments = Arguments::parse();
-    for path in &arguments.files {
-        let len = path.metadata().with_context(|| path.display().to_string())?.len();
-        anyhow::ensure!(len > 0, "{}: an empty file has no speed", path.display());
+    let setup = Setup::new(Arguments::parse())?;
+    println!("{}\n", report::machine::describe());
+    if !setup.arguments.files.is_empty() {
+        return sections::files::run(&setup);
     }
-    // Processes come first: a child's peak memory starts at its parent's, which is small till then.
-    if !arguments.memory {
-        let results = process::run(&arguments)?;
-        if let Some(path) = &arguments.chart {
-            std::fs::write(path, chart::draw(&results))
-                .with_context(|| path.display().to_string())?;
-        }
+    let mut targets = Vec::new();
+    for section in setup.arguments.sections() {
+        let run = match section {
+            Section::Process => sections::process::run,
+            Section::Base => sections::base::run,
+            Section::Fields => sections::fields::run,
+            Section::Sizes => sections::sizes::run,
+            Section::Best => sections::best::run,
+            Section::Sorting => sections::sorting::run,
+            Section::Kernels => sections::kernels::run,
+        };
+        let start = Instant::now();
+        targets.extend(run(&setup)?);
+        eprintln!("{section:?} took {:.0} s", start.elapsed().as_secs_f64());
     }
-    if !arguments.process {
-        memory::run(&arguments)?;
-    }
+    report::target::print(&targets);
     Ok(())
 }

@@ -128,7 +128,7 @@ fn only_counts_of_characters_are_set_against_the_input() {
         ("a=2,b=1", "count", true),
         ("sun=2,fog=1", "count", false),
         ("'sun 50%; rain 25%; fog 25%'", "probability", false),
-        ("a=0.5,b=0.2", "weight", false),
+        ("a=2.5,b=0.2", "weight", false),
     ];
     for (list, column, has_input) in cases {
         let report = explain(&format!("--freq {list}"));

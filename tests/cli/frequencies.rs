@@ -38,6 +38,14 @@ pub fn all_give(pairs: &str, has_note: bool, lists: &[&str]) {
     assert!(wrong.is_empty(), "expected {pairs}:\n{wrong}");
 }
 
+/// Checks that every list is read, with exactly this note.
+#[track_caller]
+pub fn all_noted(cases: &[(&str, &str)]) {
+    for &(list, note) in cases {
+        assert_eq!(read_noted(list).map(|(_, note)| note), Ok(note.into()), "{list}");
+    }
+}
+
 /// Checks that every list is refused, with a message that starts as given.
 #[track_caller]
 pub fn all_refused(cases: &[(&str, &str)]) {
@@ -136,9 +144,7 @@ fn a_note_says_how_the_list_was_read() {
         ),
         ("a=1 b=10 c=100", ""),
     ];
-    for (list, note) in cases {
-        assert_eq!(read_noted(list).map(|(_, note)| note), Ok(note.into()), "{list}");
-    }
+    all_noted(&cases);
 }
 
 #[test]
@@ -194,8 +200,8 @@ fn numbers_come_in_many_forms() {
 
 #[test]
 fn long_floats_are_kept_and_longer_ones_rounded() {
-    let floats = "a=0.5|b=0.00028571428571428574";
-    all_give(floats, false, &["{'a': 0.5, 'b': 0.00028571428571428574}"]);
+    let floats = "a=0.99|b=0.00028571428571428574";
+    all_give(floats, false, &["{'a': 0.99, 'b': 0.00028571428571428574}"]);
     all_give("a=1|b=1e-25", false, &["a=1,b=1e-25"]);
     all_give("a=0.5|b=1e-34", true, &["a=0.5,b=1.2345678901234567e-300"]);
 }

@@ -26,6 +26,7 @@ mod recover;
 mod safety;
 mod scale;
 mod shapes;
+mod surroundings;
 mod system;
 mod terminal;
 

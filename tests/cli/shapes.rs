@@ -235,6 +235,7 @@ fn bare_numbers_get_names() {
     );
     all_give("a=0.9|b=0.1", true, &["0.9 0.1", "0.9 and 0.1", "with probabilities 0.9 and 0.1."]);
     all_give("b=9|c=6|a=5|d=2", true, &["5 9 6 2", "5,9,6,2", "5, 9,\n6, 2"]);
+    all_give("c=6|a=5|d=1", true, &["5 0 6 1"]);
     all_give("d=3|c=2|a=1|b=1", true, &["1 1 2 3"]);
     let many: Vec<_> = (1..=27).map(|k| (100 - 3 * k).to_string()).collect();
     let named: Vec<_> = (1..=27).map(|k| format!("s{k:02}={}", 100 - 3 * k)).collect();
@@ -293,7 +294,7 @@ fn two_readings_are_refused() {
         ("a,x,5\nb,y,9", "line 1: the table is ambiguous: it has 2 columns that could be symbols"),
         ("1 30 2 20", "'1 30 2 20' is ambiguous: it could be bare numbers or pairs"),
         ("0.1 0.2\n0.3 0.5", columns),
-        ("a 5\nb 9\nTotal 14\nMean 7", "line 4: 'Mean' comes after the total"),
+        ("a 5\nb 9\nTotal 14\nOther 7", "line 4: 'Other' comes after the total"),
         ("a occurs 5 times and b 9 times in 14 letters", "'14' has no symbol of its own"),
         ("a 5 9", "'a' is ambiguous"),
         ("a 5 9 b 3", "'9' is ambiguous: it follows another number"),

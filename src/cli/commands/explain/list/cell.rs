@@ -1,6 +1,6 @@
 //! What every shape is read from and into: cells, entries, faults and findings.
 
-use super::numerals;
+use super::{numerals, vocabulary};
 
 pub const MAX_SYMBOLS: usize = 1 << 18;
 /// The longest symbol, in bytes.
@@ -87,11 +87,20 @@ pub struct Findings {
     pub delimiter: Option<char>,
     /// Whether a heading calls the numbers counts, which are whole.
     pub are_counts: bool,
+    /// Whether a heading calls them per cents.
+    pub are_per_cent: bool,
+    pub has_made_up_names: bool,
     skipped: Vec<String>,
     choices: Vec<String>,
 }
 
 impl Findings {
+    /// Records what the heading of the numbers says about them.
+    pub fn head(&mut self, heading: &str) {
+        self.are_counts = vocabulary::names_counts(heading);
+        self.are_per_cent = vocabulary::names_per_cents(heading);
+    }
+
     /// Records text that is no part of the list.
     pub fn skip(&mut self, text: &str) {
         if !text.is_empty() {
@@ -105,6 +114,20 @@ impl Findings {
         if !self.choices.contains(&choice) {
             self.choices.push(choice);
         }
+    }
+
+    /// Records the names that were made up, once it is known which entries stay.
+    pub fn name(&mut self, entries: &[Entry]) {
+        let names = match entries {
+            _ if !self.has_made_up_names => return,
+            [first, .., last] => format!("named them {} to {}", first.label.text, last.label.text),
+            _ => "named it a".into(),
+        };
+        self.choices.insert(0, names);
+    }
+
+    pub fn has_skipped(&self) -> bool {
+        !self.skipped.is_empty()
     }
 
     pub fn note(mut self, symbols: usize) -> Option<String> {

@@ -43,6 +43,10 @@ fn clash(entries: &[Entry]) -> Option<[&Entry; 2]> {
     pairs.find(|[short, long]| long.value.text.starts_with(&short.value.text))
 }
 
+pub(super) fn are_prefix_code(entries: &[Entry]) -> bool {
+    entries.iter().all(|entry| is_bits(&entry.value.text)) && clash(entries).is_none()
+}
+
 /// Whether numbers that were given as counts are more likely a code.
 pub(super) fn look_like_code(entries: &[Entry]) -> bool {
     let texts = || entries.iter().map(|entry| &entry.value.text);

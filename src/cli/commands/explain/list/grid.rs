@@ -1,9 +1,10 @@
 //! Cuts a text into rows of cells, if one delimiter runs through its lines.
 
 use super::cell::{Cell, Fault, MAX_CELLS};
-use super::markup::{BARS, CELL_END, ROW_END};
+use super::markup::BARS;
 use super::numerals::is_number;
 use super::quotes::unquote;
+use super::scan::{CELL_END, ROW_END};
 
 pub type Row = Vec<Cell>;
 

@@ -1,11 +1,10 @@
 //! Takes away what only decorates a list. Every line keeps its number.
 
 use super::cell::Findings;
+use super::latex;
 use super::numerals::is_number;
+use super::scan::{CELL_END, ROW_END, take_char, take_group};
 
-/// These stand for LaTeX's `&` and `\\`, and HTML's cells and rows, in the stripped text.
-pub const CELL_END: char = '\x1f';
-pub const ROW_END: char = '\x1e';
 /// What Markdown and drawn tables put between cells.
 pub const BARS: [char; 4] = ['|', '│', '┃', '║'];
 
@@ -14,12 +13,13 @@ pub fn strip(text: &str, findings: &mut Findings) -> String {
     let mut text = text.trim_start_matches('\u{feff}').to_owned();
     if text.contains("</td>") {
         text = html(&text);
-    } else if is_latex(&text) {
-        text = latex(&text);
+    } else if latex::is_latex(&text) {
+        text = latex::strip(&text, findings);
     }
     if text.contains("np.") || text.contains("Fraction(") {
         text = python(&text);
     }
+    let text = without_details(&text);
     let has_markers = text.lines().filter(|line| without_marker(line).is_some()).nth(1).is_some();
     let mut plain = String::new();
     for line in text.lines() {
@@ -65,11 +65,46 @@ fn without_marker(line: &str) -> Option<&str> {
 }
 
 fn without_emphasis(line: &str) -> String {
+    // In a row of a Markdown table, a whole cell may also be in italics.
+    let upright = |cell: &str| {
+        let inner = cell.trim().strip_prefix('*').and_then(|rest| rest.strip_suffix('*'));
+        let is_word =
+            |inner: &&str| inner.starts_with(char::is_alphanumeric) && !inner.contains('*');
+        inner.filter(is_word).map_or(cell.to_owned(), |inner| format!(" {inner} "))
+    };
+    let cells: Vec<_> = line.split('|').map(upright).collect();
+    let line = &if cells.len() > 1 { cells.join("|") } else { line.to_owned() };
     let parts: Vec<_> = line.split("**").collect();
     let is_bold = |part: &&str| part.starts_with(char::is_alphanumeric) && !part.contains('=');
     match parts.len() % 2 == 1 && parts.iter().skip(1).step_by(2).all(is_bold) {
         true => parts.concat(),
         false => line.to_owned(),
+    }
+}
+
+/// Takes away what programs print around a list: numpy's type, JavaScript's length and R's arrow.
+/// Angle brackets around the whole become round ones.
+fn without_details(text: &str) -> String {
+    let mut plain = text.replacen(" <- c(", " = (", 1);
+    if let Some((list, kind)) = plain.rsplit_once(", dtype=")
+        && kind
+            .trim_end()
+            .strip_suffix(')')
+            .is_some_and(|kind| !is_number(kind) && !kind.contains([' ', ',']))
+    {
+        plain = format!("{list})");
+    }
+    if let Some((len, list)) =
+        plain.trim_start().strip_prefix("Map(").and_then(|rest| rest.split_once(") {"))
+        && is_number(len)
+    {
+        plain = format!("{{{list}");
+    }
+    match plain.trim().strip_prefix(['<', '⟨']).and_then(|rest| rest.strip_suffix(['>', '⟩'])) {
+        Some(inner) if inner.split([',', ' ']).next().is_some_and(is_number) => {
+            format!("({inner})")
+        }
+        _ => plain,
     }
 }
 
@@ -106,100 +141,4 @@ fn html(text: &str) -> String {
     }
     let entities = [("&nbsp;", " "), ("&lt;", "<"), ("&gt;", ">"), ("&amp;", "&")];
     entities.iter().fold(plain, |text, (entity, meaning)| text.replace(entity, meaning))
-}
-
-fn is_latex(text: &str) -> bool {
-    let commands = ["\\begin{", "\\hline", "\\frac", "\\dfrac", "\\tfrac", "\\text{", "\\("];
-    let is_formula = |(index, part): (usize, &str)| {
-        index % 2 == 0 || part.starts_with(|c: char| c.is_alphanumeric() || c == '\\')
-    };
-    commands.iter().any(|command| text.contains(command))
-        || text.contains(" & ") && text.lines().any(|line| line.trim_end().ends_with("\\\\"))
-        || text.matches(" & ").count() > 1 && text.contains(" \\\\ ")
-        || text.contains('$')
-            && text.matches('$').count().is_multiple_of(2)
-            && text.split('$').enumerate().all(is_formula)
-            && text.split('$').skip(2).step_by(2).all(|gap| !gap.starts_with(char::is_alphanumeric))
-}
-
-fn latex(text: &str) -> String {
-    let (mut plain, mut rest) = (String::new(), text);
-    while let Some(c) = take_char(&mut rest) {
-        match c {
-            '\\' => command(&mut rest, &mut plain),
-            '&' => plain.push(CELL_END),
-            '~' => plain.push(' '),
-            '$' | '{' | '}' => {}
-            // After a number, a bare per cent sign is a slip and not a comment.
-            '%' if !plain.trim_end_matches(' ').ends_with(|c: char| c.is_ascii_digit()) => {
-                rest = &rest[rest.find('\n').unwrap_or(rest.len())..];
-            }
-            _ => plain.push(c),
-        }
-    }
-    plain
-}
-
-/// Takes what follows a backslash. A command that only sets the type leaves its argument.
-fn command(rest: &mut &str, plain: &mut String) {
-    let name;
-    (name, *rest) =
-        rest.split_at(rest.find(|c: char| !c.is_ascii_alphabetic()).unwrap_or(rest.len()));
-    let skip = |rest: &mut &str, groups: usize| {
-        take_group(rest, '[', ']');
-        (0..groups).for_each(|_| _ = take_group(rest, '{', '}'));
-    };
-    match name {
-        "" => match take_char(rest) {
-            Some('\\') => {
-                skip(rest, 0);
-                plain.push(ROW_END);
-            }
-            Some(c @ ('%' | '&' | '#' | '$' | '_' | '{' | '}' | '\n')) => plain.push(c),
-            Some(' ' | ',' | ';' | ':') => plain.push(' '),
-            _ => {}
-        },
-        "frac" | "dfrac" | "tfrac" | "nicefrac" | "sfrac" => {
-            let mut term = || match take_group(rest, '{', '}') {
-                Some(group) => group.replace(['{', '}'], ""),
-                None => take_char(rest).into_iter().collect(),
-            };
-            *plain += &format!("{}/{}", term(), term());
-        }
-        "begin" => {
-            let environment = take_group(rest, '{', '}').unwrap_or("");
-            let has_columns = environment.contains("tabular") || environment.ends_with("array");
-            skip(rest, usize::from(has_columns) + usize::from(environment == "tabularx"));
-        }
-        "end" | "label" | "caption" | "cline" | "hspace" | "vspace" | "rowcolor" => skip(rest, 1),
-        "multicolumn" | "multirow" | "renewcommand" | "setlength" => skip(rest, 2),
-        "quad" | "qquad" => plain.push(' '),
-        "ldots" | "dots" | "cdots" => *plain += "...",
-        "hline" | "toprule" | "midrule" | "bottomrule" | "centering" | "left" | "right" | "bf"
-        | "it" | "tt" | "rm" | "small" | "large" | "displaystyle" | "bfseries" => {}
-        "textvisiblespace" => plain.push('␣'),
-        _ if rest.starts_with('{') => {}
-        // Such as \alpha, which can be a symbol.
-        _ => *plain += name,
-    }
-}
-
-fn take_char(rest: &mut &str) -> Option<char> {
-    let c = rest.chars().next()?;
-    *rest = &rest[c.len_utf8()..];
-    Some(c)
-}
-
-/// Takes a bracketed argument that ends on its line, and returns its content.
-fn take_group<'a>(rest: &mut &'a str, open: char, close: char) -> Option<&'a str> {
-    const LONGEST: usize = 256;
-    let inner = rest.strip_prefix(open)?;
-    let mut depth = 1;
-    let (end, _) =
-        inner.char_indices().take(LONGEST).take_while(|&(_, c)| c != '\n').find(|&(_, c)| {
-            depth += i32::from(c == open) - i32::from(c == close);
-            depth == 0
-        })?;
-    *rest = &inner[end + 1..];
-    Some(&inner[..end])
 }

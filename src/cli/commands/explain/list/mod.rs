@@ -2,22 +2,27 @@
 //!
 //! It finds the shape of the text first, and then reads the text in that shape:
 //!
-//! 1. `markup` takes away what only decorates, such as LaTeX's commands and a table's rules.
+//! 1. `markup` takes away what only decorates, such as LaTeX's commands and a table's rules, and
+//!    `captions` the exercise's own number, its marks and its questions.
 //! 2. If one delimiter cuts the lines into cells, `grid` cuts them and `table` reads them.
 //! 3. Any other text becomes `tokens`, and `shape` hands those to `pairs`, `series` or `table`.
-//! 4. `weights` or `codes` gives the digits their meaning.
+//! 4. `weights` or `codes` gives the digits their meaning, and `sums` finds a total among weights.
 //!
 //! Whatever is left out or made up goes into a note, and a text with two readings is refused.
 
+mod captions;
 mod cell;
 pub mod codes;
 mod grid;
+mod latex;
 mod markup;
 mod numerals;
 mod pairs;
 mod quotes;
+mod scan;
 mod series;
 mod shape;
+mod sums;
 mod table;
 mod tokens;
 mod vocabulary;
@@ -39,10 +44,11 @@ fn read<T>(
     convert: impl FnOnce(&mut Vec<Entry>, &mut Findings) -> Result<Vec<T>, Fault>,
 ) -> Result<Noted<List<T>>, String> {
     let mut findings = Findings::default();
-    let plain = markup::strip(text, &mut findings);
+    let plain = captions::strip(&markup::strip(text, &mut findings), &mut findings);
     let symbols = entries(&plain, &mut findings).and_then(|mut entries| {
         let values = convert(&mut entries, &mut findings)?;
         check_labels(&entries)?;
+        findings.name(&entries);
         Ok(entries.into_iter().map(|entry| entry.label.text).zip(values).collect::<Vec<_>>())
     });
     let mut symbols = symbols.map_err(|fault| match text.trim().contains(['\n', '\r']) {

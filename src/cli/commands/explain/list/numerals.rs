@@ -16,6 +16,8 @@ pub enum Mark {
 pub fn plain(text: &str, mark: Mark) -> Option<String> {
     let narrow = |c: char| match c {
         '０'..='９' | '．' | '％' | '／' => char::from_u32(u32::from(c) - 0xfee0).unwrap_or(c),
+        // Older British books raise the decimal point.
+        '·' if text.len() > 3 => '.',
         _ => c,
     };
     if text.starts_with(char::is_alphabetic) {

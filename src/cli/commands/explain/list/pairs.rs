@@ -40,6 +40,7 @@ pub fn read(tokens: &[Token], findings: &mut Findings) -> Result<Vec<Entry>, Fau
         let (extra, named) = words.split_at(start - equals);
         entries.extend(named[..equals].iter().map(|word| Entry::new(&word.cell, &value.cell)));
         if index == 0 {
+            refuse_shared_number(words, extra)?;
             skip_lead(extra, named[0].opens, findings)?;
         } else if !are_fillers(extra, &named[0]) {
             return Err(lacks_number(extra));
@@ -52,8 +53,31 @@ pub fn read(tokens: &[Token], findings: &mut Findings) -> Result<Vec<Entry>, Fau
         }
         entries.push(Entry { label, value: value.cell.clone() });
     }
+    // As in "A source has 3 equally likely symbols".
+    if values.len() == 1
+        && !tail.iter().all(|word| is_filler(&word.cell))
+        && tail[0].gap == Gap::Blank
+    {
+        return Err(lacks_number(tail));
+    }
     skip_tail(tail, findings)?;
     Ok(entries)
+}
+
+/// In "a and b each have 0.25", the `lead` before the last symbol holds another.
+fn refuse_shared_number(words: &[Token], lead: &[Token]) -> Result<(), Fault> {
+    let is_plural = words[lead.len()..]
+        .iter()
+        .any(|word| matches!(word.text(), "each" | "have" | "are" | "occur" | "appear" | "both"));
+    let other = match lead {
+        [.., other, and] if is_conjunction(&and.cell) => other,
+        [.., other] if is_plural && words[lead.len()].gap <= Gap::Separator => other,
+        _ => return Ok(()),
+    };
+    match is_filler(&other.cell) {
+        true => Ok(()),
+        false => Err(other.cell.has_no_number("")),
+    }
 }
 
 /// Reads `5 a, 9 b` and `[(5, 'a'), (9, 'b')]`.
@@ -68,6 +92,12 @@ fn numbers_first(
         let mut label = named.next().unwrap_or(&words[0]).cell.clone();
         if let Some(second) = named.next() {
             return Err(second.cell.has_no_number(""));
+        }
+        if values.len() == 1
+            && !label.is_one_character()
+            && label.text.chars().all(|c| c.is_ascii_digit() || c == '.')
+        {
+            return Err(label.fault("is not a number"));
         }
         // As in "5 a's".
         let letter = label.text.strip_suffix('s').and_then(|text| text.strip_suffix(['\'', '’']));

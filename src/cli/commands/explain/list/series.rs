@@ -1,5 +1,6 @@
 //! Reads one series of numbers, and finds their symbols in the words around it or makes some up.
 
+use super::super::number::is_digits;
 use super::cell::{Cell, Entry, Fault, Findings};
 use super::numerals::{self, are_probabilities, count_up};
 use super::tokens::{Gap, Token, phrase};
@@ -12,6 +13,7 @@ pub fn read(tokens: &[Token], findings: &mut Findings) -> Result<Vec<Entry>, Fau
     let cells = || values.iter().map(|value| &value.cell);
 
     let words = || before.iter().chain(after);
+    refuse_cut_numbers(values)?;
 
     let lists: Vec<_> = [before, after].into_iter().flat_map(lists_of_names).collect();
     let names = row_of_names(before, values)
@@ -45,18 +47,31 @@ pub fn read(tokens: &[Token], findings: &mut Findings) -> Result<Vec<Entry>, Fau
     Ok(named(cells(), findings))
 }
 
+/// Where commas or semicolons part the items, `1 200` and `1 1/2` could each be one number.
+fn refuse_cut_numbers(values: &[Token]) -> Result<(), Fault> {
+    let is_one = |item: &&[Token]| match item {
+        [_] => false,
+        [whole, part] if part.text().contains('/') => !whole.text().contains(['/', '.']),
+        _ => numerals::is_number(&phrase(item).text),
+    };
+    let has_separators = values[1..].iter().any(|value| value.gap == Gap::Separator);
+    let mut items =
+        values.chunk_by(|last, next| next.gap == Gap::Blank && next.cell.line == last.cell.line);
+    match items.find(is_one).filter(|_| has_separators && !values[0].opens) {
+        Some(item) => Err(phrase(item).fault("is an ambiguous number; write it like 1000 or 0.25")),
+        None => Ok(()),
+    }
+}
+
 /// Gives bare numbers names whose bytes are in the order of the numbers.
 pub fn named<'a>(values: impl Iterator<Item = &'a Cell>, findings: &mut Findings) -> Vec<Entry> {
     let values: Vec<_> = values.collect();
+    findings.has_made_up_names = true;
     let digits = values.len().to_string().len();
     let name = |index: usize| match values.len() {
         ..=26 => char::from(b'a' + index as u8).to_string(),
         _ => format!("s{:0digits$}", index + 1),
     };
-    findings.choose(match values.len() {
-        0 | 1 => "named it a".into(),
-        len => format!("named them {} to {}", name(0), name(len - 1)),
-    });
     let entry = |(index, value): (usize, &&Cell)| {
         Entry::new(&Cell::new(name(index), value.line, false), value)
     };
@@ -173,8 +188,10 @@ fn is_numbered(values: &[Token]) -> Result<bool, Fault> {
         && count_up(texts(0))
         && !sizes.is_sorted();
     let starts_low = matches!(values[0].text(), "0" | "1");
+    // 0 and 1 also add up to 1, but are more likely counts or codes.
+    let are_shares = are_probabilities(texts(1)) && !texts(1).all(is_digits);
     match could_be {
-        true if starts_low && values.len() > 4 || are_probabilities(texts(1)) => Ok(true),
+        true if starts_low && values.len() > 4 || are_shares => Ok(true),
         true if starts_low || values.len() > 4 => Err(phrase(values)
             .fault("is ambiguous: it could be bare numbers or pairs; write 1,5,2,9 or 1=5,2=9")),
         _ => Ok(false),

@@ -18,6 +18,9 @@ pub fn read(mut tokens: Vec<Token>, findings: &mut Findings) -> Result<Vec<Entry
         && items().any(|item| item[0].is_number())
         && tokens.iter().any(|token| matches!(token.gap, Gap::TightComma | Gap::Separator))
     {
+        if items().all(|item| is_number(&phrase(item).text)) {
+            findings.choose("took the first number of each pair as its name");
+        }
         return Ok(items().map(|item| Entry::new(&item[0].cell, &item[1].cell)).collect());
     }
     refuse_doubtful_commas(&tokens)?;
@@ -84,19 +87,18 @@ fn demote_numbers_of_prose(tokens: &mut [Token]) {
         // The start of a number such as 100,000.
         let start = (at.saturating_sub(3)..=at).rfind(|&at| tokens[at].gap != Gap::TightComma);
         let start = start.unwrap_or(at);
+        let counts_symbols = next.gap == Gap::Blank
+            && next.text().ends_with('s')
+            && vocabulary::names_symbols(next.text())
+            && !next.cell.is_one_character();
         let is_prose = match start.checked_sub(1).map(|before| &tokens[before]) {
+            None if counts_symbols => !is_number(2) || is_number(3),
             None => next.gap >= Gap::Stop && !tokens[0].opens && !is_number(2) && at == 0,
             Some(before) if before.is_joined || before.is_number() => false,
             Some(before) if vocabulary::is_caption(before.text()) => {
                 next.gap >= Gap::Stop && (next.cell.is_one_character() || !is_number(2))
             }
-            Some(_) => {
-                next.gap == Gap::Blank
-                    && next.text().ends_with('s')
-                    && vocabulary::names_symbols(next.text())
-                    && !next.cell.is_one_character()
-                    && (!is_number(2) || is_number(3))
-            }
+            Some(_) => counts_symbols && (!is_number(2) || is_number(3)),
         };
         if is_prose && tokens[at + 1..].iter().any(Token::is_number) {
             tokens[start..=at].iter_mut().for_each(|token| token.cell.is_number = false);

@@ -2,7 +2,7 @@
 
 use super::cell::{Cell, Entry, Fault, Findings, MAX_CELLS};
 use super::grid::{Row, filled};
-use super::numerals::{are_probabilities, count_up};
+use super::numerals::{self, are_probabilities, count_up};
 use super::series::named;
 use super::vocabulary::{self, is_heading, is_prose, names_symbols, names_weights};
 
@@ -142,7 +142,7 @@ fn across(top: &[Cell], bottom: &[Cell], findings: &mut Findings) -> Result<Vec<
             || heading.text.is_empty() && top[1].is_number
             || vocabulary::are_headings(corner, heading));
     if has_headings {
-        findings.are_counts = vocabulary::names_counts(&heading.text);
+        findings.head(&heading.text);
         findings.skip(&corner.text);
         findings.skip(&heading.text);
     }
@@ -183,6 +183,10 @@ fn down(above: &[Row], body: &[Row], findings: &mut Findings) -> Result<Vec<Entr
         && numeric.iter().copied().eq((1..width).step_by(2))
         && (2..width).all(|at| title(at) == title(at % 2));
 
+    if findings.delimiter == Some(',') && width == 2 && title(1).is_empty() {
+        refuse_decimal_commas(body)?;
+    }
+
     // The columns of the symbols and of the numbers.
     let layout: Vec<(usize, usize)> = match (&others[..], &numeric[..]) {
         ([], [_]) => {
@@ -220,7 +224,7 @@ fn down(above: &[Row], body: &[Row], findings: &mut Findings) -> Result<Vec<Entr
     };
 
     let (labels, values) = layout[0];
-    findings.are_counts = vocabulary::names_counts(title(values));
+    findings.head(title(values));
     skip_headings(above, labels, values, findings)?;
     let is_repeated = |row: &&Row| heading.is_some_and(|heading| texts(heading).eq(texts(*row)));
     let rows = || body.iter().filter(|row| !is_repeated(row));
@@ -240,6 +244,17 @@ fn down(above: &[Row], body: &[Row], findings: &mut Findings) -> Result<Vec<Entr
         rows().filter_map(move |row| entry(&row[labels], &row[values]))
     });
     entries.collect()
+}
+
+/// Two columns such as `12,5`, `37,5` and `50,0` could be one column of per cents.
+fn refuse_decimal_commas(body: &[Row]) -> Result<(), Fault> {
+    let written = |row: &Row| format!("{},{}", row[0].text, row[1].text);
+    let sum: Option<f64> = body.iter().map(|row| numerals::value(&written(row))).sum();
+    match sum.is_some_and(|sum| (sum - 100.0).abs() < 0.25) {
+        true => Err(Cell::new(written(&body[0]), body[0][0].line, false)
+            .fault("is an ambiguous number; write it like 1000 or 0.25")),
+        false => Ok(()),
+    }
 }
 
 /// Skips the rows above the numbers, unless one is a symbol whose number is missing.

@@ -3,9 +3,9 @@
 //! Punctuation can be a symbol too, as in `,=3`, so its meaning depends on what stands around it.
 
 use super::cell::{Cell, Fault, MAX_CELLS};
-use super::markup::ROW_END;
 use super::numerals::is_number;
 use super::quotes::unquote;
+use super::scan::ROW_END;
 use super::vocabulary::names_weights;
 
 const SEPARATORS: [char; 5] = [',', ';', '，', '；', '、'];
@@ -253,13 +253,13 @@ impl Cutter<'_> {
         let (mut word, mut after) = self.rest.split_at(len);
         let is_label = has_number(after);
         // A letter and its number, as in `a-5` and `a/5`.
-        if let [letter, b'-' | b'/', ..] = word.as_bytes()
-            && letter.is_ascii_alphabetic()
-            && is_number(word[2..].trim_end_matches('.'))
+        if let Some(rest) = word.strip_prefix(|c: char| c.is_ascii_alphabetic())
+            && let Some(number) = rest.strip_prefix(['-', '/', '–', '—'])
+            && is_number(number.trim_end_matches('.'))
             && !is_label
         {
             self.push(word[..1].into(), false);
-            return self.join(2);
+            return self.join(word.len() - number.len());
         }
         let stem = word.strip_suffix(['.', '。']).filter(|stem| !stem.ends_with('.'));
         let is_joined = joiner_len(skip_blanks(after)).is_some();

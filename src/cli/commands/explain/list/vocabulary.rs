@@ -20,8 +20,12 @@ const WEIGHTS: &str = "frequency frequencies freq freqs probability probabilitie
 const OTHER_HEADINGS: &str = "value values data code codes codeword codewords huffman coding \
     entropy efficiency tree";
 const CAPTIONS: &str = "table figure fig exercise problem question example task aufgabe tabelle";
-const TOTALS: &str = "total totals sum all overall σ ∑ summe gesamt insgesamt somme suma soma totale totaal \
+const TOTALS: &str = "total totals tot sum sigma gesamtergebnis gesamtsumme all overall σ ∑ summe gesamt insgesamt somme suma soma totale totaal \
     итого всего сумма 合计 总计 合計";
+/// What a table may say about its symbols, besides their total.
+const SUMMARIES: &str = "entropy average avg mean efficiency redundancy variance length page";
+const QUESTIONS: &str = "Find What How Which Decode Encode Assume Assuming Calculate Compute \
+    Construct Determine Draw Show Give Use Compare Each If";
 const INDEXES: &str = "# no nr № index idx rank row id s.no sr";
 const FILLERS: &str = "and und et the an of for with is are has have having in to by as that \
     which their its each be let given following respectively times time occurs occur occurring \
@@ -29,7 +33,7 @@ const FILLERS: &str = "and und et the an of for with is are has have having in t
 const FAILED_NUMBERS: &str = "n/a na nan null none nil inf infinity undefined unknown true false \
     tbd zero one two three four five six seven eight nine ten half";
 const CONTAINERS: &str =
-    "counter dict defaultdict ordereddict array np.array list tensor hashmap map";
+    "counter dict defaultdict ordereddict array np.array list tensor hashmap map fromlist";
 
 fn is_in(words: &str, text: &str) -> bool {
     let word = text.trim_matches(|c: char| c.is_whitespace() || "():.?".contains(c));
@@ -53,6 +57,10 @@ fn is_variable(letters: &str, text: &str) -> bool {
 
 pub fn names_counts(text: &str) -> bool {
     has_any(COUNTS, text)
+}
+
+pub fn names_per_cents(text: &str) -> bool {
+    text.contains('%') || has_any("percent percentage", text)
 }
 
 pub fn names_weights(text: &str) -> bool {
@@ -86,7 +94,29 @@ pub fn is_caption(text: &str) -> bool {
 }
 
 pub fn is_total(text: &str) -> bool {
-    text.split_whitespace().take(2).any(|word| is_in(TOTALS, word))
+    let is_sum = |word: &str| word.strip_prefix(['Σ', '∑']).is_some_and(names_weights);
+    // Markdown may stress the word.
+    let mut words = text.split_whitespace().take(2).map(|word| word.trim_matches(['*', '_']));
+    words.any(|word| is_in(TOTALS, word) || is_sum(word))
+}
+
+pub fn is_summary(text: &str) -> bool {
+    text.split_whitespace()
+        .next()
+        .is_some_and(|word| is_in(SUMMARIES, word) || is_in(WEIGHTS, word))
+}
+
+pub fn starts_question(word: &str) -> bool {
+    QUESTIONS.split(' ').any(|known| known == word)
+}
+
+/// Whether a sentence that has a number could be giving it to a symbol.
+pub fn gives_weight(sentence: &str) -> bool {
+    [COUNTS, WEIGHTS, "times occurs appears has is"].iter().any(|words| has_any(words, sentence))
+}
+
+pub fn names_marks(text: &str) -> bool {
+    is_in("marks mark points pts punkte", text)
 }
 
 pub fn is_index(text: &str) -> bool {

@@ -1,9 +1,9 @@
 //! Reads a list's numbers as counts or probabilities.
 
 use super::super::number::{self, Flaw, Form, Number, Unit};
-use super::cell::{Entry, Fault, Findings, excerpt};
+use super::cell::{Cell, Entry, Fault, Findings, excerpt};
 use super::numerals::{self, Mark};
-use super::{List, Noted, codes, vocabulary};
+use super::{List, Noted, codes, sums, vocabulary};
 
 /// Symbols with whole weights, and what a weight of 1 stands for.
 pub fn parse(text: &str) -> Result<Noted<(List<u128>, Unit)>, String> {
@@ -12,8 +12,13 @@ pub fn parse(text: &str) -> Result<Noted<(List<u128>, Unit)>, String> {
         let mark = decimal_mark(entries, findings)?;
         let numbers = entries.iter().map(|entry| number(entry, mark));
         let mut numbers = numbers.collect::<Result<Vec<_>, _>>()?;
-        drop_total(entries, &mut numbers, findings)?;
-        if codes::look_like_code(entries) {
+        sums::check(entries, &mut numbers, findings)?;
+        if let Some(Entry { label, value }) = entries.iter().find(|entry| is_cut_number(entry))
+            && !codes::are_prefix_code(entries)
+        {
+            let whole = Cell::joined([label, value]);
+            return Err(whole.fault("is an ambiguous number; write it like 1000 or 0.25"));
+        } else if codes::look_like_code(entries) {
             findings.choose("took their numbers as counts; if they are a code, use --codes");
         }
         let weights;
@@ -21,6 +26,12 @@ pub fn parse(text: &str) -> Result<Noted<(List<u128>, Unit)>, String> {
         Ok(weights)
     })?;
     Ok(((list, unit), note))
+}
+
+/// Whether a pair is really one number with a blank in it, as `45 000` is.
+fn is_cut_number(Entry { label, value }: &Entry) -> bool {
+    let is_padded = value.text.len() == 3 && value.text.starts_with('0');
+    is_padded && number::is_digits(&value.text) && label.is_number && label.text.len() <= 3
 }
 
 /// The mark by which to read numbers such as `1,250` and `1.250`, which have two readings.
@@ -46,9 +57,20 @@ fn decimal_mark(entries: &[Entry], findings: &mut Findings) -> Result<Mark, Faul
         value.text.ends_with('%') || (sum - 100.0).abs() < 1.0
     };
     // Spreadsheets that write semicolons are set up for points between thousands.
+    let wholes = || entries.iter().filter(|entry| number::is_digits(&entry.value.text));
+    // Between tabs, 1.200 and 2.500 beside 300 are more likely thousands too.
+    let outweighs_decimals = |whole: &Entry| {
+        let digits = entries.iter().filter_map(|entry| entry.value.text.find('.')).max();
+        digits.is_some_and(|digits| whole.value.text.len() > digits + 1)
+    };
     let is_usual_point = as_decimal == Mark::Point
-        && (findings.delimiter != Some(';')
-            || !entries.iter().any(|entry| number::is_digits(&entry.value.text)));
+        && match findings.delimiter {
+            Some(';') => wholes().next().is_none(),
+            Some('\t') => {
+                !wholes().max_by_key(|entry| entry.value.text.len()).is_some_and(outweighs_decimals)
+            }
+            _ => true,
+        };
     let mark = match (has_points, has_commas) {
         (true, false) => Mark::Point,
         (false, true) => Mark::Comma,
@@ -79,71 +101,6 @@ fn number(Entry { label, value }: &Entry, mark: Mark) -> Result<Number, Fault> {
         };
         Fault { line: value.line, ..fault }
     })
-}
-
-/// Drops an entry that is called a total, or is last and has no name, if it is the others' sum.
-fn drop_total(
-    entries: &mut Vec<Entry>,
-    numbers: &mut Vec<Number>,
-    findings: &mut Findings,
-) -> Result<(), Fault> {
-    let Some(last) = entries.len().checked_sub(1).filter(|&last| last > 0) else {
-        return Ok(());
-    };
-    // A lone Σ is a symbol, except at the end.
-    let is_total = |&at: &usize| match &entries[at].label {
-        label if at == last => vocabulary::is_total(&label.text) || label.text.is_empty(),
-        label => vocabulary::is_total(&label.text) && !label.is_one_character(),
-    };
-    let has_words = |at| (0..=last).any(|k| k != at && !entries[k].label.is_one_character());
-    let Some(at) = (0..=last).rfind(is_total) else {
-        let label = &entries[last].label;
-        let could_be_total = !label.is_one_character() || matches!(&label.text[..], "n" | "N");
-        if last > 2 && could_be_total && !has_words(last) && is_sum(numbers, last) {
-            let label = excerpt(&label.text);
-            findings.choose(format!("kept '{label}' as one, though it is the sum of the others"));
-        }
-        return Ok(());
-    };
-    let Entry { label, value } = &entries[at];
-    // Among counts of words, "total" is a word like any other.
-    let is_plain_word = label.text.starts_with(char::is_lowercase) && findings.delimiter.is_none();
-    let is_outweighed = (0..=last).any(|k| k != at && numbers[k].value >= numbers[at].value);
-    let could_be_symbol = has_words(at) && (is_plain_word || is_outweighed);
-    if is_sum(numbers, at) {
-        findings.choose(format!("dropped the total of {}", excerpt(&value.text)));
-        entries.remove(at);
-        numbers.remove(at);
-    } else if label.text.is_empty() {
-        return Err(value.has_no_symbol());
-    } else if at < last && at > 1 && !is_plain_word && is_sum(&numbers[..=at], at) {
-        return Err(entries[at + 1].label.fault("comes after the total; leave out one of the two"));
-    } else if at == last && could_be_symbol {
-        let label = excerpt(&label.text);
-        findings.choose(format!("kept '{label}' as one, since it is not the sum of the others"));
-    } else if at == last && !label.is_one_character() {
-        let sum: f64 = numbers[..at].iter().map(|number| number.value).sum();
-        return Err(label.fault(format!(
-            "is {}, but the numbers before it add up to {}; correct it, or put it first if it is \
-             a symbol",
-            excerpt(&value.text),
-            (sum * 1e9).round() / 1e9
-        )));
-    }
-    Ok(())
-}
-
-/// Whether the number at `at` is the sum of the others. Rounded shares need not add up exactly.
-fn is_sum(numbers: &[Number], at: usize) -> bool {
-    let (others, total) = (|| numbers[..at].iter().chain(&numbers[at + 1..]), numbers[at]);
-    let sum: f64 = others().map(|number| number.value).sum();
-    let is_near = |total: f64| (sum - total).abs() <= 0.021 * total;
-    match others().all(|number| number.form == Form::Whole) {
-        true => sum == total.value || total.form == Form::Percent && total.value == 1.0,
-        // Either the shares or their total may be in per cent.
-        false if total.value == 1.0 || total.value == 100.0 => is_near(1.0) || is_near(100.0),
-        false => is_near(total.value),
-    }
 }
 
 /// Brings all numbers to one denominator.
