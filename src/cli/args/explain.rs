@@ -20,7 +20,7 @@ const OUTPUT: &str = "What to print";
 
 #[derive(Args)]
 pub struct Arguments {
-    /// Count the bytes of this file. With no input at all, or with -, count those of stdin
+    /// Count the bytes of this file. With - or with no other input, count those of stdin
     pub file: Option<PathBuf>,
     /// The words of a list or a text that was not put in quotes.
     #[arg(hide = true)]
@@ -32,16 +32,17 @@ pub struct Arguments {
     /// LIST may also name a file that holds them, or be - for stdin
     #[arg(long, help_heading = INPUT, value_name = "LIST", allow_hyphen_values = true)]
     pub freq: Vec<OsString>,
-    /// Use this code, such as 'a=0 b=10 c=11', and do not build one. LIST is read as for --freq
+    /// Use a given code, such as 'a=0 b=10 c=11', in place of building one. LIST has the same
+    /// forms as for --freq
     #[arg(long, help_heading = RULES, value_name = "LIST", allow_hyphen_values = true, conflicts_with_all = ["steps", "ties", "blocks"])]
     pub codes: Vec<OsString>,
-    /// Which of two nodes of equal weight is merged first
+    /// Which node to merge first when two have the same count or probability
     #[arg(long, help_heading = RULES, value_name = "RULE", value_enum, default_value_t = Ties::MergedFirst)]
     pub ties: Ties,
-    /// Give a code to each block of N symbols, taking the symbols as independent
+    /// Code N symbols at a time. The probability of such a block is the product of theirs
     #[arg(long, help_heading = RULES, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u8).range(1..))]
     pub blocks: u8,
-    /// The bit on the left branch, which leads to the lighter node: 0 or 1
+    /// The bit, 0 or 1, for the left branch, which leads to the rarer of two merged nodes
     #[arg(long, help_heading = RULES, value_name = "BIT", default_value_t = 0, value_parser = clap::value_parser!(u8).range(0..=1))]
     pub left: u8,
     /// Also show each round of the algorithm
@@ -50,7 +51,7 @@ pub struct Arguments {
     /// Also draw the tree
     #[arg(long, help_heading = OUTPUT)]
     pub tree: bool,
-    /// The table as text or JSON, or the tree as an SVG picture or for Graphviz
+    /// Print the table of codes (text, json), or the tree as a picture (svg) or for Graphviz (dot)
     #[arg(long, help_heading = OUTPUT, value_enum, default_value_t = Format::Text)]
     pub format: Format,
     /// Print only the bits of this message
@@ -71,9 +72,9 @@ pub enum Format {
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub enum Ties {
-    /// A merged node goes before a symbol
+    /// Take a node that an earlier round made before a single symbol
     MergedFirst,
-    /// A symbol goes before a merged node, which makes the lengths as even as they can be
+    /// Take the single symbol first, which makes the codes' lengths as even as they can be
     MinVariance,
 }
 
