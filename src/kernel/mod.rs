@@ -9,6 +9,9 @@ mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
 mod base;
+mod column;
+mod front;
+pub mod mismatch;
 #[cfg(target_arch = "aarch64")]
 mod neon;
 pub mod numbers;
@@ -19,12 +22,13 @@ mod shuffle;
 #[cfg(all(test, unix))]
 mod tests;
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
-mod transpose;
-#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 mod unchecked;
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+mod vector;
 
 pub use ahead::{Ahead, Lines};
 pub use base::Needle;
+pub use column::{Column, Step};
 pub use profile::{LOG_ONE, Profile, n_log_n};
 
 use numbers::Numbers;
@@ -53,7 +57,7 @@ pub enum Left<'a> {
 }
 
 /// What a kernel provides. Each method panics if a slice is shorter than it asks for.
-pub trait Primitives: Send + Sync {
+pub trait Primitives: Transforms + Send + Sync {
     /// Counts the bytes.
     fn count(&self, bytes: &[u8]) -> Counts;
 
@@ -114,6 +118,29 @@ pub trait Primitives: Send + Sync {
     /// Counts, for each place of `scores`, the bytes of `needle` that agree with `haystack` from
     /// that place on. `haystack` must hold a whole needle at the last place.
     fn likeness(&self, needle: &Needle, haystack: &[u8], scores: &mut [Group]);
+}
+
+/// The part of a kernel that rearranges bytes for the splits. The vector kernels share its code.
+pub trait Transforms {
+    fn apply(&self, step: Step, column: &mut Column);
+
+    fn undo(&self, step: Step, column: &mut Column);
+
+    /// Writes byte k of each record to `planes[k]`. There must be a plane for each byte of a
+    /// record, with a byte for each record.
+    fn split_records(&self, records: &[u8], planes: &mut [&mut [u8]]);
+
+    /// Undoes `split_records`.
+    fn join_records(&self, planes: &[&[u8]], records: &mut [u8]);
+
+    /// [`mismatch::add`].
+    fn add_mismatches(&self, bytes: &[u8], sites: &[usize], first_lag: usize, sums: &mut [u16]);
+
+    /// [`front::move_to_front`].
+    fn move_to_front(&self, bytes: &mut [u8]);
+
+    /// Undoes `move_to_front`.
+    fn undo_move_to_front(&self, bytes: &mut [u8]);
 }
 
 /// A set of inner loops that this processor can run. All kernels write the same bytes.

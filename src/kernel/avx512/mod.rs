@@ -11,8 +11,10 @@ mod count;
 use super::base::{self, Needle};
 use super::unchecked::{at, at_mut};
 use super::{
-    Counts, GROUP, Group, Left, Lines, Mask, Primitives, Profile, numbers::Numbers, packed_room,
-    transpose,
+    Counts, GROUP, Group, Left, Lines, Mask, Primitives, Profile,
+    numbers::Numbers,
+    packed_room,
+    vector::{Vectors, transpose},
 };
 use fearless_simd::{Avx512, kernel, prelude::*, u8x64};
 use std::arch::x86_64::*;
@@ -236,6 +238,14 @@ kernel!(
         }
     }
 );
+
+impl Vectors for Avx512 {
+    type Cpu = Self;
+
+    fn cpu(&self) -> Self {
+        *self
+    }
+}
 
 impl Primitives for Avx512 {
     fn count(&self, bytes: &[u8]) -> Counts {

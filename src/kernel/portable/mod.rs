@@ -1,5 +1,6 @@
 //! The kernel for any processor, in safe Rust. No loop branches on the data.
 
+pub mod transforms;
 mod words;
 
 use super::base::{self, Needle};
@@ -11,6 +12,11 @@ pub struct Portable;
 /// Counts into eight tables in turn, so that a run of one byte does not wait on one counter. They
 /// are padded, because counters 4 KiB apart would look like one to the processor.
 pub fn count(bytes: &[u8]) -> Counts {
+    if bytes.len() < 512 {
+        let mut counts = [0; 256];
+        bytes.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
+        return counts;
+    }
     let mut tables = [[0u32; 256 + 8]; 8];
     let (steps, tail) = bytes.as_chunks::<16>();
     for step in steps {

@@ -7,8 +7,10 @@ mod tables;
 use super::base::{self, Needle};
 use super::unchecked::{at, at_mut};
 use super::{
-    Counts, GROUP, Group, Left, Lines, Mask, Primitives, Profile, numbers::Numbers, packed_room,
-    portable, transpose,
+    Counts, GROUP, Group, Left, Lines, Mask, Primitives, Profile,
+    numbers::Numbers,
+    packed_room, portable,
+    vector::{Vectors, transpose},
 };
 use fearless_simd::{prelude::*, u8x16, u8x32, u16x8, u16x16, u32x8, u64x4};
 use tables::{FIELD_CONTROLS, MERGE, SORT_HIGH, SORT_LOW};
@@ -242,6 +244,14 @@ macro_rules! on {
             || $body,
         )
     };
+}
+
+impl<S: Shuffles> Vectors for Shuffling<S> {
+    type Cpu = S;
+
+    fn cpu(&self) -> S {
+        self.0
+    }
 }
 
 impl<S: Shuffles> Primitives for Shuffling<S> {

@@ -3,6 +3,7 @@
 
 mod base;
 mod guard;
+mod transforms;
 
 use super::numbers::{MAX_REACH, Numbers, Transform};
 use super::{GROUP, Kernel, LOG_ONE, Left, Lines, Primitives, Profile, n_log_n, packed_room};

@@ -1,6 +1,6 @@
 //! Numbers to planes and back, written once for vectors of any width.
 
-use super::numbers::{self, Numbers, Transform, with_width};
+use crate::kernel::numbers::{self, Numbers, Transform, with_width};
 use fearless_simd::prelude::*;
 
 pub fn transpose<S: Simd>(cpu: S, numbers: Numbers, bytes: &[u8], planes: &mut [&mut [u8]]) {
@@ -139,7 +139,8 @@ fn from_planes<const W: usize, S: Simd>(
                     },
                 ),
                 Transform::Delta(distance) => {
-                    let mut sums = RunningSums::new(lanes, distance * W);
+                    let sums = RunningSums::new(lanes, distance * W);
+                    let mut previous = S::u8s::splat(cpu, 0);
                     join::<W, S>(
                         cpu,
                         planes,
@@ -147,7 +148,8 @@ fn from_planes<const W: usize, S: Simd>(
                         #[inline(always)]
                         |value| {
                             let (half, low) = lanes.halve(value);
-                            sums.next(half ^ lanes.negate(low.to_bytes()))
+                            previous = sums.after(previous, half ^ lanes.negate(low.to_bytes()));
+                            previous
                         },
                     );
                 }
@@ -186,13 +188,12 @@ fn join<const W: usize, S: Simd>(
 
 /// Undoes a delta that reaches `reach` bytes back. Adding a vector to itself shifted by one, two,
 /// four... times the reach sums within it; only the last addition waits for the vector before.
-struct RunningSums<const W: usize, S: Simd> {
+pub struct RunningSums<const W: usize, S: Simd> {
     lanes: Lanes<W, S>,
     shifts: [S::u8s; 6],
     steps: usize,
     /// Picks, for each byte, the last one of the same channel in the vector before.
     carry: S::u8s,
-    previous: S::u8s,
 }
 
 impl<const W: usize, S: Simd> RunningSums<W, S> {
@@ -208,18 +209,61 @@ impl<const W: usize, S: Simd> RunningSums<W, S> {
             steps += 1;
         }
         let carry = S::u8s::from_fn(cpu, |k| (len - reach + k % reach) as u8);
-        Self { lanes, shifts, steps, carry, previous: zero }
+        Self { lanes, shifts, steps, carry }
     }
 
+    /// The sums for a vector of `deltas`, given those for the vector before.
     #[inline(always)]
-    fn next(&mut self, mut deltas: S::u8s) -> S::u8s {
+    pub fn after(&self, previous: S::u8s, mut deltas: S::u8s) -> S::u8s {
         // A loop of fixed length is unrolled, which keeps the shifts in registers.
         for (step, &shift) in self.shifts.iter().enumerate() {
             if step < self.steps {
                 deltas = self.lanes.add(deltas, deltas.swizzle_dyn_precise(shift));
             }
         }
-        self.previous = self.lanes.add(deltas, self.previous.swizzle_dyn(self.carry));
-        self.previous
+        self.lanes.add(deltas, previous.swizzle_dyn(self.carry))
     }
 }
+
+impl<S: Simd> RunningSums<1, S> {
+    pub fn of_bytes(cpu: S, reach: usize) -> Self {
+        Self::new(Lanes(cpu), reach)
+    }
+
+    /// [`Self::after`] for a reach of 1 and several vectors, with `last` in every byte for the sum
+    /// so far. Shifts within words are cheaper than shuffles, and so are constant shuffles.
+    #[inline(always)]
+    pub fn of_neighbours(&self, last: &mut S::u8s, vectors: &mut [S::u8s]) {
+        let (cpu, len) = (self.lanes.0, S::u8s::LEN);
+        for bits in [8, 16, 32] {
+            for vector in &mut *vectors {
+                *vector += (S::u64s::from_bytes(*vector) << bits).to_bytes();
+            }
+        }
+        for (round, lasts) in LAST_OF_LOWER_HALF.iter().enumerate() {
+            if 8 << round < len {
+                for vector in &mut *vectors {
+                    *vector += vector.swizzle_dyn_precise(S::u8s::from_slice(cpu, &lasts[..len]));
+                }
+            }
+        }
+        for vector in vectors {
+            let total = vector.swizzle_dyn(S::u8s::splat(cpu, len as u8 - 1));
+            *vector += *last;
+            *last += total;
+        }
+    }
+}
+
+/// For pieces of 16, 32 and 64 bytes, gives the upper half the last byte of the lower half.
+const LAST_OF_LOWER_HALF: [[u8; 64]; 3] = {
+    let (mut all, mut index) = ([[0x80; 64]; 3], 0);
+    while index < 3 * 64 {
+        let (half, k) = (8 << (index / 64), index % 64);
+        if k & half != 0 {
+            all[index / 64][k] = (k / half * half - 1) as u8;
+        }
+        index += 1;
+    }
+    all
+};

@@ -1,0 +1,78 @@
+//! The transforms, one number at a time. The reference decoder uses these loops too.
+
+use super::Portable;
+use crate::kernel::{Column, Step, Transforms, front, mismatch};
+
+impl Transforms for Portable {
+    fn apply(&self, step: Step, column: &mut Column) {
+        let top = 8 * column.width() - 1;
+        // Going backwards, a difference still finds the earlier number as it was.
+        for index in (0..column.len()).rev() {
+            let number = column.get(index);
+            let changed = match step {
+                Step::Rotate => number << 1 | number >> top,
+                Step::Zigzag => number << 1 ^ (number >> top).wrapping_neg(),
+                Step::Difference(distance) => number.wrapping_sub(earlier(column, index, distance)),
+                Step::Subtract(other) => number.wrapping_sub(other.get(index)),
+            };
+            column.set(index, changed);
+        }
+    }
+
+    fn undo(&self, step: Step, column: &mut Column) {
+        let top = 8 * column.width() - 1;
+        for index in 0..column.len() {
+            let number = column.get(index);
+            let restored = match step {
+                Step::Rotate => number >> 1 | number << top,
+                Step::Zigzag => number >> 1 ^ (number & 1).wrapping_neg(),
+                Step::Difference(distance) => number.wrapping_add(earlier(column, index, distance)),
+                Step::Subtract(other) => number.wrapping_add(other.get(index)),
+            };
+            column.set(index, restored);
+        }
+    }
+
+    fn split_records(&self, records: &[u8], planes: &mut [&mut [u8]]) {
+        split_records(records, planes, 0);
+    }
+
+    fn join_records(&self, planes: &[&[u8]], records: &mut [u8]) {
+        join_records(planes, records, 0);
+    }
+
+    fn add_mismatches(&self, bytes: &[u8], sites: &[usize], first_lag: usize, sums: &mut [u16]) {
+        mismatch::add(bytes, sites, first_lag, sums);
+    }
+
+    fn move_to_front(&self, bytes: &mut [u8]) {
+        front::move_to_front(bytes);
+    }
+
+    fn undo_move_to_front(&self, bytes: &mut [u8]) {
+        let mut list = front::first_list();
+        bytes.iter_mut().for_each(|byte| *byte = front::take(&mut list, *byte));
+    }
+}
+
+fn earlier(column: &Column, index: usize, distance: usize) -> u64 {
+    index.checked_sub(distance).map_or(0, |index| column.get(index))
+}
+
+/// [`Transforms::split_records`] for the records from `start` on.
+pub fn split_records(records: &[u8], planes: &mut [&mut [u8]], start: usize) {
+    for (index, record) in records.chunks_exact(planes.len()).enumerate().skip(start) {
+        for (plane, &byte) in planes.iter_mut().zip(record) {
+            plane[index] = byte;
+        }
+    }
+}
+
+/// [`Transforms::join_records`] for the records from `start` on.
+pub fn join_records(planes: &[&[u8]], records: &mut [u8], start: usize) {
+    for (index, record) in records.chunks_exact_mut(planes.len()).enumerate().skip(start) {
+        for (plane, byte) in planes.iter().zip(record) {
+            *byte = plane[index];
+        }
+    }
+}

@@ -1,0 +1,55 @@
+//! What the vector kernels share: loops that are written once, for vectors of any width.
+
+mod arithmetic;
+mod front;
+mod records;
+pub mod transpose;
+
+use super::{Column, Step, Transforms, mismatch};
+use fearless_simd::Simd;
+
+/// A kernel that has vectors.
+pub trait Vectors {
+    type Cpu: Simd;
+
+    fn cpu(&self) -> Self::Cpu;
+}
+
+impl<V: Vectors> Transforms for V {
+    fn apply(&self, step: Step, column: &mut Column) {
+        arithmetic::apply(self.cpu(), step, column);
+    }
+
+    fn undo(&self, step: Step, column: &mut Column) {
+        arithmetic::undo(self.cpu(), step, column);
+    }
+
+    fn split_records(&self, records: &[u8], planes: &mut [&mut [u8]]) {
+        records::split(self.cpu(), records, planes);
+    }
+
+    fn join_records(&self, planes: &[&[u8]], records: &mut [u8]) {
+        records::join(self.cpu(), planes, records);
+    }
+
+    fn add_mismatches(&self, bytes: &[u8], sites: &[usize], first_lag: usize, sums: &mut [u16]) {
+        self.cpu().vectorize(
+            #[inline(always)]
+            || mismatch::add(bytes, sites, first_lag, sums),
+        );
+    }
+
+    fn move_to_front(&self, bytes: &mut [u8]) {
+        self.cpu().vectorize(
+            #[inline(always)]
+            || super::front::move_to_front(bytes),
+        );
+    }
+
+    fn undo_move_to_front(&self, bytes: &mut [u8]) {
+        self.cpu().vectorize(
+            #[inline(always)]
+            || front::undo(self.cpu(), bytes),
+        );
+    }
+}
