@@ -65,12 +65,17 @@ impl Buffer {
     ) -> Option<T> {
         let middle = self.len;
         let result = rival(self);
+        self.keep_shorter_of(start, middle).then_some(result)
+    }
+
+    /// Keeps the shorter of the versions at `start` and at `middle`. Returns whether it is the second.
+    pub fn keep_shorter_of(&mut self, start: usize, middle: usize) -> bool {
         let won = self.len - middle < middle - start;
         if won {
             self.copy_within(middle.., start);
         }
         self.len = if won { start + self.len - middle } else { middle };
-        won.then_some(result)
+        won
     }
 
     /// Reads until the buffer holds `target` bytes or the input ends. After an error it holds what

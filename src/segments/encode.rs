@@ -26,6 +26,9 @@ impl Grain {
         Self { leaf: 16 << 10, toll: 5 * BIT, least_gain: 1, sparse: Effort::Estimate };
     pub const FINE: Self = Self { leaf: SHORTEST, toll: 0, least_gain: 0, sparse: Effort::Compare };
 
+    /// For bytes that are alike throughout.
+    pub const EXACT: Self = Self { leaf: Self::COARSE.leaf / 4, ..Self::FINE };
+
     /// The same without sparse streams, for the block kinds of release 1.0.
     pub fn dense(self) -> Self {
         Self { sparse: Effort::Never, ..self }
@@ -92,10 +95,10 @@ impl Cutter {
             (segment, bytes) = bytes.split_at(*len);
             put_varint(out, *len);
             let raw = *len as Cost * BYTE;
-            if grain.least_gain > 0
-                && *len >= SHORTEST
-                && raw - profile.cost() < raw / 1024 * grain.least_gain
-            {
+            // The estimate is too rough for a short segment, unless that is plainly noise.
+            let gain = raw - profile.cost();
+            let is_sure = *len >= SHORTEST || gain < 0 && profile.symbols > 32;
+            if grain.least_gain > 0 && is_sure && gain < raw / 1024 * grain.least_gain {
                 stream::Encoder::store(segment, out);
             } else {
                 any_sparse |=

@@ -8,5 +8,12 @@ pub use decode::{borrow, decode};
 pub use encode::{Cutter, Grain};
 pub use numbers::decode_numbers;
 
+/// All that it takes to write a list.
+pub struct Writer<'a> {
+    pub cutter: &'a mut Cutter,
+    pub streams: &'a mut crate::stream::Encoder,
+    pub grain: Grain,
+}
+
 /// No segment but the last of a list may be shorter. This bounds the streams in a block.
 const SHORTEST: usize = 1 << 10;

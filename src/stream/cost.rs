@@ -47,7 +47,14 @@ impl Profile {
         (self.overhead() + self.bits()).min(Cost::from(self.len + 1) * BYTE)
     }
 
-    /// The same where it may be sparse, which takes a second table, for the bitmap's bytes.
+    /// What `len` bytes would cost, if this is a sample of them and they may be sparse.
+    pub fn scaled_cost(&self, len: usize) -> Cost {
+        let (len, bias) = (len as Cost, self.bias());
+        let bits = (self.entropy() + bias) / Cost::from(self.len.max(1)) * len - bias;
+        (bits.max(0) + self.overhead()).min(len * BYTE)
+    }
+
+    /// [`Self::cost`] where the stream may be sparse, which takes a second table, for the bitmap's bytes.
     pub fn sparse_cost(&self) -> Cost {
         if 2 * self.top < self.len || self.symbols < 2 {
             return self.cost();

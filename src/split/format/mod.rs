@@ -2,6 +2,7 @@
 
 pub mod contexts;
 pub mod planes;
+pub mod records;
 
 use super::Split;
 use crate::{bits::take, buffer::Scratch, error::Flaw, kernel::Kernel, segments, stream};
