@@ -3,6 +3,7 @@
 pub mod contexts;
 pub mod planes;
 pub mod records;
+pub mod sorted;
 
 use super::Split;
 use crate::{bits::take, buffer::Scratch, error::Flaw, kernel::Kernel, segments, stream};
