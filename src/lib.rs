@@ -50,7 +50,7 @@ pub use kernel::{Kernel, KernelError};
 pub use options::Options;
 pub use recover::Damage;
 pub use split::{Level, Split};
-pub use summary::{Sizes, SplitSummary, Summary, inspect};
+pub use summary::{Sizes, SplitSummary, Summary, describe, inspect};
 pub use tree::{Node, Tree};
 
 use std::io::{Read, Write};

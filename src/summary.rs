@@ -1,8 +1,14 @@
 //! What a call reports about compressed data: its sizes, and what its headers tell.
 
 use crate::frame::{Bounds, Reader};
-use crate::{base, buffer::Buffer, error::Error, split::Split};
+use crate::{
+    base,
+    buffer::Buffer,
+    error::Error,
+    split::{self, Split},
+};
 use std::io::{Read, Seek};
+use std::{cmp::Reverse, collections::BTreeMap};
 
 /// How many bytes went in and came out.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -94,4 +100,34 @@ pub fn inspect(reader: impl Read + Seek) -> Result<Summary, Error> {
         splits,
         base_size,
     })
+}
+
+/// Says in words which numbers the compressor found. Each entry has a description, and how many
+/// bytes of the original it fits; the largest comes first. The words are for people, and may change.
+///
+/// ```
+/// let ramp: Vec<u8> = (0..9000u32).flat_map(|k| (k * k / 40).to_be_bytes()).collect();
+/// let mut packed = Vec::new();
+/// huff::compress(&ramp, &mut packed);
+/// let found = huff::describe(&packed[..])?;
+/// assert!(found[0].0.starts_with("4-byte big-endian numbers"));
+/// # Ok::<(), huff::Error>(())
+/// ```
+///
+/// # Errors
+/// [`Error::Read`] or [`Error::Invalid`].
+pub fn describe(reader: impl Read) -> Result<Vec<(String, u64)>, Error> {
+    let (mut reader, mut payload) = (Reader::new(reader, Bounds::default()), Buffer::default());
+    let mut sizes = BTreeMap::new();
+    while let Some(header) = reader.header()? {
+        payload.clear();
+        reader.payload(&header, &mut payload)?;
+        let words = split::describe(header.split, &payload, header.size);
+        if let Some(words) = words.map_err(|flaw| header.fault(flaw))? {
+            *sizes.entry(words).or_default() += header.size as u64;
+        }
+    }
+    let mut found = Vec::from_iter(sizes);
+    found.sort_by_key(|&(_, size)| Reverse(size));
+    Ok(found)
 }

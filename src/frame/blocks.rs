@@ -3,7 +3,7 @@
 use super::{BLOCK, CHECK, END, END_MARK, HEADER, Header, chain, crc32c, sizes};
 use crate::base::{self, Base, Fault};
 use crate::error::Error;
-use crate::split::{self, Level, Split, Stretch};
+use crate::split::{self, Level, Split};
 use crate::{buffer::Buffer, kernel::Kernel};
 
 pub struct Encoder(split::Encoder);
@@ -18,16 +18,16 @@ impl Encoder {
     pub fn encode(&mut self, bytes: &[u8], out: &mut Buffer) {
         debug_assert!((1..=BLOCK).contains(&bytes.len()));
         let start = out.len();
-        let plan = self.0.plan(bytes);
-        for stretch in &plan {
-            put_block(stretch.range.len(), out, |out| self.0.encode(bytes, stretch, out));
-        }
-        // The cuts between stretches are made for planes, and only cost contexts more tables.
-        if plan.len() > 1 && self.0.level == Level::Best {
-            let whole = Stretch::plain(bytes.len());
-            out.keep_shorter(start, |out| {
-                put_block(bytes.len(), out, |out| self.0.encode(bytes, &whole, out))
-            });
+        for passage in self.0.plan(bytes) {
+            let (first, whole) = (out.len(), &bytes[passage.range]);
+            for stretch in &passage.stretches {
+                put_block(stretch.range.len(), out, |out| self.0.encode(bytes, stretch, out));
+            }
+            if passage.is_worth_sorting {
+                out.keep_shorter(first, |out| {
+                    put_block(whole.len(), out, |out| self.0.encode_sorted(whole, out))
+                });
+            }
         }
         if out.len() - start > HEADER + bytes.len() {
             out.truncate(start);

@@ -5,9 +5,11 @@
 
 mod choose;
 mod format;
+mod words;
 
-pub use choose::{Encoder, Stretch};
+pub use choose::Encoder;
 pub use format::Decoder;
+pub use words::describe;
 
 /// How a block is split into streams.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -19,17 +21,29 @@ pub enum Split {
     Segments = 2,
     /// Into one stream for each byte of a number.
     Planes = 3,
-    /// By the one or two bytes before each byte.
+    /// By the one or two bytes before each byte. Only release 1.0 writes this.
     Contexts = 4,
     /// Like `Segments`, and some pieces have their commonest byte taken out.
     Sparse = 5,
+    /// Into the fields of records, each predicted from its neighbours where that helps.
+    Records = 6,
     /// Into the planes of its differences from a [`Base`](crate::Base).
     Base = 7,
+    /// By the Burrows-Wheeler transform, which sorts the bytes by all that follows them.
+    Sorted = 8,
 }
 
 impl Split {
-    pub(crate) const ALL: [Self; 6] =
-        [Self::Stored, Self::Segments, Self::Planes, Self::Contexts, Self::Sparse, Self::Base];
+    pub(crate) const ALL: [Self; 8] = [
+        Self::Stored,
+        Self::Segments,
+        Self::Planes,
+        Self::Contexts,
+        Self::Sparse,
+        Self::Records,
+        Self::Base,
+        Self::Sorted,
+    ];
 
     /// The name in lower case, such as `"planes"`.
     pub fn name(self) -> &'static str {
@@ -39,7 +53,9 @@ impl Split {
             Self::Planes => "planes",
             Self::Contexts => "contexts",
             Self::Sparse => "sparse",
+            Self::Records => "records",
             Self::Base => "base",
+            Self::Sorted => "sorted",
         }
     }
 }
@@ -48,9 +64,9 @@ impl Split {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Level {
-    /// Chooses between segments and planes from a small sample.
+    /// Chooses each block's split from a small sample.
     #[default]
     Fast,
-    /// Also tries contexts and finer segments. Its output is never larger than that of `Fast`.
+    /// Also tries sorting, and searches more fully. Its output is never larger than that of `Fast`.
     Best,
 }

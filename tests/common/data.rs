@@ -113,6 +113,86 @@ pub fn samples(len: usize, width: usize, channels: usize) -> Vec<u8> {
     })
 }
 
+/// The low `width` bytes of `number`.
+fn bytes_of(number: u64, width: usize, big_endian: bool) -> Vec<u8> {
+    let low_first = number.to_le_bytes().into_iter().take(width);
+    if big_endian { low_first.rev().collect() } else { low_first.collect() }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Image {
+    pub width: usize,
+    pub big_endian: bool,
+    pub channels: usize,
+    /// In pixels.
+    pub row: usize,
+}
+
+impl Image {
+    /// Each pixel is the sum of one random walk along the row and one down the rows, and a little
+    /// noise. Left plus above minus above left leaves about 3 bits of that.
+    pub fn pixels(self, len: usize) -> Vec<u8> {
+        let (mut random, step) = (Random(5), if self.width == 1 { 6.0 } else { 60.0 });
+        let mut walk = |len: usize| -> Vec<i64> {
+            let mut level = random.word() as i64 >> 8;
+            (0..len).map(|_| (level += (random.normal() * step) as i64, level).1).collect()
+        };
+        let rows = len / (self.row * self.channels * self.width) + 1;
+        let walks: Vec<_> = (0..self.channels).map(|_| (walk(self.row), walk(rows))).collect();
+        let mut index = 0;
+        generate(len, |random| {
+            let ((across, down), pixel) = (&walks[index % self.channels], index / self.channels);
+            index += 1;
+            let number = across[pixel % self.row] + down[pixel / self.row] + random.below(2) as i64;
+            bytes_of(number as u64, self.width, self.big_endian)
+        })
+    }
+}
+
+/// Records with fields of these `widths`. Each wanders in steps of its own size: about 7 bits for
+/// two bytes or more, and 3 bits for one.
+pub fn records(len: usize, widths: &[usize], big_endian: bool) -> Vec<u8> {
+    let mut start = Random(6);
+    let mut levels: Vec<u64> = widths.iter().map(|_| start.word()).collect();
+    generate(len, |random| {
+        let next = |(level, &width): (&mut u64, &usize)| {
+            let step = random.normal() * if width == 1 { 2.0 } else { 30.0 };
+            *level = level.wrapping_add_signed(step.round() as i64);
+            bytes_of(*level, width, big_endian)
+        };
+        levels.iter_mut().zip(widths).flat_map(next).collect::<Vec<_>>()
+    })
+}
+
+/// BF16 weights, of which the smaller half are zero.
+pub fn pruned(len: usize) -> Vec<u8> {
+    generate(len, |random| {
+        let weight = Some(weight(random)).filter(|weight| weight.abs() > 0.035).unwrap_or(0.0);
+        (((weight as f32).to_bits() >> 16) as u16).to_le_bytes()
+    })
+}
+
+/// Quantized weights: blocks of an F16 scale and 32 nibbles.
+pub fn quantized(len: usize) -> Vec<u8> {
+    generate(len, |random| {
+        let scale = 0x2000 + (random.normal() * 400.0) as i32 + 0x8000 * random.below(2) as i32;
+        let mut nibble = || (8.5 + random.normal() * 3.2).clamp(0.0, 15.0) as u8;
+        let nibbles: [u8; 16] = std::array::from_fn(|_| nibble() << 4 | nibble());
+        [&(scale as u16).to_le_bytes()[..], &nibbles].concat()
+    })
+}
+
+/// The Fibonacci word, which is as nearly periodic as a string can be without a period.
+pub fn fibonacci_word(len: usize) -> Vec<u8> {
+    let (mut word, mut previous) = (b"ab".to_vec(), 1);
+    while word.len() < len {
+        let known = word.len();
+        word.extend_from_within(..previous);
+        previous = known;
+    }
+    word[..len].to_vec()
+}
+
 /// Stretches of every kind, of uneven lengths.
 pub fn mixed(len: usize) -> Vec<u8> {
     let kinds: [fn(usize) -> Vec<u8>; 7] =

@@ -8,7 +8,10 @@ pub const STORED: u8 = 1;
 pub const SEGMENTS: u8 = 2;
 pub const PLANES: u8 = 3;
 pub const CONTEXTS: u8 = 4;
+pub const SPARSE: u8 = 5;
+pub const RECORDS: u8 = 6;
 pub const BASE: u8 = 7;
+pub const SORTED: u8 = 8;
 
 #[derive(Clone)]
 pub struct Block {

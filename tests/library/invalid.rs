@@ -6,7 +6,7 @@ use crate::decode;
 use bitvec::prelude::*;
 use huff::Cause;
 
-const SHORT: &str = "its payload ends too early";
+pub const SHORT: &str = "its payload ends too early";
 const LENGTHS: &str = "stream lengths do not add up";
 
 #[derive(Default)]
@@ -28,7 +28,7 @@ impl Bits {
     }
 }
 
-fn varint(value: usize) -> Vec<u8> {
+pub fn varint(value: usize) -> Vec<u8> {
     match value {
         ..128 => vec![value as u8],
         _ => [vec![value as u8 | 0x80], varint(value >> 7)].concat(),
@@ -36,7 +36,7 @@ fn varint(value: usize) -> Vec<u8> {
 }
 
 /// A stream of `len` times `byte`, after its length.
-fn run(len: usize, byte: u8) -> Vec<u8> {
+pub fn run(len: usize, byte: u8) -> Vec<u8> {
     [varint(len), vec![1, byte]].concat()
 }
 
@@ -61,12 +61,12 @@ fn map(streams: usize, lists: [&[(usize, usize)]; 2]) -> Vec<u8> {
     [varint(streams), bits.bytes()].concat()
 }
 
-fn file(kind: u8, size: usize, payload: &[&[u8]]) -> Vec<u8> {
+pub fn file(kind: u8, size: usize, payload: &[&[u8]]) -> Vec<u8> {
     forge::frame(&[Block { kind, size, payload: payload.concat() }])
 }
 
 #[track_caller]
-fn assert_refused(file: Vec<u8>, rule: &'static str) {
+pub fn assert_refused(file: Vec<u8>, rule: &'static str) {
     assert_eq!(decode(&file), (Vec::new(), Some((Cause::Malformed(rule), 5))));
 }
 

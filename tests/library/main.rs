@@ -3,12 +3,14 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod arrays;
 mod base;
 mod bounds;
 mod damage;
 mod frames;
 mod golden;
 mod invalid;
+mod invalid_arrays;
 mod io;
 mod ranges;
 mod recover;

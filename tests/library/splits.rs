@@ -1,6 +1,6 @@
 //! Data of each kind gets the split meant for it, wherever it starts and ends.
 
-use crate::common::forge::{self, CONTEXTS, PLANES, SEGMENTS, STORED};
+use crate::common::forge::{self, PLANES, SEGMENTS, SORTED, SPARSE, STORED};
 use crate::common::{BLOCK, data};
 use crate::{compress, round_trip};
 use huff::Level;
@@ -14,12 +14,12 @@ fn splits(packed: &[u8]) -> Vec<(u8, Vec<u8>)> {
     forge::blocks(packed).into_iter().map(split).collect()
 }
 
-fn percent(packed: &[u8], original: &[u8]) -> f64 {
+pub fn percent(packed: &[u8], original: &[u8]) -> f64 {
     100.0 * packed.len() as f64 / original.len() as f64
 }
 
 /// `numbers` after `offset` other bytes, and cut so that it ends `offset / 2` bytes into a number.
-fn shifted(numbers: &[u8], offset: usize) -> Vec<u8> {
+pub fn shifted(numbers: &[u8], offset: usize) -> Vec<u8> {
     [&data::noise(offset), &numbers[..numbers.len() - 8 + offset / 2]].concat()
 }
 
@@ -38,45 +38,15 @@ fn floats_get_rotated_planes_at_every_offset() {
 
 /// Their exponents do not fill a byte, so a rotation may or may not pay.
 #[test]
-fn half_and_double_floats_get_planes_at_every_offset() {
-    for (numbers, width, most) in [(data::f16(80_000), 2, 86.0), (data::f64(160_000), 8, 89.0)] {
+fn half_and_double_floats_get_a_plane_for_each_byte_at_every_offset() {
+    for (numbers, most) in [(data::f16(80_000), 86.0), (data::f64(160_000), 89.0)] {
         for offset in 0..16 {
             let original = shifted(&numbers, offset);
             let packed = round_trip(&original, Level::Fast);
-            let widths: Vec<_> =
-                splits(&packed).into_iter().map(|(_, format)| format.first().copied()).collect();
-            assert_eq!(widths, [Some(width)], "at offset {offset}");
-            assert!(percent(&packed, &original) < most);
+            assert_eq!(splits(&packed).len(), 1, "at offset {offset}");
+            assert!(percent(&packed, &original) < most, "at offset {offset}");
         }
     }
-}
-
-#[test]
-fn integer_samples_get_deltas_at_every_offset() {
-    for (width, channels) in
-        [(1, 1), (1, 3), (1, 4), (2, 1), (2, 2), (2, 3), (4, 1), (4, 2), (8, 1)]
-    {
-        let numbers = data::samples(120_000, width, channels);
-        // What the steps take, in per cent: under 4 bits each for bytes, and under 8 otherwise.
-        let most = if width == 1 { 48.0 } else { 108.0 / width as f64 };
-        for offset in 0..9 {
-            let original = shifted(&numbers, offset);
-            let packed = round_trip(&original, Level::Fast);
-            let context = format!("{channels} of width {width} at {offset}: {:?}", splits(&packed));
-            assert!(
-                splits(&packed).iter().all(|(_, format)| format.get(1) == Some(&2)),
-                "{context}"
-            );
-            assert!(percent(&packed, &original) < most, "{context}");
-        }
-    }
-}
-
-#[test]
-fn samples_that_stay_among_the_printable_bytes_are_not_taken_for_text() {
-    let fold = |byte: u8| b'!' + (byte % 128).abs_diff(64);
-    let original: Vec<u8> = data::samples(120_000, 1, 1).into_iter().map(fold).collect();
-    assert_eq!(splits(&round_trip(&original, Level::Fast)), [(PLANES, vec![1, 2, 1, 0])]);
 }
 
 #[test]
@@ -126,20 +96,48 @@ fn a_plane_is_coded_if_even_a_part_of_it_is_no_noise() {
 }
 
 #[test]
-fn prose_gets_contexts_only_at_the_best_level() {
-    for len in (20_000..20_009).chain([BLOCK]) {
-        let original = data::prose(len);
-        let (fast, best) = (compress(&original, Level::Fast), round_trip(&original, Level::Best));
-        assert_eq!(
-            (splits(&fast), splits(&best)),
-            (vec![(SEGMENTS, vec![])], vec![(CONTEXTS, vec![])])
-        );
-        assert!(best.len() < fast.len() * 9 / 10);
+fn bytes_that_are_mostly_the_same_cost_far_less_than_a_bit() {
+    // With one other byte in 200, of four values, the entropy is 0.69% of the size.
+    for len in [100_000, 100_001, 100_063, BLOCK] {
+        let original =
+            data::with_counts(&[len / 800, len / 800, len - len / 800 * 4, len / 800, len / 800]);
+        let packed = round_trip(&original, Level::Fast);
+        assert_eq!(splits(&packed), [(SPARSE, vec![])]);
+        assert!(percent(&packed, &original) < 0.95, "{len}: {}", percent(&packed, &original));
     }
 }
 
 #[test]
-fn contexts_see_two_bytes_back() {
+fn prose_is_sorted_only_at_the_best_level() {
+    for len in (20_000..20_005).chain([32 << 10, (64 << 10) + 1, BLOCK]) {
+        let original = data::prose(len);
+        let (fast, best) = (compress(&original, Level::Fast), round_trip(&original, Level::Best));
+        assert_eq!(
+            (splits(&fast), splits(&best)),
+            (vec![(SEGMENTS, vec![])], vec![(SORTED, vec![])])
+        );
+        assert!(best.len() < fast.len() / 2);
+    }
+}
+
+#[test]
+fn repeats_of_any_period_cost_little_more_than_the_period() {
+    for period in [1, 2, 3, 257, 5000, 300_000] {
+        let original: Vec<u8> = data::noise(period).into_iter().cycle().take(BLOCK).collect();
+        let len = round_trip(&original, Level::Best).len();
+        assert!(len < period * 3 / 2 + 500, "{len} bytes for a period of {period}");
+    }
+    assert!(round_trip(&data::fibonacci_word(BLOCK), Level::Best).len() < 500);
+}
+
+#[test]
+fn only_the_part_of_a_block_that_gains_by_it_is_sorted() {
+    let packed = round_trip(&[data::prose(400_000), data::bf16(600_000)].concat(), Level::Best);
+    assert!(splits(&packed).into_iter().map(|(kind, _)| kind).eq([SORTED, PLANES]));
+}
+
+#[test]
+fn the_best_level_sees_two_bytes_back() {
     // Each byte is one of two that the byte before last allows. The last byte says nothing.
     let (mut random, mut original) = (data::Random(4), vec![0, 0]);
     for index in 0..300_000 {

@@ -1,6 +1,6 @@
 //! Writes and reads the payload of each split. Nothing here decides which split suits the data.
 
-pub mod contexts;
+mod contexts;
 pub mod planes;
 pub mod records;
 pub mod sorted;
@@ -12,6 +12,8 @@ use crate::{bits::take, buffer::Scratch, error::Flaw, kernel::Kernel, segments, 
 pub struct Decoder {
     streams: stream::Decoder,
     contexts: contexts::Decoder,
+    records: records::Decoder,
+    sorter: sorted::Sorter,
     scratch: Scratch,
 }
 
@@ -20,19 +22,23 @@ impl Decoder {
         Self {
             streams: stream::Decoder::new(kernel, reference),
             contexts: contexts::Decoder::default(),
+            records: records::Decoder::default(),
+            sorter: sorted::Sorter::default(),
             scratch: Scratch::default(),
         }
     }
 
     /// Fills `out` from `payload`, which must be used up exactly.
     pub fn decode(&mut self, split: Split, mut payload: &[u8], out: &mut [u8]) -> Result<(), Flaw> {
-        let Self { streams, contexts, scratch } = self;
+        let Self { streams, contexts, records, sorter, scratch } = self;
         let input = &mut payload;
         streams.allows_sparse = split as u8 > Split::Contexts as u8;
         match split {
             Split::Stored => out.copy_from_slice(take(input, out.len())?),
             Split::Segments | Split::Sparse => segments::decode(input, streams, out)?,
             Split::Planes => planes::decode(input, streams, scratch, out)?,
+            Split::Records => records.decode(input, streams, scratch, out)?,
+            Split::Sorted => sorter.decode(input, streams, scratch, out)?,
             Split::Contexts => contexts.decode(input, streams, scratch, out)?,
             Split::Base => unreachable!("these blocks go to `base::Decoder`"),
         }

@@ -34,7 +34,7 @@ impl Format {
         out.put(&fields.map(|field| field as u8));
     }
 
-    fn read(input: &mut &[u8]) -> Result<Self, Flaw> {
+    pub fn read(input: &mut &[u8]) -> Result<Self, Flaw> {
         let mut field = || take_byte(input).map(usize::from);
         let (width, transform, distance, lead) = (field()?, field()?, field()?, field()?);
         let transform = match (transform, distance) {

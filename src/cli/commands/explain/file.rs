@@ -3,6 +3,7 @@
 use super::code::Code;
 use crate::cli::terminal::text::{self, Align};
 use huff::{Kernel, Level, Options, Split};
+use std::collections::BTreeMap;
 use std::io::{self, Cursor, Read, Write};
 
 /// The compressor takes its input in pieces of this size, so it makes the same blocks here.
@@ -32,6 +33,8 @@ pub struct Survey {
     packed: Vec<u8>,
     /// For each split, the bytes that went into it and came out.
     splits: Vec<(Split, u64, u64)>,
+    /// The numbers that were found, in words, and how many bytes hold them.
+    numbers: BTreeMap<String, u64>,
     /// The bytes around the blocks.
     framing: u64,
     /// The first piece's size, and that with `--best`.
@@ -44,6 +47,7 @@ impl Survey {
             options: Options::new().kernel(kernel),
             packed: Vec::new(),
             splits: Vec::new(),
+            numbers: BTreeMap::new(),
             framing: 0,
             best: None,
         }
@@ -55,6 +59,9 @@ impl Survey {
             self.best = Some((piece.len() as u64, self.packed.len() as u64));
         }
         self.options.compress(piece, &mut self.packed);
+        for (words, size) in huff::describe(&self.packed[..])? {
+            *self.numbers.entry(words).or_default() += size;
+        }
         let summary = huff::inspect(Cursor::new(&self.packed))?;
         self.framing = summary.compressed_size;
         for entry in summary.splits {
@@ -93,16 +100,35 @@ impl Survey {
             let why = match split {
                 Split::Stored => "no code would save what its table costs",
                 Split::Planes => "numbers: a code for each byte of them",
+                Split::Records => "numbers: a code for each byte of each field",
+                Split::Sparse => "the commonest byte is taken out, and a bitmap says where",
                 _ => "a new code wherever the counts change",
             };
             rows.push(row(&format!("  {}", split.name()), from, to, why));
         }
         if let Some((from, to)) = self.best {
             let name = if from < size { "--best, first MiB" } else { "--best" };
-            rows.push(row(name, from, to, "the bytes before may select the code"));
+            rows.push(row(name, from, to, "a fuller search, and sorting to find repeats"));
         }
         writeln!(out)?;
         let aligns = [Align::Left, Align::Right, Align::Right, Align::Right, Align::Left];
-        text::columns(&rows, aligns).try_for_each(|line| writeln!(out, "{line}"))
+        text::columns(&rows, aligns).try_for_each(|line| writeln!(out, "{line}"))?;
+        self.write_numbers(size, out)
+    }
+
+    /// Names the commonest kinds of numbers in a file of `size` bytes.
+    fn write_numbers(&self, size: u64, out: &mut dyn Write) -> io::Result<()> {
+        const MOST: usize = 4;
+        let mut found: Vec<_> = self.numbers.iter().collect();
+        found.retain(|&(_, &bytes)| bytes >= size / 100);
+        found.sort_by_key(|&(_, &bytes)| std::cmp::Reverse(bytes));
+        if !found.is_empty() {
+            writeln!(out, "\nhuff found these numbers in the file:")?;
+        }
+        let shown = found.into_iter().take(MOST);
+        let rows: Vec<_> =
+            shown.map(|(words, &bytes)| [text::percent(bytes, size), words.clone()]).collect();
+        text::columns(&rows, [Align::Right, Align::Left])
+            .try_for_each(|line| writeln!(out, "  {line}"))
     }
 }

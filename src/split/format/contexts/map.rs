@@ -1,8 +1,8 @@
 //! The context map: which stream each context selects.
 
 use super::Context;
-use crate::bits::{BitReader, BitWriter, put_varint, take_varint, width_of};
-use crate::{buffer::Buffer, error::Flaw};
+use crate::bits::{BitReader, take_varint, width_of};
+use crate::error::Flaw;
 
 /// The most streams in a block.
 pub const MAX_STREAMS: usize = 1024;
@@ -16,29 +16,12 @@ pub struct Map {
     pub pairs: Vec<Entry>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Entry {
     pub key: u16,
     pub stream: u16,
 }
 
 impl Map {
-    pub fn write(&self, out: &mut Buffer) {
-        put_varint(out, self.streams);
-        let width = width_of(self.streams as u32 - 1);
-        let mut bits = BitWriter::new(out);
-        for list in [&self.singles, &self.pairs] {
-            bits.put_gamma(list.len() as u32 + 1);
-            let mut next = 0;
-            for entry in list {
-                bits.put_gamma(u32::from(entry.key) + 1 - next);
-                bits.put(entry.stream.into(), width);
-                next = u32::from(entry.key) + 1;
-            }
-        }
-        bits.finish();
-    }
-
     pub fn read(input: &mut &[u8]) -> Result<Self, Flaw> {
         let streams = take_varint(input)?;
         if !(1..=MAX_STREAMS).contains(&streams) {

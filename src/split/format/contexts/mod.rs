@@ -1,13 +1,12 @@
-//! Contexts: each byte goes to the stream that the two bytes before it select.
+//! Contexts: each byte goes to the stream that the two bytes before it select. Release 1.0 wrote
+//! these blocks. Sorting has outdone them, so they are only read.
 //!
 //! Joining the streams again is serial, since a byte tells where to find the next. So a block is
 //! cut into lanes that take turns, which gives the processor that many chains to work on at once.
 
-pub mod map;
+mod map;
 
-use crate::bits::{put_varint, take_varint};
-use crate::buffer::{Buffer, Scratch};
-use crate::{error::Flaw, kernel::Counts, stream};
+use crate::{bits::take_varint, buffer::Scratch, error::Flaw, stream};
 use map::{CONTEXTS, Lookup, MAX_STREAMS, Map};
 
 const LANES: usize = 8;
@@ -21,28 +20,8 @@ fn after(context: u32, byte: u8) -> u32 {
     context >> 8 | u32::from(byte) << 8
 }
 
-/// Visits each byte with its context, in the order in which the streams hold them: the first byte
-/// of every lane, then the second, and so on. What is left over continues the last lane.
-#[inline(always)]
-pub fn for_each_byte(bytes: &[u8], mut visit: impl FnMut(Context, u8)) {
-    let len = bytes.len() / LANES;
-    let lanes: [&[u8]; LANES] = std::array::from_fn(|lane| &bytes[lane * len..][..len]);
-    let mut contexts = [0; LANES];
-    let mut step = |context: &mut u32, byte: u8| {
-        visit(*context as Context, byte);
-        *context = after(*context, byte);
-    };
-    for index in 0..len {
-        for (context, lane) in contexts.iter_mut().zip(lanes) {
-            step(context, lane[index]);
-        }
-    }
-    for &byte in &bytes[LANES * len..] {
-        step(&mut contexts[LANES - 1], byte);
-    }
-}
-
-/// [`for_each_byte`] for the decoder, where `next` supplies each byte.
+/// Fills `out` in the order in which the streams hold the bytes: the first byte of every lane, then
+/// the second, and so on. What is left over continues the last lane.
 #[inline(always)]
 fn fill(out: &mut [u8], mut next: impl FnMut(Context) -> u8) {
     /// Lanes are a power of two apart and share a set of the cache, so they are written in batches.
@@ -68,36 +47,6 @@ fn fill(out: &mut [u8], mut next: impl FnMut(Context) -> u8) {
     }
     for byte in &mut out[LANES * len..] {
         *byte = step(&mut contexts[LANES - 1]);
-    }
-}
-
-/// Appends the payload for `bytes`. `counts` are those of each stream that `map` deals them into.
-pub fn encode(
-    bytes: &[u8],
-    map: &Map,
-    counts: Vec<&Counts>,
-    lookup: &mut Lookup,
-    streams: &mut stream::Encoder,
-    scratch: &mut Scratch,
-    out: &mut Buffer,
-) {
-    let lens: Vec<u32> = counts.iter().map(|counts| counts.iter().sum()).collect();
-    let (mut cursors, mut start) = ([0u32; MAX_STREAMS], 0);
-    for (cursor, len) in cursors.iter_mut().zip(&lens) {
-        *cursor = start;
-        start += len;
-    }
-    let (stream_of, dealt) = (lookup.set(map), scratch.take(bytes.len()));
-    for_each_byte(bytes, |context, byte| {
-        let cursor = &mut cursors[usize::from(stream_of[usize::from(context)]) % MAX_STREAMS];
-        dealt[*cursor as usize] = byte;
-        *cursor += 1;
-    });
-
-    map.write(out);
-    for ((counts, len), end) in counts.into_iter().zip(lens).zip(cursors) {
-        put_varint(out, len as usize);
-        streams.encode(&dealt[(end - len) as usize..end as usize], counts, out);
     }
 }
 

@@ -14,11 +14,14 @@ const PROBE: usize = (ROWS + 1) * COLUMNS;
 /// the same side of it.
 const STRIDE: usize = 4057 * COLUMNS;
 
+/// A shorter input has too few rows for a fingerprint.
+pub const SHORTEST: usize = PROBE + COLUMNS;
+
 /// For each column, in how many rows it changes by no more than 8.
 struct Probe([u8; COLUMNS]);
 
 /// Bit k is set if column k is steady. 0 stands for data without such a pattern.
-type Pattern = u8;
+pub type Pattern = u8;
 
 impl Probe {
     fn at(bytes: &[u8], start: usize) -> Self {
@@ -64,28 +67,28 @@ impl Probe {
     }
 }
 
-/// Cuts `bytes` into stretches. There is at most one for each [`STRIDE`], and one more.
-pub fn cut(bytes: &[u8]) -> Vec<Range<usize>> {
+/// Cuts `bytes` where the pattern changes. There is at most one cut for each [`STRIDE`].
+pub fn cut(bytes: &[u8]) -> Vec<(Range<usize>, Pattern)> {
     let last = bytes.len().saturating_sub(PROBE) / COLUMNS * COLUMNS;
     let starts = (0..last).step_by(STRIDE).chain((last >= 4 * PROBE).then_some(last));
     // All probes come first, so that their cache misses overlap.
     let probes: Vec<_> = starts.map(|start| (start, Probe::at(bytes, start))).collect();
     let mut probes = probes.into_iter().filter(|(_, probe)| !probe.is_blank());
-    let (mut stretches, mut stretch_start) = (Vec::new(), 0);
+    let (mut stretches, mut stretch_start, mut pattern) = (Vec::new(), 0, 0);
     if let Some((mut inside, first)) = probes.next() {
-        let mut pattern = first.pattern();
+        pattern = first.pattern();
         for (start, probe) in probes {
             if !probe.continues(pattern) {
                 let end = bisect(bytes, inside..start, pattern);
                 if end > stretch_start {
-                    stretches.push(stretch_start..end);
+                    stretches.push((stretch_start..end, pattern));
                 }
                 (stretch_start, pattern) = (end.max(stretch_start), probe.pattern());
             }
             inside = start;
         }
     }
-    stretches.push(stretch_start..bytes.len());
+    stretches.push((stretch_start..bytes.len(), pattern));
     stretches
 }
 

@@ -1,0 +1,126 @@
+//! What the best level adds: sorting, and a search that writes each rival in full.
+
+use super::{Encoder, Kind, Passage, Stretch, records, repeats, size_in_segments};
+use crate::buffer::Buffer;
+use crate::segments::{Grain, Writer};
+use crate::split::{Level, Split, format};
+
+/// One byte in this many is sorted as a trial, in a few pieces.
+const SAMPLED: usize = 24;
+const PIECES: usize = 2;
+const SHORTEST_PIECE: usize = 4 << 10;
+/// Up to this size, trying everything takes no time that anyone would notice.
+const SMALL_INPUT: usize = 128 << 10;
+
+impl Encoder {
+    /// Joins the neighbouring stretches that may gain by sorting, since it gains more on more.
+    pub(super) fn plan_best(&mut self, input: &[u8], stretches: Vec<Stretch>) -> Vec<Passage> {
+        let mut passages: Vec<Passage> = Vec::new();
+        for mut stretch in stretches {
+            let bytes = &input[stretch.range.clone()];
+            let (is_worth_sorting, level) = match input.len() {
+                ..=SMALL_INPUT => (true, Level::Best),
+                _ => self.prospects(bytes, stretch.kind),
+            };
+            stretch.level = level;
+            match passages.last_mut() {
+                Some(last) if last.is_worth_sorting && is_worth_sorting => {
+                    last.range.end = stretch.range.end;
+                    last.stretches.push(stretch);
+                }
+                _ => passages.push(Passage { is_worth_sorting, ..Passage::of(stretch) }),
+            }
+        }
+        passages
+    }
+
+    /// Whether sorting may win, and how much its rivals deserve.
+    fn prospects(&mut self, bytes: &[u8], kind: Kind) -> (bool, Level) {
+        // Text nearly always repeats itself, and no other split comes near.
+        if kind == Kind::Text {
+            return (true, Level::Fast);
+        }
+        let piece = bytes.len().div_ceil(PIECES * SAMPLED).max(SHORTEST_PIECE);
+        if bytes.len() < 2 * PIECES * piece {
+            return (true, Level::Fast);
+        }
+        let mut out = std::mem::take(&mut self.trial);
+        out.clear();
+        let split = self.encode_fast(bytes, kind, &mut out);
+        let fast = out.len().min(bytes.len());
+        let slots = bytes.chunks(bytes.len().div_ceil(PIECES));
+        let sample = slots
+            .map(|slot| &slot[(slot.len() - piece) / 2..][..piece])
+            .collect::<Vec<_>>()
+            .concat();
+        out.clear();
+        self.encode_sorted(&sample, &mut out);
+        let mut sorted = (out.len() as u64 * bytes.len() as u64 / sample.len() as u64) as usize;
+        self.trial = out;
+        // Numbers that depend on their neighbours sort better in a whole block than in a sample.
+        let (sure, hopeless) = match split {
+            Split::Records => (fast / 3, fast + fast / 4),
+            _ => (fast - fast / 8, fast),
+        };
+        if sorted >= hopeless {
+            sorted -= sorted * repeats::far_share(bytes, piece / 2) / 256;
+        }
+        (sorted < hopeless, if sorted < sure { Level::Fast } else { Level::Best })
+    }
+
+    /// Appends the payload for `bytes` sorted, or stored if that is shorter.
+    pub fn encode_sorted(&mut self, bytes: &[u8], out: &mut Buffer) -> Split {
+        let Self { sorter, cutter, streams, scratch, .. } = self;
+        let start = out.len();
+        sorter.encode(bytes, &mut Writer { cutter, streams, grain: Grain::EXACT }, scratch, out);
+        super::store_unless_shorter(bytes, start, Split::Sorted, out)
+    }
+
+    /// Replaces the payload from `start` on, which is of `split`, by the shortest of its rivals.
+    pub(super) fn improve(
+        &mut self,
+        bytes: &[u8],
+        kind: Kind,
+        mut split: Split,
+        start: usize,
+        out: &mut Buffer,
+    ) -> Split {
+        let Self { cutter, streams, records, scratch, .. } = self;
+        let (size, level) = match kind {
+            Kind::Text => (None, Level::Fast),
+            Kind::Independent(format) => {
+                let planes = |out: &mut Buffer| {
+                    format::planes::encode(
+                        bytes,
+                        format,
+                        Grain::FINE,
+                        cutter,
+                        streams,
+                        scratch,
+                        out,
+                    )
+                };
+                split = out.keep_shorter(start, planes).map_or(split, |()| Split::Planes);
+                (Some(format.numbers.width), Level::Fast)
+            }
+            Kind::Array(size) => (Some(size), Level::Best),
+        };
+        let grain = if level == Level::Best { Grain::FINE } else { Grain::COARSE };
+        let writer = &mut Writer { cutter, streams, grain };
+        for layout in size.into_iter().flat_map(|size| records::layouts(bytes, size, level)) {
+            let middle = out.len();
+            if records.encode(bytes, layout, level, writer, scratch, out)
+                && out.keep_shorter_of(start, middle)
+            {
+                split = Split::Records;
+            }
+        }
+        let plain = size_in_segments(streams.kernel(), bytes);
+        if out.len() - start < plain - plain / 16 && matches!(split, Split::Planes | Split::Records)
+        {
+            return split;
+        }
+        out.keep_shorter(start, |out| self.encode_segments(bytes, Grain::FINE, out))
+            .unwrap_or(split)
+    }
+}
