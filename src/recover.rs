@@ -25,7 +25,7 @@ impl Options {
     /// ```
     /// let (mut packed, mut back, mut losses) = (Vec::new(), Vec::new(), Vec::new());
     /// huff::compress(&b"abracadabra".repeat(100_000), &mut packed);
-    /// packed[1000] ^= 1;
+    /// packed[25] ^= 1;
     /// huff::Options::new().recover(&packed[..], &mut back, |damage| losses.push(damage.lost))?;
     /// assert_eq!(losses, [Some(1 << 20)]);
     /// assert!(back.len() == 1_100_000 && back.ends_with(b"abracadabra"));
