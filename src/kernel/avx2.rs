@@ -1,8 +1,8 @@
-//! What the shuffle kernel needs from AVX2: `vpshufb`.
+//! What the shuffle kernel needs from AVX2: `vpshufb`, and two multiplications that spare shifts.
 
 use super::shuffle::Shuffles;
-use fearless_simd::{Avx2, kernel, prelude::*, u8x16, u8x32};
-use std::arch::x86_64::_mm256_shuffle_epi8;
+use fearless_simd::{Avx2, kernel, prelude::*, u8x16, u8x32, u32x8};
+use std::arch::x86_64::*;
 
 kernel!(
     #[inline(always)]
@@ -11,7 +11,21 @@ kernel!(
     }
 );
 
+kernel!(
+    #[inline(always)]
+    fn join_fours(cpu: Avx2, fields: u8x32<Avx2>, width: u32) -> u32x8<Avx2> {
+        // Each multiplies its lanes by 1 and by a power of two in turn, and adds up the pairs.
+        let twos = _mm256_maddubs_epi16(_mm256_set1_epi16(1 | 1 << (8 + width)), fields.into());
+        _mm256_madd_epi16(twos, _mm256_set1_epi32(1 | 1 << (16 + 2 * width))).simd_into(cpu)
+    }
+);
+
 impl Shuffles for Avx2 {
+    #[inline(always)]
+    fn join_fours(self, fields: u8x32<Self>, width: u32) -> u32x8<Self> {
+        join_fours(self, fields, width)
+    }
+
     #[inline(always)]
     fn shuffle(self, halves: u8x32<Self>, indices: u8x32<Self>) -> u8x32<Self> {
         shuffle(self, halves, indices)

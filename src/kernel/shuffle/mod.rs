@@ -26,6 +26,15 @@ pub trait Shuffles: Simd {
         table: &[u8x16<Self>; ROWS],
         indices: u8x32<Self>,
     ) -> u8x32<Self>;
+
+    /// Joins each four `fields` of `width` bits into one number, with the first in its low bits.
+    #[inline(always)]
+    fn join_fours(self, fields: u8x32<Self>, width: u32) -> u32x8<Self> {
+        // Twice, close the gap between the two halves of a lane twice as wide.
+        let twos = u16x16::from_bytes(fields);
+        let fours = u32x8::from_bytes((twos & 0xff | twos >> 8 << width).to_bytes());
+        fours & 0xffff | fours >> 16 << (2 * width)
+    }
 }
 
 pub struct Shuffling<S>(pub S);
@@ -139,16 +148,22 @@ fn select<S: Simd>(cpu: S, bytes: &[Group], masks: &[Mask], out: &mut [u8]) -> u
 
 #[inline(always)]
 fn pack<S: Shuffles>(cpu: S, ranks: &[Group], first: u8, width: u32, out: &mut [u8]) {
+    if width == 1 {
+        // Such fields are a bitmap of the second leaf.
+        let out = out[..packed_room(ranks.len(), 1)].as_chunks_mut().0;
+        for (out, ranks) in out.iter_mut().zip(ranks.as_flattened().as_chunks().0) {
+            let fields = (u8x32::load_array_ref(cpu, ranks) - first) & 1;
+            *out = (fields.simd_eq(1).to_bitmask() as u32).to_le_bytes();
+        }
+        return;
+    }
     let gather = &FIELD_CONTROLS[width as usize].gather;
     let gather = load_halves(cpu, gather, gather);
     let out = &mut out[..packed_room(ranks.len(), width)];
     let half_len = 2 * width as usize;
     for (index, ranks) in ranks.as_flattened().as_chunks().0.iter().enumerate() {
         let fields = (u8x32::load_array_ref(cpu, ranks) - first) & ((1u32 << width) - 1) as u8;
-        // Three times, close the gap between the two halves of a lane twice as wide.
-        let twos = u16x16::from_bytes(fields);
-        let fours = u32x8::from_bytes((twos & 0xff | twos >> 8 << width).to_bytes());
-        let eights = u64x4::from_bytes((fours & 0xffff | fours >> 16 << (2 * width)).to_bytes());
+        let eights = u64x4::from_bytes(cpu.join_fours(fields, width).to_bytes());
         let packed = (eights & 0xffff_ffff | eights >> 32 << (4 * width)).to_bytes();
         let (low, high) = cpu.shuffle(packed, gather).split();
         // SAFETY: `out` was cut to `packed_room`, which has a group past the last fields.
