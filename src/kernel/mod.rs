@@ -29,7 +29,7 @@ mod vector;
 pub use ahead::{Ahead, Lines};
 pub use base::Needle;
 pub use column::{Column, Step};
-pub use profile::{LOG_ONE, Profile, n_log_n};
+pub use profile::{LOG_ONE, Profile, log, n_log_n};
 
 use numbers::Numbers;
 use std::{fmt, str::FromStr, sync::LazyLock};
@@ -132,6 +132,9 @@ pub trait Transforms {
 
     /// Undoes `split_records`.
     fn join_records(&self, planes: &[&[u8]], records: &mut [u8]);
+
+    /// Counts those of `bytes` whose entry in `counts` is 0 to begin with.
+    fn count_missing(&self, bytes: &[u8], counts: &mut Counts);
 
     /// [`mismatch::add`].
     fn add_mismatches(&self, bytes: &[u8], sites: &[usize], first_lag: usize, sums: &mut [u16]);

@@ -10,7 +10,7 @@ pub const LOG_ONE: u32 = 1 << 16;
 /// log₂ n, right to 0.0002, and 0 for 0. It is a polynomial and not a table, so that the compiler
 /// can turn a loop over it into vector code.
 #[inline(always)]
-fn log(n: u32) -> u32 {
+pub fn log(n: u32) -> u32 {
     let times = |a: u16, b: u16| (u32::from(a) * u32::from(b) / LOG_ONE) as u16;
     let zeros = (n | 1).leading_zeros();
     // n = 2^k (1 + x), and log₂(1 + x) is x plus a hump that vanishes at both ends.

@@ -1,7 +1,7 @@
 //! The transforms, one number at a time. The reference decoder uses these loops too.
 
 use super::Portable;
-use crate::kernel::{Column, Step, Transforms, front, mismatch};
+use crate::kernel::{Column, Counts, Step, Transforms, front, mismatch};
 
 impl Transforms for Portable {
     fn apply(&self, step: Step, column: &mut Column) {
@@ -39,6 +39,13 @@ impl Transforms for Portable {
 
     fn join_records(&self, planes: &[&[u8]], records: &mut [u8]) {
         join_records(planes, records, 0);
+    }
+
+    fn count_missing(&self, bytes: &[u8], counts: &mut Counts) {
+        let is_missing = counts.map(|count| count == 0);
+        for &byte in bytes.iter().filter(|&&byte| is_missing[usize::from(byte)]) {
+            counts[usize::from(byte)] += 1;
+        }
     }
 
     fn add_mismatches(&self, bytes: &[u8], sites: &[usize], first_lag: usize, sums: &mut [u16]) {

@@ -116,3 +116,22 @@ fn move_to_front_and_back() {
         }
     });
 }
+
+#[test]
+fn missing_bytes_are_counted() {
+    for_each_kernel(|case| {
+        for (len, highest) in LENS.into_iter().flat_map(|len| [(len, 127), (len, 255)]) {
+            for missing in 0..=255 {
+                let mut bytes = case.bytes(len, highest);
+                bytes.iter_mut().step_by(201).for_each(|byte| *byte = missing);
+                let is_known = |byte: usize| byte <= highest.into() && byte != usize::from(missing);
+                let mut counts = std::array::from_fn(|byte| 7 * u32::from(is_known(byte)));
+                let mut expected = counts;
+                expected[usize::from(missing)] =
+                    bytes.iter().filter(|&&byte| byte == missing).count() as u32;
+                case.kernel.count_missing(&case.edge.copy(&bytes), &mut counts);
+                assert_eq!(counts, expected, "{missing} in {len}");
+            }
+        }
+    });
+}

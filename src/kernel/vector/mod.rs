@@ -2,10 +2,11 @@
 
 mod arithmetic;
 mod front;
+mod missing;
 mod records;
 pub mod transpose;
 
-use super::{Column, Step, Transforms, mismatch};
+use super::{Column, Counts, Step, Transforms, mismatch};
 use fearless_simd::Simd;
 
 /// A kernel that has vectors.
@@ -30,6 +31,13 @@ impl<V: Vectors> Transforms for V {
 
     fn join_records(&self, planes: &[&[u8]], records: &mut [u8]) {
         records::join(self.cpu(), planes, records);
+    }
+
+    fn count_missing(&self, bytes: &[u8], counts: &mut Counts) {
+        self.cpu().vectorize(
+            #[inline(always)]
+            || missing::count(self.cpu(), bytes, counts),
+        );
     }
 
     fn add_mismatches(&self, bytes: &[u8], sites: &[usize], first_lag: usize, sums: &mut [u16]) {
