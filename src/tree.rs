@@ -100,6 +100,12 @@ impl Tree {
         codes
     }
 
+    /// The leaves in the order in which they left the queue, which is from the lightest up.
+    pub(crate) fn leaves_by_weight(&self) -> impl DoubleEndedIterator<Item = usize> {
+        let numbers = self.children.as_flattened().iter();
+        numbers.filter_map(|&number| (number as usize).checked_sub(self.children.len()))
+    }
+
     /// Nodes are numbered in the order of the tie rule: merged nodes by age, then the leaves.
     fn node(&self, number: u32) -> Node {
         match (number as usize).checked_sub(self.children.len()) {

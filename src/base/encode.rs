@@ -49,7 +49,7 @@ impl Encoder {
             return out.put(&[0]);
         };
         let (start, writer) = (out.len(), &mut self.writer);
-        writer.write(bytes, base, numbering, &Classes::default(), Grain::COARSE, out);
+        writer.write(bytes, base, numbering, &Classes::default(), Grain::HASTY, out);
         if self.level == Level::Best {
             let classes = writer.choose_classes(bytes, base, numbering);
             out.keep_shorter(start, |out| {

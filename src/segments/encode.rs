@@ -1,46 +1,13 @@
 //! Writes segment lists, with a cut wherever the statistics change.
 
-use super::SHORTEST;
+use super::{Grain, SHORTEST, sample};
 use crate::bits::put_varint;
 use crate::kernel::{Ahead, Counts, Primitives, Profile};
-use crate::stream::cost::{BIT, BYTE, Cost};
-use crate::{buffer::Buffer, buffer::Scratch, stream, stream::Effort};
+use crate::stream::cost::{BYTE, Cost};
+use crate::{buffer::Buffer, buffer::Scratch, stream, stream::LONG};
 
 /// The bytes that are counted, cut and coded together, while they are in the second-level cache.
 const WINDOW: usize = 256 << 10;
-
-/// How finely to cut.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub struct Grain {
-    /// Cuts fall on multiples of this.
-    leaf: usize,
-    /// What the time to build a tree is worth, for each of its symbols.
-    toll: Cost,
-    /// A segment is stored raw unless coding saves this many of every 1,024 bytes.
-    least_gain: Cost,
-    sparse: Effort,
-}
-
-impl Grain {
-    pub const COARSE: Self =
-        Self { leaf: 16 << 10, toll: 5 * BIT, least_gain: 1, sparse: Effort::Estimate };
-    pub const FINE: Self = Self { leaf: SHORTEST, toll: 0, least_gain: 0, sparse: Effort::Compare };
-
-    /// For bytes that are alike throughout.
-    pub const EXACT: Self = Self { leaf: Self::COARSE.leaf / 4, ..Self::FINE };
-
-    /// The same without sparse streams, for the block kinds of release 1.0.
-    pub fn dense(self) -> Self {
-        Self { sparse: Effort::Never, ..self }
-    }
-
-    /// What a segment costs, with its length and its toll.
-    fn price(self, profile: Profile) -> Cost {
-        let cost =
-            if self.sparse == Effort::Never { profile.cost() } else { profile.sparse_cost() };
-        cost + 2 * BYTE + self.toll * Cost::from(profile.symbols)
-    }
-}
 
 struct Segment {
     len: usize,
@@ -58,6 +25,7 @@ pub struct Cutter {
     used: usize,
     /// For a list of numbers.
     pub(super) sieve: Scratch,
+    sample: Scratch,
 }
 
 impl Cutter {
@@ -70,6 +38,7 @@ impl Cutter {
         out: &mut Buffer,
     ) -> bool {
         let mut any_sparse = false;
+        self.segments.clear();
         for window in bytes.chunks(WINDOW) {
             streams.ahead = Ahead::after(window);
             any_sparse |= self.encode_window(window, grain, streams, out);
@@ -85,16 +54,16 @@ impl Cutter {
         streams: &mut stream::Encoder,
         out: &mut Buffer,
     ) -> bool {
-        self.segments.clear();
-        self.used = 0;
-        self.halve(streams.kernel(), bytes, grain);
-        self.join_neighbours(streams.kernel(), grain);
+        let kernel = streams.kernel();
+        if !(self.may_sample(bytes, grain) && self.cut_by_sample(kernel, bytes, grain)) {
+            self.cut(kernel, bytes, grain);
+        }
         let mut any_sparse = false;
         for Segment { len, counts, profile } in &self.segments {
             let segment;
             (segment, bytes) = bytes.split_at(*len);
             put_varint(out, *len);
-            let raw = *len as Cost * BYTE;
+            let raw = Cost::from(profile.len) * BYTE;
             // The estimate is too rough for a short segment, unless that is plainly noise.
             let gain = raw - profile.cost();
             let is_sure = *len >= SHORTEST || gain < 0 && profile.symbols > 32;
@@ -102,7 +71,7 @@ impl Cutter {
                 stream::Encoder::store(segment, out);
             } else {
                 any_sparse |=
-                    streams.encode_or_sieve(segment, &self.counts[*counts], grain.sparse, out);
+                    streams.encode_or_sieve(segment, &self.counts[*counts], grain.manner, out);
             }
         }
         any_sparse
@@ -118,6 +87,7 @@ impl Cutter {
         out: &mut Buffer,
     ) {
         let grain = Grain { least_gain: 6 * grain.least_gain, ..grain };
+        self.segments.clear();
         for window in plane.chunks(WINDOW) {
             if grain.least_gain > 0 && is_noise(streams.kernel(), window, grain) {
                 put_varint(out, window.len());
@@ -128,13 +98,51 @@ impl Cutter {
         }
     }
 
+    /// Whether a sample is worth a try. It is not after a window that needed short segments.
+    fn may_sample(&self, bytes: &[u8], grain: Grain) -> bool {
+        let is_long =
+            |segment: &Segment| sample::suffices(segment.len / sample::SHARE, segment.profile);
+        grain.manner.is_hasty && bytes.len() >= LONG && self.segments.iter().all(is_long)
+    }
+
+    /// [`Self::cut`] by a sample. Returns false if that is too small for one of its segments.
+    fn cut_by_sample(&mut self, kernel: &dyn Primitives, mut bytes: &[u8], grain: Grain) -> bool {
+        let mut room = std::mem::take(&mut self.sample);
+        self.cut(kernel, sample::take(bytes, &mut room), grain.of_sample());
+        self.sample = room;
+        if !self.segments.iter().all(|segment| sample::suffices(segment.len, segment.profile)) {
+            return false;
+        }
+        let last = self.segments.len() - 1;
+        for (index, Segment { len, counts, profile }) in self.segments.iter_mut().enumerate() {
+            *len = if index == last { bytes.len() } else { *len * sample::SHARE };
+            let segment;
+            (segment, bytes) = bytes.split_at(*len);
+            sample::extend(kernel, segment, &mut self.counts[*counts]);
+            *profile = kernel.profile(&self.counts[*counts]);
+            // Only the bytes themselves show a run between a few strays.
+            if grain.is_dense() && (1..profile.len / 16).contains(&(profile.len - profile.top)) {
+                return false;
+            }
+        }
+        true
+    }
+
+    /// Finds the segments of `bytes`, and their counts.
+    fn cut(&mut self, kernel: &dyn Primitives, bytes: &[u8], grain: Grain) {
+        self.segments.clear();
+        self.used = 0;
+        self.halve(kernel, bytes, grain);
+        self.join_neighbours(kernel, grain);
+    }
+
     /// Pushes the cheapest segments that repeated halving can make of `bytes`. Returns the index of
     /// the counts of `bytes`, and the price of those segments.
     fn halve(&mut self, kernel: &dyn Primitives, bytes: &[u8], grain: Grain) -> (usize, Cost) {
         let (first, counts) = (self.segments.len(), self.claim_counts());
         let is_leaf = bytes.len() <= grain.leaf && {
             self.counts[counts] = kernel.count(bytes);
-            grain.sparse != Effort::Never || !hides_a_run(bytes, &self.counts[counts])
+            !grain.is_dense() || grain.is_of_sample || !hides_a_run(bytes, &self.counts[counts])
         };
         let mut halved = Cost::MAX;
         if !is_leaf {

@@ -2,10 +2,13 @@
 
 mod decode;
 mod encode;
+mod grain;
 mod numbers;
+mod sample;
 
 pub use decode::{borrow, decode};
-pub use encode::{Cutter, Grain};
+pub use encode::Cutter;
+pub use grain::Grain;
 pub use numbers::decode_numbers;
 
 /// All that it takes to write a list.

@@ -3,9 +3,20 @@
 
 use super::layout::{Layout, Node};
 use super::table::Table;
-use super::{CODED, MAX_NESTING, RAW, RUN, STRIP};
+use super::{CODED, Effort, MAX_NESTING, RAW, RUN, STRIP};
 use crate::buffer::{Buffer, Scratch};
 use crate::kernel::{Ahead, Counts, GROUP, Kernel, Primitives, packed_room};
+
+/// From this length on, a stream may get a code that is not exactly optimal.
+pub const LONG: usize = 64 << 10;
+
+/// The liberties that the encoder may take with a stream.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Manner {
+    pub sparse: Effort,
+    /// Whether a [`LONG`] stream may be a little larger than optimal, to save time.
+    pub is_hasty: bool,
+}
 
 /// Encodes streams, and keeps its working memory from one to the next.
 pub struct Encoder {
@@ -42,9 +53,10 @@ impl Encoder {
         self.kernel
     }
 
-    /// Appends the smallest form of `bytes`, which must not be empty and must match `counts`.
-    pub fn encode(&mut self, bytes: &[u8], counts: &Counts, out: &mut Buffer) {
-        let Some((table, bits)) = Table::optimal(counts) else {
+    /// Appends the smallest form of `bytes`, which must not be empty. `counts` may be estimates,
+    /// but must be 0 for just the bytes that do not occur.
+    pub fn encode(&mut self, bytes: &[u8], counts: &Counts, manner: Manner, out: &mut Buffer) {
+        let Some((table, bits)) = Table::new(counts, manner.is_hasty && bytes.len() >= LONG) else {
             return out.put(&[RUN, bytes[0]]);
         };
         let start = out.len();

@@ -4,6 +4,7 @@
 pub mod cost;
 mod decode;
 mod encode;
+mod flatten;
 mod layout;
 mod reference;
 mod sieve;
@@ -11,7 +12,7 @@ mod sparse;
 mod table;
 
 pub use decode::Decoder;
-pub use encode::Encoder;
+pub use encode::{Encoder, LONG, Manner};
 pub use sieve::Sieve;
 pub use sparse::Effort;
 

@@ -2,7 +2,7 @@
 //! the same. So the commonest is taken out, and the bitmap of the others is a stream in turn. That
 //! is the textbook's extended code, for eight symbols at a time.
 
-use super::{Decoder, Encoder, MAX_NESTING, SPARSE, Sieve};
+use super::{Decoder, Encoder, MAX_NESTING, Manner, SPARSE, Sieve};
 use crate::{bits::take_byte, buffer::Buffer, error::Flaw, kernel::Counts};
 use std::mem;
 
@@ -23,35 +23,36 @@ impl Encoder {
         &mut self,
         bytes: &[u8],
         counts: &Counts,
-        effort: Effort,
+        manner: Manner,
         out: &mut Buffer,
     ) -> bool {
-        self.encode_nested(bytes, counts, effort, 0, out)
+        self.encode_nested(bytes, counts, manner, 0, out)
     }
 
     fn encode_nested(
         &mut self,
         bytes: &[u8],
         counts: &Counts,
-        effort: Effort,
+        manner: Manner,
         depth: usize,
         out: &mut Buffer,
     ) -> bool {
         let (start, top) = (out.len(), counts.iter().fold(0, |top, &count| top.max(count)));
         // A byte that is far from the majority can still gain, if it comes in runs.
-        let rarest = match effort {
-            Effort::Never => bytes.len(),
+        let rarest = match manner.sparse {
+            Effort::Never => usize::MAX,
             Effort::Estimate => bytes.len() / 3,
             Effort::Compare => bytes.len() / 10,
         };
-        let is_common = (rarest.max(32)..bytes.len()).contains(&(top as usize));
-        if !(is_common && depth < MAX_NESTING && self.sieve(bytes, counts, top, effort, depth, out))
+        let is_common = top as usize >= rarest.max(32) && top < counts.iter().sum();
+        if !(is_common && depth < MAX_NESTING && self.sieve(bytes, counts, top, manner, depth, out))
         {
-            self.encode(bytes, counts, out);
+            self.encode(bytes, counts, manner, out);
             return false;
         }
-        let in_doubt = effort == Effort::Compare || out.len() - start > bytes.len();
-        !(in_doubt && out.keep_shorter(start, |out| self.encode(bytes, counts, out)).is_some())
+        let in_doubt = manner.sparse == Effort::Compare || out.len() - start > bytes.len();
+        !(in_doubt
+            && out.keep_shorter(start, |out| self.encode(bytes, counts, manner, out)).is_some())
     }
 
     /// Appends a sparse stream without the byte that occurs `top` times, if that promises a gain.
@@ -60,7 +61,7 @@ impl Encoder {
         bytes: &[u8],
         counts: &Counts,
         top: u32,
-        effort: Effort,
+        manner: Manner,
         depth: usize,
         out: &mut Buffer,
     ) -> bool {
@@ -71,14 +72,15 @@ impl Encoder {
         let (bitmap_counts, mut other_counts) = (kernel.count(sieve.bitmap()), *counts);
         other_counts[common] = 0;
         let plain = kernel.profile(counts).cost();
-        let limit = if effort == Effort::Compare { plain + plain / 32 } else { plain - plain / 32 };
+        let limit =
+            if manner.sparse == Effort::Compare { plain + plain / 32 } else { plain - plain / 32 };
         let pays = kernel.profile(&bitmap_counts).sparse_cost()
             + kernel.profile(&other_counts).sparse_cost()
             < limit;
         if pays {
             out.put(&[SPARSE, common as u8]);
-            self.encode_nested(sieve.bitmap(), &bitmap_counts, effort, depth + 1, out);
-            self.encode_nested(sieve.select(bytes), &other_counts, effort, depth + 1, out);
+            self.encode_nested(sieve.bitmap(), &bitmap_counts, manner, depth + 1, out);
+            self.encode_nested(sieve.select(bytes), &other_counts, manner, depth + 1, out);
         }
         self.sieves[depth] = scratch;
         pays

@@ -3,8 +3,10 @@
 //! Runs of absent and of present bytes alternate, and each present byte has a fixed-width length.
 //! The table ends when the lengths fill the tree exactly, so it needs no count.
 
+use super::flatten::flatten;
 use crate::bits::{BitReader, BitWriter, width_of};
 use crate::{buffer::Buffer, error::Flaw, kernel::Counts, tree::Tree};
+use std::iter::repeat_n;
 
 /// The longest code that a table may hold. It limits nothing: a code this long needs counts that
 /// grow like Fibonacci's numbers to more than a block can hold.
@@ -20,8 +22,9 @@ pub struct Table {
 impl Table {
     const EMPTY: Self = Self { entries: [(0, 0); 256], len: 0 };
 
-    /// The optimal code for `counts`, and the bits it takes. `None` unless two bytes occur.
-    pub fn optimal(counts: &Counts) -> Option<(Self, usize)> {
+    /// The optimal code for `counts`, or with `flattened` a quicker one that is nearly as short.
+    /// Also the bits that the optimal one takes. `None` unless two bytes occur.
+    pub fn new(counts: &Counts, flattened: bool) -> Option<(Self, usize)> {
         let (mut table, mut weights) = (Self::EMPTY, [0; 256]);
         for (byte, &count) in counts.iter().enumerate() {
             table.entries[table.len % 256].0 = byte as u8;
@@ -31,11 +34,19 @@ impl Table {
         if table.len < 2 {
             return None;
         }
-        let lengths = Tree::new(&weights[..table.len])?.code_lengths();
-        let mut bits = 0;
+        let tree = Tree::new(&weights[..table.len])?;
+        let (lengths, mut bits) = (tree.code_lengths(), 0);
         for ((entry, length), weight) in table.entries.iter_mut().zip(lengths).zip(weights) {
             entry.1 = length as u8;
             bits += weight as usize * length as usize;
+        }
+        // The search takes time for each symbol, and saves time for each byte.
+        if flattened && counts.iter().sum::<u32>() as usize >= 512 * table.len {
+            let leaves: Vec<usize> = tree.leaves_by_weight().rev().collect();
+            let descending: Vec<u32> = leaves.iter().map(|&leaf| weights[leaf] as u32).collect();
+            let census = (0..).zip(flatten(&descending, bits).unwrap_or_default());
+            let lengths = census.flat_map(|(length, count)| repeat_n(length, count.into()));
+            lengths.zip(leaves).for_each(|(length, leaf)| table.entries[leaf].1 = length);
         }
         Some((table, bits))
     }

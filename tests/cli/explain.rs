@@ -74,12 +74,12 @@ fn a_file_is_compared_with_what_huff_makes_of_it() {
 fn the_layout_of_an_array_is_put_into_words() {
     let sandbox = Sandbox::new();
     let image = data::Image { width: 2, big_endian: true, channels: 1, row: 4007 };
-    sandbox.write("f", &image.pixels(BLOCK));
+    sandbox.write("f", image.pixels(BLOCK));
     let words = "100.00%  2-byte big-endian numbers, rows of 4,007, \
                  each predicted from its left and upper neighbours\n";
     let report = sandbox.ok("huff explain f");
     assert!(report.ends_with(words), "{report}");
-    sandbox.write("f", &data::prose(100_000));
+    sandbox.write("f", data::prose(100_000));
     assert!(!sandbox.ok("huff explain f").contains("numbers"));
 }
 

@@ -9,6 +9,7 @@ mod bounds;
 mod damage;
 mod frames;
 mod golden;
+mod haste;
 mod invalid;
 mod invalid_arrays;
 mod io;

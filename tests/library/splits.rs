@@ -75,7 +75,8 @@ fn segments_are_cut_where_the_statistics_change() {
     let packed = round_trip(&parts.concat(), Level::Fast);
     assert_eq!(splits(&packed), [(SEGMENTS, vec![])]);
     let apart: usize = parts.iter().map(|part| compress(part, Level::Fast).len()).sum();
-    assert!(packed.len() <= apart);
+    // A long stream may trade 0.15 points for speed.
+    assert!(packed.len() <= apart + parts.concat().len() * 15 / 10_000);
 }
 
 #[test]

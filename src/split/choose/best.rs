@@ -72,7 +72,7 @@ impl Encoder {
     pub fn encode_sorted(&mut self, bytes: &[u8], out: &mut Buffer) -> Split {
         let Self { sorter, cutter, streams, scratch, .. } = self;
         let start = out.len();
-        sorter.encode(bytes, &mut Writer { cutter, streams, grain: Grain::EXACT }, scratch, out);
+        sorter.encode(bytes, &mut Writer { cutter, streams, grain: Grain::EVEN }, scratch, out);
         super::store_unless_shorter(bytes, start, Split::Sorted, out)
     }
 
@@ -108,8 +108,8 @@ impl Encoder {
         let grain = if level == Level::Best { Grain::FINE } else { Grain::COARSE };
         let writer = &mut Writer { cutter, streams, grain };
         for layout in size.into_iter().flat_map(|size| records::layouts(bytes, size, level)) {
-            let middle = out.len();
-            if records.encode(bytes, layout, level, writer, scratch, out)
+            let (middle, aim) = (out.len(), records::Aim { level, size: bytes.len() });
+            if records.encode(bytes, layout, aim, writer, scratch, out)
                 && out.keep_shorter_of(start, middle)
             {
                 split = Split::Records;

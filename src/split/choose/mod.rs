@@ -74,36 +74,36 @@ impl Encoder {
     }
 
     fn encode_fast(&mut self, bytes: &[u8], kind: Kind, out: &mut Buffer) -> Split {
-        let start = out.len();
-        let Some(split) = self.encode_numbers(bytes, kind, out) else {
-            return self.encode_segments(bytes, Grain::COARSE, out);
-        };
-        // A difference undoes a drift in the bytes, and so may segments.
-        let in_doubt = split == Split::Records && {
-            let plain = size_in_segments(self.streams.kernel(), bytes);
-            out.len() - start > plain - plain / 64
-        };
-        let segments = |out: &mut Buffer| self.encode_segments(bytes, Grain::COARSE, out);
-        in_doubt.then(|| out.keep_shorter(start, segments)).flatten().unwrap_or(split)
-    }
-
-    /// Appends planes or records, if either suits the `kind` of data.
-    fn encode_numbers(&mut self, bytes: &[u8], kind: Kind, out: &mut Buffer) -> Option<Split> {
-        let Self { cutter, streams, records, scratch, .. } = self;
+        let Self { cutter, streams, scratch, .. } = self;
         match kind {
             Kind::Text => None,
             Kind::Independent(format) => {
-                format::planes::encode(bytes, format, Grain::COARSE, cutter, streams, scratch, out);
+                format::planes::encode(bytes, format, Grain::HASTY, cutter, streams, scratch, out);
                 Some(Split::Planes)
             }
-            Kind::Array(size) => {
-                let layout = records::layouts(bytes, size, Level::Fast).pop()?;
-                let writer = &mut Writer { cutter, streams, grain: Grain::COARSE };
-                records
-                    .encode(bytes, layout, Level::Fast, writer, scratch, out)
-                    .then_some(Split::Records)
-            }
+            Kind::Array(size) => self.encode_array(bytes, size, out),
         }
+        .unwrap_or_else(|| self.encode_segments(bytes, Grain::HASTY, out))
+    }
+
+    /// Appends records of `size` bytes, or segments if those turn out shorter. Appends nothing if
+    /// records promise no gain.
+    fn encode_array(&mut self, bytes: &[u8], size: usize, out: &mut Buffer) -> Option<Split> {
+        let Self { cutter, streams, records, scratch, .. } = self;
+        if size == 1 && !records.are_samples(streams.kernel(), bytes) {
+            return None;
+        }
+        let layout = records::layouts(bytes, size, Level::Fast).pop()?;
+        let (start, plain) = (out.len(), size_in_segments(streams.kernel(), bytes));
+        let writer = &mut Writer { cutter, streams, grain: Grain::HASTY };
+        let aim = records::Aim { level: Level::Fast, size: plain };
+        if !records.encode(bytes, layout, aim, writer, scratch, out) {
+            return None;
+        }
+        // A difference undoes a drift in the bytes, and so may segments.
+        let in_doubt = out.len() - start > plain - plain / 64;
+        let segments = |out: &mut Buffer| self.encode_segments(bytes, Grain::HASTY, out);
+        in_doubt.then(|| out.keep_shorter(start, segments)).flatten().or(Some(Split::Records))
     }
 
     fn encode_segments(&mut self, bytes: &[u8], grain: Grain, out: &mut Buffer) -> Split {

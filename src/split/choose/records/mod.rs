@@ -5,12 +5,15 @@ mod judge;
 mod rows;
 mod treatment;
 mod values;
+mod whole;
 
+use super::spread::spread;
 use crate::buffer::{Buffer, Scratch};
 use crate::kernel::{Ahead, Column, Primitives, numbers::MAX_WIDTH};
 use crate::segments::{Grain, Writer};
 use crate::split::Level;
 use crate::split::format::records::{self, Field, Layout, Mapping};
+use crate::stream::cost::{BIT, BYTE, Cost};
 use fields::Survey;
 use judge::Judge;
 use rows::Search;
@@ -44,12 +47,13 @@ pub fn layouts(bytes: &[u8], size: usize, level: Level) -> Vec<Layout> {
     }
     let effort = if level == Level::Fast { SAMPLE } else { 10 * SAMPLE };
     let mut likeliest = Survey::new(bytes, size, effort).layout();
+    let whole = whole::one_number(&likeliest, bytes, &mut values::Ranker::default());
     fields::start_at_first_channel(&mut likeliest, bytes);
     if level == Level::Fast {
-        return vec![likeliest];
+        return vec![whole.unwrap_or(likeliest)];
     }
     // Where the fields are in doubt, they may all be like the widest.
-    let mut layouts = vec![likeliest.clone()];
+    let mut layouts: Vec<Layout> = whole.into_iter().chain([likeliest.clone()]).collect();
     let widest = likeliest.fields.iter().map(|field| field.width).fold(1, Ord::max);
     for width in [widest, widest.next_power_of_two(), size.min(MAX_WIDTH)] {
         let uniform = uniform(&likeliest, width);
@@ -72,6 +76,35 @@ fn uniform(layout: &Layout, width: usize) -> Layout {
     Layout { lead, fields: vec![Field::plain(width, big_endian); layout.record_size() / width] }
 }
 
+/// Whether a few unbroken pieces, each with its own code, shrink by a difference at `distance`.
+fn gains_by_difference(kernel: &dyn Primitives, bytes: &[u8], distance: usize) -> bool {
+    const PIECE: usize = 1 << 10;
+    /// A piece stands for a segment this many times as long.
+    const SCALE: usize = 16;
+    let room = bytes.len() - distance;
+    let (len, mut differences, mut costs) = (room.min(PIECE), [0; PIECE], [0; 2]);
+    let pieces = (room / PIECE / 8).clamp(1, 8);
+    for start in spread(pieces, room - len) {
+        let (earlier, piece) = (&bytes[start..], &bytes[start + distance..][..len]);
+        for ((difference, byte), earlier) in differences.iter_mut().zip(piece).zip(earlier) {
+            *difference = byte.wrapping_sub(*earlier);
+        }
+        for (cost, bytes) in costs.iter_mut().zip([piece, &differences[..len]]) {
+            *cost += kernel.profile(&kernel.count(bytes)).scaled_cost(SCALE * len);
+        }
+    }
+    // Pieces that are mostly blank say nothing either way.
+    costs[1] < costs[0] || costs[0] < (pieces * SCALE * len) as Cost * BIT
+}
+
+#[derive(Clone, Copy)]
+pub struct Aim {
+    /// How hard to try.
+    pub level: Level,
+    /// The size to beat.
+    pub size: usize,
+}
+
 /// Keeps its working memory from one block to the next.
 #[derive(Default)]
 pub struct Encoder {
@@ -81,13 +114,24 @@ pub struct Encoder {
 }
 
 impl Encoder {
+    /// Whether single `bytes` follow their neighbours or the row above. Programs and noise do not,
+    /// and this finds that out in a fraction of the time that [`Self::encode`] would take.
+    pub fn are_samples(&mut self, kernel: &dyn Primitives, bytes: &[u8]) -> bool {
+        let glance = Search { reach: GLANCE.reach.min(bytes.len() / 8), ..GLANCE };
+        gains_by_difference(kernel, bytes, 1)
+            || bytes.len() >= SHORTEST_SEARCHED
+                && (rows::find_in(kernel, bytes, 1, glance, &mut self.sums).into_iter())
+                    .any(|row| gains_by_difference(kernel, bytes, row))
+    }
+
     /// Appends the payload for `bytes` with the fields of `layout`, each in the way that suits it.
-    /// Appends nothing and returns false if they are single bytes that are best left as they are.
+    /// Appends nothing and returns false if they are single bytes that are best left as they are,
+    /// or if it would clearly take more than the `aim`'s size.
     pub fn encode(
         &mut self,
         bytes: &[u8],
         mut layout: Layout,
-        level: Level,
+        Aim { level, size }: Aim,
         writer: &mut Writer,
         scratch: &mut Scratch,
         out: &mut Buffer,
@@ -97,7 +141,10 @@ impl Encoder {
         let mut columns = records::split(kernel, &layout, bytes, scratch);
         let treatments = self.choose(kernel, &layout, &columns, level, writer);
         layout.fields = treatments.iter().map(|treatment| treatment.field.clone()).collect();
-        if layout.fields == [Field::plain(1, false)] {
+        let cost: Cost = treatments.iter().map(|treatment| treatment.verdict.cost).sum();
+        // The estimate knows nothing of blank regions, so it is trusted only on dense data.
+        let is_hopeless = size > bytes.len() / 2 && (cost / BYTE) as usize > size + size / 32;
+        if is_hopeless || layout.fields == [Field::plain(1, false)] {
             return false;
         }
         // Going backwards, a field still finds the one that it refers to as it was.
@@ -138,16 +185,9 @@ impl Encoder {
             Writer { cutter: writer.cutter, streams: writer.streams, grain: Grain::COARSE };
         let (writer, sample) =
             ((effort == Effort::Thorough).then_some(writer), (SAMPLE / size).clamp(256, 4 << 10));
-        let mut judge = Judge::new(kernel, len, sample, writer, &mut self.rooms);
-        let mut is_rough = || {
-            let mut cost = |distances| {
-                judge.judge(&Field { distances, ..Field::plain(1, false) }, &[], &columns[0]).cost
-            };
-            cost(vec![1]) >= cost(Vec::new())
-        };
+        let judge = Judge::new(kernel, len, sample, writer, &mut self.rooms);
         let search = match effort {
             Effort::Slight => None,
-            Effort::Usual if size == 1 && is_rough() => Some(GLANCE),
             Effort::Usual => Some(FAST),
             Effort::Thorough => Some(THOROUGH),
         };

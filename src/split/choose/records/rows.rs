@@ -30,11 +30,20 @@ pub fn find(
     search: Search,
     sums: &mut Vec<u16>,
 ) -> Vec<usize> {
-    let size: usize = columns.iter().map(Column::width).sum();
-    let lags = (search.reach / size + GROUP).min(columns[0].len() / 2) / GROUP * GROUP;
-    let Some(plane) = (lags > 0).then(|| telling_plane(columns)).flatten() else {
-        return Vec::new();
-    };
+    let size = columns.iter().map(Column::width).sum();
+    let plane = (columns[0].len() >= 2 * GROUP).then(|| telling_plane(columns)).flatten();
+    plane.map_or_else(Vec::new, |plane| find_in(kernel, plane, size, search, sums))
+}
+
+/// [`find`] in one `plane` of records of `size` bytes. It must have two groups.
+pub fn find_in(
+    kernel: &dyn Primitives,
+    plane: &[u8],
+    size: usize,
+    search: Search,
+    sums: &mut Vec<u16>,
+) -> Vec<usize> {
+    let lags = (search.reach / size + GROUP).min(plane.len() / 2) / GROUP * GROUP;
     let room = plane.len() - lags - 1;
     sums.clear();
     sums.resize(lags, 0);

@@ -1,0 +1,69 @@
+//! How finely a list is cut into segments, and what size may be given up for time.
+
+use super::{SHORTEST, sample};
+use crate::kernel::Profile;
+use crate::stream::cost::{BIT, BYTE, Cost};
+use crate::stream::{Effort, Manner};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Grain {
+    /// Cuts fall on multiples of this.
+    pub(super) leaf: usize,
+    /// What the time to build a tree is worth, for each of its symbols.
+    pub(super) toll: Cost,
+    /// A segment is stored raw unless coding saves this many of every 1,024 bytes.
+    pub(super) least_gain: Cost,
+    pub(super) manner: Manner,
+    /// Whether what is cut is only a sample.
+    pub(super) is_of_sample: bool,
+}
+
+impl Grain {
+    pub const FINE: Self = Self {
+        leaf: SHORTEST,
+        toll: 0,
+        least_gain: 0,
+        manner: Manner { sparse: Effort::Compare, is_hasty: false },
+        is_of_sample: false,
+    };
+
+    /// For bytes that are alike throughout.
+    pub const EVEN: Self = Self { leaf: Self::COARSE.leaf / 4, ..Self::FINE };
+
+    pub const COARSE: Self = Self {
+        leaf: 16 << 10,
+        toll: 5 * BIT,
+        least_gain: 1,
+        manner: Manner { sparse: Effort::Estimate, is_hasty: false },
+        is_of_sample: false,
+    };
+
+    /// That of the default level. Long segments are sampled, and their trees are flattened.
+    pub const HASTY: Self =
+        Self { manner: Manner { is_hasty: true, ..Self::COARSE.manner }, ..Self::COARSE };
+
+    /// The same without sparse streams, for the block kinds of release 1.0.
+    pub fn dense(self) -> Self {
+        Self { manner: Manner { sparse: Effort::Never, ..self.manner }, ..self }
+    }
+
+    /// The grain that cuts a sample where this one would cut the whole.
+    pub(super) fn of_sample(self) -> Self {
+        Self { leaf: self.leaf / sample::SHARE, is_of_sample: true, ..self }
+    }
+
+    pub(super) fn is_dense(self) -> bool {
+        self.manner.sparse == Effort::Never
+    }
+
+    /// What a segment costs, with its length and its toll.
+    pub(super) fn price(self, profile: Profile) -> Cost {
+        let cost = if self.is_dense() { profile.cost() } else { profile.sparse_cost() };
+        let fixed = 2 * BYTE + self.toll * Cost::from(profile.symbols);
+        if !self.is_of_sample {
+            return cost + fixed;
+        }
+        let bits = cost - profile.overhead() + profile.bias();
+        bits * sample::SHARE as Cost + profile.overhead() + fixed
+    }
+}
