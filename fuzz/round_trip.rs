@@ -1,28 +1,104 @@
-//! Every kernel must write the same bytes, and read them back.
+//! Every kernel must write the same bytes, and every decoder must read them back. The input is a
+//! recipe, so that a few mutated bytes reach records, rows, repeats and their borders.
 #![no_main]
 
 use huff::{Kernel, Level, Options};
 
+/// The bytes of a recipe for one part: its kind, its length, and five for the kind to use.
+const HEAD: usize = 8;
+
+/// Numbers that look random, from a seed.
+fn noise(seed: u8) -> impl FnMut() -> u64 {
+    let mut state = u64::from(seed);
+    move || {
+        state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+        state >> 24
+    }
+}
+
+/// Records whose fields are each described by a byte of `fields`, in rows of `row` records.
+fn records(len: usize, fields: &[u8], row: usize, seed: u8, out: &mut Vec<u8>) {
+    let (end, mut random, mut numbers) = (out.len() + len, noise(seed), Vec::<u64>::new());
+    while out.len() < end {
+        for &field in fields {
+            let back = |records: usize| {
+                numbers.len().checked_sub(records * fields.len()).map_or(0, |index| numbers[index])
+            };
+            let step = random() % (2 << (seed % 12));
+            let number = match field >> 4 {
+                0 => random(),
+                1 => u64::from(seed),
+                2 => (step / 4).wrapping_mul(0x9e37_79b9_7f4a_7c15),
+                3 => back(1).wrapping_add(1000 * step),
+                4 if random() % 16 > 0 => 0,
+                5 => numbers.last().map_or(0, |last| last.wrapping_add(step % 3)),
+                6 => (f64::from(step as u32) / 10.0).to_bits(),
+                7 => u64::from(((step as f32 - 99.5) / 4096.0).to_bits()),
+                8..=10 => back(1).wrapping_add(step).wrapping_sub(1),
+                11 => back(1).wrapping_mul(2).wrapping_sub(back(2)).wrapping_add(step % 3),
+                _ => back(1).wrapping_add(back(row)).wrapping_sub(back(row + 1)) ^ (step / 2),
+            };
+            let width = usize::from(field % 8) + 1;
+            match field & 8 {
+                0 => out.extend(&number.to_le_bytes()[..width]),
+                _ => out.extend(&number.to_be_bytes()[8 - width..]),
+            }
+            numbers.push(number);
+        }
+    }
+    out.truncate(end);
+}
+
+/// Appends one part, and takes its recipe off the front of `input`.
+fn add_part(input: &mut &[u8], out: &mut Vec<u8>) -> Option<()> {
+    let [kind, low, high, count, row, seed, scale, drift] = input.split_first_chunk::<HEAD>()?.0;
+    let (bytes, rest) = input[HEAD..].split_at_checked(usize::from(*count % 64) + 1)?;
+    // Most parts are short, which keeps the target fast. A few reach windows and sections.
+    let stretch = if [*scale, *drift] == *b"up" { 40 } else { 1 };
+    let len = usize::from(u16::from_le_bytes([*low, *high]) % (8 << 10)) * stretch;
+    let mut random = noise(*seed);
+    match kind % 5 {
+        0 => out.extend(bytes),
+        1 => out.extend((0..len).map(|k| {
+            bytes[k % bytes.len()].wrapping_add(drift.wrapping_mul((k / bytes.len()) as u8))
+        })),
+        2 => out.extend((0..len).map(|_| {
+            let rank = random().trailing_zeros() as usize * usize::from(*row) / 64;
+            bytes[rank % bytes.len()]
+        })),
+        3 => {
+            let start = out.len() * usize::from(*row) / 256;
+            (start..start + len.min(out.len() * 8)).for_each(|index| out.push(out[index]));
+        }
+        _ => records(len, bytes, usize::from(*row) + 1, *seed, out),
+    }
+    *input = rest;
+    Some(())
+}
+
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
-    let Some((&[repeats, drift, best], piece)) = input.split_first_chunk() else {
+    let Some((&choice, mut recipe)) = input.split_first() else {
         return;
     };
-    // Repeats reach the sizes at which strips, segments and sections end, from a short input.
-    let repeats = 1usize << (repeats.leading_ones() + repeats.trailing_ones()).min(10);
-    let copy = |round: usize| {
-        piece.iter().map(move |byte| byte.wrapping_add(drift.wrapping_mul(round as u8)))
-    };
-    let original: Vec<u8> = (0..repeats).flat_map(copy).take(300_000).collect();
-    let level = if best % 8 == 7 { Level::Best } else { Level::Fast };
-
-    let (mut expected, mut packed, mut back) = (Vec::new(), Vec::new(), Vec::new());
-    huff::compress(&original, &mut packed);
-    Options::new().level(level).compress(&original, &mut expected);
-    assert!(expected.len() <= packed.len() && packed.len() <= original.len() + 25);
-    for kernel in Kernel::available() {
-        let options = Options::new().level(level).kernel(kernel);
-        options.compress(&original, &mut packed);
-        options.decompress(&packed, &mut back).unwrap();
-        assert!(packed == expected && back == original, "{kernel:?} differs");
+    let mut original = Vec::new();
+    for _ in 0..3 {
+        add_part(&mut recipe, &mut original);
     }
+    let level = if choice % 8 == 7 { Level::Best } else { Level::Fast };
+    // Each run compares the default kernel with one other, and uses one decoder.
+    let kernels: Vec<Kernel> = Kernel::available().collect();
+    let other = Options::new().level(level).kernel(kernels[usize::from(choice / 8) % kernels.len()]);
+
+    let (mut packed, mut again, mut back) = (Vec::new(), Vec::new(), Vec::new());
+    Options::new().level(level).compress(&original, &mut packed);
+    if choice >= 128 {
+        other.compress(&original, &mut again);
+        assert!(packed == again, "{other:?} differs");
+    } else if level == Level::Best {
+        huff::compress(&original, &mut again);
+        assert!(packed.len() <= again.len());
+    }
+    assert!(packed.len() <= huff::compress_bound(original.len()));
+    other.reference(choice % 8 == 0).decompress(&packed, &mut back).unwrap();
+    assert!(back == original);
 });
