@@ -19,11 +19,33 @@
 //! | through `Read` or `Write` | [`read`], [`write`](mod@write) |
 //! | any parts of the original | [`read::Decoder`], by `Seek` or [`read_at`](read::Decoder::read_at) |
 //!
-//! [`Options`] has the same calls with a choice of level and threads, and extracts ranges.
+//! [`Options`] has the same calls with a choice of [`Level`] and threads. It also decompresses a
+//! range of the original, and [recovers](Options::recover) what is left of damaged data.
 //! With a [`Base`], it stores a fine-tune or a checkpoint as its difference from another file.
 //! [`inspect`] summarises compressed data, and [`Tree`] is Huffman's algorithm on its own.
 //!
-//! With `default-features = false` the crate builds without the command line's dependencies.
+//! # Depending on it
+//!
+//! The name `huff` on crates.io belongs to an unrelated crate, so `cargo add huff` does not fetch
+//! this one. Put one of these lines under `[dependencies]`, for a checkout or for the repository
+//! at `URL`. `default-features = false` leaves out what only the command needs.
+//!
+//! ```toml
+//! huff = { path = "../huff", default-features = false }
+//! huff = { git = "URL", default-features = false }
+//! ```
+//!
+//! # Terms
+//!
+//! | word | meaning |
+//! |---|---|
+//! | original | The data before it is compressed. |
+//! | frame | What one call or one encoder writes. Frames that are joined decompress as one. |
+//! | block | Up to 1 MiB of the original, which is coded and checked without any other block. It has a short *header* with its sizes and checksums, and then a *payload* with the coded bytes. |
+//! | end mark | The last bytes of a frame. Data that lacks them is reported as truncated. |
+//! | stream | Some of a block's bytes that share one Huffman code. |
+//! | split | The way in which a block's bytes are dealt into streams. See [`Split`]. |
+//! | kernel | The inner loops for one kind of processor. See [`Kernel`]. |
 
 mod adapters;
 mod base;
@@ -67,13 +89,14 @@ pub fn compress(input: &[u8], output: &mut Vec<u8>) {
 /// The original can be 50,000 times as large as `input`. [`Options::limit`] guards against that.
 ///
 /// # Errors
-/// [`Error::Invalid`] or [`Error::OutOfMemory`]. `output` then holds the blocks before the fault.
+/// [`Error::Invalid`], [`Error::OutOfMemory`], or [`Error::Base`] if `input` needs a [`Base`].
+/// `output` then holds the blocks before the fault.
 pub fn decompress(input: &[u8], output: &mut Vec<u8>) -> Result<(), Error> {
     Options::new().decompress(input, output)
 }
 
-/// The most bytes that `len` bytes compress to, with any settings: 10 more, and 15 for each MiB or
-/// part of one. Each `flush` of a [`write::Encoder`] can add another 15.
+/// The most bytes that `len` bytes compress to, with any settings. That is `len`, plus 10, plus 15
+/// for each MiB or part of one. Each `flush` of a [`write::Encoder`] can add another 15.
 pub const fn compress_bound(len: usize) -> usize {
     frame::bound(len)
 }
@@ -82,9 +105,9 @@ pub const fn compress_bound(len: usize) -> usize {
 /// Neither side needs a buffer of its own.
 ///
 /// Any of the threads may call the reader and the writer, so pass `stdin()` and `stdout()` without
-/// holding their locks. A read that has begun is waited for even after a failure. With
-/// [`Options::threads`] set to 1 neither applies, and [`read`] and [`write`](mod@write) take types
-/// that are not `Send`.
+/// holding their locks. After a failure, the call still waits for a read that another thread has
+/// begun. With [`Options::threads`] set to 1 there is no other thread. For a reader or a writer
+/// that is not `Send`, use the adapters in [`read`] and [`write`](mod@write).
 ///
 /// ```
 /// let (mut packed, mut back) = (Vec::new(), Vec::new());
@@ -109,8 +132,8 @@ pub fn compress_stream(
 /// [`compress_stream`].
 ///
 /// # Errors
-/// [`Error::Read`], [`Error::Write`] or [`Error::Invalid`]. What was written is then a prefix of
-/// the original.
+/// [`Error::Read`], [`Error::Write`], [`Error::Invalid`], or [`Error::Base`] if the data needs a
+/// [`Base`]. What was written is then a prefix of the original.
 pub fn decompress_stream(
     reader: impl Read + Send,
     writer: impl Write + Send,

@@ -44,15 +44,17 @@ impl Options {
     /// needs no base decompresses as usual. See [`Base`] for an example.
     ///
     /// Every call can then fail with [`Error::Base`](crate::Error::Base), except for
-    /// [`compress`](Self::compress), which does without what it cannot read of the base.
+    /// [`compress`](Self::compress). Where that cannot read the base, it codes the data alone.
     #[must_use]
     pub fn base(self, base: Base) -> Self {
         Self { base: Some(base), ..self }
     }
 
-    /// Sets the most threads, or 0 for the default. No more than 64 are used, only one for less
-    /// than 1 MiB, and on Linux no more than fit under `ulimit -v`. The calls that fill a `Vec`, and
-    /// the adapters' `Read` and `Write`, always work on the calling thread.
+    /// Sets the most threads, or 0 for the default. No more than 64 are used, and on Linux no more
+    /// than fit under `ulimit -v`. Data of less than 1 MiB takes only one.
+    ///
+    /// The calls that fill a `Vec`, and the `Read` and `Write` methods in [`read`](crate::read) and
+    /// [`write`](mod@crate::write), always work on the calling thread.
     #[must_use]
     pub fn threads(self, threads: usize) -> Self {
         Self { control: Control { threads, ..self.control }, ..self }
@@ -75,8 +77,8 @@ impl Options {
     }
 
     /// Sets whether decompressing stops at the end of the first frame, which is what one call or
-    /// one encoder wrote. Not a byte of what follows is taken. A reader is then asked for single
-    /// bytes of the headers, so it should have a buffer.
+    /// one encoder wrote. Whatever follows the frame stays unread. To that end the reader is asked
+    /// for as little as one byte at a time, so put a `BufReader` around a file or a socket.
     ///
     /// ```
     /// use std::io::Read;
@@ -94,7 +96,8 @@ impl Options {
         Self { bounds: Bounds { single_frame, ..self.bounds }, ..self }
     }
 
-    /// Sets the inner loops to use.
+    /// Sets the inner loops to use. All kernels write the same bytes, and the default is the
+    /// fastest that the processor can run.
     #[must_use]
     pub fn kernel(self, kernel: Kernel) -> Self {
         Self { kernel, ..self }
