@@ -24,6 +24,8 @@ const TILE: usize = 64 << 10;
 const FAILURE_PRICE: usize = 16 << 20;
 /// Enough failures to get across a few MiB that the base does not have.
 const MAX_CREDIT: usize = 12 * FAILURE_PRICE;
+/// A far search that finds the trail again pays for the failures on the way across an insertion.
+const REWARD: usize = 4 * FAILURE_PRICE;
 
 /// How well a probe agrees with the base after a shift.
 #[derive(Clone, Copy)]
@@ -165,7 +167,11 @@ impl Follower {
         if best.gain() < wanted && go_far && self.credit >= FAILURE_PRICE {
             let near = best.shift;
             best = best.or_better(self.search(chunk, start, FAR)?);
-            self.credit -= if best.shift == near { FAILURE_PRICE } else { 0 };
+            if best.shift == near {
+                self.credit -= FAILURE_PRICE;
+            } else if best.gain() >= wanted {
+                self.credit = (self.credit + REWARD).min(MAX_CREDIT);
+            }
         }
         if best.holds() {
             (self.shift, self.expected) = (best.shift, best.gain());

@@ -148,6 +148,14 @@ fn shifts_add_up_over_added_and_dropped_tensors() {
 }
 
 #[test]
+fn the_trail_is_found_again_after_each_of_many_added_tensors() {
+    let (model, added) = (layers(20, "BF16", [100, 1000], 1), layers(20, "BF16", [71, 1001], 2));
+    let new = tuned(&model, 1);
+    let both: Vec<_> = new.iter().zip(&added).flat_map(<[_; 2]>::from).cloned().collect();
+    assert_about(&raw(&model), &raw(&both), aligned(&model, &new) + alone(&raw(&added)));
+}
+
+#[test]
 fn an_edit_in_a_text_costs_little_more_than_itself() {
     let old = data::prose(2 * BLOCK);
     let new = [&old[..300_000], &data::noise(777), &old[300_000..1_500_000], &old[1_700_001..]];
