@@ -83,6 +83,10 @@ pub enum Command {
   huff recover broken.huf saved   write what is intact, and list what is lost")]
     Recover(Recover),
     /// Show the sizes of compressed files, how they are coded, and whether they need a base
+    ///
+    /// huff compresses blocks of up to 1 MiB, and divides each into streams of similar bytes. A way
+    /// of dividing a block is a split, and the column "splits" counts the blocks that use each.
+    /// This reads little more than the headers, so use `huff test` to check that a file is intact.
     #[command(after_help = "Examples:
   huff info *.huf              a table with a line for each file
   huff info --json model.huf   the same for a program")]
@@ -138,7 +142,8 @@ pub struct Files {
     /// Take every FILE as an input, and give each its own output
     #[arg(short, long)]
     pub multiple: bool,
-    /// Like -m, and take the files under directories, except symlinks and what is already done
+    /// Like -m, and take the files under directories. Symlinks are skipped, and so are files whose
+    /// output is up to date
     #[arg(short, long)]
     pub recursive: bool,
     /// Replace an existing output, and let compressed data go to or come from a terminal

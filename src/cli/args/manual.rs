@@ -6,12 +6,17 @@ use clap_mangen::Man;
 use clap_mangen::roff::{Roff, roman};
 use std::io::{self, Write};
 
-const CLOSING: [(&str, &str); 2] = [
+const CLOSING: [(&str, &str); 3] = [
     (
         "ENVIRONMENT",
-        "HUFF_KERNEL  avx512, avx2, neon or portable: the inner loops to use\nNO_COLOR     if not empty, messages have no colour",
+        "HUFF_KERNEL  which inner loops to use: avx512, avx2, neon or portable\n\
+         NO_COLOR     if not empty, the help and usage errors have no colour",
     ),
-    ("EXIT STATUS", "0  success\n1  a failure, on at least one file\n2  wrong usage"),
+    ("FILES", ".huffXXXXXX  an unfinished output; delete it if a crash has left it"),
+    (
+        "EXIT STATUS",
+        "0  success\n1  at least one file failed, or `huff recover` lost data\n2  wrong usage",
+    ),
 ];
 
 pub fn write(out: &mut dyn Write) -> io::Result<()> {
