@@ -86,7 +86,7 @@ pub fn compress(input: &[u8], output: &mut Vec<u8>) {
 
 /// Replaces the content of `output` with the original of `input`, on the calling thread.
 ///
-/// The original can be 50,000 times as large as `input`. [`Options::limit`] guards against that.
+/// The original can be over 50,000 times as large as `input`. [`Options::limit`] guards against that.
 ///
 /// # Errors
 /// [`Error::Invalid`], [`Error::OutOfMemory`], or [`Error::Base`] if `input` needs a [`Base`].
