@@ -22,7 +22,7 @@ const LAST_SYMBOL: u8 = 79;
 /// The working memory for both directions.
 #[derive(Default)]
 pub struct Sorter {
-    /// The sort's queues, or the rows' links.
+    /// The sort's lists, or the rows' links.
     words: Vec<u32>,
     piles: Vec<[u8; HAND]>,
 }

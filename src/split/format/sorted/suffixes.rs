@@ -29,71 +29,84 @@ pub trait Symbol: Copy + Ord + Into<u32> {
 impl Symbol for u8 {}
 impl Symbol for u32 {}
 
-/// Calls `place` with the rank and the start of each suffix of `text`, in no particular order.
-/// The symbols must be below `alphabet`. A suffix is less than any longer one that it begins.
+/// What the passes keep for the suffixes that start with one symbol.
+///
+/// The first four words, by shape, count them between passes, and during a pass are their next
+/// places in the queues. The first suffix has no shape, and is left out.
+type Bucket = [u32; 6];
+/// The other two, while pieces are sorted, are the groups that last added to either queue. Later
+/// they are the next rank for a falling suffix, and that after the next for a rising one.
+const MARKS: usize = 4;
+
+/// The words of working memory that sorting `len` bytes can take. Most texts touch a quarter.
+///
+/// Each level of the recursion has at most half the symbols of the one above. It holds a bucket
+/// for each, and four lists with a word for each valley.
+pub fn room(len: usize) -> usize {
+    10 * len + 7 * 256
+}
+
+/// Calls `place` with the rank and the start of each suffix of `text`, in no particular order, and
+/// with the symbol before it, or for the first suffix the last symbol. The symbols must be below
+/// `alphabet`. A suffix is less than any longer one that it begins.
 pub fn sort<T: Symbol>(
     text: &[T],
     alphabet: usize,
-    queues: &mut Vec<u32>,
-    place: impl FnMut(usize, usize),
+    room: &mut [u32],
+    place: impl FnMut(usize, usize, T),
 ) {
     if text.is_empty() {
         return;
     }
-    let (shapes, mut valleys) = Shapes::count(text, alphabet);
-    if valleys.len() > 1 {
-        sort_valleys(text, &shapes, &mut valleys, queues);
+    let (buckets, room) = room.split_at_mut(alphabet * size_of::<Bucket>() / size_of::<u32>());
+    buckets.fill(0);
+    let buckets = buckets.as_chunks_mut().0;
+    let count = count_shapes(text, buckets, room);
+    let (valleys, room) = room.split_at_mut(count);
+    if count > 1 {
+        sort_valleys(text, buckets, valleys, room);
     }
-    Passes::new(text, &shapes, queues).place_all(&valleys, place);
+    place_all(text, buckets, valleys, &mut room[..text.len()], place);
 }
 
-/// How many suffixes start with each symbol, by shape. The first suffix has none, and is left out.
-struct Shapes {
-    counts: Vec<[u32; 4]>,
-    /// How many the upward pass visits: those after a falling suffix.
-    after_falling: usize,
-}
-
-impl Shapes {
-    /// Also returns where the valleys start, in ascending order.
-    fn count<T: Symbol>(text: &[T], alphabet: usize) -> (Self, Vec<u32>) {
-        let (mut counts, mut valleys) = (vec![[0; 4]; alphabet], vec![0; text.len() / 2 + 1]);
-        let (mut rises, mut free) = (0, valleys.len() - 1);
-        for (start, pair) in text.windows(2).enumerate().rev() {
-            let earlier_rises = usize::from(pair[0].index() < pair[1].index() + rises);
-            let shape = 2 * rises + earlier_rises;
-            counts[pair[1].index()][shape] += 1;
-            valleys[free] = start as u32 + 1;
-            free -= usize::from(shape == VALLEY);
-            rises = earlier_rises;
-        }
-        valleys.drain(..=free);
-        let after_falling =
-            counts.iter().map(|counts| (counts[FALLING] + counts[VALLEY]) as usize).sum();
-        (Self { counts, after_falling }, valleys)
+/// Also lists where the valleys start, in ascending order, and returns how many they are.
+fn count_shapes<T: Symbol>(text: &[T], buckets: &mut [Bucket], valleys: &mut [u32]) -> usize {
+    let (mut rises, mut count) = (0, 0);
+    for (start, pair) in text.windows(2).enumerate().rev() {
+        let earlier_rises = usize::from(pair[0].index() < pair[1].index() + rises);
+        let shape = 2 * rises + earlier_rises;
+        buckets[pair[1].index()][shape] += 1;
+        valleys[count] = start as u32 + 1;
+        count += usize::from(shape == VALLEY);
+        rises = earlier_rises;
     }
+    valleys[..count].reverse();
+    count
 }
 
 /// Puts `valleys` into the order of their suffixes.
 fn sort_valleys<T: Symbol>(
     text: &[T],
-    shapes: &Shapes,
+    buckets: &mut [Bucket],
     valleys: &mut [u32],
-    queues: &mut Vec<u32>,
+    room: &mut [u32],
 ) {
     /// Marks a piece that occurs once. It is in its place, and ends every comparison that gets to it.
     const UNIQUE: u32 = NEW;
-    let pieces = Passes::new(text, shapes, queues).sort_pieces(valleys);
+    let (lists, room) = room.split_at_mut(3 * valleys.len() + 1);
+    let (starts, lists) = lists.split_at_mut(valleys.len());
+    let (shorter, spare) = lists.split_at_mut(valleys.len());
+    sort_pieces(text, buckets, valleys, &mut room[..text.len()]);
+    let (pieces, names) = room.split_at_mut(valleys.len());
     // Two valleys are at least two apart, so half of a start serves as its index.
-    let (mut names, mut name, mut is_first) = (vec![0; text.len() / 2 + 1], 0, NEW);
-    for &entry in pieces {
+    let (mut name, mut is_first) = (0, NEW);
+    for &entry in &*pieces {
         let is_last = entry & NEW;
         names[(entry & !NEW) as usize / 2] = name | is_first & is_last;
         (name, is_first) = (name + is_last / NEW, is_last);
     }
     // The shorter string needs no unique piece after another, and so needs fewer names as well.
-    let (mut starts, mut shorter) = (vec![0; valleys.len()], vec![0; valleys.len()]);
-    let (mut len, mut follows_unique, mut renamed) = (0, UNIQUE, vec![0; name as usize]);
+    let (mut len, mut follows_unique, renamed) = (0, UNIQUE, &mut spare[..name as usize]);
     for &start in &*valleys {
         let name = names[start as usize / 2];
         let is_needed = name & follows_unique == 0;
@@ -101,22 +114,21 @@ fn sort_valleys<T: Symbol>(
         renamed[(name & !UNIQUE) as usize] = u32::from(is_needed);
         (len, follows_unique) = (len + usize::from(is_needed), name & UNIQUE);
     }
-    drop(names);
     // The places of the needed pieces are marked, and wait for their order.
     let mut name = 0;
-    for (valley, &entry) in valleys.iter_mut().zip(pieces) {
+    for (valley, &entry) in valleys.iter_mut().zip(&*pieces) {
         *valley = (entry & !NEW) | (renamed[name] * NEW);
         name += (entry / NEW) as usize;
     }
     let mut alphabet = 0;
-    for is_needed in &mut renamed {
+    for is_needed in &mut *renamed {
         (*is_needed, alphabet) = (alphabet, alphabet + *is_needed);
     }
-    shorter.truncate(len);
+    let shorter = &mut shorter[..len];
     shorter.iter_mut().for_each(|name| *name = renamed[*name as usize]);
-    drop(renamed);
 
-    let order = sort_names(&shorter, alphabet as usize, &starts, queues);
+    let order = spare;
+    sort_names(shorter, alphabet as usize, starts, order, room);
     let mut next = 0;
     for valley in valleys {
         let waits = *valley & NEW != 0;
@@ -125,121 +137,131 @@ fn sort_valleys<T: Symbol>(
     }
 }
 
-/// The `starts` in the order of the suffixes of `names`, and one spare entry.
-fn sort_names(names: &[u32], alphabet: usize, starts: &[u32], queues: &mut Vec<u32>) -> Vec<u32> {
-    let mut order = vec![0; names.len() + 1];
-    sort(names, alphabet, queues, |rank, index| order[rank] = starts[index]);
-    order
+/// Writes the `starts` to `order`, in the order of the suffixes of `names`.
+fn sort_names(names: &[u32], alphabet: usize, starts: &[u32], order: &mut [u32], room: &mut [u32]) {
+    sort(names, alphabet, room, |rank, index, _| order[rank] = starts[index]);
 }
 
-/// What the passes keep for the suffixes that start with one symbol.
-#[derive(Clone, Copy)]
-struct Bucket {
-    /// The next place in the queues for each shape.
-    cursors: [u32; 4],
-    /// While pieces are sorted, the group that last added to either queue. Later, the next rank
-    /// for a falling suffix and that after the next for a rising one.
-    marks: [u32; 2],
-}
-
-struct Passes<'a, 'q, T> {
-    text: &'a [T],
-    buckets: Vec<Bucket>,
-    /// The upward queue has each bucket's falling suffixes and then its valleys. The downward
-    /// queue, behind it, has each bucket's peaks and then its rising suffixes.
-    queues: &'q mut [u32],
-    shapes: &'a Shapes,
-}
-
-impl<'a, 'q, T: Symbol> Passes<'a, 'q, T> {
-    fn new(text: &'a [T], shapes: &'a Shapes, queues: &'q mut Vec<u32>) -> Self {
-        queues.resize(queues.len().max(text.len()), 0);
-        let (mut up, mut down) = (0, shapes.after_falling as u32);
-        let buckets = shapes.counts.iter().map(|counts| {
-            let cursors = [up, down, up + counts[FALLING], down + counts[PEAK] + counts[RISING]];
-            (up, down) = (cursors[VALLEY] + counts[VALLEY], cursors[RISING]);
-            Bucket { cursors, marks: [0; 2] }
-        });
-        Self { text, buckets: buckets.collect(), queues: &mut queues[..text.len()], shapes }
+/// Turns the counts into places, and returns the length of the upward queue. That has each bucket's
+/// falling suffixes and then its valleys. The downward queue, behind it, has each bucket's peaks
+/// and then its rising suffixes, which it fills backwards.
+fn lay_out_queues(buckets: &mut [Bucket]) -> usize {
+    let middle = buckets.iter().map(|counts| counts[FALLING] + counts[VALLEY]).sum();
+    let (mut up, mut down) = (0, middle);
+    for bucket in buckets {
+        let counts = *bucket;
+        let places = [up, down, up + counts[FALLING], down + counts[PEAK] + counts[RISING]];
+        (up, down) = (places[VALLEY] + counts[VALLEY], places[RISING]);
+        bucket[..MARKS].copy_from_slice(&places);
     }
+    middle as usize
+}
 
-    /// Returns the valleys in the order of their pieces. The last of equal ones is marked [`NEW`].
-    fn sort_pieces(self, valleys: &[u32]) -> &'q [u32] {
-        let Self { text, mut buckets, queues, shapes } = self;
-        let (buckets, (middle, end)) = (&mut buckets[..], (shapes.after_falling, text.len() - 1));
-        let mark =
-            |last: &mut u32, group: u32| NEW * u32::from(std::mem::replace(last, group) != group);
-        queues[middle..].fill(NEW);
-        for &start in valleys {
-            let bucket = &mut buckets[text[start as usize].index()];
-            queues[take_next(&mut bucket.cursors[VALLEY])] = start | mark(&mut bucket.marks[0], 1);
-        }
-        // Entries with equal pieces so far form a group, and what they add to one queue is equal.
-        let mut group = 1;
-        let mut entry = text.len() as u32 | NEW;
-        for index in 0..=middle {
-            group += entry / NEW;
-            let start = (entry & !NEW) as usize - 1;
-            if let [before, first] = text[start.saturating_sub(1)..=start] {
-                let (bucket, is_peak) = (&mut buckets[first.index()], usize::from(before < first));
-                queues[take_next(&mut bucket.cursors[is_peak])] =
-                    start as u32 | mark(&mut bucket.marks[is_peak], group);
-            }
-            entry = queues[index];
-        }
-        // The peaks will be read backwards, so each needs the mark of the one after it.
-        for index in middle..end {
-            queues[index] = queues[index] & !NEW | queues[index + 1] & NEW;
-        }
-        // The valleys gather at the front, where the upward queue is no longer needed.
-        let mut total = 0;
-        for (bucket, counts) in buckets.iter_mut().zip(&shapes.counts) {
-            total += counts[VALLEY];
-            bucket.cursors[VALLEY] = total;
-        }
-        for index in (middle..end).rev() {
-            group += queues[index] / NEW;
-            let start = (queues[index] & !NEW) as usize - 1;
-            if let [before, first] = text[start.saturating_sub(1)..=start] {
-                let (bucket, goes_on) = (&mut buckets[first.index()], usize::from(before <= first));
-                queues[take_previous(&mut bucket.cursors[VALLEY + goes_on])] =
-                    start as u32 | mark(&mut bucket.marks[goes_on], group);
-            }
-        }
-        &queues[..valleys.len()]
+/// Leaves the valleys at the front of `queues`, in the order of their pieces. The last of equal
+/// ones is marked [`NEW`].
+fn sort_pieces<T: Symbol>(text: &[T], buckets: &mut [Bucket], valleys: &[u32], queues: &mut [u32]) {
+    let (middle, end) = (lay_out_queues(buckets), text.len() - 1);
+    let mark =
+        |last: &mut u32, group: u32| NEW * u32::from(std::mem::replace(last, group) != group);
+    queues[middle..].fill(NEW);
+    for &start in valleys {
+        let bucket = &mut buckets[text[start as usize].index()];
+        queues[take_next(&mut bucket[VALLEY])] = start | mark(&mut bucket[MARKS], 1);
     }
+    // Entries with equal pieces so far form a group, and what they add to one queue is equal.
+    let mut group = 1;
+    let mut entry = text.len() as u32 | NEW;
+    for index in 0..=middle {
+        group += entry / NEW;
+        let start = (entry & !NEW) as usize - 1;
+        if let [before, first] = text[start.saturating_sub(1)..=start] {
+            let (bucket, is_peak) = (&mut buckets[first.index()], usize::from(before < first));
+            queues[take_next(&mut bucket[is_peak])] =
+                start as u32 | mark(&mut bucket[MARKS + is_peak], group);
+        }
+        entry = queues[index];
+    }
+    // The peaks will be read backwards, so each needs the mark of the one after it.
+    for index in middle..end {
+        queues[index] = queues[index] & !NEW | queues[index + 1] & NEW;
+    }
+    // Two shapes are done, and get their counts back. The valleys will gather at the front, where
+    // the upward queue is no longer needed.
+    let (mut up, mut down, mut gathered) = (0, middle as u32, 0);
+    for bucket in &mut *buckets {
+        let places = *bucket;
+        gathered += places[VALLEY] - places[FALLING];
+        bucket[..RISING].copy_from_slice(&[places[FALLING] - up, places[PEAK] - down, gathered]);
+        (up, down) = (places[VALLEY], places[RISING]);
+    }
+    for index in (middle..end).rev() {
+        group += queues[index] / NEW;
+        let start = (queues[index] & !NEW) as usize - 1;
+        if let [before, first] = text[start.saturating_sub(1)..=start] {
+            let (bucket, goes_on) = (&mut buckets[first.index()], usize::from(before <= first));
+            queues[take_previous(&mut bucket[VALLEY + goes_on])] =
+                start as u32 | mark(&mut bucket[MARKS + goes_on], group);
+        }
+    }
+    // Now the other two get their counts back.
+    for bucket in buckets.iter_mut().rev() {
+        let places = *bucket;
+        (bucket[VALLEY], bucket[RISING]) = (gathered - places[VALLEY], down - places[RISING]);
+        (gathered, down) = (places[VALLEY], places[RISING] - bucket[PEAK]);
+    }
+}
 
-    /// Places every suffix, given the valleys in order.
-    fn place_all(self, valleys: &[u32], mut place: impl FnMut(usize, usize)) {
-        let Self { text, mut buckets, queues, shapes } = self;
-        let (buckets, (middle, end)) = (&mut buckets[..], (shapes.after_falling, text.len() - 1));
-        let mut rank = 0;
-        for (symbol, (bucket, counts)) in buckets.iter_mut().zip(&shapes.counts).enumerate() {
-            let next = rank + counts.iter().sum::<u32>() + u32::from(symbol == text[0].index());
-            (bucket.marks, rank) = ([rank, next], next);
+/// Places every suffix, given the valleys in order.
+fn place_all<T: Symbol>(
+    text: &[T],
+    buckets: &mut [Bucket],
+    valleys: &[u32],
+    queues: &mut [u32],
+    mut place: impl FnMut(usize, usize, T),
+) {
+    let mut rank = 0;
+    for (symbol, bucket) in buckets.iter_mut().enumerate() {
+        bucket[MARKS] = rank;
+        rank += bucket[..MARKS].iter().sum::<u32>() + u32::from(symbol == text[0].index());
+        bucket[MARKS + 1] = rank;
+    }
+    let (middle, end) = (lay_out_queues(buckets), text.len() - 1);
+    // The valleys are in order, so each bucket's are together.
+    let (mut waiting, mut next) = (valleys, middle as u32);
+    for bucket in buckets.iter_mut().rev() {
+        let own;
+        (waiting, own) = waiting.split_at(waiting.len() - (next - bucket[VALLEY]) as usize);
+        queues[bucket[VALLEY] as usize..next as usize].copy_from_slice(own);
+        (bucket[VALLEY], next) = (next, bucket[FALLING]);
+    }
+    // Both cursors are read before anything is written, so that no read waits for a write's address.
+    let mut start = end;
+    for index in 0..=middle {
+        let first = text[start];
+        let bucket = &mut buckets[first.index()];
+        if let Some(&before) = text.get(start.wrapping_sub(1)) {
+            let shape = usize::from(before < first);
+            let (rank, slot) = (bucket[MARKS], bucket[shape]);
+            (bucket[MARKS], bucket[shape]) = (rank + 1, slot + 1);
+            queues[slot as usize] = start as u32;
+            place(rank as usize, start, before);
+        } else {
+            place(take_next(&mut bucket[MARKS]), start, text[end]);
         }
-        for &start in valleys {
-            queues[take_next(&mut buckets[text[start as usize].index()].cursors[VALLEY])] = start;
-        }
-        let mut start = end;
-        for index in 0..=middle {
-            let first = text[start];
-            let bucket = &mut buckets[first.index()];
-            place(take_next(&mut bucket.marks[0]), start);
-            if let Some(&before) = text.get(start.wrapping_sub(1)) {
-                queues[take_next(&mut bucket.cursors[usize::from(before < first)])] = start as u32;
-            }
-            start = (queues[index] as usize).wrapping_sub(1);
-        }
-        for index in (middle..end).rev() {
-            let start = queues[index] as usize - 1;
-            let first = text[start];
-            let bucket = &mut buckets[first.index()];
-            place(take_previous(&mut bucket.marks[1]), start);
-            if let Some(&before) = text.get(start.wrapping_sub(1)) {
-                queues[take_previous(&mut bucket.cursors[VALLEY + usize::from(before <= first)])] =
-                    start as u32;
-            }
+        start = (queues[index] as usize).wrapping_sub(1);
+    }
+    for index in (middle..end).rev() {
+        let start = queues[index] as usize - 1;
+        let first = text[start];
+        let bucket = &mut buckets[first.index()];
+        if let Some(&before) = text.get(start.wrapping_sub(1)) {
+            let shape = VALLEY + usize::from(before <= first);
+            let (rank, slot) = (bucket[MARKS + 1] - 1, bucket[shape] - 1);
+            (bucket[MARKS + 1], bucket[shape]) = (rank, slot);
+            queues[slot as usize] = start as u32;
+            place(rank as usize, start, before);
+        } else {
+            place(take_previous(&mut bucket[MARKS + 1]), start, text[end]);
         }
     }
 }
@@ -263,7 +285,8 @@ mod tests {
     fn check(text: &[u8]) {
         let (mut found, mut expected) =
             (vec![usize::MAX; text.len()], Vec::from_iter(0..text.len()));
-        super::sort(text, 256, &mut Vec::new(), |rank, start| found[rank] = start);
+        let mut room = vec![u32::MAX; super::room(text.len())];
+        super::sort(text, 256, &mut room, |rank, start, _| found[rank] = start);
         expected.sort_by_key(|&start| &text[start..]);
         assert_eq!(found, expected, "{text:?}");
     }

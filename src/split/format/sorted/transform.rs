@@ -11,16 +11,24 @@ const BURST: usize = 8;
 
 /// Fills `rows`, and returns the rows of the suffixes that start at the multiples of [`CHAIN`].
 /// The first suffix gets the last byte.
-pub fn sort(bytes: &[u8], queues: &mut Vec<u32>, rows: &mut [u8]) -> Vec<usize> {
+pub fn sort(bytes: &[u8], room: &mut Vec<u32>, rows: &mut [u8]) -> Vec<usize> {
     let mut anchors = vec![0; bytes.len().div_ceil(CHAIN)];
-    suffixes::sort(bytes, 256, queues, |row, start| {
-        if start.is_multiple_of(CHAIN) {
-            anchors[start / CHAIN] = row;
-            rows[row] = bytes[start.checked_sub(1).unwrap_or(bytes.len() - 1)];
-        } else {
-            rows[row] = bytes[start - 1];
-        }
-    });
+    if room.len() < suffixes::room(bytes.len()) {
+        // Unlike `resize`, this takes no pages before they are touched.
+        *room = vec![0; suffixes::room(bytes.len().next_power_of_two())];
+    }
+    suffixes::sort(
+        bytes,
+        256,
+        room,
+        #[inline(always)]
+        |row, start, before| {
+            rows[row] = before;
+            if start.is_multiple_of(CHAIN) {
+                anchors[start / CHAIN] = row;
+            }
+        },
+    );
     anchors
 }
 
