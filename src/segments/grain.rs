@@ -27,8 +27,8 @@ impl Grain {
         is_of_sample: false,
     };
 
-    /// For bytes that are alike throughout.
-    pub const EVEN: Self = Self { leaf: Self::COARSE.leaf / 4, ..Self::FINE };
+    /// Exact, for bytes that are alike throughout.
+    pub const EVEN: Self = Self { leaf: Self::COARSE.leaf, ..Self::FINE };
 
     pub const COARSE: Self = Self {
         leaf: 16 << 10,

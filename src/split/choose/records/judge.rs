@@ -16,6 +16,8 @@ pub struct Verdict {
     pub cost: Cost,
     /// The number that is best taken out of what is coded.
     pub common: Option<u64>,
+    /// What the sample alone promised.
+    estimate: Cost,
 }
 
 /// The working memory of a [`Judge`].
@@ -58,15 +60,26 @@ impl<'a> Judge<'a> {
         records::values::numbers(self.kernel, &sample)
     }
 
-    /// Judges `field`, whose numbers or ranks are in `column`, after the fields `earlier`.
-    pub fn judge(&mut self, field: &Field, earlier: &[Column], column: &Column) -> Verdict {
+    /// Judges `field`, whose numbers or ranks are in `column`, after the fields `earlier`. It is
+    /// not written if its sample is far worse than that of its `rival`, and then costs the most.
+    pub fn judge(
+        &mut self,
+        field: &Field,
+        earlier: &[Column],
+        column: &Column,
+        rival: Option<Verdict>,
+    ) -> Verdict {
         let (dense, sparse) = self.estimate(field, earlier, column);
-        let dense = Verdict { cost: dense, common: None };
+        let estimate = sparse.map_or(dense, |sparse| sparse.cost.min(dense));
+        let dense = Verdict { cost: dense, common: None, estimate };
         let Some(writer) = &mut self.writer else {
             return sparse
                 .filter(|sparse| sparse.cost < dense.cost - dense.cost / 32)
                 .unwrap_or(dense);
         };
+        if rival.is_some_and(|rival| estimate > rival.estimate + rival.estimate / 32) {
+            return Verdict { cost: Cost::MAX, ..dense };
+        }
         let Rooms { columns, trial, .. } = self.rooms;
         let mut written = |Verdict { common, .. }| {
             let mut room = columns.take(column.width() * Column::stride(column.len()));
@@ -75,7 +88,7 @@ impl<'a> Judge<'a> {
             records::map(self.kernel, field.mapping, earlier, &mut copy);
             trial.clear();
             records::write_numbers(field, &mut copy, common, writer, trial);
-            Verdict { cost: trial.len() as Cost * BYTE, common }
+            Verdict { cost: trial.len() as Cost * BYTE, common, estimate }
         };
         let dense = written(dense);
         sparse.map(written).filter(|sparse| sparse.cost < dense.cost).unwrap_or(dense)
@@ -144,7 +157,7 @@ impl<'a> Judge<'a> {
             counts[usize::from(common)] -= all - others;
             cost += kernel.profile(&counts).scaled_cost(column.len() * others as usize / len);
         }
-        (dense, Some(Verdict { cost, common: Some(u64::from_le_bytes(common)) }))
+        (dense, Some(Verdict { cost, common: Some(u64::from_le_bytes(common)), estimate: cost }))
     }
 }
 

@@ -72,7 +72,7 @@ impl Chooser<'_, '_> {
     }
 
     fn judged(&mut self, field: Field, earlier: &[Column], column: &Column) -> Treatment {
-        Treatment { verdict: self.judge.judge(&field, earlier, column), field, table: None }
+        Treatment { verdict: self.judge.judge(&field, earlier, column, None), field, table: None }
     }
 
     /// Whether `cost` is so far below `known` that it is no accident, and pays for a further step.
@@ -81,9 +81,9 @@ impl Chooser<'_, '_> {
     }
 
     fn offer(&mut self, best: &mut Treatment, field: Field, earlier: &[Column], column: &Column) {
-        let rival = self.judged(field, earlier, column);
-        if self.beats(rival.verdict.cost, best.verdict.cost) {
-            *best = rival;
+        let verdict = self.judge.judge(&field, earlier, column, Some(best.verdict));
+        if self.beats(verdict.cost, best.verdict.cost) {
+            *best = Treatment { field, verdict, table: None };
         }
     }
 
