@@ -23,7 +23,7 @@ impl Encoder {
             for stretch in &passage.stretches {
                 put_block(stretch.range.len(), out, |out| self.0.encode(bytes, stretch, out));
             }
-            if passage.is_worth_sorting {
+            if passage.least_sorted.is_some_and(|least| least < out.len() - first) {
                 out.keep_shorter(first, |out| {
                     put_block(whole.len(), out, |out| self.0.encode_sorted(whole, out))
                 });

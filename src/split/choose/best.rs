@@ -18,31 +18,32 @@ impl Encoder {
         let mut passages: Vec<Passage> = Vec::new();
         for mut stretch in stretches {
             let bytes = &input[stretch.range.clone()];
-            let (is_worth_sorting, level) = match input.len() {
-                ..=SMALL_INPUT => (true, Level::Best),
+            let (least_sorted, level) = match input.len() {
+                ..=SMALL_INPUT => (Some(0), Level::Best),
                 _ => self.prospects(bytes, stretch.kind),
             };
             stretch.level = level;
-            match passages.last_mut() {
-                Some(last) if last.is_worth_sorting && is_worth_sorting => {
-                    last.range.end = stretch.range.end;
-                    last.stretches.push(stretch);
+            match (passages.last_mut(), least_sorted) {
+                (Some(Passage { range, stretches, least_sorted: Some(sum) }), Some(least)) => {
+                    (range.end, *sum) = (stretch.range.end, *sum + least);
+                    stretches.push(stretch);
                 }
-                _ => passages.push(Passage { is_worth_sorting, ..Passage::of(stretch) }),
+                _ => passages.push(Passage { least_sorted, ..Passage::of(stretch) }),
             }
         }
         passages
     }
 
-    /// Whether sorting may win, and how much its rivals deserve.
-    fn prospects(&mut self, bytes: &[u8], kind: Kind) -> (bool, Level) {
+    /// The least size that sorting may reach, if that beats the default level, and how much its
+    /// rivals deserve.
+    fn prospects(&mut self, bytes: &[u8], kind: Kind) -> (Option<usize>, Level) {
         // Text nearly always repeats itself, and no other split comes near.
         if kind == Kind::Text {
-            return (true, Level::Fast);
+            return (Some(0), Level::Fast);
         }
         let piece = bytes.len().div_ceil(PIECES * SAMPLED).max(SHORTEST_PIECE);
         if bytes.len() < 2 * PIECES * piece {
-            return (true, Level::Fast);
+            return (Some(0), Level::Fast);
         }
         let mut out = std::mem::take(&mut self.trial);
         out.clear();
@@ -55,17 +56,20 @@ impl Encoder {
             .concat();
         out.clear();
         self.encode_sorted(&sample, &mut out);
-        let mut sorted = (out.len() as u64 * bytes.len() as u64 / sample.len() as u64) as usize;
+        let sorted = (out.len() as u64 * bytes.len() as u64 / sample.len() as u64) as usize;
         self.trial = out;
         // Numbers that depend on their neighbours sort better in a whole block than in a sample.
-        let (sure, hopeless) = match split {
-            Split::Records => (fast / 3, fast + fast / 4),
-            _ => (fast - fast / 8, fast),
+        // Up to a quarter of them recur by chance, which gains no more than that.
+        let (sure, mut least, chance) = match split {
+            Split::Records => (fast / 3, sorted - sorted / 4, 64),
+            _ => (fast - fast / 8, sorted, 0),
         };
-        if sorted >= hopeless {
-            sorted -= sorted * repeats::far_share(bytes, piece / 2) / 256;
+        if least >= sure {
+            let repeats = repeats::far_share(bytes, piece / 2).saturating_sub(chance);
+            least -= least * repeats / (256 - chance);
         }
-        (sorted < hopeless, if sorted < sure { Level::Fast } else { Level::Best })
+        let level = if least < sure { Level::Fast } else { Level::Best };
+        (Some(least).filter(|&least| least < fast), level)
     }
 
     /// Appends the payload for `bytes` sorted, or stored if that is shorter.

@@ -20,12 +20,13 @@ use std::ops::Range;
 pub struct Passage {
     pub range: Range<usize>,
     pub stretches: Vec<Stretch>,
-    pub is_worth_sorting: bool,
+    /// The least size that sorting may reach, if it is worth a try at all.
+    pub least_sorted: Option<usize>,
 }
 
 impl Passage {
     fn of(stretch: Stretch) -> Self {
-        Self { range: stretch.range.clone(), stretches: vec![stretch], is_worth_sorting: false }
+        Self { range: stretch.range.clone(), stretches: vec![stretch], least_sorted: None }
     }
 }
 
