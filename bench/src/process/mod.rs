@@ -59,11 +59,15 @@ impl Runner {
     fn round_trip(&self, program: &Program) -> Result<(u64, [Cost; 2])> {
         let [original, packed, back] = ["original", "packed", "back"].map(|at| self.dir.join(at));
         let compress = self.run(program, &program.lines[0], &original, &packed)?;
-        let from = if program.is_yardstick { &original } else { &packed };
-        let decompress = self.run(program, &program.lines[1], from, &back)?;
-        let is_same = || Command::new("cmp").arg("-s").arg(&original).arg(&back).status();
-        ensure!(program.is_yardstick || is_same()?.success(), "it did not give the original back");
         let size = packed.metadata()?.len();
+        // A second copy would need more fresh memory than anyone's decompressing, and flatter them.
+        if program.is_yardstick {
+            fs::remove_file(packed)?;
+            return Ok((size, [compress; 2]));
+        }
+        let decompress = self.run(program, &program.lines[1], &packed, &back)?;
+        let is_same = || Command::new("cmp").arg("-s").arg(&original).arg(&back).status();
+        ensure!(is_same()?.success(), "it did not give the original back");
         fs::remove_file(packed)?;
         fs::remove_file(back)?;
         Ok((size, [compress, decompress]))

@@ -10,7 +10,7 @@ pub struct Program {
     pub lines: [String; 2],
     /// The value of `HUFF_KERNEL`.
     pub kernel: Option<&'static str>,
-    /// Whether it is only a yardstick, which reads the original in both directions.
+    /// Whether it is only a yardstick, whose one time counts for both directions.
     pub is_yardstick: bool,
 }
 
