@@ -18,7 +18,7 @@ impl Encoder {
     pub fn encode(&mut self, bytes: &[u8], out: &mut Buffer) {
         debug_assert!((1..=BLOCK).contains(&bytes.len()));
         let start = out.len();
-        for passage in self.0.plan(bytes) {
+        for passage in self.0.plan(bytes, out) {
             let (first, whole) = (out.len(), &bytes[passage.range]);
             for stretch in &passage.stretches {
                 put_block(stretch.range.len(), out, |out| self.0.encode(bytes, stretch, out));

@@ -1,5 +1,7 @@
 //! The inputs on which sorting by context is known to be slow, because their contexts agree for long.
 
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+
 /// Each input's name and bytes. The periods are stretches of `prose`, and all are as long as it.
 pub fn worst_cases(prose: &[u8]) -> Vec<(String, Vec<u8>)> {
     let len = prose.len();
@@ -21,6 +23,12 @@ pub fn worst_cases(prose: &[u8]) -> Vec<(String, Vec<u8>)> {
     cases.push(("Fibonacci string of two phrases".to_owned(), lines));
     let thue_morse = (0..len).map(|at| b'a' + (at.count_ones() % 2) as u8).collect();
     cases.push(("Thue-Morse string".to_owned(), thue_morse));
+    // Noise makes the sorter turn to prefix doubling, for which such a string is the worst case.
+    let mut mixed = fibonacci(b"ab", b"ac", len);
+    for (at, byte) in mixed.iter_mut().enumerate().filter(|(at, _)| at % 3000 > 1600) {
+        *byte = BuildHasherDefault::<DefaultHasher>::default().hash_one(at) as u8;
+    }
+    cases.push(("Fibonacci string and noise".to_owned(), mixed));
     cases
 }
 

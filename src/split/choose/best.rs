@@ -14,13 +14,18 @@ const SMALL_INPUT: usize = 128 << 10;
 
 impl Encoder {
     /// Joins the neighbouring stretches that may gain by sorting, since it gains more on more.
-    pub(super) fn plan_best(&mut self, input: &[u8], stretches: Vec<Stretch>) -> Vec<Passage> {
+    pub(super) fn plan_best(
+        &mut self,
+        input: &[u8],
+        stretches: Vec<Stretch>,
+        out: &mut Buffer,
+    ) -> Vec<Passage> {
         let mut passages: Vec<Passage> = Vec::new();
         for mut stretch in stretches {
             let bytes = &input[stretch.range.clone()];
             let (least_sorted, level) = match input.len() {
                 ..=SMALL_INPUT => (Some(0), Level::Best),
-                _ => self.prospects(bytes, stretch.kind),
+                _ => self.prospects(bytes, stretch.kind, out),
             };
             stretch.level = level;
             match (passages.last_mut(), least_sorted) {
@@ -36,7 +41,7 @@ impl Encoder {
 
     /// The least size that sorting may reach, if that beats the default level, and how much its
     /// rivals deserve.
-    fn prospects(&mut self, bytes: &[u8], kind: Kind) -> (Option<usize>, Level) {
+    fn prospects(&mut self, bytes: &[u8], kind: Kind, out: &mut Buffer) -> (Option<usize>, Level) {
         // Text nearly always repeats itself, and no other split comes near.
         if kind == Kind::Text {
             return (Some(0), Level::Fast);
@@ -45,19 +50,19 @@ impl Encoder {
         if bytes.len() < 2 * PIECES * piece {
             return (Some(0), Level::Fast);
         }
-        let mut out = std::mem::take(&mut self.trial);
-        out.clear();
-        let split = self.encode_fast(bytes, kind, &mut out);
-        let fast = out.len().min(bytes.len());
+        let start = out.len();
+        let split = self.encode_fast(bytes, kind, out);
+        let fast = (out.len() - start).min(bytes.len());
         let slots = bytes.chunks(bytes.len().div_ceil(PIECES));
         let sample = slots
             .map(|slot| &slot[(slot.len() - piece) / 2..][..piece])
             .collect::<Vec<_>>()
             .concat();
-        out.clear();
-        self.encode_sorted(&sample, &mut out);
-        let sorted = (out.len() as u64 * bytes.len() as u64 / sample.len() as u64) as usize;
-        self.trial = out;
+        out.truncate(start);
+        self.encode_sorted(&sample, out);
+        let sorted =
+            ((out.len() - start) as u64 * bytes.len() as u64 / sample.len() as u64) as usize;
+        out.truncate(start);
         // Numbers that depend on their neighbours sort better in a whole block than in a sample.
         // Up to a quarter of them recur by chance, which gains no more than that.
         let (sure, mut least, chance) = match split {
@@ -74,9 +79,14 @@ impl Encoder {
 
     /// Appends the payload for `bytes` sorted, or stored if that is shorter.
     pub fn encode_sorted(&mut self, bytes: &[u8], out: &mut Buffer) -> Split {
-        let Self { sorter, cutter, streams, scratch, .. } = self;
+        let Self { cutter, streams, scratch, .. } = self;
         let start = out.len();
-        sorter.encode(bytes, &mut Writer { cutter, streams, grain: Grain::EVEN }, scratch, out);
+        format::sorted::encode(
+            bytes,
+            &mut Writer { cutter, streams, grain: Grain::EVEN },
+            scratch,
+            out,
+        );
         super::store_unless_shorter(bytes, start, Split::Sorted, out)
     }
 

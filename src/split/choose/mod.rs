@@ -36,10 +36,7 @@ pub struct Encoder {
     streams: stream::Encoder,
     cutter: Cutter,
     records: records::Encoder,
-    sorter: format::sorted::Sorter,
     scratch: Scratch,
-    /// For payloads of which only the size matters.
-    trial: Buffer,
 }
 
 impl Encoder {
@@ -49,18 +46,16 @@ impl Encoder {
             streams: stream::Encoder::new(kernel),
             cutter: Cutter::default(),
             records: records::Encoder::default(),
-            sorter: Default::default(),
             scratch: Scratch::default(),
-            trial: Buffer::default(),
         }
     }
 
-    /// Cuts `bytes` where the kind of data changes.
-    pub fn plan(&mut self, bytes: &[u8]) -> Vec<Passage> {
+    /// Cuts `bytes` where the kind of data changes. Trials are written past the end of `out`.
+    pub fn plan(&mut self, bytes: &[u8], out: &mut Buffer) -> Vec<Passage> {
         let stretches = plan::plan(self.streams.kernel(), bytes);
         match self.level {
             Level::Fast => stretches.into_iter().map(Passage::of).collect(),
-            Level::Best => self.plan_best(bytes, stretches),
+            Level::Best => self.plan_best(bytes, stretches, out),
         }
     }
 

@@ -13,7 +13,6 @@ pub struct Decoder {
     streams: stream::Decoder,
     contexts: contexts::Decoder,
     records: records::Decoder,
-    sorter: sorted::Sorter,
     scratch: Scratch,
 }
 
@@ -23,14 +22,13 @@ impl Decoder {
             streams: stream::Decoder::new(kernel, reference),
             contexts: contexts::Decoder::default(),
             records: records::Decoder::default(),
-            sorter: sorted::Sorter::default(),
             scratch: Scratch::default(),
         }
     }
 
     /// Fills `out` from `payload`, which must be used up exactly.
     pub fn decode(&mut self, split: Split, mut payload: &[u8], out: &mut [u8]) -> Result<(), Flaw> {
-        let Self { streams, contexts, records, sorter, scratch } = self;
+        let Self { streams, contexts, records, scratch } = self;
         let input = &mut payload;
         streams.allows_sparse = split as u8 > Split::Contexts as u8;
         match split {
@@ -38,7 +36,7 @@ impl Decoder {
             Split::Segments | Split::Sparse => segments::decode(input, streams, out)?,
             Split::Planes => planes::decode(input, streams, scratch, out)?,
             Split::Records => records.decode(input, streams, scratch, out)?,
-            Split::Sorted => sorter.decode(input, streams, scratch, out)?,
+            Split::Sorted => sorted::decode(input, streams, scratch, out)?,
             Split::Contexts => contexts.decode(input, streams, scratch, out)?,
             Split::Base => unreachable!("these blocks go to `base::Decoder`"),
         }

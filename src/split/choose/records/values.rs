@@ -102,6 +102,7 @@ impl Ranker {
         limit: usize,
     ) -> Option<Table> {
         self.start(limit);
+        self.serials.reserve_exact(column.len());
         let add = |words: &[_]| self.add(words.iter().map(|&word| u64::from_le_bytes(word)), limit);
         read_words(kernel, column, add).then_some(())?;
         let key = order(&self.values, column.width());

@@ -38,8 +38,8 @@ impl Heat {
     }
 }
 
-/// Appends a dealt list for `bytes`, which must be whole hands. `piles` is working memory.
-pub fn encode(bytes: &[u8], piles: &mut Vec<Hand>, writer: &mut Writer, out: &mut Buffer) {
+/// Appends a dealt list for `bytes`, which must be whole hands. `piles` is as much working memory.
+pub fn encode(bytes: &[u8], piles: &mut [u8], writer: &mut Writer, out: &mut Buffer) {
     let (hands, mut heat) = (bytes.as_chunks::<HAND>().0, Heat::default());
     let mut counts = vec![[0; 256]; LEVELS];
     let mut levels = vec![0; hands.len()];
@@ -57,7 +57,7 @@ pub fn encode(bytes: &[u8], piles: &mut Vec<Hand>, writer: &mut Writer, out: &mu
         cursors.push(total);
         total += len;
     }
-    piles.resize(hands.len(), [0; HAND]);
+    let piles = piles.as_chunks_mut().0;
     for (&hand, level) in hands.iter().zip(levels) {
         let cursor = &mut cursors[pile_of[usize::from(level)]];
         piles[*cursor] = hand;
@@ -98,7 +98,7 @@ fn share_piles(counts: &[Counts], writer: &Writer) -> Vec<(usize, usize)> {
 pub fn decode(
     input: &mut &[u8],
     streams: &mut stream::Decoder,
-    piles: &mut Vec<Hand>,
+    piles: &mut [u8],
     out: &mut [u8],
 ) -> Result<(), Flaw> {
     let hands = out.as_chunks_mut::<HAND>().0;
@@ -106,8 +106,7 @@ pub fn decode(
     if firsts >> LEVELS != 0 {
         return Err(Flaw::Piles);
     }
-    piles.resize(piles.len().max(hands.len()), [0; HAND]);
-    let piles = &mut piles[..hands.len()];
+    let piles: &mut [Hand] = &mut piles.as_chunks_mut().0[..hands.len()];
     let (mut pile_of, mut bounds) = ([0; LEVELS], [0; LEVELS + 1]);
     let count = firsts.count_ones() as usize;
     for (pile, first) in (0..LEVELS).filter(|level| firsts >> level & 1 == 1).enumerate() {

@@ -1,4 +1,4 @@
-//! Sorts the suffixes of a string in linear time, by induction (SA-IS, of Nong, Zhang and Chan).
+//! Sorts the suffixes of a string by induction (SA-IS, of Nong, Zhang and Chan).
 //!
 //! A suffix *falls* if it is greater than the one after it, and otherwise it *rises*. The last one
 //! falls. A *valley* is a rising suffix after a falling one. Once the valleys are in order, one pass
@@ -7,11 +7,14 @@
 //!
 //! The same two passes, started from valleys in any order, sort the pieces from one valley to the
 //! next. The pieces' ranks make a string of at most half the length, whose order is the valleys'.
+//! That string is sorted in the same way, or by [`doubling`] if most pieces are rare.
 //!
 //! Each pass has a queue with only the suffixes that it must visit, so no step branches on the data.
 
+use super::doubling;
+
 /// The top bit of a queue's entry says that its piece differs from that of the entry before.
-const NEW: u32 = 1 << 31;
+const NEW: u32 = doubling::LAST;
 
 // The four shapes of a suffix: bit 1 is set if it rises, and bit 0 if the one before it does.
 const FALLING: usize = 0;
@@ -38,12 +41,12 @@ type Bucket = [u32; 6];
 /// they are the next rank for a falling suffix, and that after the next for a rising one.
 const MARKS: usize = 4;
 
-/// The words of working memory that sorting `len` bytes can take. Most texts touch a quarter.
+/// The words of working memory that sorting `len` bytes can take. Most texts touch a third.
 ///
 /// Each level of the recursion has at most half the symbols of the one above. It holds a bucket
-/// for each, and four lists with a word for each valley.
+/// for at most half of them, and three lists with a word for each valley. Doubling takes six.
 pub fn room(len: usize) -> usize {
-    10 * len + 7 * 256
+    6 * len + 7 * 256
 }
 
 /// Calls `place` with the rank and the start of each suffix of `text`, in no particular order, and
@@ -91,55 +94,38 @@ fn sort_valleys<T: Symbol>(
     valleys: &mut [u32],
     room: &mut [u32],
 ) {
-    /// Marks a piece that occurs once. It is in its place, and ends every comparison that gets to it.
-    const UNIQUE: u32 = NEW;
-    let (lists, room) = room.split_at_mut(3 * valleys.len() + 1);
-    let (starts, lists) = lists.split_at_mut(valleys.len());
-    let (shorter, spare) = lists.split_at_mut(valleys.len());
     sort_pieces(text, buckets, valleys, &mut room[..text.len()]);
-    let (pieces, names) = room.split_at_mut(valleys.len());
-    // Two valleys are at least two apart, so half of a start serves as its index.
-    let (mut name, mut is_first) = (0, NEW);
-    for &entry in &*pieces {
-        let is_last = entry & NEW;
-        names[(entry & !NEW) as usize / 2] = name | is_first & is_last;
-        (name, is_first) = (name + is_last / NEW, is_last);
+    let (order, room) = room.split_at_mut(valleys.len());
+    // From here on a valley goes by its index. Two are at least two apart, so halves of starts differ.
+    for (&start, index) in valleys.iter().zip(0..) {
+        room[start as usize / 2] = index;
     }
-    // The shorter string needs no unique piece after another, and so needs fewer names as well.
-    let (mut len, mut follows_unique, renamed) = (0, UNIQUE, &mut spare[..name as usize]);
-    for &start in &*valleys {
-        let name = names[start as usize / 2];
-        let is_needed = name & follows_unique == 0;
-        (starts[len], shorter[len]) = (start, name & !UNIQUE);
-        renamed[(name & !UNIQUE) as usize] = u32::from(is_needed);
-        (len, follows_unique) = (len + usize::from(is_needed), name & UNIQUE);
+    let (mut alphabet, mut alike, mut crowded) = (0, 0, 0);
+    for entry in &mut *order {
+        alphabet += (*entry / NEW) as usize;
+        alike = std::hint::select_unpredictable(*entry & NEW == 0, alike + 1, 0);
+        crowded += usize::from(alike > 64);
+        *entry = room[(*entry & !NEW) as usize / 2] | *entry & NEW;
     }
-    // The places of the needed pieces are marked, and wait for their order.
-    let mut name = 0;
-    for (valley, &entry) in valleys.iter_mut().zip(&*pieces) {
-        *valley = (entry & !NEW) | (renamed[name] * NEW);
-        name += (entry / NEW) as usize;
+    // Doubling is quicker where pieces are rare, but a crowd of equal ones can take it many rounds.
+    if alphabet > valleys.len() / 4 && crowded < valleys.len() / 2 {
+        doubling::sort(order, room);
+    } else {
+        let (names, room) = room.split_at_mut(valleys.len());
+        let mut name = 0;
+        for entry in &*order {
+            names[(entry & !NEW) as usize] = name;
+            name += entry / NEW;
+        }
+        sort_names(names, alphabet, order, room);
     }
-    let mut alphabet = 0;
-    for is_needed in &mut *renamed {
-        (*is_needed, alphabet) = (alphabet, alphabet + *is_needed);
-    }
-    let shorter = &mut shorter[..len];
-    shorter.iter_mut().for_each(|name| *name = renamed[*name as usize]);
-
-    let order = spare;
-    sort_names(shorter, alphabet as usize, starts, order, room);
-    let mut next = 0;
-    for valley in valleys {
-        let waits = *valley & NEW != 0;
-        *valley = std::hint::select_unpredictable(waits, order[next], *valley);
-        next += usize::from(waits);
-    }
+    order.iter_mut().for_each(|entry| *entry = valleys[*entry as usize]);
+    valleys.copy_from_slice(order);
 }
 
-/// Writes the `starts` to `order`, in the order of the suffixes of `names`.
-fn sort_names(names: &[u32], alphabet: usize, starts: &[u32], order: &mut [u32], room: &mut [u32]) {
-    sort(names, alphabet, room, |rank, index, _| order[rank] = starts[index]);
+/// Fills `order` with the starts of the suffixes of `names`.
+fn sort_names(names: &[u32], alphabet: usize, order: &mut [u32], room: &mut [u32]) {
+    sort(names, alphabet, room, |rank, start, _| order[rank] = start as u32);
 }
 
 /// Turns the counts into places, and returns the length of the upward queue. That has each bucket's
@@ -300,7 +286,28 @@ mod tests {
         }
     }
 
+    /// Every second byte is a valley, and the pieces are as varied as each way of sorting allows.
+    #[test]
+    fn the_room_suffices_for_the_most_valleys() {
+        for symbols in [1, 2, 5, 9, 12, 15, 40, 128] {
+            let noise = |at: u32| (at.pow(2).wrapping_mul(0x9e37_79b9) >> 16) % symbols;
+            check(&Vec::from_iter((0..20_000).map(|at| (noise(at) + at % 2 * 128) as u8)));
+        }
+    }
+
     proptest! {
+        #[test]
+        fn noise_with_long_repeats(
+            noise in prop::collection::vec(any::<u8>(), 300),
+            copies in prop::collection::vec((0..300usize, 1..200usize), 0..6),
+        ) {
+            let mut text = noise;
+            for (start, len) in copies {
+                (start..start + len).for_each(|at| text.push(text[at]));
+            }
+            check(&text);
+        }
+
         #[test]
         fn repeats_of_a_few_words(
             words in prop::collection::vec(prop::collection::vec(250..=255u8, 1..20), 4),

@@ -7,16 +7,12 @@ use super::suffixes;
 pub const CHAIN: usize = 32 << 10;
 const MAX_CHAINS: usize = crate::frame::BLOCK / CHAIN;
 /// The links that [`Links::add_run`] writes without asking how many are needed.
-const BURST: usize = 8;
+pub const BURST: usize = 8;
 
 /// Fills `rows`, and returns the rows of the suffixes that start at the multiples of [`CHAIN`].
-/// The first suffix gets the last byte.
-pub fn sort(bytes: &[u8], room: &mut Vec<u32>, rows: &mut [u8]) -> Vec<usize> {
+/// The first suffix gets the last byte. `room` needs [`suffixes::room`].
+pub fn sort(bytes: &[u8], room: &mut [u32], rows: &mut [u8]) -> Vec<usize> {
     let mut anchors = vec![0; bytes.len().div_ceil(CHAIN)];
-    if room.len() < suffixes::room(bytes.len()) {
-        // Unlike `resize`, this takes no pages before they are touched.
-        *room = vec![0; suffixes::room(bytes.len().next_power_of_two())];
-    }
     suffixes::sort(
         bytes,
         256,
@@ -41,9 +37,8 @@ pub struct Links<'a> {
 }
 
 impl<'a> Links<'a> {
-    /// Makes room for `rows` rows.
-    pub fn new(rows: usize, room: &'a mut Vec<u32>) -> Self {
-        room.resize(room.len().max(rows + BURST), 0);
+    /// `room` needs a word for each row, and a [`BURST`] more.
+    pub fn new(room: &'a mut [u32]) -> Self {
         Self { links: room, len: 0, counts: [0; 256] }
     }
 
