@@ -20,7 +20,28 @@ kernel!(
     }
 );
 
+kernel!(
+    #[inline(always)]
+    fn weave(cpu: Avx2, vectors: [u8x32<Avx2>; 4]) -> [u8x32<Avx2>; 4] {
+        let [a, b, c, d] = vectors;
+        let (a, b, c, d): (__m256i, __m256i, __m256i, __m256i) = (a.into(), b.into(), c.into(), d.into());
+        let (low, high) = (_mm256_unpacklo_epi8(a, b), _mm256_unpackhi_epi8(a, b));
+        let (next_low, next_high) = (_mm256_unpacklo_epi8(c, d), _mm256_unpackhi_epi8(c, d));
+        [
+            _mm256_unpacklo_epi16(low, next_low).simd_into(cpu),
+            _mm256_unpackhi_epi16(low, next_low).simd_into(cpu),
+            _mm256_unpacklo_epi16(high, next_high).simd_into(cpu),
+            _mm256_unpackhi_epi16(high, next_high).simd_into(cpu),
+        ]
+    }
+);
+
 impl Shuffles for Avx2 {
+    #[inline(always)]
+    fn weave(self, vectors: [u8x32<Self>; 4]) -> [u8x32<Self>; 4] {
+        weave(self, vectors)
+    }
+
     #[inline(always)]
     fn join_fours(self, fields: u8x32<Self>, width: u32) -> u32x8<Self> {
         join_fours(self, fields, width)

@@ -31,6 +31,18 @@ kernel!(
 
 impl Shuffles for Neon {
     #[inline(always)]
+    fn weave(self, vectors: [u8x32<Self>; 4]) -> [u8x32<Self>; 4] {
+        let weave_half = |[a, b, c, d]: [u8x16<Self>; 4]| {
+            let (even, odd) = (a.interleave(c), b.interleave(d));
+            let (low, high) = (even.0.interleave(odd.0), even.1.interleave(odd.1));
+            [low.0, low.1, high.0, high.1]
+        };
+        let first = weave_half(vectors.map(|vector| vector.split().0));
+        let second = weave_half(vectors.map(|vector| vector.split().1));
+        std::array::from_fn(|k| first[k].combine(second[k]))
+    }
+
+    #[inline(always)]
     fn shuffle(self, halves: u8x32<Self>, indices: u8x32<Self>) -> u8x32<Self> {
         let (halves, indices) = (halves.split(), indices.split());
         look_up(self, &[halves.0], indices.0).combine(look_up(self, &[halves.1], indices.1))

@@ -16,6 +16,17 @@ pub unsafe fn at<const N: usize>(bytes: &[u8], start: usize) -> &[u8; N] {
     unsafe { &*bytes.as_ptr().add(start).cast() }
 }
 
+/// The bytes from `start` on.
+///
+/// # Safety
+/// `start` must not exceed `bytes.len()`.
+#[inline(always)]
+pub unsafe fn from(bytes: &[u8], start: usize) -> &[u8] {
+    debug_assert!(start <= bytes.len());
+    // SAFETY: in range by the caller's promise.
+    unsafe { bytes.get_unchecked(start..) }
+}
+
 /// The `N` bytes at `start`, to write to.
 ///
 /// # Safety

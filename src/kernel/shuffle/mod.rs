@@ -2,6 +2,7 @@
 //! such halves at a time, and each processor supplies only what [`Shuffles`] lists.
 #![allow(unsafe_code)]
 
+mod merge;
 mod tables;
 
 use super::base::{self, Needle};
@@ -13,7 +14,8 @@ use super::{
     vector::{Vectors, transpose},
 };
 use fearless_simd::{prelude::*, u8x16, u8x32, u16x8, u16x16, u32x8, u64x4};
-use tables::{FIELD_CONTROLS, MERGE, SORT_HIGH, SORT_LOW};
+use merge::merge;
+use tables::{FIELD_CONTROLS, SORT_HIGH, SORT_LOW};
 
 /// The operations that differ between AVX2 and NEON.
 pub trait Shuffles: Simd {
@@ -26,6 +28,10 @@ pub trait Shuffles: Simd {
         table: &[u8x16<Self>; ROWS],
         indices: u8x32<Self>,
     ) -> u8x32<Self>;
+
+    /// Takes a byte from each of the `vectors` in turn. The first halves fill the first halves of
+    /// the result, and the second the second.
+    fn weave(self, vectors: [u8x32<Self>; 4]) -> [u8x32<Self>; 4];
 
     /// Joins each four `fields` of `width` bits into one number, with the first in its low bits.
     #[inline(always)]
@@ -74,10 +80,11 @@ fn translate<const ROWS: usize, S: Shuffles>(
 
 /// The lanes of `ranks` whose bit is set, in order, and then the others in reverse.
 #[inline(always)]
-fn sort<S: Simd>(cpu: S, ranks: u8x16<S>, [low, high]: [u8; 2]) -> u8x16<S> {
-    let start = 32 * usize::from(high) + 8 - low.count_ones() as usize;
+fn sort<S: Simd>(cpu: S, ranks: u8x16<S>, bits: &[u8; 2]) -> u8x16<S> {
+    let (low, high) = (usize::from(bits[0]), usize::from(bits[1]));
+    let start = 32 * high + 8 - low.count_ones() as usize;
     let in_gap = u8x16::from_slice(cpu, &SORT_HIGH.0.as_flattened()[start..][..16]);
-    ranks.swizzle_dyn(load(cpu, &SORT_LOW.0[usize::from(low)]) | in_gap)
+    ranks.swizzle_dyn(load(cpu, &SORT_LOW.0[low]) | in_gap)
 }
 
 #[inline(always)]
@@ -103,8 +110,9 @@ fn partition<const KEEP_LEFT: bool, S: Shuffles>(
     let mut rights = 0;
     for (index, mask) in masks.iter().enumerate() {
         ahead.fetch(index);
-        for (k, &bits) in mask.as_chunks().0.iter().enumerate() {
+        for (k, bits) in mask.as_chunks().0.iter().enumerate() {
             let start = index * GROUP + 16 * k;
+            let ones = u16::from_le_bytes(*bits).count_ones() as usize;
             // SAFETY: `rights <= start`, and both slices were cut to hold the group at `index`.
             unsafe {
                 let sorted = sort(cpu, load(cpu, at(ranks, start)), bits);
@@ -114,7 +122,7 @@ fn partition<const KEEP_LEFT: bool, S: Shuffles>(
                 }
                 sorted.store_array(at_mut(right, rights));
             }
-            rights += u16::from_le_bytes(bits).count_ones() as usize;
+            rights += ones;
         }
     }
     rights
@@ -137,10 +145,10 @@ fn select<S: Simd>(cpu: S, bytes: &[Group], masks: &[Mask], out: &mut [u8]) -> u
         if u64::from_le_bytes(*mask) == 0 {
             continue;
         }
-        for (bytes, &bits) in group.as_chunks().0.iter().zip(mask.as_chunks().0) {
+        for (bytes, bits) in group.as_chunks().0.iter().zip(mask.as_chunks().0) {
             // SAFETY: `len` is not past the start of these bytes, and `out` was cut to hold them.
             sort(cpu, load(cpu, bytes), bits).store_array(unsafe { at_mut(out, len) });
-            len += u16::from_le_bytes(bits).count_ones() as usize;
+            len += u16::from_le_bytes(*bits).count_ones() as usize;
         }
     }
     len
@@ -170,49 +178,6 @@ fn pack<S: Shuffles>(cpu: S, ranks: &[Group], first: u8, width: u32, out: &mut [
         unsafe {
             low.store_array(at_mut(out, 2 * index * half_len));
             high.store_array(at_mut(out, (2 * index + 1) * half_len));
-        }
-    }
-}
-
-#[inline(always)]
-fn merge<const LEAF: bool, S: Shuffles>(
-    cpu: S,
-    masks: &[Mask],
-    leaf: u8,
-    left: &[u8],
-    right: &[u8],
-    out: &mut [Group],
-    ahead: Lines,
-) {
-    let len = out.len() * GROUP;
-    assert!(masks.len() >= out.len() && right.len() >= len && (LEAF || left.len() >= len));
-    let [by_low, by_high] = &MERGE.0;
-    let mut rights = 0;
-    for (index, (out, mask)) in out.iter_mut().zip(masks).enumerate() {
-        ahead.fetch(index);
-        for (pair, (out, mask)) in
-            out.as_chunks_mut().0.iter_mut().zip(mask.as_chunks::<4>().0).enumerate()
-        {
-            let start = index * GROUP + pair * 32;
-            let [a, b, c, d] = mask.map(usize::from);
-            let control = load_halves(cpu, &by_low[a], &by_low[c])
-                + load_halves(cpu, &by_high[b], &by_high[d]);
-            let bits = u32::from_le_bytes(*mask);
-            let middle = rights + (bits & 0xffff).count_ones() as usize;
-            // SAFETY: no cursor is past the start of the half that it fills, and each side that
-            // is read was checked to be as long as `out`.
-            let merged = unsafe {
-                let right = load_halves(cpu, at(right, rights), at(right, middle));
-                if LEAF {
-                    cpu.shuffle(right ^ leaf, control) ^ leaf
-                } else {
-                    let left =
-                        load_halves(cpu, at(left, start - rights), at(left, start + 16 - middle));
-                    cpu.shuffle(right, control) | cpu.shuffle(left, !control)
-                }
-            };
-            merged.store_array(out);
-            rights += bits.count_ones() as usize;
         }
     }
 }

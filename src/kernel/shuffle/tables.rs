@@ -5,26 +5,6 @@
 #[repr(align(64))]
 pub struct Aligned<T>(pub T);
 
-/// `MERGE[0][low] + MERGE[1][high]` holds, for a one bit, the index of the next right symbol, and
-/// for a zero bit the complement of the index of the next left symbol. The control thus serves the
-/// right side as it is and the left side inverted: the other side's lanes shuffle to zero.
-///
-/// Either kind of entry in the upper half rises by the number of ones in `low`.
-pub static MERGE: Aligned<[[[u8; 16]; 256]; 2]> = {
-    let mut tables = [[[0; 16]; 256]; 2];
-    let mut index = 0;
-    while index < 256 * 8 {
-        let (mask, k) = (index / 8, index % 8);
-        let rights = (mask & ((1 << k) - 1) as usize).count_ones() as u8;
-        let (lefts, is_right) = (k as u8 - rights, mask >> k & 1 == 1);
-        tables[0][mask][k] = if is_right { rights } else { !lefts };
-        tables[0][mask][8 + k] = mask.count_ones() as u8;
-        tables[1][mask][8 + k] = if is_right { rights } else { !(8 + lefts) };
-        index += 1;
-    }
-    Aligned(tables)
-};
-
 /// Sorts the eight lanes from `BASE` on by their mask. The ones go up from byte `BASE` of the
 /// entry, and the zeros down from byte 15. The other bytes are 0.
 const fn sorting<const N: usize, const BASE: usize>() -> Aligned<[[u8; N]; 256]> {
