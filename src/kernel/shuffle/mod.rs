@@ -81,10 +81,8 @@ fn translate<const ROWS: usize, S: Shuffles>(
 /// The lanes of `ranks` whose bit is set, in order, and then the others in reverse.
 #[inline(always)]
 fn sort<S: Simd>(cpu: S, ranks: u8x16<S>, bits: &[u8; 2]) -> u8x16<S> {
-    let (low, high) = (usize::from(bits[0]), usize::from(bits[1]));
-    let start = 32 * high + 8 - low.count_ones() as usize;
-    let in_gap = u8x16::from_slice(cpu, &SORT_HIGH.0.as_flattened()[start..][..16]);
-    ranks.swizzle_dyn(load(cpu, &SORT_LOW.0[low]) | in_gap)
+    let ranks = ranks.swizzle_dyn(load(cpu, &SORT_HIGH.0[usize::from(bits[1])]));
+    ranks.swizzle_dyn(load(cpu, &SORT_LOW.0[usize::from(bits[0])]))
 }
 
 #[inline(always)]
@@ -110,20 +108,24 @@ fn partition<const KEEP_LEFT: bool, S: Shuffles>(
     let mut rights = 0;
     for (index, mask) in masks.iter().enumerate() {
         ahead.fetch(index);
+        let (start, mut sorted, mut ends) = (index * GROUP, [reverse; 4], [rights; 5]);
         for (k, bits) in mask.as_chunks().0.iter().enumerate() {
-            let start = index * GROUP + 16 * k;
-            let ones = u16::from_le_bytes(*bits).count_ones() as usize;
-            // SAFETY: `rights <= start`, and both slices were cut to hold the group at `index`.
-            unsafe {
-                let sorted = sort(cpu, load(cpu, at(ranks, start)), bits);
-                if KEEP_LEFT {
-                    // This lands on or before the ranks just loaded, never on those still to come.
-                    sorted.swizzle_dyn(reverse).store_array(at_mut(ranks, start - rights));
-                }
-                sorted.store_array(at_mut(right, rights));
-            }
-            rights += ones;
+            // SAFETY: `masks` was cut to one for each group of `ranks`.
+            sorted[k] = sort(cpu, load(cpu, unsafe { at(ranks, start + 16 * k) }), bits);
+            ends[k + 1] = ends[k] + u16::from_le_bytes(*bits).count_ones() as usize;
         }
+        // SAFETY: `ends[k] <= start + 16 * k`, and both slices hold the group at `index`.
+        unsafe {
+            // One side after the other, because stores in a row to one cache line are cheaper.
+            for k in 0..4 {
+                sorted[k].store_array(at_mut(right, ends[k]));
+            }
+            for k in (0..4).filter(|_| KEEP_LEFT) {
+                // This lands on or before the ranks just loaded, never on those still to come.
+                sorted[k].swizzle_dyn(reverse).store_array(at_mut(ranks, start + 16 * k - ends[k]));
+            }
+        }
+        rights = ends[4];
     }
     rights
 }

@@ -5,25 +5,27 @@
 #[repr(align(64))]
 pub struct Aligned<T>(pub T);
 
-/// Sorts the eight lanes from `BASE` on by their mask. The ones go up from byte `BASE` of the
-/// entry, and the zeros down from byte 15. The other bytes are 0.
-const fn sorting<const N: usize, const BASE: usize>() -> Aligned<[[u8; N]; 256]> {
-    let mut table = [[0; N]; 256];
+/// Sorts the eight lanes from `base` on by their mask. The ones go up from lane `base`, and the
+/// zeros down from lane 15. The other eight lanes fill what is left, in their order.
+const fn sorting(base: usize) -> Aligned<[[u8; 16]; 256]> {
+    let mut table = [[0; 16]; 256];
     let mut index = 0;
     while index < 256 * 8 {
         let (mask, k) = (index / 8, index % 8);
         let ones = (mask & ((1 << k) - 1) as usize).count_ones() as usize;
-        let place = if mask >> k & 1 == 1 { BASE + ones } else { 15 - (k - ones) };
-        table[mask][place] = (BASE + k) as u8;
+        let place = if mask >> k & 1 == 1 { base + ones } else { 15 - (k - ones) };
+        table[mask][place] = (base + k) as u8;
+        let others = if base == 0 { mask.count_ones() as usize } else { 0 };
+        table[mask][others + k] = (8 - base + k) as u8;
         index += 1;
     }
     Aligned(table)
 }
 
-/// For the low byte of a mask. It leaves a gap of eight lanes between its ones and its zeros.
-pub static SORT_LOW: Aligned<[[u8; 16]; 256]> = sorting::<16, 0>();
-/// For the high byte. Read from byte `8 - n` on, it fills the gap after `n` ones.
-pub static SORT_HIGH: Aligned<[[u8; 32]; 256]> = sorting::<32, 8>();
+/// For the high byte of a mask, which sorts the upper half in its place.
+pub static SORT_HIGH: Aligned<[[u8; 16]; 256]> = sorting(8);
+/// For the low byte, which then puts the lower half's ones before that and its zeros after it.
+pub static SORT_LOW: Aligned<[[u8; 16]; 256]> = sorting(0);
 
 /// How sixteen fields of one width move between packed bits and bytes.
 pub struct FieldControls {
