@@ -24,7 +24,8 @@ kernel!(
     #[inline(always)]
     fn weave(cpu: Avx2, vectors: [u8x32<Avx2>; 4]) -> [u8x32<Avx2>; 4] {
         let [a, b, c, d] = vectors;
-        let (a, b, c, d): (__m256i, __m256i, __m256i, __m256i) = (a.into(), b.into(), c.into(), d.into());
+        let (a, b, c, d): (__m256i, __m256i, __m256i, __m256i) =
+            (a.into(), b.into(), c.into(), d.into());
         let (low, high) = (_mm256_unpacklo_epi8(a, b), _mm256_unpackhi_epi8(a, b));
         let (next_low, next_high) = (_mm256_unpacklo_epi8(c, d), _mm256_unpackhi_epi8(c, d));
         [

@@ -38,7 +38,6 @@ impl Cutter {
         out: &mut Buffer,
     ) -> bool {
         let mut any_sparse = false;
-        self.segments.clear();
         for window in bytes.chunks(WINDOW) {
             streams.ahead = Ahead::after(window);
             any_sparse |= self.encode_window(window, grain, streams, out);
@@ -55,7 +54,10 @@ impl Cutter {
         out: &mut Buffer,
     ) -> bool {
         let kernel = streams.kernel();
-        if !(self.may_sample(bytes, grain) && self.cut_by_sample(kernel, bytes, grain)) {
+        if !(grain.manner.is_hasty
+            && bytes.len() >= LONG
+            && self.cut_by_sample(kernel, bytes, grain))
+        {
             self.cut(kernel, bytes, grain);
         }
         let mut any_sparse = false;
@@ -87,7 +89,6 @@ impl Cutter {
         out: &mut Buffer,
     ) {
         let grain = Grain { least_gain: 6 * grain.least_gain, ..grain };
-        self.segments.clear();
         for window in plane.chunks(WINDOW) {
             if grain.least_gain > 0 && is_noise(streams.kernel(), window, grain) {
                 put_varint(out, window.len());
@@ -98,27 +99,23 @@ impl Cutter {
         }
     }
 
-    /// Whether a sample is worth a try. It is not after a window that needed short segments.
-    fn may_sample(&self, bytes: &[u8], grain: Grain) -> bool {
-        let is_long =
-            |segment: &Segment| sample::suffices(segment.len / sample::SHARE, segment.profile);
-        grain.manner.is_hasty && bytes.len() >= LONG && self.segments.iter().all(is_long)
-    }
-
-    /// [`Self::cut`] by a sample. Returns false if that is too small for one of its segments.
+    /// [`Self::cut`] by a sample. Returns false if only the bytes themselves show where to cut.
     fn cut_by_sample(&mut self, kernel: &dyn Primitives, mut bytes: &[u8], grain: Grain) -> bool {
         let mut room = std::mem::take(&mut self.sample);
-        self.cut(kernel, sample::take(bytes, &mut room), grain.of_sample());
+        self.cut(kernel, sample::take::<{ sample::SHARE }>(bytes, &mut room), grain.of_sample());
         self.sample = room;
-        if !self.segments.iter().all(|segment| sample::suffices(segment.len, segment.profile)) {
-            return false;
-        }
         let last = self.segments.len() - 1;
         for (index, Segment { len, counts, profile }) in self.segments.iter_mut().enumerate() {
             *len = if index == last { bytes.len() } else { *len * sample::SHARE };
             let segment;
             (segment, bytes) = bytes.split_at(*len);
-            sample::extend(kernel, segment, &mut self.counts[*counts]);
+            sample::complete(
+                kernel,
+                segment,
+                *profile,
+                &mut self.counts[*counts],
+                &mut self.sample,
+            );
             *profile = kernel.profile(&self.counts[*counts]);
             // Only the bytes themselves show a run between a few strays.
             if grain.is_dense() && (1..profile.len / 16).contains(&(profile.len - profile.top)) {

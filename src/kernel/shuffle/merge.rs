@@ -54,7 +54,13 @@ impl<const LEAF: bool> Sides<'_, LEAF> {
     /// # Safety
     /// Each side that is read must have a group left. Neither loses more than that.
     #[inline(always)]
-    unsafe fn merge<S: Shuffles>(&mut self, cpu: S, mask: Mask, controls: [u8x32<S>; 2], out: &mut Group) {
+    unsafe fn merge<S: Shuffles>(
+        &mut self,
+        cpu: S,
+        mask: Mask,
+        controls: [u8x32<S>; 2],
+        out: &mut Group,
+    ) {
         let mask = u64::from_le_bytes(mask);
         let ones = |bits: u64| bits.count_ones() as usize;
         let rights = [0, ones(mask << 48), ones(mask << 32), ones(mask << 16), ones(mask)];
