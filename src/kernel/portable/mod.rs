@@ -9,19 +9,23 @@ use super::{Counts, GROUP, Group, Left, Lines, Mask, Primitives, Profile, packed
 
 pub struct Portable;
 
-/// Counts into eight tables in turn, so that a run of one byte does not wait on one counter. They
-/// are padded, because counters 4 KiB apart would look like one to the processor.
+/// More tables count faster, and take longer to clear and to add up.
 pub fn count(bytes: &[u8]) -> Counts {
-    if bytes.len() < 512 {
-        let mut counts = [0; 256];
-        bytes.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
-        return counts;
+    match bytes.len() {
+        ..512 => count_in_turn::<1>(bytes),
+        512..8192 => count_in_turn::<4>(bytes),
+        _ => count_in_turn::<8>(bytes),
     }
-    let mut tables = [[0u32; 256 + 8]; 8];
+}
+
+/// Counts into `N` tables in turn, so that a run of one byte does not wait on one counter. They
+/// are padded, because counters 4 KiB apart would look like one to the processor.
+fn count_in_turn<const N: usize>(bytes: &[u8]) -> Counts {
+    let mut tables = [[0u32; 256 + 8]; N];
     let (steps, tail) = bytes.as_chunks::<16>();
     for step in steps {
         for (k, &byte) in step.iter().enumerate() {
-            tables[k % 8][usize::from(byte)] += 1;
+            tables[k % N][usize::from(byte)] += 1;
         }
     }
     for &byte in tail {
