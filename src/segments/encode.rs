@@ -6,8 +6,8 @@ use crate::kernel::{Ahead, Counts, Primitives, Profile};
 use crate::stream::cost::{BYTE, Cost};
 use crate::{buffer::Buffer, buffer::Scratch, stream, stream::LONG};
 
-/// The bytes that are counted, cut and coded together, while they are in the second-level cache.
-const WINDOW: usize = 256 << 10;
+/// The bytes that are counted, cut and coded together, while they are in the cache.
+const WINDOW: usize = 512 << 10;
 
 struct Segment {
     len: usize,

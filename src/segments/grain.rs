@@ -32,7 +32,7 @@ impl Grain {
 
     pub const COARSE: Self = Self {
         leaf: 16 << 10,
-        toll: 10 * BIT,
+        toll: 7 * BIT,
         least_gain: 1,
         manner: Manner { sparse: Effort::Estimate, is_hasty: false },
         is_of_sample: false,
