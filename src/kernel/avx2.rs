@@ -1,4 +1,4 @@
-//! What the shuffle kernel needs from AVX2: `vpshufb`, and two multiplications that spare shifts.
+//! What the shuffle kernel needs from AVX2: `vpshufb`, unpacking, and multiplications that spare shifts.
 
 use super::shuffle::Shuffles;
 use fearless_simd::{Avx2, kernel, prelude::*, u8x16, u8x32, u32x8};
