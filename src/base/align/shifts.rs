@@ -87,11 +87,13 @@ pub struct Follower {
     expected: usize,
     /// The input that has passed and is not yet spent on far searches.
     credit: usize,
+    /// How many probes in a row have found no shift.
+    lost: usize,
 }
 
 impl Follower {
     pub fn new(kernel: &'static dyn Primitives) -> Self {
-        Self { kernel, shift: 0, expected: PROBE, credit: MAX_CREDIT }
+        Self { kernel, shift: 0, expected: PROBE, credit: MAX_CREDIT, lost: 0 }
     }
 
     /// Adds the matches in the first `len` bytes of `chunk`. Bytes for which no shift holds get a
@@ -141,10 +143,11 @@ impl Follower {
         let starts: Vec<_> = spread.filter(is_telling).collect();
         let mut probes: Vec<(usize, Fit)> = Vec::new();
         for (index, &start) in starts.iter().enumerate() {
-            // A search far afield is made where the trail ends, and then only now and again.
-            let just_lost = probes.last().is_none_or(|(_, fit)| fit.holds());
-            let go_far = just_lost || index == starts.len() / 2 || index + 1 == starts.len();
-            probes.push((start, self.track(chunk, start, go_far)?));
+            // A search far afield is made where the trail ends, and then ever more seldom.
+            let is_due = [2, 4].contains(&self.lost) || self.lost.is_multiple_of(GAPS / 2);
+            let fit = self.track(chunk, start, is_due || index + 1 == starts.len())?;
+            self.lost = if fit.holds() { 0 } else { self.lost + 1 };
+            probes.push((start, fit));
         }
         // A shift may have begun some probes before the one that found it.
         for index in (1..probes.len()).rev() {
