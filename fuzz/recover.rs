@@ -69,7 +69,7 @@ fn survives(injuries: &[u8]) {
         let (len, end) = (usize::from(len), file.len().min(at + usize::from(len)));
         match kind {
             // This one is long enough to move the window, and slow, so it is rare.
-            0xff if byte == len as u8 => drop(file.splice(at..at, vec![byte; len << 15])),
+            0xa7 if byte == len as u8 ^ 0x5a => drop(file.splice(at..at, vec![byte; len << 15])),
             _ if kind % 3 == 0 => drop(file.splice(at..at, vec![byte; len])),
             _ if kind % 3 == 1 => drop(file.drain(at..end)),
             _ => file[at..end].fill(byte),

@@ -87,7 +87,8 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let level = if choice % 8 == 7 { Level::Best } else { Level::Fast };
     // Each run compares the default kernel with one other, and uses one decoder.
     let kernels: Vec<Kernel> = Kernel::available().collect();
-    let other = Options::new().level(level).kernel(kernels[usize::from(choice / 8) % kernels.len()]);
+    let other =
+        Options::new().level(level).kernel(kernels[usize::from(choice / 8) % kernels.len()]);
 
     let (mut packed, mut again, mut back) = (Vec::new(), Vec::new(), Vec::new());
     Options::new().level(level).compress(&original, &mut packed);
