@@ -207,6 +207,49 @@ fn symbols_may_be_numbers() {
 }
 
 #[test]
+fn probabilities_before_numbered_symbols_are_no_names() {
+    all_give(
+        "1=0.5|2=0.3|3=0.2",
+        true,
+        &[
+            "0.5 1\n0.3 2\n0.2 3",
+            "0.5,1\n0.3,2\n0.2,3",
+            "50% 1\n30% 2\n20% 3",
+            "0.5 1, 0.3 2, 0.2 3",
+            "[(0.5, 1), (0.3, 2), (0.2, 3)]",
+        ],
+    );
+    all_give("0=0.9|1=0.1", true, &["0.9 0\n0.1 1"]);
+    all_give("2.5=20|1.5=10", true, &["1.5 10\n2.5 20"]);
+    all_refused(&[("0.5,10\n0.3,20\n0.2,30", "line 1: the table is ambiguous")]);
+}
+
+#[test]
+fn a_bare_number_is_not_cut_at_its_thousands() {
+    all_refused(&[
+        ("45 000 13 000", "'45 000' is an ambiguous number"),
+        ("45,000,13,000", "'45 000' is an ambiguous number"),
+        ("500,1,050,2,000", "'1 050' is an ambiguous number"),
+        ("1 250\t2 500\t300", "'1 250' is an ambiguous number"),
+    ]);
+    all_give("c=300|b=250|a=1", true, &["1\t250\t300", "1 250 300"]);
+}
+
+#[test]
+fn a_caption_below_a_table_is_no_symbol() {
+    all_give(
+        COUNTS,
+        true,
+        &[
+            "a 5\nb 9\nc 12\nFigure 16.3",
+            "a 5\nb 9\nc 12\nTotal 26\nFig. 3",
+            "Symbol,Count\na,5\nb,9\nc,12\nTable 2.1",
+        ],
+    );
+    all_give("Chair=9|Desk=5|Table=2", false, &["Chair 9\nDesk 5\nTable 2"]);
+}
+
+#[test]
 fn bare_numbers_get_names() {
     all_give(
         "a=0.5|b=0.3|c=0.2",

@@ -47,16 +47,18 @@ pub fn read(tokens: &[Token], findings: &mut Findings) -> Result<Vec<Entry>, Fau
     Ok(named(cells(), findings))
 }
 
-/// Where commas or semicolons part the items, `1 200` and `1 1/2` could each be one number.
+/// Where commas, semicolons or tabs part the items, `1 200` and `1 1/2` could each be one number.
 fn refuse_cut_numbers(values: &[Token]) -> Result<(), Fault> {
     let is_one = |item: &&[Token]| match item {
         [_] => false,
         [whole, part] if part.text().contains('/') => !whole.text().contains(['/', '.']),
         _ => numerals::is_number(&phrase(item).text),
     };
-    let has_separators = values[1..].iter().any(|value| value.gap == Gap::Separator);
-    let mut items =
-        values.chunk_by(|last, next| next.gap == Gap::Blank && next.cell.line == last.cell.line);
+    let has_separators =
+        values[1..].iter().any(|value| value.gap == Gap::Separator || value.follows_tab);
+    let mut items = values.chunk_by(|last, next| {
+        next.gap == Gap::Blank && !next.follows_tab && next.cell.line == last.cell.line
+    });
     match items.find(is_one).filter(|_| has_separators && !values[0].opens) {
         Some(item) => Err(phrase(item).fault("is an ambiguous number; write it like 1000 or 0.25")),
         None => Ok(()),

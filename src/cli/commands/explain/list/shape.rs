@@ -1,8 +1,9 @@
 //! Finds the shape of running text: pairs, a series of numbers, or a table without delimiters.
 
+use super::super::number::is_digits;
 use super::cell::{Cell, Entry, Fault, Findings, excerpt};
 use super::grid::Row;
-use super::numerals::is_number;
+use super::numerals::{are_probabilities, is_number};
 use super::tokens::{Gap, Token, phrase};
 use super::vocabulary::{self, is_conjunction, is_filler};
 use super::{pairs, series, table};
@@ -18,7 +19,11 @@ pub fn read(mut tokens: Vec<Token>, findings: &mut Findings) -> Result<Vec<Entry
         && items().any(|item| item[0].is_number())
         && tokens.iter().any(|token| matches!(token.gap, Gap::TightComma | Gap::Separator))
     {
-        if items().all(|item| is_number(&phrase(item).text)) {
+        // In `0.5 1, 0.3 2, 0.2 3` the first numbers are no names.
+        let firsts = || items().map(|item| item[0].text());
+        if are_probabilities(firsts()) && !firsts().all(is_digits) {
+            return table::read(rows(&items().collect::<Vec<_>>()), findings);
+        } else if items().all(|item| is_number(&phrase(item).text)) {
             findings.choose("took the first number of each pair as its name");
         }
         return Ok(items().map(|item| Entry::new(&item[0].cell, &item[1].cell)).collect());

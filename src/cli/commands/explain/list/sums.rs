@@ -48,9 +48,13 @@ fn is_short(entry: &Entry) -> bool {
     chars.all(|c| c.is_numeric() || c == '_')
 }
 
-/// Drops "length 26" before letters, and "Entropy 1.5" or "Average 8.7" after them.
+/// Drops "length 26" before letters, and "Entropy 1.5" or "Table 2.1" after them.
 fn drop_summaries(entries: &mut Vec<Entry>, numbers: &mut Vec<Number>, findings: &mut Findings) {
-    let is_summary = |entry: &&Entry| vocabulary::is_summary(&entry.label.text);
+    let is_summary = |entry: &&Entry| {
+        let label = &entry.label.text;
+        vocabulary::is_summary(label)
+            || vocabulary::is_caption(label) && label.starts_with(char::is_uppercase)
+    };
     let start = entries.iter().take_while(is_summary).count();
     let end = entries.len() - entries[start..].iter().rev().take_while(is_summary).count();
     let is_letter_or_total = |entry| is_short(entry) || vocabulary::is_total(&entry.label.text);

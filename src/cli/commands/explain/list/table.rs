@@ -203,8 +203,16 @@ fn down(above: &[Row], body: &[Row], findings: &mut Findings) -> Result<Vec<Entr
             if has_fractions(0) && has_fractions(1) && !are_probabilities(texts(column(1))) {
                 return Err(ambiguous(body, 2, "columns of numbers"));
             }
-            findings.choose("took the first column as their names");
-            vec![(0, 1)]
+            if has_fractions(0) && !has_fractions(1) && are_probabilities(texts(column(0))) {
+                if !count_up(texts(column(1))) {
+                    return Err(ambiguous(body, 2, "columns of numbers"));
+                }
+                findings.choose("took the second column as their names");
+                vec![(1, 0)]
+            } else {
+                findings.choose("took the first column as their names");
+                vec![(0, 1)]
+            }
         }
         _ if width == 2 && (!names_weights(title(0)) || !others.is_empty()) => {
             vec![(0, 1)]

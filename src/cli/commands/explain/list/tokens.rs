@@ -37,6 +37,8 @@ pub struct Token {
     pub is_joined: bool,
     /// Whether a bracket opens just before it.
     pub opens: bool,
+    /// Whether a tab is among the blanks before it.
+    pub follows_tab: bool,
 }
 
 impl Token {
@@ -115,6 +117,7 @@ impl Cutter<'_> {
             .next_back()
             .is_none_or(|c| c.is_whitespace() || SEPARATORS.contains(&c) || OPENERS.contains(&c));
         if c.is_whitespace() {
+            self.next.follows_tab |= c == '\t';
             if c == '\n' {
                 self.line += 1;
                 self.is_row_of_symbols = is_row_of_symbols(after);

@@ -13,10 +13,10 @@ pub fn parse(text: &str) -> Result<Noted<(List<u128>, Unit)>, String> {
         let numbers = entries.iter().map(|entry| number(entry, mark));
         let mut numbers = numbers.collect::<Result<Vec<_>, _>>()?;
         sums::check(entries, &mut numbers, findings)?;
-        if let Some(Entry { label, value }) = entries.iter().find(|entry| is_cut_number(entry))
+        if let Some(parts) = cut_number(entries, findings.has_made_up_names)
             && !codes::are_prefix_code(entries)
         {
-            let whole = Cell::joined([label, value]);
+            let whole = Cell::joined(parts);
             return Err(whole.fault("is an ambiguous number; write it like 1000 or 0.25"));
         } else if codes::look_like_code(entries) {
             findings.choose("took their numbers as counts; if they are a code, use --codes");
@@ -28,10 +28,16 @@ pub fn parse(text: &str) -> Result<Noted<(List<u128>, Unit)>, String> {
     Ok(((list, unit), note))
 }
 
-/// Whether a pair is really one number with a blank in it, as `45 000` is.
-fn is_cut_number(Entry { label, value }: &Entry) -> bool {
-    let is_padded = value.text.len() == 3 && value.text.starts_with('0');
-    is_padded && number::is_digits(&value.text) && label.is_number && label.text.len() <= 3
+/// A pair, or two bare numbers in a row, that are really one number, as `45 000` is.
+fn cut_number(entries: &[Entry], are_bare: bool) -> Option<[&Cell; 2]> {
+    let is_one = |[start, end]: &[&Cell; 2]| {
+        let is_padded = end.text.len() == 3 && end.text.starts_with('0');
+        is_padded && number::is_digits(&end.text) && start.is_number && start.text.len() <= 3
+    };
+    match are_bare {
+        true => entries.windows(2).map(|two| [&two[0].value, &two[1].value]).find(is_one),
+        false => entries.iter().map(|entry| [&entry.label, &entry.value]).find(is_one),
+    }
 }
 
 /// The mark by which to read numbers such as `1,250` and `1.250`, which have two readings.
