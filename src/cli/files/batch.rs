@@ -10,7 +10,7 @@
 
 use super::base::Base;
 use super::output::{Finished, Spared, directory_of};
-use super::removal::Removal;
+use super::removal::{self, Removal};
 use crate::cli::system::{self, Identity};
 use crate::cli::terminal::report::{self, Reporter};
 use anyhow::{Context, anyhow};
@@ -50,7 +50,7 @@ pub struct Batch<'a> {
 impl<'a> Batch<'a> {
     /// `options`, which hold the `base`, are for comparing an input with its output.
     pub fn new(options: Options, base: Option<&'a Base>, reporter: Reporter) -> Self {
-        // An entry keeps its file open, and later its directory. The rest is left for other uses.
+        // An entry keeps its file open, and later its directory and its input. The rest is left for other uses.
         let most_entries =
             (system::most_open_files() / 4).min(system::MOST_WATCHED as u64) as usize;
         Self {
@@ -127,6 +127,7 @@ impl<'a> Batch<'a> {
             }
         }
         let failures = self.sync_directories(&directories);
+        let mut held = Vec::new();
         for (removal, name, target, line) in to_remove {
             let directory = directory_of(&target);
             let failure = failures
@@ -136,11 +137,12 @@ impl<'a> Batch<'a> {
                 Some((_, error)) => Err(anyhow!("{name}: cannot sync its directory: {error}")),
                 None => removal.carry_out(&target, &self.options, self.base, self.reporter),
             };
-            match removed {
+            match removed.map(|file| held.extend(file)) {
                 Ok(()) => self.reporter.line(|| line),
                 Err(error) => self.fail(&error),
             }
         }
+        removal::close_all(held);
         if !directories.is_empty() && failures.is_empty() {
             self.new_parents.clear();
         }

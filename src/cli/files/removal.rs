@@ -8,6 +8,7 @@ use huff::Options;
 use std::fs::{self, File, Metadata};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
+use std::thread;
 
 /// An input that is to be removed.
 pub struct Removal {
@@ -31,13 +32,14 @@ impl Removal {
     }
 
     /// Removes the input if it is still the file that was opened, and `output` holds the same data.
+    /// Returns the input, open, which keeps its room on the disk until it gets to [`close_all`].
     pub fn carry_out(
         &self,
         output: &Path,
         options: &Options,
         base: Option<&Base>,
         reporter: Reporter,
-    ) -> Result<()> {
+    ) -> Result<Option<File>> {
         let (path, name) = (&self.path, text::name(&self.path));
         let comparison = match self.is_packed {
             true => compare(path, output, options),
@@ -58,13 +60,30 @@ impl Removal {
         })?;
         let others = system::link_count(&now).saturating_sub(1);
         let has_others = others > 0 && !path.is_symlink();
+        // Windows keeps the name of a file for as long as that is open.
+        let held = if cfg!(unix) { File::open(path).ok() } else { None };
         fs::remove_file(path).with_context(|| format!("{name}: cannot remove"))?;
         if has_others {
             let links = text::counted(others, "other hard link");
             reporter.warn(&name, &format!("it is removed, but its data stays under {links}"));
         }
-        Ok(())
+        Ok(held)
     }
+}
+
+/// Closes removed files. Freeing a file's room can wait milliseconds for the disk, however small
+/// the file is, and several threads wait together.
+pub fn close_all(mut files: Vec<File>) {
+    const THREADS: usize = 8;
+    let share = files.len().div_ceil(THREADS).max(THREADS);
+    thread::scope(|scope| {
+        while files.len() > share {
+            let part = files.split_off(files.len() - share);
+            // If the system refuses a thread, its part is closed here.
+            let _ = thread::Builder::new().spawn_scoped(scope, || drop(part));
+        }
+        drop(files);
+    });
 }
 
 /// Checks that the file `packed` decompresses to the file `plain`. The checksums cover only the
