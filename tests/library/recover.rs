@@ -167,6 +167,15 @@ fn dropped_and_repeated_blocks_are_noticed() {
 }
 
 #[test]
+fn a_dropped_block_is_noticed_whatever_befalls_the_header_after_the_next() {
+    let (file, places) = frame_of(&small_pieces());
+    for at in places[3].start..places[3].start + HEADER {
+        let damaged = spliced(&wiped(&file, at..at + 1, !file[at]), places[1].clone(), &[]);
+        assert_eq!(recover(&damaged).1.first(), Some(&(300, None)), "byte {at}");
+    }
+}
+
+#[test]
 fn blocks_between_two_damages_are_saved() {
     let pieces = small_pieces();
     let (file, places) = frame_of(&pieces);

@@ -44,10 +44,14 @@ pub fn header(
     };
     nexts.chain([stated]).find_map(mend).or_else(|| {
         // Damage that starts behind the sizes and runs on into the payload leaves them intact.
-        let next = orphans.iter().find(|next| next.offset == stated.0)?;
+        // An intact block looks the same if one is missing before it and the next link is damaged.
+        let is_intact = |link: &Link| link.is_end_mark() || link.is_sound(window);
+        let next = orphans.iter().find(|next| next.offset == stated.0 && is_intact(next))?;
         let mut link = found;
         link.bytes[FIELDS..].copy_from_slice(&next.previous());
-        link.header().filter(|_| next.previous() != stated.1).map(|_| link)
+        link.header()
+            .filter(|_| next.previous() != stated.1 && !found.is_sound(window))
+            .map(|_| link)
     })
 }
 
