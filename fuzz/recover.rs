@@ -46,7 +46,7 @@ fn agrees_with_decompressing(file: &[u8]) {
 /// The blocks of an original, of which none starts as another does, and their frame.
 static KNOWN: LazyLock<(Vec<Vec<u8>>, Vec<u8>)> = LazyLock::new(|| {
     let piece = |number: u8| -> Vec<u8> {
-        let (len, symbols) = (40 + 23 * u32::from(number), if number % 2 == 0 { 3 } else { 251 });
+        let (len, symbols) = (40 + 23 * u32::from(number), [3, 251][usize::from(number % 2)]);
         (0..len).map(|at| ((at * at * at % symbols) as u8).wrapping_add(number + 1)).collect()
     };
     let blocks_of = |piece: &Vec<u8>| {

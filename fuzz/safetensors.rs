@@ -2,7 +2,6 @@
 //! is a line of JSON for the base, and may have another for the file that is compressed.
 #![no_main]
 
-#[allow(dead_code)]
 #[path = "../tests/common/mod.rs"]
 mod common;
 
