@@ -64,9 +64,15 @@ fn survives(injuries: &[u8]) {
     const MOST_INJURIES: usize = 4;
     let (pieces, frame) = &*KNOWN;
     let (mut file, mut first_injured) = (frame.clone(), frame.len());
+    let spans: Vec<_> =
+        forge::blocks(frame).iter().map(|it| forge::HEADER + it.payload.len()).collect();
+    // Where each header, and then the end mark, has moved to.
+    let mut links: Vec<usize> =
+        (0..=spans.len()).map(|n| forge::START.len() + spans[..n].iter().sum::<usize>()).collect();
     for &[kind, low, high, len, byte] in injuries.as_chunks().0.iter().take(MOST_INJURIES) {
         let at = usize::from(u16::from_le_bytes([low, high])) % (file.len() + 1);
         let (len, end) = (usize::from(len), file.len().min(at + usize::from(len)));
+        let old_len = file.len();
         match kind {
             // This one is long enough to move the window, and slow, so it is rare.
             0xa7 if byte == len as u8 ^ 0x5a => drop(file.splice(at..at, vec![byte; len << 15])),
@@ -75,6 +81,9 @@ fn survives(injuries: &[u8]) {
             _ => file[at..end].fill(byte),
         }
         first_injured = first_injured.min(at);
+        for link in links.iter_mut().filter(|link| **link >= at) {
+            *link = (*link + file.len()).saturating_sub(old_len).max(at);
+        }
     }
     let Ok((saved, damages)) = recover(&Options::new(), &file) else {
         return assert!(first_injured < forge::START.len() + forge::HEADER);
@@ -84,7 +93,11 @@ fn survives(injuries: &[u8]) {
     assert!(rest.is_empty(), "what was saved is not blocks of the original, in their order");
     let missing = (pieces.concat().len() - saved.len()) as u64;
     if let Some(lost) = damages.iter().map(|damage| damage.lost).sum::<Option<u64>>() {
-        assert_eq!(lost, missing, "{damages:?}");
+        // A cut that puts a later link just where a block should end looks like damage to that
+        // block alone. The loss must still be reported, but its whole size cannot be known.
+        let is_disguised =
+            (0..spans.len()).any(|n| links[n + 2..].contains(&(links[n] + spans[n])));
+        assert!(lost == missing || is_disguised && (1..missing).contains(&lost), "{damages:?}");
     }
 }
 
