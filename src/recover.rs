@@ -47,8 +47,8 @@ impl Options {
         // Damage with no intact block in between is reported as one, where it can be.
         let mut pending: Option<Damage> = None;
         let visit = |find: Find| {
-            let len = match find {
-                Find::Block(header, _) => header.size as u64,
+            let mut len = match find {
+                Find::Block { header, .. } => header.size as u64,
                 Find::Damage(_, lost) => lost.unwrap_or(0),
             };
             if let Some(limit) = self.bounds.limit.filter(|&limit| written + len > limit) {
@@ -57,11 +57,13 @@ impl Options {
             bytes.clear();
             let damage = match find {
                 Find::Damage(offset, lost) => Some((offset, lost)),
-                Find::Block(mut header, payload) => {
+                Find::Block { mut header, payload, is_checked } => {
                     header.original_offset = written;
                     match decoder.decode(&header, payload, &mut bytes) {
                         Ok(()) => None,
-                        Err(Error::Invalid { .. }) => Some((header.offset, Some(len))),
+                        Err(Error::Invalid { .. }) => {
+                            Some((header.offset, is_checked.then_some(len)))
+                        }
                         Err(error) => return Err(error),
                     }
                 }
@@ -72,6 +74,7 @@ impl Options {
                     Some(joined) => pending = Some(joined),
                     None => pending.replace(damage).into_iter().for_each(&mut report),
                 }
+                len = lost.unwrap_or(0);
                 write_zeros(len, &mut bytes, &mut writer)?;
             } else {
                 pending.take().into_iter().for_each(&mut report);

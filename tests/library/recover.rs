@@ -176,6 +176,15 @@ fn a_dropped_block_is_noticed_whatever_befalls_the_header_after_the_next() {
 }
 
 #[test]
+fn a_size_that_nothing_bears_out_is_not_believed() {
+    let pieces = small_pieces();
+    let (file, places) = frame_of(&pieces);
+    // From the last byte of one header to the size in the next, which then still looks valid.
+    let damaged = wiped(&file, places[1].start + HEADER - 1..places[2].start + 3, 4);
+    loses(&damaged, &pieces, &[(1, true), (2, false)]);
+}
+
+#[test]
 fn blocks_between_two_damages_are_saved() {
     let pieces = small_pieces();
     let (file, places) = frame_of(&pieces);

@@ -16,7 +16,7 @@ use crate::error::{Cause, Error};
 use crate::split::Split;
 use landmarks::{Landmarks, SPAN, is_boundary, landmark};
 use link::{Check, FIRST, Link};
-use std::io::Read;
+use std::{io::Read, mem};
 use window::Window;
 
 /// No shorter stretch can have held a byte of the original.
@@ -24,8 +24,9 @@ const SHORTEST_BLOCK: u64 = HEADER as u64 + 1;
 
 /// What the walk came across, in the order of the original.
 pub enum Find<'a> {
-    /// A block whose payload passes its checksum.
-    Block(Header, &'a [u8]),
+    /// A block whose payload passes its checksum. Unless the chain has checked its header too, only
+    /// decoding shows that the kind and the size are right.
+    Block { header: Header, payload: &'a [u8], is_checked: bool },
     /// Damage at this offset, and how many bytes of the original it cost if that is known.
     Damage(u64, Option<u64>),
 }
@@ -44,6 +45,7 @@ pub fn walk(reader: impl Read, visit: impl FnMut(Find) -> Result<(), Error>) -> 
         frame_end: 0,
         previous: None,
         has_links: false,
+        is_chained: true,
     };
     while walk.previous.is_some() || !walk.window.is_past_end(walk.offset) {
         walk.window.move_to(walk.trusted)?;
@@ -78,6 +80,9 @@ struct Walk<R, V> {
     previous: Option<Check>,
     /// Whether anything so far has shown this to be huff data.
     has_links: bool,
+    /// Whether the last link followed the one before it. If not, its check may be a guess that was
+    /// made to fit the next link, and then proves nothing about that.
+    is_chained: bool,
 }
 
 impl<R: Read, V: FnMut(Find) -> Result<(), Error>> Walk<R, V> {
@@ -157,6 +162,8 @@ impl<R: Read, V: FnMut(Find) -> Result<(), Error>> Walk<R, V> {
     /// Goes past a link that belongs to the file's chain.
     fn take(&mut self, link: Link) -> Result<(), Error> {
         self.has_links = true;
+        let is_chained = link.follows(self.previous.unwrap_or(FIRST));
+        let is_checked = mem::replace(&mut self.is_chained, is_chained) && is_chained;
         if link.is_end_mark() {
             self.end_frame(link.end());
             return Ok(());
@@ -172,7 +179,8 @@ impl<R: Read, V: FnMut(Find) -> Result<(), Error>> Walk<R, V> {
         self.offset = link.end();
         if link.is_sound(&self.window) {
             self.trusted = link.end();
-            (self.visit)(Find::Block(header, &self.window.from(link.body())[..header.payload_len]))
+            let payload = &self.window.from(link.body())[..header.payload_len];
+            (self.visit)(Find::Block { header, payload, is_checked })
         } else {
             (self.visit)(Find::Damage(link.offset, Some(header.size as u64)))
         }
