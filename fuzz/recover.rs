@@ -93,10 +93,16 @@ fn survives(injuries: &[u8]) {
     assert!(rest.is_empty(), "what was saved is not blocks of the original, in their order");
     let missing = (pieces.concat().len() - saved.len()) as u64;
     if let Some(lost) = damages.iter().map(|damage| damage.lost).sum::<Option<u64>>() {
-        // A cut that puts a later link just where a block should end looks like damage to that
-        // block alone. The loss must still be reported, but its whole size cannot be known.
-        let is_disguised =
-            (0..spans.len()).any(|n| links[n + 2..].contains(&(links[n] + spans[n])));
+        // A cut that puts a later link, or what could be an end mark, just where a block should end
+        // looks like damage to that block alone. It must be reported, but its size cannot be known.
+        let could_end = |at: usize| {
+            let rest = file.get(at + forge::END_MARK..);
+            rest.is_some_and(|rest| file[at] == 0 && rest.iter().all(|&byte| byte == 0))
+        };
+        let is_disguised = (0..spans.len() - 1).any(|n| {
+            let end = links[n] + spans[n];
+            links[n + 2..].contains(&end) || could_end(end)
+        });
         assert!(lost == missing || is_disguised && (1..missing).contains(&lost), "{damages:?}");
     }
 }
