@@ -185,6 +185,16 @@ fn a_size_that_nothing_bears_out_is_not_believed() {
 }
 
 #[test]
+fn a_header_that_has_moved_is_preferred_to_what_could_be_one_in_its_place() {
+    let pieces = small_pieces();
+    let (file, places) = stored_frame_of(&pieces);
+    // Three bytes early, a stored block's size reads as the length of a payload that ends well.
+    let shortened = spliced(&file, places[2].end - 3..places[2].end, &[]);
+    let damaged = spliced(&shortened, places[2].start..places[2].start, &[2, 2, 2]);
+    loses(&damaged, &pieces, &[(2, true)]);
+}
+
+#[test]
 fn blocks_between_two_damages_are_saved() {
     let pieces = small_pieces();
     let (file, places) = frame_of(&pieces);

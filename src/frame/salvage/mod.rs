@@ -156,7 +156,10 @@ impl<R: Read, V: FnMut(Find) -> Result<(), Error>> Walk<R, V> {
 
     fn mend(&mut self, offset: u64, previous: Check) -> Option<Link> {
         let orphans = self.landmarks.orphans(&self.window, offset + SHORTEST_BLOCK, offset + SPAN);
-        mend::header(&self.window, offset, previous, &orphans)
+        let link = mend::header(&self.window, offset, previous, &orphans)?;
+        // A header that the chain does not bear out yields to the true one, if that has only moved.
+        let has_moved = || (self.trusted..link.end()).any(|at| self.successor(at).is_some());
+        (link.follows(previous) || !has_moved()).then_some(link)
     }
 
     /// Goes past a link that belongs to the file's chain.
