@@ -13,7 +13,7 @@ use super::{
     packed_room, portable,
     vector::{Vectors, transpose},
 };
-use fearless_simd::{prelude::*, u8x16, u8x32, u16x8, u16x16, u32x8, u64x4};
+use fearless_simd::{prelude::*, u8x16, u8x32, u8x64, u16x8, u16x16, u32x8, u64x4};
 use merge::merge;
 use tables::{FIELD_CONTROLS, SORT_HIGH, SORT_LOW};
 
@@ -80,9 +80,15 @@ fn translate<const ROWS: usize, S: Shuffles>(
 
 /// The lanes of `ranks` whose bit is set, in order, and then the others in reverse.
 #[inline(always)]
-fn sort<S: Simd>(cpu: S, ranks: u8x16<S>, bits: &[u8; 2]) -> u8x16<S> {
-    let ranks = ranks.swizzle_dyn(load(cpu, &SORT_HIGH.0[usize::from(bits[1])]));
-    ranks.swizzle_dyn(load(cpu, &SORT_LOW.0[usize::from(bits[0])]))
+fn sort<S: Simd>(cpu: S, ranks: u8x16<S>, bits: u16) -> u8x16<S> {
+    let ranks = ranks.swizzle_dyn(load(cpu, &SORT_HIGH.0[usize::from(bits >> 8)]));
+    ranks.swizzle_dyn(load(cpu, &SORT_LOW.0[usize::from(bits & 0xff)]))
+}
+
+/// A bit for each rank from `pivot` on.
+#[inline(always)]
+fn compare<S: Simd>(cpu: S, ranks: &Group, pivot: u8) -> Mask {
+    u8x64::load_array_ref(cpu, ranks).simd_ge(pivot).to_bitmask().to_le_bytes()
 }
 
 #[inline(always)]
@@ -94,38 +100,41 @@ fn partition<const KEEP_LEFT: bool, S: Shuffles>(
     masks: &mut [Mask],
     ahead: Lines,
 ) -> usize {
+    /// The masks are made this many groups early, so that no shuffle waits for its own.
+    const LEAD: usize = 4;
     let masks = &mut masks[..ranks.len()];
-
-    for (mask, group) in masks.iter_mut().zip(&*ranks) {
-        for (mask, ranks) in mask.as_chunks_mut().0.iter_mut().zip(group.as_chunks().0) {
-            *mask = (u8x32::load_array_ref(cpu, ranks).simd_ge(pivot).to_bitmask() as u32)
-                .to_le_bytes();
-        }
+    for (mask, group) in masks.iter_mut().zip(&*ranks).take(LEAD) {
+        *mask = compare(cpu, group, pivot);
     }
     let ranks = ranks.as_flattened_mut();
     let right = &mut right[..ranks.len()];
     let reverse = u8x16::from_fn(cpu, |k| 15 - k as u8);
-    let mut rights = 0;
-    for (index, mask) in masks.iter().enumerate() {
+    let (mut lefts, mut rights) = (0, 0);
+    for index in 0..masks.len() {
         ahead.fetch(index);
-        let (start, mut sorted, mut ends) = (index * GROUP, [reverse; 4], [rights; 5]);
-        for (k, bits) in mask.as_chunks().0.iter().enumerate() {
-            // SAFETY: `masks` was cut to one for each group of `ranks`.
-            sorted[k] = sort(cpu, load(cpu, unsafe { at(ranks, start + 16 * k) }), bits);
-            ends[k + 1] = ends[k] + u16::from_le_bytes(*bits).count_ones() as usize;
-        }
-        // SAFETY: `ends[k] <= start + 16 * k`, and both slices hold the group at `index`.
+        let (start, all) = (index * GROUP, u64::from_le_bytes(masks[index]));
+        let (mut sorted, mut ones) = ([reverse; 4], [0; 4]);
+        // SAFETY: `masks` was cut to one for each group of `ranks`, and `right` to their length.
+        // Neither side gets more ranks than were loaded, so no store passes this group's end.
         unsafe {
+            if let Some(mask) = masks.get_mut(index + LEAD) {
+                *mask = compare(cpu, at(ranks, start + LEAD * GROUP), pivot);
+            }
+            for k in 0..4 {
+                let bits = (all >> (16 * k)) as u16;
+                sorted[k] = sort(cpu, load(cpu, at(ranks, start + 16 * k)), bits);
+                ones[k] = bits.count_ones() as usize;
+            }
             // One side after the other, because stores in a row to one cache line are cheaper.
             for k in 0..4 {
-                sorted[k].store_array(at_mut(right, ends[k]));
+                sorted[k].store_array(at_mut(right, rights));
+                rights += ones[k];
             }
             for k in (0..4).filter(|_| KEEP_LEFT) {
-                // This lands on or before the ranks just loaded, never on those still to come.
-                sorted[k].swizzle_dyn(reverse).store_array(at_mut(ranks, start + 16 * k - ends[k]));
+                sorted[k].swizzle_dyn(reverse).store_array(at_mut(ranks, lefts));
+                lefts += 16 - ones[k];
             }
         }
-        rights = ends[4];
     }
     rights
 }
@@ -147,10 +156,11 @@ fn select<S: Simd>(cpu: S, bytes: &[Group], masks: &[Mask], out: &mut [u8]) -> u
         if u64::from_le_bytes(*mask) == 0 {
             continue;
         }
-        for (bytes, bits) in group.as_chunks().0.iter().zip(mask.as_chunks().0) {
+        for (bytes, &bits) in group.as_chunks().0.iter().zip(mask.as_chunks().0) {
+            let bits = u16::from_le_bytes(bits);
             // SAFETY: `len` is not past the start of these bytes, and `out` was cut to hold them.
             sort(cpu, load(cpu, bytes), bits).store_array(unsafe { at_mut(out, len) });
-            len += u16::from_le_bytes(*bits).count_ones() as usize;
+            len += bits.count_ones() as usize;
         }
     }
     len
@@ -243,7 +253,7 @@ impl<S: Shuffles> Primitives for Shuffling<S> {
     }
 
     fn profile(&self, counts: &Counts) -> Profile {
-        on!(self.0, Profile::of(counts))
+        on!(self.0, Profile::of::<true>(counts))
     }
 
     fn translate(&self, bytes: &[Group], table: &[u8; 256], highest: u8, out: &mut [Group]) {
