@@ -18,7 +18,7 @@ const BEAM: usize = 3;
 
 // What time is worth in size, for each symbol of the stream.
 /// A pass through a fork.
-const FORK: Cost = BIT / 32;
+const FORK: Cost = BIT / 16;
 /// The last step, by the width of a bunch. A lone leaf has none, and makes its fork quicker.
 const LAST_STEP: [Cost; 9] = {
     let (narrow, tenth) = (FORK * 6 / 10, FORK / 10);
