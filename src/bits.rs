@@ -52,7 +52,7 @@ impl<'a> BitWriter<'a> {
     }
 
     /// Writes `value`, which must fit `width` bits, at most 32.
-    #[inline]
+    #[inline(always)]
     pub fn put(&mut self, value: u32, width: u32) {
         self.pending |= u64::from(value) << self.len;
         self.len += width;

@@ -10,7 +10,7 @@ pub const SITE_BATCH: usize = 8;
 /// How far apart two bytes are, the shorter way round, up to [`MAX_MISMATCH`].
 #[inline(always)]
 pub fn mismatch(a: u8, b: u8) -> u8 {
-    a.wrapping_sub(b).min(b.wrapping_sub(a)).min(MAX_MISMATCH)
+    (a.wrapping_sub(b) as i8).unsigned_abs().min(MAX_MISMATCH)
 }
 
 /// Adds to `sums[k]` the mismatch of the byte at each site with the one `first_lag + k` after it.

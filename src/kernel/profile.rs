@@ -10,19 +10,34 @@ pub const LOG_ONE: u32 = 1 << 16;
 /// log₂ n, right to 0.0002, and 0 for 0. It is a polynomial and not a table, so that the compiler
 /// can turn a loop over it into vector code.
 #[inline(always)]
-pub fn log(n: u32) -> u32 {
-    let times = |a: u16, b: u16| (u32::from(a) * u32::from(b) / LOG_ONE) as u16;
+pub const fn log(n: u32) -> u32 {
     let zeros = (n | 1).leading_zeros();
     // n = 2^k (1 + x), and log₂(1 + x) is x plus a hump that vanishes at both ends.
     let x = ((n << zeros << 1) / LOG_ONE) as u16;
     let hump = times(times(x, !x), 28_711 - times(x, 15_493 - times(x, 5_282)));
-    (31 - zeros) * LOG_ONE + u32::from(x) + u32::from(hump)
+    (31 - zeros) * LOG_ONE + x as u32 + hump as u32
+}
+
+/// The product of two fractions in fixed point.
+#[inline(always)]
+const fn times(a: u16, b: u16) -> u16 {
+    (a as u32 * b as u32 / LOG_ONE) as u16
 }
 
 #[inline(always)]
 pub fn n_log_n(n: u32) -> u64 {
     u64::from(n) * u64::from(log(n))
 }
+
+/// [`n_log_n`] for the counts that samples have.
+static SMALL: [u32; 4096] = {
+    let (mut table, mut n) = ([0; _], 0);
+    while n < table.len() {
+        table[n] = n as u32 * log(n as u32);
+        n += 1;
+    }
+    table
+};
 
 /// As much of a stream's counts as its size depends on.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -37,20 +52,33 @@ pub struct Profile {
 }
 
 impl Profile {
+    /// With `LOOK_UP`, small counts come from a table. That is quicker than computing them, except
+    /// with AVX-512, which counts leading zeros in one step.
     #[inline(always)]
-    pub fn of(counts: &Counts) -> Self {
-        let is_ascii = counts[128..].iter().fold(0, |any, &count| any | count) == 0;
-        if is_ascii { Self::of_first::<128>(counts) } else { Self::of_first::<256>(counts) }
+    pub fn of<const LOOK_UP: bool>(counts: &Counts) -> Self {
+        match counts[128..].iter().fold(0, |any, &count| any | count) {
+            0 => Self::of_first::<128, LOOK_UP>(counts),
+            _ => Self::of_first::<256, LOOK_UP>(counts),
+        }
     }
 
     /// A loop for each width of number, so that each fills whole vectors.
     #[inline(always)]
-    fn of_first<const N: usize>(counts: &Counts) -> Self {
-        let (mut profile, mut logs) = (Self::default(), [0; N]);
-        for (&count, entry) in counts.iter().zip(&mut logs) {
+    fn of_first<const N: usize, const LOOK_UP: bool>(counts: &Counts) -> Self {
+        let (mut profile, counts) = (Self::default(), &counts[..N]);
+        for &count in counts {
             profile.len += count;
             profile.symbols += u32::from(count > 0);
             profile.top = profile.top.max(count);
+        }
+        if LOOK_UP && (profile.top as usize) < SMALL.len() {
+            for &count in counts {
+                profile.logs += u64::from(SMALL[count as usize % SMALL.len()]);
+            }
+            return profile;
+        }
+        let mut logs = [0; N];
+        for (&count, entry) in counts.iter().zip(&mut logs) {
             *entry = log(count);
         }
         for (&count, &log) in counts.iter().zip(&logs) {

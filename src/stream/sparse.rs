@@ -6,6 +6,9 @@ use super::{Decoder, Encoder, MAX_NESTING, Manner, SPARSE, Sieve};
 use crate::{bits::take_byte, buffer::Buffer, error::Flaw, kernel::Counts};
 use std::mem;
 
+/// A stream of fewer bytes must be very lopsided to pay for a second table.
+const SHORT: usize = 512;
+
 /// How readily a stream is made sparse.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Effort {
@@ -41,6 +44,7 @@ impl Encoder {
         // A byte that is far from the majority can still gain, if it comes in runs.
         let rarest = match manner.sparse {
             Effort::Never => usize::MAX,
+            Effort::Estimate if bytes.len() < SHORT => bytes.len() * 3 / 4,
             Effort::Estimate => bytes.len() / 3,
             Effort::Compare => bytes.len() / 10,
         };

@@ -26,10 +26,13 @@ impl Table {
     /// Also the bits that the optimal one takes. `None` unless two bytes occur.
     pub fn new(counts: &Counts, flattened: bool) -> Option<(Self, usize)> {
         let (mut table, mut weights) = (Self::EMPTY, [0; 256]);
-        for (byte, &count) in counts.iter().enumerate() {
-            table.entries[table.len % 256].0 = byte as u8;
-            weights[table.len % 256] = count.into();
-            table.len += usize::from(count > 0);
+        let rows = counts.as_chunks::<16>().0.iter().zip((0..).step_by(16));
+        for (row, first) in rows.filter(|(row, _)| row.iter().fold(0, |any, n| any | n) != 0) {
+            for (byte, &count) in (first..).zip(row) {
+                table.entries[table.len % 256].0 = byte as u8;
+                weights[table.len % 256] = count.into();
+                table.len += usize::from(count > 0);
+            }
         }
         if table.len < 2 {
             return None;

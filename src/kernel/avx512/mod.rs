@@ -255,7 +255,7 @@ impl Primitives for Avx512 {
     fn profile(&self, counts: &Counts) -> Profile {
         self.vectorize(
             #[inline(always)]
-            || Profile::of(counts),
+            || Profile::of::<false>(counts),
         )
     }
 

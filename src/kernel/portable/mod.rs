@@ -110,7 +110,7 @@ impl Primitives for Portable {
     }
 
     fn profile(&self, counts: &Counts) -> Profile {
-        Profile::of(counts)
+        Profile::of::<true>(counts)
     }
 
     fn translate(&self, bytes: &[Group], table: &[u8; 256], _highest: u8, out: &mut [Group]) {

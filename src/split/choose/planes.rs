@@ -41,17 +41,16 @@ pub fn choose(kernel: &dyn Primitives, bytes: &[u8], width: usize) -> Option<For
         }
     }
     let (cost, format, planes) = best;
-    // Small integers leave so few bytes to vary that their lags may not have shown them smooth.
-    let is_narrow = 2 * planes.iter().filter(|plane| plane.symbols <= 2).count() >= width;
-    let delta = |lead| trial(Transform::Delta(1), lead).0;
-    if is_narrow && (0..width).any(|lead| delta(lead) < cost - cost / 16) {
-        return None;
-    }
     let is_rich = |plane: &Profile| plane.symbols > plane.len.min(256) * 3 / 8;
     let is_sparse = |plane: &Profile| plane.symbols > 1 && plane.top > plane.len / 2;
     let has_common_value = planes.iter().all(|plane| plane.top > plane.len / 12);
-    (planes.iter().any(is_rich) && !planes.iter().any(is_sparse) && !has_common_value)
-        .then_some(format)
+    if !planes.iter().any(is_rich) || planes.iter().any(is_sparse) || has_common_value {
+        return None;
+    }
+    // Small integers leave so few bytes to vary that their lags may not have shown them smooth.
+    let is_narrow = 2 * planes.iter().filter(|plane| plane.symbols <= 2).count() >= width;
+    let delta = |lead| trial(Transform::Delta(1), lead).0;
+    (!is_narrow || (0..width).all(|lead| delta(lead) >= cost - cost / 16)).then_some(format)
 }
 
 fn profiles<const W: usize>(
