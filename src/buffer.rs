@@ -4,37 +4,57 @@ use crate::kernel::GROUP;
 use std::io::{self, Read};
 
 /// A growing byte string that lends out the room past its end without clearing it again.
+///
+/// It starts on a cache line. A large `Vec` starts 16 bytes into a page, and on AMD's Zen 3 the
+/// system takes four times as long to read a file into such a place.
 #[derive(Default)]
 pub struct Buffer {
     storage: Vec<u8>,
+    start: usize,
     len: usize,
+    /// Whether `storage` goes back to the caller, so that the content must stay at its front.
+    is_lent: bool,
 }
 
 impl Buffer {
-    /// An empty buffer that will overwrite `storage`.
+    /// An empty buffer that will overwrite `storage`, wherever that starts.
     pub fn reusing(storage: Vec<u8>) -> Self {
-        Self { storage, len: 0 }
+        Self { storage, start: 0, len: 0, is_lent: true }
     }
 
     pub fn into_vec(mut self) -> Vec<u8> {
-        self.storage.truncate(self.len);
+        self.storage.truncate(self.start + self.len);
+        self.storage.drain(..self.start);
         self.storage
     }
 
     /// Makes sure that `room(len)` will not abort for lack of memory.
     pub fn try_reserve(&mut self, len: usize) -> bool {
-        let missing = self.len.saturating_add(len).saturating_sub(self.storage.len());
-        self.storage.try_reserve(missing).is_ok()
+        let needed = self.len.saturating_add(len).saturating_add(self.margin());
+        self.storage.try_reserve(needed.saturating_sub(self.storage.len())).is_ok()
     }
 
     /// The `len` bytes past the end, with arbitrary content. [`Self::advance`] keeps some.
     #[inline]
     pub fn room(&mut self, len: usize) -> &mut [u8] {
-        let end = self.len + len;
-        if self.storage.len() < end {
-            self.storage.resize(end, 0);
+        if self.storage.len() < self.start + self.len + len {
+            self.grow(self.len + len);
         }
-        &mut self.storage[self.len..end]
+        &mut self.storage[self.start + self.len..][..len]
+    }
+
+    /// The most that `start` can be.
+    fn margin(&self) -> usize {
+        if self.is_lent { 0 } else { GROUP - 1 }
+    }
+
+    fn grow(&mut self, len: usize) {
+        self.storage.resize(len + self.margin(), 0);
+        let start = self.storage.as_ptr().addr().wrapping_neg() & self.margin();
+        if start != self.start {
+            self.storage.copy_within(self.start..self.start + len, start);
+            self.start = start;
+        }
     }
 
     #[inline]
@@ -83,7 +103,8 @@ impl Buffer {
     pub fn fill(&mut self, reader: &mut impl Read, target: usize) -> io::Result<()> {
         const FIRST_READ: usize = 4 << 10;
         while self.len < target {
-            let end = self.storage.len().max(4 * self.len).max(FIRST_READ).min(target);
+            let at_hand = self.storage.len() - self.start;
+            let end = at_hand.max(4 * self.len).max(FIRST_READ).min(target);
             match reader.read(self.room(end - self.len)) {
                 Ok(0) => break,
                 Ok(len) => self.advance(len),
@@ -100,14 +121,14 @@ impl std::ops::Deref for Buffer {
 
     #[inline]
     fn deref(&self) -> &[u8] {
-        &self.storage[..self.len]
+        &self.storage[self.start..][..self.len]
     }
 }
 
 impl std::ops::DerefMut for Buffer {
     #[inline]
     fn deref_mut(&mut self) -> &mut [u8] {
-        &mut self.storage[..self.len]
+        &mut self.storage[self.start..][..self.len]
     }
 }
 
@@ -135,5 +156,36 @@ impl Scratch {
         let kept = &self.storage[self.start..];
         storage[start..][..kept.len()].copy_from_slice(kept);
         *self = Self { storage, start };
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_buffer_keeps_its_content_on_a_cache_line_as_it_grows() {
+        let (mut buffer, mut expected, mut obstacles) = (Buffer::default(), Vec::new(), Vec::new());
+        for step in 1..=200u8 {
+            let piece = vec![step; usize::from(step).pow(2)];
+            buffer.put(&piece);
+            expected.extend(&piece);
+            // Other allocations make the storage move when it grows.
+            obstacles.push(piece);
+            assert_eq!(buffer.as_ptr().addr() % GROUP, 0);
+        }
+        assert!(*buffer == expected);
+        assert!(buffer.into_vec() == expected);
+    }
+
+    #[test]
+    fn a_lent_vector_is_used_in_place() {
+        let storage = vec![0; 100];
+        let place = storage.as_ptr();
+        let mut buffer = Buffer::reusing(storage);
+        assert!(buffer.try_reserve(100));
+        buffer.put(&[7; 100]);
+        let storage = buffer.into_vec();
+        assert_eq!((storage.as_ptr(), storage), (place, vec![7; 100]));
     }
 }

@@ -107,9 +107,13 @@ struct Comparer {
 
 impl Write for Comparer {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.buffer.resize(bytes.len(), 0);
-        self.expected.read_exact(&mut self.buffer)?;
-        if self.buffer == bytes { Ok(bytes.len()) } else { Err(io::ErrorKind::InvalidData.into()) }
+        // Some processors read a file slowly into memory that starts just past a page's start.
+        const CACHE_LINE: usize = 64;
+        self.buffer.resize(bytes.len() + CACHE_LINE, 0);
+        let start = self.buffer.as_ptr().addr().wrapping_neg() % CACHE_LINE;
+        let room = &mut self.buffer[start..][..bytes.len()];
+        self.expected.read_exact(room)?;
+        if room == bytes { Ok(bytes.len()) } else { Err(io::ErrorKind::InvalidData.into()) }
     }
 
     fn flush(&mut self) -> io::Result<()> {

@@ -58,9 +58,16 @@ fn count() {
 #[test]
 fn profile() {
     for_each_kernel(|case| {
-        for (len, highest) in
-            [(0, 0), (1, 255), (300, 127), (300, 128), (4095, 0), (4096, 0), (1 << 20, 0), (99_999, 255)]
-        {
+        for (len, highest) in [
+            (0, 0),
+            (1, 255),
+            (300, 127),
+            (300, 128),
+            (4095, 0),
+            (4096, 0),
+            (1 << 20, 0),
+            (99_999, 255),
+        ] {
             let counts = counts_of(&case.bytes(len, highest));
             let expected = Profile {
                 len: len as u32,
