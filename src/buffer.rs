@@ -165,7 +165,8 @@ mod tests {
 
     #[test]
     fn a_buffer_keeps_its_content_on_a_cache_line_as_it_grows() {
-        let (mut buffer, mut expected, mut obstacles) = (Buffer::default(), Vec::new(), Vec::new());
+        let (mut buffer, mut obstacles) = (Buffer::default(), Vec::new());
+        let mut expected: Vec<u8> = Vec::new();
         for step in 1..=200u8 {
             let piece = vec![step; usize::from(step).pow(2)];
             buffer.put(&piece);
