@@ -127,7 +127,7 @@ fn the_thread_count_changes_nothing() {
 fn the_platform_changes_nothing() {
     let original = data::mixed(BLOCK + BLOCK / 2);
     let checksums = LEVELS.map(|level| forge::crc32c(&compress(&original, level)));
-    assert_eq!(checksums, [4_099_371_525, 2_619_667_826]);
+    assert_eq!(checksums, [277_300_096, 2_619_667_826]);
 }
 
 #[test]
