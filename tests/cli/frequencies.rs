@@ -168,6 +168,13 @@ fn numbers_come_in_many_forms() {
             "Letter\tCount\na\t45,000\nb\t1,500",
         ],
     );
+    all_noted(&[
+        (
+            "a=45.000 b=1.500 c=500",
+            "read 3 symbols, and took the point in 45.000 as a decimal point",
+        ),
+        ("a=45.125 b=1.375 c=500", ""),
+    ]);
     all_give(
         "a=0.75|b=0.25",
         false,

@@ -133,6 +133,7 @@ fn a_number_in_pieces_or_for_two_symbols_is_refused() {
         (r"$1\frac{1}{2}, 2\frac{1}{2}$", "'1+1/2' "),
         ("12,5\n37,5\n50,0", "line 1: '12,5' is an ambiguous number"),
         ("a\t1.200\nb\t300", "line 1: 'a' has an ambiguous number, 1.200"),
+        ("a\t45.000\nb\t1.500\nc\t500", "line 1: 'a' has an ambiguous number, 45.000"),
         ("0.5,0.3.0.2", "'0.3.0.2' is not a number"),
         ("3 0.5 0.3 0.2", "'3' is ambiguous: the probabilities add up to 1 without it"),
         ("a and b each have probability 0.25, and c has 0.5", "'a' has no number"),

@@ -64,10 +64,16 @@ fn decimal_mark(entries: &[Entry], findings: &mut Findings) -> Result<Mark, Faul
     };
     // Spreadsheets that write semicolons are set up for points between thousands.
     let wholes = || entries.iter().filter(|entry| number::is_digits(&entry.value.text));
+    // Whoever pads one decimal with zeros would pad the whole numbers too.
+    let is_padded =
+        |entry: &Entry| entry.value.text.contains('.') && entry.value.text.ends_with('0');
+    let is_unevenly_padded = wholes().next().is_some() && entries.iter().any(is_padded);
     // Between tabs, 1.200 and 2.500 beside 300 are more likely thousands too.
     let outweighs_decimals = |whole: &Entry| {
         let digits = entries.iter().filter_map(|entry| entry.value.text.find('.')).max();
-        digits.is_some_and(|digits| whole.value.text.len() > digits + 1)
+        digits.is_some_and(|digits| {
+            whole.value.text.len() > digits + usize::from(!is_unevenly_padded)
+        })
     };
     let is_usual_point = as_decimal == Mark::Point
         && match findings.delimiter {
@@ -91,6 +97,8 @@ fn decimal_mark(entries: &[Entry], findings: &mut Findings) -> Result<Mark, Faul
     };
     if let Some(plain) = numerals::plain(&value.text, mark).filter(|plain| *plain != value.text) {
         findings.choose(format!("took {} as {}", excerpt(&value.text), excerpt(&plain)));
+    } else if is_unevenly_padded && !has_points && !are_per_cent() {
+        findings.choose(format!("took the point in {} as a decimal point", excerpt(&value.text)));
     }
     Ok(mark)
 }
