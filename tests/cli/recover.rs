@@ -45,7 +45,7 @@ fn a_loss_of_unknown_size_is_called_that() {
     let error = "b.huf: not a huff file (at offset 0); if its start is damaged, `huff recover` saves what is intact";
     sandbox.refuses("huff test b.huf", 1, error);
     let list = "\
-huff: b.huf: lost a part of unknown size at offset 0 of the original; whatever follows has moved up
+huff: b.huf: lost a part of unknown size at offset 0 of the original; any data after it has moved up
 huff: b.huf: lost bytes 2097152 to 2099199 of the output (2.00 KiB); zeros take their place
 huff: out: 2.00 MiB recovered, and 2.00 KiB plus 1 part of unknown size lost
 ";

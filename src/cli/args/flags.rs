@@ -7,7 +7,7 @@ use std::{ops::Range, path::PathBuf, time::Duration};
 
 const HELP_WIDTH: usize = 100;
 
-/// A Huffman compressor that runs at the speed of a copy and shows its work
+/// A Huffman compressor that finds the layout of arrays and model weights, and shows its work
 ///
 /// With no command, huff compresses stdin to stdout, and `huff -d` decompresses. The options below
 /// are for that use. `huff COMMAND --help` shows those of a command.
@@ -17,7 +17,8 @@ const HELP_WIDTH: usize = 100;
     version,
     args_conflicts_with_subcommands = true,
     args_override_self = true,
-    max_term_width = HELP_WIDTH
+    max_term_width = HELP_WIDTH,
+    mut_arg("operands", |files| files.help("The inputs. A missing input, or -, is stdin"))
 )]
 #[command(
     override_usage = "huff <COMMAND> [OPTIONS] [FILE]...\n       huff [-d] [OPTIONS] < IN > OUT"
@@ -143,7 +144,7 @@ pub struct Files {
     #[arg(short, long)]
     pub multiple: bool,
     /// Like -m, and take the files under directories. Symlinks are skipped, and so are files whose
-    /// output is up to date
+    /// output is up to date, unless you give -f or --rm
     #[arg(short, long)]
     pub recursive: bool,
     /// Replace an existing output, and let compressed data go to or come from a terminal

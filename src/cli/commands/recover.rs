@@ -73,7 +73,7 @@ impl Losses {
             None => {
                 self.of_unknown_size += 1;
                 let part = format!("a part of unknown size at offset {start} of {file}");
-                report::error(name, &format!("lost {part}; whatever follows has moved up"));
+                report::error(name, &format!("lost {part}; any data after it has moved up"));
             }
         }
     }
