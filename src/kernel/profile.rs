@@ -52,8 +52,8 @@ pub struct Profile {
 }
 
 impl Profile {
-    /// With `LOOK_UP`, small counts come from a table. That is quicker than computing them, except
-    /// with AVX-512, which counts leading zeros in one step.
+    /// With `LOOK_UP`, small counts come from a table. That suits a processor that cannot count
+    /// the leading zeros of a vector in one step, as AVX-512 can.
     #[inline(always)]
     pub fn of<const LOOK_UP: bool>(counts: &Counts) -> Self {
         match counts[128..].iter().fold(0, |any, &count| any | count) {
