@@ -2,7 +2,7 @@
 //! marks, and those in the questions that follow. Every line keeps its number.
 
 use super::super::number::is_digits;
-use super::cell::Findings;
+use super::findings::Findings;
 use super::numerals::is_number;
 use super::vocabulary::{self, is_caption, is_prose};
 

@@ -1,6 +1,6 @@
 //! Turns LaTeX into plain text, with marks for the ends of a table's cells and rows.
 
-use super::cell::Findings;
+use super::findings::Findings;
 use super::scan::{CELL_END, ROW_END, take_char, take_group};
 
 pub fn is_latex(text: &str) -> bool {

@@ -1,6 +1,6 @@
 //! Takes away what only decorates a list. Every line keeps its number.
 
-use super::cell::Findings;
+use super::findings::Findings;
 use super::latex;
 use super::numerals::is_number;
 use super::scan::{CELL_END, ROW_END, take_char, take_group};

@@ -13,6 +13,7 @@
 mod captions;
 mod cell;
 pub mod codes;
+mod findings;
 mod grid;
 mod latex;
 mod markup;
@@ -30,7 +31,8 @@ pub mod weights;
 
 pub use cell::{MAX_LABEL, MAX_SYMBOLS};
 
-use cell::{Entry, Fault, Findings};
+use cell::{Entry, Fault};
+use findings::Findings;
 use std::collections::HashSet;
 
 /// Symbols in the order of their bytes, each with its value.

@@ -1,6 +1,7 @@
 //! Reads text in which each number has its symbol beside it, perhaps within a sentence.
 
-use super::cell::{Cell, Entry, Fault, Findings};
+use super::cell::{Cell, Entry, Fault};
+use super::findings::Findings;
 use super::tokens::{Gap, Token, phrase};
 use super::vocabulary::{self, is_conjunction, is_filler, is_prose};
 

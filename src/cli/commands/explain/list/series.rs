@@ -1,7 +1,8 @@
 //! Reads one series of numbers, and finds their symbols in the words around it or makes some up.
 
 use super::super::number::is_digits;
-use super::cell::{Cell, Entry, Fault, Findings};
+use super::cell::{Cell, Entry, Fault};
+use super::findings::Findings;
 use super::numerals::{self, are_probabilities, count_up};
 use super::tokens::{Gap, Token, phrase};
 use super::vocabulary::{self, is_conjunction, is_filler, is_heading, is_prose, names_weights};

@@ -1,7 +1,8 @@
 //! Finds the shape of running text: pairs, a series of numbers, or a table without delimiters.
 
 use super::super::number::is_digits;
-use super::cell::{Cell, Entry, Fault, Findings, excerpt};
+use super::cell::{Cell, Entry, Fault, excerpt};
+use super::findings::Findings;
 use super::grid::Row;
 use super::numerals::{are_probabilities, is_number};
 use super::tokens::{Gap, Token, phrase};

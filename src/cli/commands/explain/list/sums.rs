@@ -1,7 +1,8 @@
 //! Adds a list up, to find the entries that are no symbols: a total, an average, a stray number.
 
 use super::super::number::{Form, Number};
-use super::cell::{Entry, Fault, Findings, excerpt};
+use super::cell::{Entry, Fault, excerpt};
+use super::findings::Findings;
 use super::vocabulary;
 
 /// Drops the entries that only sum the others up, and notes what else the sum casts doubt on.

@@ -1,6 +1,7 @@
 //! Reads rows of cells as a table that runs down or across.
 
-use super::cell::{Cell, Entry, Fault, Findings, MAX_CELLS};
+use super::cell::{Cell, Entry, Fault, MAX_CELLS};
+use super::findings::Findings;
 use super::grid::{Row, filled};
 use super::numerals::{self, are_probabilities, count_up};
 use super::series::named;

@@ -1,7 +1,8 @@
 //! Reads a list's numbers as counts or probabilities.
 
 use super::super::number::{self, Flaw, Form, Number, Unit};
-use super::cell::{Cell, Entry, Fault, Findings, excerpt};
+use super::cell::{Cell, Entry, Fault, excerpt};
+use super::findings::Findings;
 use super::numerals::{self, Mark};
 use super::{List, Noted, codes, sums, vocabulary};
 

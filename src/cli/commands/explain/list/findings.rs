@@ -1,0 +1,69 @@
+//! What the reader learns on its way, and the note that tells the user of it.
+
+use super::cell::{Entry, excerpt};
+use super::vocabulary;
+
+#[derive(Default)]
+pub struct Findings {
+    /// What parts the cells, if the text is a grid.
+    pub delimiter: Option<char>,
+    /// Whether a heading calls the numbers counts, which are whole.
+    pub are_counts: bool,
+    /// Whether a heading calls them per cents.
+    pub are_per_cent: bool,
+    pub has_made_up_names: bool,
+    skipped: Vec<String>,
+    choices: Vec<String>,
+}
+
+impl Findings {
+    /// Records what the heading of the numbers says about them.
+    pub fn head(&mut self, heading: &str) {
+        self.are_counts = vocabulary::names_counts(heading);
+        self.are_per_cent = vocabulary::names_per_cents(heading);
+    }
+
+    /// Records text that is no part of the list.
+    pub fn skip(&mut self, text: &str) {
+        if !text.is_empty() {
+            self.skipped.push(format!("'{}'", excerpt(text)));
+        }
+    }
+
+    /// Records a choice, in words that can follow "read 3 symbols, and".
+    pub fn choose(&mut self, choice: impl Into<String>) {
+        let choice = choice.into();
+        if !self.choices.contains(&choice) {
+            self.choices.push(choice);
+        }
+    }
+
+    /// Records the names that were made up, once it is known which entries stay.
+    pub fn name(&mut self, entries: &[Entry]) {
+        let names = match entries {
+            _ if !self.has_made_up_names => return,
+            [first, .., last] => format!("named them {} to {}", first.label.text, last.label.text),
+            _ => "named it a".into(),
+        };
+        self.choices.insert(0, names);
+    }
+
+    pub fn has_skipped(&self) -> bool {
+        !self.skipped.is_empty()
+    }
+
+    pub fn note(mut self, symbols: usize) -> Option<String> {
+        const SHOWN: usize = 4;
+        if self.skipped.len() > SHOWN {
+            let more = format!("{} more", self.skipped.len() - SHOWN + 1);
+            self.skipped.splice(SHOWN - 1.., [more]);
+        }
+        if !self.skipped.is_empty() {
+            self.choices.push(format!("left out {}", self.skipped.join(" and ")));
+        }
+        let (last, others) = self.choices.split_last()?;
+        let others: String = others.iter().map(|choice| format!("{choice}, ")).collect();
+        let plural = if symbols == 1 { "" } else { "s" };
+        Some(format!("read {symbols} symbol{plural}, {others}and {last}"))
+    }
+}
