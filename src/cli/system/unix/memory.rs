@@ -1,4 +1,4 @@
-//! Makes a lack of memory, as under `ulimit -v`, an ordinary failure.
+//! Sets up the heap, and makes a lack of memory, as under `ulimit -v`, an ordinary failure.
 #![allow(unsafe_code)]
 
 use super::signals;
@@ -44,12 +44,19 @@ fn or_exit(memory: *mut u8) -> *mut u8 {
     memory
 }
 
-/// glibc reserves 64 MiB of addresses for each thread's heap, which `ulimit -v` counts. The threads
-/// hardly allocate, so they can share one.
-pub fn share_one_heap() {
+/// Keeps glibc from holding more memory than huff uses.
+pub fn tune_heap() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    // SAFETY: this only sets a parameter, and no other thread runs yet.
-    unsafe {
-        libc::mallopt(libc::M_ARENA_MAX, 1);
+    for (parameter, value) in [
+        // Each thread's heap would reserve 64 MiB of addresses, which `ulimit -v` counts. The
+        // threads allocate seldom, so they can share one.
+        (libc::M_ARENA_MAX, 1),
+        // Buffers for whole blocks stay out of the heap, where they would leave holes as they grow.
+        (libc::M_MMAP_THRESHOLD, 512 << 10),
+        // What one block has freed is kept for the next, since fresh pages are slow.
+        (libc::M_TRIM_THRESHOLD, 8 << 20),
+    ] {
+        // SAFETY: this only sets a parameter, and no other thread runs yet.
+        unsafe { libc::mallopt(parameter, value) };
     }
 }

@@ -15,7 +15,7 @@ use std::{io, path::Path};
 /// Sets the process up, before any other thread runs.
 pub fn prepare() {
     signals::install();
-    memory::share_one_heap();
+    memory::tune_heap();
 }
 
 /// Renames unless `target` exists, in one step. An error may only mean that the system cannot.
