@@ -29,6 +29,19 @@ fn finish(child: Child) -> (Option<i32>, String) {
     (output.status.code(), String::from_utf8(output.stderr).unwrap())
 }
 
+#[cfg(target_os = "linux")]
+#[test]
+fn every_signal_that_ends_a_process_removes_the_temporary_file() {
+    use libc::*;
+    let sandbox = Sandbox::new();
+    for signal in [SIGVTALRM, SIGPROF, SIGIO, SIGPWR, SIGSYS, SIGTRAP, SIGRTMIN(), SIGRTMAX()] {
+        let mut child = start(&sandbox, signal, "ulimit -c 0; exec huff compress -o b.huf");
+        system::send(signal, &child);
+        assert_eq!(child.wait().unwrap().signal(), Some(signal));
+        assert_eq!(sandbox.names(), "a a.huf", "{signal}");
+    }
+}
+
 #[test]
 fn a_signal_leaves_the_old_output_and_no_other_file() {
     for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP] {
@@ -108,7 +121,7 @@ fn an_unfinished_output_is_private_and_spares_a_file_that_appears() {
 fn rm_spares_an_input_that_changed_meanwhile() {
     let changes =
         ["echo more >> big", "printf x 1<> big; touch -r time big", "cp -p big new; mv new big"];
-    let original = data::prose(BLOCK).repeat(16);
+    let original = data::prose(2 * BLOCK);
     for change in changes {
         // An attempt counts if the change was made while the output was still unfinished.
         let attempt = |_| {

@@ -9,7 +9,8 @@ use std::os::unix::ffi::OsStrExt;
 use std::sync::atomic::{AtomicPtr, Ordering::SeqCst};
 use std::{io, mem, path::Path, ptr};
 
-const FATAL: [libc::c_int; 10] = [
+/// The signals that end a process on every Unix. Rust keeps SIGSEGV and SIGBUS for its own use.
+const FATAL: [libc::c_int; 16] = [
     libc::SIGHUP,
     libc::SIGINT,
     libc::SIGQUIT,
@@ -20,7 +21,28 @@ const FATAL: [libc::c_int; 10] = [
     libc::SIGUSR1,
     libc::SIGUSR2,
     libc::SIGXCPU,
+    libc::SIGVTALRM,
+    libc::SIGPROF,
+    libc::SIGSYS,
+    libc::SIGTRAP,
+    libc::SIGILL,
+    libc::SIGFPE,
 ];
+
+/// Those, and on Linux every other that is not ignored or only stops the process by default.
+fn fatal() -> impl Iterator<Item = libc::c_int> {
+    #[cfg(target_os = "linux")]
+    let more = {
+        use libc::*;
+        let others =
+            [SIGCHLD, SIGCONT, SIGSTOP, SIGTSTP, SIGTTIN, SIGTTOU, SIGURG, SIGWINCH, SIGKILL];
+        let rest = (1..32).filter(move |it| !others.contains(it) && !FATAL.contains(it));
+        rest.chain(SIGRTMIN()..=SIGRTMAX())
+    };
+    #[cfg(not(target_os = "linux"))]
+    let more = [];
+    FATAL.into_iter().chain(more)
+}
 
 /// How many files can be watched at once.
 pub const MOST_WATCHED: usize = 512;
@@ -62,11 +84,12 @@ pub fn install() {
         libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
         // It is Rust's start that ignores this one.
         libc::signal(libc::SIGPIPE, libc::SIG_DFL);
-        for signal in FATAL {
+        for signal in fatal() {
             let mut current: libc::sigaction = mem::zeroed();
-            // A signal that the caller ignores, as under nohup, stays ignored.
+            // A signal that the caller ignores, as under nohup, stays ignored, and one that has a
+            // handler, as from a profiler, keeps it.
             if libc::sigaction(signal, ptr::null(), &mut current) == 0
-                && current.sa_sigaction != libc::SIG_IGN
+                && current.sa_sigaction == libc::SIG_DFL
             {
                 libc::signal(signal, remove_and_die as extern "C" fn(_) as libc::sighandler_t);
             }
