@@ -16,6 +16,21 @@ fn an_output_does_not_inherit_the_access_list_of_its_directory() {
 }
 
 #[test]
+#[ignore = "needs setfacl"]
+fn an_output_from_stdin_gets_the_access_that_the_shell_would_give() {
+    for list in ["o::-,g::-,u:nobody:rw", "o::-,g::r", "o::rw,g::rwx"] {
+        let sandbox = Sandbox::new();
+        sandbox.ok(&format!(
+            "mkdir d; setfacl -d -m {list} d; umask 022; cat a > d/1; huff -o d/2 < a"
+        ));
+        assert_eq!(sandbox.ok("getfacl -c d/2"), sandbox.ok("getfacl -c d/1"), "{list}");
+    }
+    let script = "mkdir d; setfacl -d -m o::-,g::-,u:nobody:rw d; umask 022; mkfifo fifo
+        cat a > fifo & huff compress fifo d/1; wait; stat -c %a d/1";
+    assert_eq!(Sandbox::new().ok(script), "600\n");
+}
+
+#[test]
 #[ignore = "needs strace"]
 fn an_access_list_that_cannot_be_read_is_not_taken_for_none() {
     let sandbox = Sandbox::new();

@@ -9,7 +9,8 @@
 //! output that costs no input and no old output needs no sync, and is renamed at once.
 
 use super::base::Base;
-use super::output::{Finished, Spared, directory_of};
+use super::names::directory_of;
+use super::output::{Finished, Spared};
 use super::removal::{self, Removal};
 use crate::cli::system::{self, Identity};
 use crate::cli::terminal::report::{self, Reporter};

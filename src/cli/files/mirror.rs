@@ -1,6 +1,7 @@
 //! `--output-dir`: a tree of outputs in the shape of the tree of inputs.
 
-use super::output::{AN_OUTPUT, directory_of};
+use super::names::directory_of;
+use super::output::AN_OUTPUT;
 use crate::cli::{system, terminal::text};
 use anyhow::{Context, Result, ensure};
 use std::collections::{BTreeSet, HashSet};

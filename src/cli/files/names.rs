@@ -1,4 +1,4 @@
-//! The `.huf` at the end of a compressed file's name.
+//! The parts of a file's name: its folder, and the `.huf` at its end.
 
 use super::input::STANDARD;
 use std::path::{Path, PathBuf};
@@ -22,4 +22,8 @@ pub fn without_extension(path: &Path) -> Option<PathBuf> {
     let directory =
         path.parent().filter(|parent| stem != STANDARD || !parent.as_os_str().is_empty());
     Some(directory.unwrap_or(Path::new(".")).join(stem))
+}
+
+pub fn directory_of(path: &Path) -> &Path {
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }

@@ -5,6 +5,7 @@
 
 use super::base::Base;
 use super::input::{Input, STANDARD};
+use super::names::directory_of;
 use super::temporary::Temporary;
 use crate::cli::system::{self, Identity};
 use crate::cli::terminal::{report::Reporter, text};
@@ -181,7 +182,8 @@ impl Output {
         };
         // Closing a copy reports what closing the file would, and leaves it open for a sync.
         file.try_clone().and_then(system::close).with_context(|| cannot("write"))?;
-        let access = system::copy_access(&file, source(input).map(|source| (&input.file, source)));
+        let model = source(input).map(|source| (&input.file, source));
+        let access = system::copy_access(&file, directory_of(&pending.target), model);
         where_supported(access).with_context(|| cannot("set permissions"))?;
         if let Some(source) = source(input).filter(|source| source.is_file()) {
             if is_whole && let Ok(time) = source.modified() {
@@ -228,10 +230,6 @@ impl Finished {
 /// What an output takes its permissions from. Stdin gives none, even when it is a file.
 fn source(input: &Input) -> Option<&Metadata> {
     input.path.as_ref().map(|_| &input.metadata)
-}
-
-pub fn directory_of(path: &Path) -> &Path {
-    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
 /// FAT and some network file systems have no permissions or times to set, and refuse.

@@ -94,7 +94,7 @@ pub fn private_options(_: Option<&Metadata>) -> OpenOptions {
     File::options()
 }
 
-pub fn copy_access(file: &File, source: Option<(&File, &Metadata)>) -> io::Result<()> {
+pub fn copy_access(file: &File, _: &Path, source: Option<(&File, &Metadata)>) -> io::Result<()> {
     source.map_or(Ok(()), |(_, source)| file.set_permissions(source.permissions()))
 }
 

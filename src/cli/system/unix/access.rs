@@ -19,13 +19,19 @@ pub fn create_directory(path: &Path, model: Option<&Metadata>) -> io::Result<()>
 }
 
 /// Gives `file` the group and permissions of `source`, as far as this user may. The file must be
-/// private, and stays so if this fails.
-pub fn copy_access(file: &File, source: Option<(&File, &Metadata)>) -> io::Result<()> {
+/// private, and stays so if this fails. With no source, it gets what any new file in `directory` would.
+pub fn copy_access(
+    file: &File,
+    directory: &Path,
+    source: Option<(&File, &Metadata)>,
+) -> io::Result<()> {
     let mode = match source {
-        None => 0o666 & !umask(),
+        // The file has inherited the list's other entries, which come into force with the group's bits.
+        None => 0o666 & acl::defaults(directory)?.map_or_else(|| !umask(), |it| it.with_list),
         Some((_, source)) if !source.is_file() => {
             acl::remove(file)?;
-            0o666 & !umask() & (source.mode() | 0o600)
+            let allowed = acl::defaults(directory)?.map_or(0o777, |it| it.without_list);
+            0o666 & !umask() & allowed & (source.mode() | 0o600)
         }
         Some((source_file, source)) => {
             let has_group = file.metadata()?.gid() == source.gid()
@@ -71,12 +77,22 @@ fn umask() -> u32 {
     mask.bits().into()
 }
 
+/// The modes that a directory's default access control list allows a new file.
+#[cfg_attr(not(target_os = "linux"), allow(dead_code))]
+struct Defaults {
+    /// The group's bits are the limit on the list's entries.
+    with_list: u32,
+    /// The group's bits are its own.
+    without_list: u32,
+}
+
 /// Access control lists, which Linux keeps in an extended attribute.
 #[cfg(target_os = "linux")]
 mod acl {
-    use rustix::fs::{XattrFlags, fgetxattr, fremovexattr, fsetxattr};
+    use super::Defaults;
+    use rustix::fs::{XattrFlags, fgetxattr, fremovexattr, fsetxattr, getxattr};
     use rustix::{buffer::spare_capacity, io::Errno};
-    use std::{fs::File, io};
+    use std::{fs::File, io, path::Path};
 
     const NAME: &str = "system.posix_acl_access";
     /// Linux allows no longer attribute.
@@ -95,6 +111,21 @@ mod acl {
         }
     }
 
+    pub fn defaults(directory: &Path) -> io::Result<Option<Defaults>> {
+        let mut list = Vec::with_capacity(LONGEST);
+        match getxattr(directory, "system.posix_acl_default", spare_capacity(&mut list)) {
+            Err(Errno::NODATA | Errno::NOTSUP) => return Ok(None),
+            found => found?,
+        };
+        // After a version of four bytes, each entry has a tag, its bits and an ID, in 2, 2 and 4.
+        let entries = list.get(4..).unwrap_or_default().as_chunks::<8>().0;
+        let bits = |tag| entries.iter().find(|it| it[0] == tag).map(|it| u32::from(it[2] & 7));
+        let [owner, group, mask, others] = [0x01, 0x04, 0x10, 0x20].map(bits);
+        let mode = |group: u32| owner.unwrap_or(0) << 6 | group << 3 | others.unwrap_or(0);
+        let (group, mask) = (group.unwrap_or(0), mask.or(group).unwrap_or(0));
+        Ok(Some(Defaults { with_list: mode(mask), without_list: mode(group & mask) }))
+    }
+
     pub fn write(file: &File, list: &[u8]) -> io::Result<()> {
         Ok(fsetxattr(file, NAME, list, XattrFlags::empty())?)
     }
@@ -110,9 +141,13 @@ mod acl {
 /// Elsewhere a list leaves the meaning of the mode alone, and is not copied.
 #[cfg(not(target_os = "linux"))]
 mod acl {
-    use std::{fs::File, io};
+    use std::{fs::File, io, path::Path};
 
     pub fn read(_: &File) -> io::Result<Option<Vec<u8>>> {
+        Ok(None)
+    }
+
+    pub fn defaults(_: &Path) -> io::Result<Option<super::Defaults>> {
         Ok(None)
     }
 
