@@ -40,14 +40,24 @@ impl Input {
         Watched::new(self, &self.name, total, reporter.shows_bar)
     }
 
-    /// Warns if the file's size or time is no longer what it was before the first read.
-    pub fn warn_if_changed(&self, reporter: Reporter) {
+    /// Whether the file's size or time is no longer what it was before the first read.
+    fn has_changed(&self) -> bool {
         let state = |metadata: &Metadata| (metadata.len(), metadata.modified().ok());
-        if self.metadata.is_file()
+        self.metadata.is_file()
             && self.file.metadata().is_ok_and(|now| state(&now) != state(&self.metadata))
-        {
+    }
+
+    pub fn warn_if_changed(&self, reporter: Reporter) {
+        if self.has_changed() {
             reporter.warn(&self.name, "it changed while it was read");
         }
+    }
+
+    /// Whether the end, which a read has just met, came too early. Some files of the system always
+    /// have fewer bytes than they state, so the size alone does not tell.
+    fn is_cut_short(&self) -> bool {
+        self.has_changed()
+            && (&self.file).stream_position().is_ok_and(|at| at < self.metadata.len())
     }
 
     /// For an input that should hold compressed data, which nobody types.
@@ -68,6 +78,9 @@ impl Read for &Input {
                 // Another program has set the descriptor not to block.
                 Err(error) if error.kind() == ErrorKind::WouldBlock => {
                     system::stays_silent(&self.file, Duration::from_secs(60));
+                }
+                Ok(0) if !out.is_empty() && self.is_cut_short() => {
+                    return Err(io::Error::other("it was cut short while it was read"));
                 }
                 result => return result,
             }
