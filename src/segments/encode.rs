@@ -4,7 +4,7 @@ use super::{Grain, SHORTEST, sample};
 use crate::bits::put_varint;
 use crate::kernel::{Ahead, Counts, Primitives, Profile};
 use crate::stream::cost::{BYTE, Cost};
-use crate::{buffer::Buffer, buffer::Scratch, stream, stream::LONG};
+use crate::{buffer::Buffer, buffer::Scratch, stream};
 
 /// The bytes that are counted, cut and coded together, while they are in the cache.
 const WINDOW: usize = 512 << 10;
@@ -55,7 +55,7 @@ impl Cutter {
     ) -> bool {
         let kernel = streams.kernel();
         if !(grain.manner.is_hasty
-            && bytes.len() >= LONG
+            && bytes.len() >= sample::SHORTEST
             && self.cut_by_sample(kernel, bytes, grain))
         {
             self.cut(kernel, bytes, grain);

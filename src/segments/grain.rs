@@ -3,7 +3,7 @@
 use super::{SHORTEST, sample};
 use crate::kernel::Profile;
 use crate::stream::cost::{BIT, BYTE, Cost};
-use crate::stream::{Effort, Manner};
+use crate::stream::{Effort, LONG, Manner};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Grain {
@@ -14,6 +14,8 @@ pub struct Grain {
     /// A segment is stored raw unless coding saves this many of every 1,024 bytes.
     pub(super) least_gain: Cost,
     pub(super) manner: Manner,
+    /// A shorter block gets optimal codes, whatever the manner.
+    pub(super) hasty_from: usize,
     /// Whether what is cut is only a sample.
     pub(super) is_of_sample: bool,
 }
@@ -24,6 +26,7 @@ impl Grain {
         toll: 0,
         least_gain: 0,
         manner: Manner { sparse: Effort::Compare, is_hasty: false },
+        hasty_from: LONG,
         is_of_sample: false,
     };
 
@@ -35,6 +38,7 @@ impl Grain {
         toll: 7 * BIT,
         least_gain: 1,
         manner: Manner { sparse: Effort::Estimate, is_hasty: false },
+        hasty_from: LONG,
         is_of_sample: false,
     };
 
@@ -42,9 +46,23 @@ impl Grain {
     pub const HASTY: Self =
         Self { manner: Manner { is_hasty: true, ..Self::COARSE.manner }, ..Self::COARSE };
 
+    /// For a short block whose trees would take longer than its bytes.
+    pub const BRIEF: Self = Self { leaf: 64 << 10, least_gain: 8, hasty_from: 0, ..Self::HASTY };
+
+    /// The same for a block of `len` bytes.
+    pub fn for_block(self, len: usize) -> Self {
+        let is_hasty = self.manner.is_hasty && len >= self.hasty_from;
+        Self { manner: Manner { is_hasty, ..self.manner }, ..self }
+    }
+
     /// The same without sparse streams, for the block kinds of release 1.0.
     pub fn dense(self) -> Self {
         Self { manner: Manner { sparse: Effort::Never, ..self.manner }, ..self }
+    }
+
+    /// The same for bytes that are alike throughout, so that only the finest grain looks for cuts.
+    pub fn even(self) -> Self {
+        Self { leaf: if self.least_gain == 0 { 8 * self.leaf } else { usize::MAX }, ..self }
     }
 
     /// The grain that cuts a sample where this one would cut the whole.

@@ -6,6 +6,8 @@ use crate::kernel::{Counts, Primitives, Profile};
 
 /// The sample that shows where to cut has one byte in this many.
 pub const SHARE: usize = 8;
+/// Fewer bytes are all counted.
+pub const SHORTEST: usize = 16 << 10;
 /// The consecutive bytes that are taken together.
 const PIECE: usize = 32;
 

@@ -1,8 +1,9 @@
 //! The fast decoder: the tree walk for a whole strip at once, from the leaves up. Each node's
 //! symbols are its children's, merged as its bitmap says.
 
+use super::MAX_LENGTH;
 use super::layout::{Layout, Node};
-use super::table::{MAX_LENGTH, Table};
+use super::table::Table;
 use super::{CODED, MAX_NESTING, RAW, RUN, SPARSE, STRIP, Sieve, reference};
 use crate::bits::{take, take_byte};
 use crate::kernel::{Ahead, GROUP, Kernel, Left, Primitives, packed_room};
@@ -58,6 +59,10 @@ impl Decoder {
 
     pub fn kernel(&self) -> &'static dyn Primitives {
         self.kernel
+    }
+
+    pub fn is_reference(&self) -> bool {
+        self.reference
     }
 
     /// Takes a stream of `out.len()` bytes off the front of `input`.

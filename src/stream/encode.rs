@@ -7,14 +7,14 @@ use super::{CODED, Effort, MAX_NESTING, RAW, RUN, STRIP};
 use crate::buffer::{Buffer, Scratch};
 use crate::kernel::{Ahead, Counts, GROUP, Kernel, Primitives, packed_room};
 
-/// From this length on, a stream may get a code that is not exactly optimal.
+/// From this length on, a block may get codes that are not exactly optimal, and a stream a flat one.
 pub const LONG: usize = 64 << 10;
 
 /// The liberties that the encoder may take with a stream.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Manner {
     pub sparse: Effort,
-    /// Whether a [`LONG`] stream may be a little larger than optimal, to save time.
+    /// Whether it may be a little larger than optimal, to save time.
     pub is_hasty: bool,
 }
 
@@ -56,7 +56,7 @@ impl Encoder {
     /// Appends the smallest form of `bytes`, which must not be empty. `counts` may be estimates,
     /// but must be 0 for just the bytes that do not occur.
     pub fn encode(&mut self, bytes: &[u8], counts: &Counts, manner: Manner, out: &mut Buffer) {
-        let Some((table, bits)) = Table::new(counts, manner.is_hasty && bytes.len() >= LONG) else {
+        let Some((table, bits)) = Table::new(counts, manner.is_hasty) else {
             return out.put(&[RUN, bytes[0]]);
         };
         let start = out.len();

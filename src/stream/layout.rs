@@ -4,7 +4,8 @@
 //! of one length are cut into powers of two, and 2^k of them hang under one flat node. That node
 //! stores a k-bit field for each symbol, which takes one pass where k levels of forks would take k.
 
-use super::table::{MAX_LENGTH, Table};
+use super::MAX_LENGTH;
+use super::table::Table;
 
 /// A node that has bits in the stream. A leaf has none, and is part of its parent here.
 ///

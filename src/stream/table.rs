@@ -4,13 +4,10 @@
 //! The table ends when the lengths fill the tree exactly, so it needs no count.
 
 use super::flatten::flatten;
+use super::{LONG, MAX_LENGTH, bundle};
 use crate::bits::{BitReader, BitWriter, width_of};
 use crate::{buffer::Buffer, error::Flaw, kernel::Counts, tree::Tree};
 use std::iter::repeat_n;
-
-/// The longest code that a table may hold. It limits nothing: a code this long needs counts that
-/// grow like Fibonacci's numbers to more than a block can hold.
-pub const MAX_LENGTH: usize = 31;
 
 /// The code lengths of a complete prefix code for two or more bytes.
 pub struct Table {
@@ -22,9 +19,9 @@ pub struct Table {
 impl Table {
     const EMPTY: Self = Self { entries: [(0, 0); 256], len: 0 };
 
-    /// The optimal code for `counts`, or with `flattened` a quicker one that is nearly as short.
-    /// Also the bits that the optimal one takes. `None` unless two bytes occur.
-    pub fn new(counts: &Counts, flattened: bool) -> Option<(Self, usize)> {
+    /// The optimal code for `counts`, or if `is_hasty` one that is nearly as short, and quicker to
+    /// build or to use. Also about the bits that it takes. `None` unless two bytes occur.
+    pub fn new(counts: &Counts, is_hasty: bool) -> Option<(Self, usize)> {
         let (mut table, mut weights) = (Self::EMPTY, [0; 256]);
         let rows = counts.as_chunks::<16>().0.iter().zip((0..).step_by(16));
         for (row, first) in rows.filter(|(row, _)| row.iter().fold(0, |any, n| any | n) != 0) {
@@ -37,14 +34,16 @@ impl Table {
         if table.len < 2 {
             return None;
         }
-        let tree = Tree::new(&weights[..table.len])?;
-        let (lengths, mut bits) = (tree.code_lengths(), 0);
-        for ((entry, length), weight) in table.entries.iter_mut().zip(lengths).zip(weights) {
-            entry.1 = length as u8;
-            bits += weight as usize * length as usize;
+        let (weights, total) = (&weights[..table.len], counts.iter().sum::<u32>() as usize);
+        // The search for a flat tree takes time for each symbol, and saves time for each byte.
+        let is_flattened = is_hasty && total >= LONG.max(512 * table.len);
+        if is_hasty && !is_flattened && table.len > bundle::FEW {
+            let bits = table.assign(weights, bundle::code_lengths(weights)?);
+            return Some((table, bits));
         }
-        // The search takes time for each symbol, and saves time for each byte.
-        if flattened && counts.iter().sum::<u32>() as usize >= 512 * table.len {
+        let tree = Tree::new(weights)?;
+        let bits = table.assign(weights, tree.code_lengths());
+        if is_flattened {
             let leaves: Vec<usize> = tree.leaves_by_weight().rev().collect();
             let descending: Vec<u32> = leaves.iter().map(|&leaf| weights[leaf] as u32).collect();
             let census = (0..).zip(flatten(&descending, bits).unwrap_or_default());
@@ -52,6 +51,16 @@ impl Table {
             lengths.zip(leaves).for_each(|(length, leaf)| table.entries[leaf].1 = length);
         }
         Some((table, bits))
+    }
+
+    /// Gives each byte its length, and returns the bits that all then take.
+    fn assign(&mut self, weights: &[u64], lengths: Vec<u32>) -> usize {
+        let mut bits = 0;
+        for ((entry, length), &weight) in self.entries.iter_mut().zip(lengths).zip(weights) {
+            entry.1 = length as u8;
+            bits += weight as usize * length as usize;
+        }
+        bits
     }
 
     pub fn entries(&self) -> &[(u8, u8)] {
