@@ -26,7 +26,24 @@ pub fn take_varint(input: &mut &[u8]) -> Result<usize, Flaw> {
     Err(Flaw::NumberTooLong)
 }
 
-pub fn put_varint(out: &mut Buffer, mut value: usize) {
+/// Takes a varint of up to ten bytes. Bits past the 64th do not count.
+pub fn take_long(input: &mut &[u8]) -> Result<u64, Flaw> {
+    let mut value = 0;
+    for shift in (0..u64::BITS).step_by(7) {
+        let byte = take_byte(input)?;
+        value |= u64::from(byte & 0x7f) << shift;
+        if byte < 0x80 {
+            return Ok(value);
+        }
+    }
+    Err(Flaw::NumberTooLong)
+}
+
+pub fn put_varint(out: &mut Buffer, value: usize) {
+    put_long(out, value as u64);
+}
+
+pub fn put_long(out: &mut Buffer, mut value: u64) {
     while value >= 0x80 {
         out.put(&[value as u8 | 0x80]);
         value >>= 7;
@@ -61,6 +78,13 @@ impl<'a> BitWriter<'a> {
             self.pending >>= 32;
             self.len -= 32;
         }
+    }
+
+    /// Writes the low `width` bits of `value`, at most 63.
+    pub fn put_low(&mut self, value: u64, width: u32) {
+        let value = value & ((1 << width) - 1);
+        self.put(value as u32, width.min(32));
+        self.put((value >> 32) as u32, width.saturating_sub(32));
     }
 
     /// Writes a number of at least 1 in Elias's gamma code: k zeros, a one, and its low k bits.
@@ -111,6 +135,13 @@ impl<'a> BitReader<'a> {
         let value = self.peek() & ((1 << width) - 1);
         self.position = end;
         Ok(value)
+    }
+
+    /// Reads `width` bits, at most 63.
+    #[inline]
+    pub fn take_low(&mut self, width: u32) -> Result<u64, Flaw> {
+        let low = self.take(width.min(32))?;
+        Ok(if width <= 32 { low } else { low | self.take(width - 32)? << 32 })
     }
 
     #[inline]

@@ -149,6 +149,14 @@ impl Scratch {
         &mut self.storage[self.start..][..len]
     }
 
+    /// `len` arbitrary bytes. Their pages cost nothing until they are touched.
+    pub fn take_afresh(&mut self, len: usize) -> &mut [u8] {
+        if self.storage.len() < self.start + len {
+            *self = Self::default();
+        }
+        self.take(len)
+    }
+
     #[cold]
     fn grow(&mut self, len: usize) {
         let mut storage = vec![0; len.max(2 * self.storage.len()) + GROUP];
