@@ -13,24 +13,23 @@ trait Number: Copy {
 }
 
 macro_rules! numbers {
-    ($($unsigned:ty, $signed:ty;)*) => {$(
+    ($($unsigned:ty),*) => {$(
         impl Number for [u8; size_of::<$unsigned>()] {
             #[inline(always)]
             fn difference(self, base: Self) -> Self {
-                let step = <$signed>::from_le_bytes(self).wrapping_sub(<$signed>::from_le_bytes(base));
-                (step << 1 ^ step >> (<$signed>::BITS - 1)).to_le_bytes()
+                let step = <$unsigned>::from_le_bytes(self).wrapping_sub(<$unsigned>::from_le_bytes(base));
+                super::Number::zigzag(step).to_le_bytes()
             }
 
             #[inline(always)]
             fn plus(self, difference: Self) -> Self {
-                let zigzag = <$unsigned>::from_le_bytes(difference);
-                let step = zigzag >> 1 ^ (zigzag & 1).wrapping_neg();
+                let step = super::Number::unzigzag(<$unsigned>::from_le_bytes(difference));
                 <$unsigned>::from_le_bytes(self).wrapping_add(step).to_le_bytes()
             }
         }
     )*};
 }
-numbers! { u8, i8; u16, i16; u32, i32; u64, i64; }
+numbers!(u8, u16, u32, u64);
 
 /// `Primitives::subtract_base`. No number depends on another, so the compiler turns this loop into
 /// vector code for whichever kernel it is inlined into.

@@ -15,6 +15,7 @@ pub mod mismatch;
 #[cfg(target_arch = "aarch64")]
 mod neon;
 pub mod numbers;
+mod number;
 mod portable;
 mod profile;
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
@@ -29,6 +30,8 @@ mod vector;
 pub use ahead::{Ahead, Lines};
 pub use base::Needle;
 pub use column::{Column, Step};
+pub use number::Number;
+pub(crate) use number::with_number;
 pub use profile::{LOG_ONE, Profile, log, n_log_n};
 
 use numbers::Numbers;
