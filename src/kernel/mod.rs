@@ -10,6 +10,7 @@ mod avx2;
 mod avx512;
 mod base;
 mod column;
+mod floats;
 mod front;
 pub mod mismatch;
 #[cfg(target_arch = "aarch64")]
@@ -30,6 +31,9 @@ mod vector;
 pub use ahead::{Ahead, Lines};
 pub use base::Needle;
 pub use column::{Column, Step};
+pub use floats::with_default_floats;
+#[cfg(all(test, any(target_arch = "x86_64", target_arch = "aarch64")))]
+pub use floats::with_odd_floats;
 pub use number::Number;
 pub(crate) use number::with_number;
 pub use profile::{LOG_ONE, Profile, log, n_log_n};
