@@ -9,6 +9,7 @@ mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
 mod base;
+mod cast;
 mod column;
 mod floats;
 mod front;
@@ -30,6 +31,7 @@ mod vector;
 
 pub use ahead::{Ahead, Lines};
 pub use base::Needle;
+pub use cast::{Cast, Float};
 pub use column::{Column, Step};
 pub use floats::with_default_floats;
 #[cfg(all(test, any(target_arch = "x86_64", target_arch = "aarch64")))]
@@ -121,6 +123,9 @@ pub trait Primitives: Transforms + Send + Sync {
 
     /// Undoes `subtract_base`, in the place of `base`.
     fn add_to_base(&self, width: usize, differences: &[u8], base: &mut [u8]);
+
+    /// Writes each of `floats` to `out` as a float of another type.
+    fn cast(&self, cast: Cast, floats: &[u8], out: &mut [u8]);
 
     /// Counts, for each place of `scores`, the bytes of `needle` that agree with `haystack` from
     /// that place on. `haystack` must hold a whole needle at the last place.
