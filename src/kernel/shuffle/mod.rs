@@ -71,10 +71,15 @@ fn translate<const ROWS: usize, S: Shuffles>(
     table: &[u8; 256],
     out: &mut [Group],
 ) {
-    let table = load_rows::<ROWS, S>(cpu, table);
-    let out = out[..bytes.len()].as_flattened_mut().as_chunks_mut().0;
-    for (out, bytes) in out.iter_mut().zip(bytes.as_flattened().as_chunks().0) {
-        cpu.look_up(&table, u8x32::load_array_ref(cpu, bytes)).store_array(out);
+    let (low_rows, rows) = (load_rows::<4, S>(cpu, table), load_rows::<ROWS, S>(cpu, table));
+    for (out, bytes) in out[..bytes.len()].iter_mut().zip(bytes) {
+        let (a, b) = u8x64::load_array_ref(cpu, bytes).split();
+        // Residuals are nearly all small, and then a quarter of the table will do.
+        let (a, b) = match (a | b).simd_ge(64).any_true() {
+            false => (cpu.look_up(&low_rows, a), cpu.look_up(&low_rows, b)),
+            true => (cpu.look_up(&rows, a), cpu.look_up(&rows, b)),
+        };
+        a.combine(b).store_array(out);
     }
 }
 
