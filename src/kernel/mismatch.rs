@@ -14,8 +14,7 @@ pub fn mismatch(a: u8, b: u8) -> u8 {
 }
 
 /// Adds to `sums[k]` the mismatch of the byte at each site with the one `first_lag + k` after it.
-/// Only whole batches of sites and whole groups of sums count. The compiler makes vector code of it.
-#[inline(always)]
+/// Only whole batches of sites and whole groups of sums count.
 pub fn add(bytes: &[u8], sites: &[usize], first_lag: usize, sums: &mut [u16]) {
     let sums = sums.as_chunks_mut::<GROUP>().0;
     for sites in sites.as_chunks::<SITE_BATCH>().0 {

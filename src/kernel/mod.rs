@@ -4,6 +4,7 @@
 //! [`Group`]s, so that no kernel has a tail loop: the caller rounds up, and ignores the surplus.
 
 mod ahead;
+pub mod arithmetic;
 #[cfg(target_arch = "x86_64")]
 mod avx2;
 #[cfg(target_arch = "x86_64")]
@@ -13,11 +14,12 @@ mod cast;
 mod column;
 mod floats;
 mod front;
+mod guess;
 pub mod mismatch;
 #[cfg(target_arch = "aarch64")]
 mod neon;
-pub mod numbers;
 mod number;
+pub mod numbers;
 mod portable;
 mod profile;
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
@@ -36,9 +38,10 @@ pub use column::{Column, Step};
 pub use floats::with_default_floats;
 #[cfg(all(test, any(target_arch = "x86_64", target_arch = "aarch64")))]
 pub use floats::with_odd_floats;
+pub use guess::Guess;
 pub use number::Number;
 pub(crate) use number::with_number;
-pub use profile::{LOG_ONE, Profile, log, n_log_n};
+pub use profile::{LOG_ONE, Profile, log, n_log_n, small_n_log_n};
 
 use numbers::Numbers;
 use std::{fmt, str::FromStr, sync::LazyLock};
@@ -49,6 +52,8 @@ pub const GROUP: usize = 64;
 pub type Group = [u8; GROUP];
 /// One bit for each symbol of a group, the first in the low bit of the first byte.
 pub type Mask = [u8; GROUP / 8];
+/// The rows and the columns of a square that [`Transforms::mirror`] takes.
+pub const SIDE: usize = 32;
 /// How often each byte value occurs.
 pub type Counts = [u32; 256];
 
@@ -145,11 +150,20 @@ pub trait Transforms {
     /// Undoes `split_records`.
     fn join_records(&self, planes: &[&[u8]], records: &mut [u8]);
 
+    /// Makes the rows of a square of numbers of `width` bytes the columns of `out`.
+    fn mirror(&self, width: usize, square: &[u8], out: &mut [u8]);
+
     /// Counts those of `bytes` whose entry in `counts` is 0 to begin with.
     fn count_missing(&self, bytes: &[u8], counts: &mut Counts);
 
     /// [`mismatch::add`].
     fn add_mismatches(&self, bytes: &[u8], sites: &[usize], first_lag: usize, sums: &mut [u16]);
+
+    /// Sums how far `guess` misses each of the [`SIDE`] bytes from each of the `starts` on.
+    fn misses(&self, guess: Guess, bytes: &[u8], starts: &[usize], sums: &mut [u16]);
+
+    /// Adds to each number of `width` bytes all those before it.
+    fn add_up(&self, width: usize, numbers: &mut [u8]);
 
     /// [`front::move_to_front`].
     fn move_to_front(&self, bytes: &mut [u8]);
@@ -171,18 +185,45 @@ pub trait Transforms {
 pub struct Kernel {
     name: &'static str,
     primitives: &'static dyn Primitives,
+    cpu: Cpu,
 }
+
+/// Proof that this processor has a kernel's instructions.
+#[derive(Clone, Copy)]
+enum Cpu {
+    Any,
+    #[cfg(target_arch = "x86_64")]
+    Avx512(fearless_simd::Avx512),
+    #[cfg(target_arch = "x86_64")]
+    Avx2(fearless_simd::Avx2),
+}
+
+/// Compiles a plain loop once for each kernel, and runs the version for the one given. Every
+/// function that the loop calls must be `#[inline(always)]`.
+macro_rules! vectorized {
+    ($kernel:expr, $body:expr) => {
+        $kernel.vectorize(
+            #[inline(always)]
+            move || $body,
+        )
+    };
+}
+pub(crate) use vectorized;
 
 const NAMES: [&str; 4] = ["avx512", "avx2", "neon", "portable"];
 
 impl Kernel {
-    pub(crate) const PORTABLE: Self = Self { name: "portable", primitives: &portable::Portable };
+    pub(crate) const PORTABLE: Self =
+        Self { name: "portable", primitives: &portable::Portable, cpu: Cpu::Any };
 
     /// The kernels that this processor can run, fastest first.
     pub fn available() -> impl Iterator<Item = Self> {
-        static DETECTED: LazyLock<Vec<(&str, Box<dyn Primitives>)>> = LazyLock::new(detect);
-        let vector =
-            DETECTED.iter().map(|(name, primitives)| Self { name, primitives: &**primitives });
+        static DETECTED: LazyLock<Vec<Detected>> = LazyLock::new(detect);
+        let vector = DETECTED.iter().map(|(name, primitives, cpu)| Self {
+            name,
+            primitives: &**primitives,
+            cpu: *cpu,
+        });
         vector.chain([Self::PORTABLE])
     }
 
@@ -194,19 +235,33 @@ impl Kernel {
     pub(crate) fn primitives(self) -> &'static dyn Primitives {
         self.primitives
     }
+
+    /// See [`vectorized`]. All code for 64-bit ARM may use NEON, so that needs no version.
+    #[inline(always)]
+    pub(crate) fn vectorize<R>(self, work: impl FnOnce() -> R) -> R {
+        match self.cpu {
+            Cpu::Any => work(),
+            #[cfg(target_arch = "x86_64")]
+            Cpu::Avx512(cpu) => fearless_simd::Simd::vectorize(cpu, work),
+            #[cfg(target_arch = "x86_64")]
+            Cpu::Avx2(cpu) => fearless_simd::Simd::vectorize(cpu, work),
+        }
+    }
 }
 
+type Detected = (&'static str, Box<dyn Primitives>, Cpu);
+
 /// The vector kernels. Each holds a token that `fearless_simd` hands out only on a capable CPU.
-fn detect() -> Vec<(&'static str, Box<dyn Primitives>)> {
+fn detect() -> Vec<Detected> {
     #[allow(unused_variables, reason = "other processors have no vector kernel")]
     let level = fearless_simd::Level::new();
-    let found: [Option<(_, Box<dyn Primitives>)>; _] = [
+    let found: [Option<Detected>; _] = [
         #[cfg(target_arch = "x86_64")]
-        level.as_avx512().map(|cpu| ("avx512", Box::new(cpu) as _)),
+        level.as_avx512().map(|cpu| ("avx512", Box::new(cpu) as _, Cpu::Avx512(cpu))),
         #[cfg(target_arch = "x86_64")]
-        level.as_avx2().map(|cpu| ("avx2", Box::new(shuffle::Shuffling(cpu)) as _)),
+        level.as_avx2().map(|cpu| ("avx2", Box::new(shuffle::Shuffling(cpu)) as _, Cpu::Avx2(cpu))),
         #[cfg(target_arch = "aarch64")]
-        level.as_neon().map(|cpu| ("neon", Box::new(shuffle::Shuffling(cpu)) as _)),
+        level.as_neon().map(|cpu| ("neon", Box::new(shuffle::Shuffling(cpu)) as _, Cpu::Any)),
     ];
     found.into_iter().flatten().collect()
 }

@@ -39,6 +39,12 @@ static SMALL: [u32; 4096] = {
     table
 };
 
+/// [`n_log_n`] where `n` is mostly small.
+#[inline(always)]
+pub fn small_n_log_n(n: u32) -> u64 {
+    SMALL.get(n as usize).map_or_else(|| n_log_n(n), |&product| product.into())
+}
+
 /// As much of a stream's counts as its size depends on.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Profile {

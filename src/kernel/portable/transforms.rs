@@ -1,7 +1,9 @@
 //! The transforms, one number at a time. The reference decoder uses these loops too.
 
 use super::Portable;
-use crate::kernel::{Column, Counts, Step, Transforms, front, mismatch};
+use crate::kernel::numbers::with_width;
+use crate::kernel::{Column, Counts, Guess, Number, SIDE, Step, Transforms};
+use crate::kernel::{front, guess, mismatch, with_number};
 
 impl Transforms for Portable {
     fn apply(&self, step: Step, column: &mut Column) {
@@ -41,6 +43,16 @@ impl Transforms for Portable {
         join_records(planes, records, 0);
     }
 
+    fn mirror(&self, width: usize, square: &[u8], out: &mut [u8]) {
+        fn each<const W: usize>(square: &[u8], out: &mut [u8]) {
+            let square = &square.as_chunks::<W>().0[..SIDE * SIDE];
+            for (index, number) in out.as_chunks_mut().0[..SIDE * SIDE].iter_mut().enumerate() {
+                *number = square[index % SIDE * SIDE + index / SIDE];
+            }
+        }
+        with_width!(width, each(square, out));
+    }
+
     fn count_missing(&self, bytes: &[u8], counts: &mut Counts) {
         let is_missing = counts.map(|count| count == 0);
         for &byte in bytes.iter().filter(|&&byte| is_missing[usize::from(byte)]) {
@@ -50,6 +62,14 @@ impl Transforms for Portable {
 
     fn add_mismatches(&self, bytes: &[u8], sites: &[usize], first_lag: usize, sums: &mut [u16]) {
         mismatch::add(bytes, sites, first_lag, sums);
+    }
+
+    fn misses(&self, guess: Guess, bytes: &[u8], starts: &[usize], sums: &mut [u16]) {
+        guess::misses(guess, bytes, starts, sums);
+    }
+
+    fn add_up(&self, width: usize, numbers: &mut [u8]) {
+        add_up(width, numbers);
     }
 
     fn move_to_front(&self, bytes: &mut [u8]) {
@@ -64,6 +84,17 @@ impl Transforms for Portable {
 
 fn earlier(column: &Column, index: usize, distance: usize) -> u64 {
     index.checked_sub(distance).map_or(0, |index| column.get(index))
+}
+
+/// [`Transforms::add_up`].
+pub fn add_up(width: usize, numbers: &mut [u8]) {
+    with_number!(width, N => {
+        let mut sum = N::ZERO;
+        for number in numbers.chunks_exact_mut(N::WIDTH) {
+            sum = sum.plus(bytemuck::pod_read_unaligned(number));
+            number.copy_from_slice(bytemuck::bytes_of(&sum));
+        }
+    });
 }
 
 /// [`Transforms::split_records`] for the records from `start` on.

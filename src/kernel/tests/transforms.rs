@@ -2,7 +2,8 @@
 
 use super::{Case, for_each_kernel};
 use crate::kernel::mismatch::MAX_MISMATCH;
-use crate::kernel::{Column, GROUP, Step};
+use crate::kernel::{Column, GROUP, Guess, Number, SIDE, Step, with_number};
+use bytemuck::cast_slice;
 
 const LENS: [usize; 9] = [0, 1, 15, 17, 63, 64, 255, 257, 1000];
 
@@ -59,6 +60,22 @@ fn steps_and_their_undoing() {
 }
 
 #[test]
+fn a_square_is_mirrored() {
+    for_each_kernel(|case| {
+        for width in [1, 2, 4, 8] {
+            let Case { kernel, edge, .. } = *case;
+            let square = edge.copy(&case.bytes(SIDE * SIDE * width, 255));
+            let mut out = edge.room(square.len());
+            kernel.mirror(width, &square, &mut out);
+            for (index, number) in out.chunks(width).enumerate() {
+                let mirrored = index % SIDE * SIDE + index / SIDE;
+                assert_eq!(number, &square[mirrored * width..][..width]);
+            }
+        }
+    });
+}
+
+#[test]
 fn split_and_join_records() {
     for_each_kernel(|case| {
         for (size, len) in (1..=18).chain([34, 255]).flat_map(|size| LENS.map(|len| (size, len))) {
@@ -94,6 +111,51 @@ fn mismatches() {
                 let misses = apart.map(|apart| apart.min(256 - apart).min(MAX_MISMATCH.into()));
                 assert_eq!(sum, 5 + misses.sum::<u16>());
             }
+        }
+    });
+}
+
+#[test]
+fn guesses_miss_by_what_they_leave() {
+    for_each_kernel(|case| {
+        let (bytes, starts) = (case.edge.copy(&case.bytes(400, 255)), [131, 200, 400 - SIDE]);
+        let at = |index: usize| bytes[index].cast_signed();
+        let change = |index: usize| at(index).wrapping_sub(at(index - 1));
+        let plane = |index: usize| change(index).wrapping_sub(change(index - 30));
+        let up = |index: usize| at(index - 30).wrapping_sub(at(index - 1));
+        let median = |index: usize| {
+            let mut three = [0, up(index), change(index - 30)];
+            three.sort_unstable();
+            three[1]
+        };
+        let all: [(Guess, &dyn Fn(usize) -> i8); 5] = [
+            (Guess::Left, &change),
+            (Guess::Mean(30), &|index| change(index).wrapping_sub(up(index) >> 1)),
+            (Guess::Plane(30), &plane),
+            (Guess::Median(30), &|index| change(index).wrapping_sub(median(index))),
+            (Guess::Cube(30, 100), &|index| plane(index).wrapping_sub(plane(index - 100))),
+        ];
+        for (guess, miss) in all {
+            let mut sums = [0; 3];
+            case.kernel.misses(guess, &bytes, &starts, &mut sums);
+            let sum =
+                |start| (start..start + SIDE).map(|it| u16::from(miss(it).unsigned_abs())).sum();
+            assert_eq!(sums, starts.map::<_, u16>(sum), "{guess:?}");
+        }
+    });
+}
+
+#[test]
+fn numbers_are_added_up() {
+    for_each_kernel(|case| {
+        for (width, len) in [1, 2, 4, 8].into_iter().flat_map(|it| LENS.map(|len| (it, len))) {
+            with_number!(width, N => {
+                let numbers: Vec<_> = numbers(case, len, width).into_iter().map(N::cut).collect();
+                let sums = (1..=len).map(|end| numbers[..end].iter().copied().fold(0, N::plus));
+                let mut bytes = case.edge.copy(cast_slice(&numbers));
+                case.kernel.add_up(width, &mut bytes);
+                assert_eq!(&bytes[..], cast_slice::<N, u8>(&sums.collect::<Vec<_>>()));
+            });
         }
     });
 }

@@ -2,11 +2,14 @@
 
 mod arithmetic;
 mod front;
+mod likeness;
 mod missing;
 mod records;
+mod square;
+mod sums;
 pub mod transpose;
 
-use super::{Column, Counts, Step, Transforms, mismatch};
+use super::{Column, Counts, Guess, Step, Transforms};
 use fearless_simd::Simd;
 
 /// A kernel that has vectors.
@@ -33,6 +36,10 @@ impl<V: Vectors> Transforms for V {
         records::join(self.cpu(), planes, records);
     }
 
+    fn mirror(&self, width: usize, square: &[u8], out: &mut [u8]) {
+        square::mirror(self.cpu(), width, square, out);
+    }
+
     fn count_missing(&self, bytes: &[u8], counts: &mut Counts) {
         self.cpu().vectorize(
             #[inline(always)]
@@ -43,8 +50,19 @@ impl<V: Vectors> Transforms for V {
     fn add_mismatches(&self, bytes: &[u8], sites: &[usize], first_lag: usize, sums: &mut [u16]) {
         self.cpu().vectorize(
             #[inline(always)]
-            || mismatch::add(bytes, sites, first_lag, sums),
+            || likeness::add_mismatches(self.cpu(), bytes, sites, first_lag, sums),
         );
+    }
+
+    fn misses(&self, guess: Guess, bytes: &[u8], starts: &[usize], sums: &mut [u16]) {
+        self.cpu().vectorize(
+            #[inline(always)]
+            || likeness::misses(self.cpu(), guess, bytes, starts, sums),
+        );
+    }
+
+    fn add_up(&self, width: usize, numbers: &mut [u8]) {
+        sums::add_up(self.cpu(), width, numbers);
     }
 
     fn move_to_front(&self, bytes: &mut [u8]) {
