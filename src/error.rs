@@ -120,6 +120,9 @@ pub enum Cause {
     /// The text is for people, and may change.
     #[error("invalid block: {0}")]
     Malformed(&'static str),
+    /// An intact block has a step of this kind in its plan, which is not known yet.
+    #[error("unknown step {0} in a plan: a newer huff is needed")]
+    UnknownStep(u8),
 }
 
 impl Cause {
@@ -184,11 +187,29 @@ pub(crate) enum Flaw {
     Anchor,
     RunLengths,
     Piles,
+    UnknownStep(u8),
+    StepFormat,
+    PlanSize,
+    ListLength,
+    Marks,
+    Class,
+    Repeat,
+    NoChannel,
+    Content,
 }
 
 impl From<Flaw> for Cause {
     fn from(flaw: Flaw) -> Self {
         Cause::Malformed(match flaw {
+            Flaw::UnknownStep(step) => return Cause::UnknownStep(step),
+            Flaw::StepFormat => "a step of its plan has no known format",
+            Flaw::PlanSize => "its plan is past the limits",
+            Flaw::ListLength => "the length of a list does not suit its step",
+            Flaw::Marks => "a bitmap has marks past the end of its list",
+            Flaw::Class => "its classes do not fit their lists",
+            Flaw::Repeat => "a repeat is of no known kind or reaches before its list",
+            Flaw::NoChannel => "a tap lies in no earlier channel",
+            Flaw::Content => "its plan does not give the content that it states",
             Flaw::BlockSize => "its original size is not between 1 byte and 1 MiB",
             Flaw::PayloadSize => "its payload size does not fit its original size",
             Flaw::PayloadShort => "its payload ends too early",

@@ -58,6 +58,7 @@ mod frame;
 mod kernel;
 mod options;
 mod pipeline;
+mod plan;
 mod recover;
 mod segments;
 mod split;

@@ -1,0 +1,104 @@
+//! Plans. A plan is a tree of steps that says how a block becomes streams.
+//!
+//! The root reads the block as records, and hands on a list of numbers for each field. Each other
+//! step takes one list, and hands on smaller or more lopsided ones, until only bytes are left.
+//! Nothing here decides which steps suit the data: that is the job of `search`.
+
+#[cfg(any(test, fuzzing))]
+pub mod examples;
+mod join;
+mod leaves;
+mod limits;
+mod list;
+mod record;
+mod split;
+pub mod step;
+#[cfg(test)]
+mod tests;
+pub mod words;
+
+pub use join::join;
+pub use leaves::{Leaf, Leaves};
+pub use limits::{Allowance, MAX_DEPTH, MAX_STEPS};
+pub use list::{List, Room};
+pub use record::{Field, MAX_FIELDS, MAX_RECORD, Record};
+pub use split::Splitter;
+pub use step::Step;
+
+use crate::{buffer::Buffer, error::Flaw};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Plan {
+    pub record: Record,
+    /// One for each field, and a last one for the bytes outside the records.
+    pub nodes: Vec<Node>,
+}
+
+/// A step, and what is done with each list that it hands on.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Node {
+    pub step: Step,
+    pub children: Vec<Node>,
+}
+
+/// What a plan has had so far, as it is read.
+#[derive(Default)]
+struct Tally {
+    steps: usize,
+    fits: usize,
+}
+
+impl Plan {
+    pub fn write(&self, out: &mut Buffer) {
+        self.record.write(out);
+        self.nodes.iter().for_each(|node| node.write(out));
+    }
+
+    /// Takes the plan for a block of `size` bytes off the front of `input`.
+    pub fn read(input: &mut &[u8], size: usize) -> Result<Self, Flaw> {
+        let (record, tally) = (Record::read(input, size)?, &mut Tally::default());
+        let nodes = record.widths().map(|width| Node::read(input, width, 1, false, tally));
+        Ok(Self { nodes: nodes.collect::<Result<_, _>>()?, record })
+    }
+}
+
+impl Node {
+    fn write(&self, out: &mut Buffer) {
+        self.step.write(out);
+        self.children.iter().for_each(|child| child.write(out));
+    }
+
+    /// Reads the node for a list of numbers of `width` bytes, which may stem from `residuals`.
+    fn read(
+        input: &mut &[u8],
+        width: usize,
+        depth: usize,
+        residuals: bool,
+        tally: &mut Tally,
+    ) -> Result<Self, Flaw> {
+        let step = Step::read(input, width)?;
+        let predicts = matches!(step, Step::Predict(_));
+        tally.steps += 1;
+        tally.fits += if let Step::Predict(step) = &step { step.fits.len() } else { 0 };
+        let is_too_large = tally.steps > MAX_STEPS || tally.fits > limits::MAX_FITS_IN_ALL;
+        if depth > MAX_DEPTH || is_too_large || residuals && predicts {
+            return Err(Flaw::PlanSize);
+        }
+        let child = |width| Self::read(input, width, depth + 1, residuals || predicts, tally);
+        let children = step.widths(width).into_iter().map(child).collect::<Result<_, _>>()?;
+        Ok(Self { step, children })
+    }
+
+    /// The bytes that it takes to store this node.
+    pub fn stored_len(&self) -> usize {
+        let mut out = Buffer::default();
+        self.write(&mut out);
+        out.len()
+    }
+
+    /// This node's step and all below it, in the order in which they are stored.
+    pub fn steps(&self) -> Vec<&Step> {
+        let below = self.children.iter().flat_map(Self::steps);
+        std::iter::once(&self.step).chain(below).collect()
+    }
+}
