@@ -61,6 +61,7 @@ mod options;
 mod pipeline;
 mod plan;
 mod recover;
+mod search;
 mod segments;
 mod split;
 mod stream;
@@ -74,6 +75,9 @@ pub use hints::{Dtype, DtypeError};
 pub use kernel::{Kernel, KernelError};
 pub use options::Options;
 pub use recover::Damage;
+#[cfg(feature = "stopwatch")]
+#[doc(hidden)]
+pub use search::stopwatch::seconds_of_search;
 pub use split::{Level, Split};
 pub use summary::{Sizes, SplitSummary, Summary, describe, inspect};
 pub use tree::{Node, Tree};
