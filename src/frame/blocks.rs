@@ -4,7 +4,7 @@ use super::{BLOCK, CHECK, END, END_MARK, HEADER, Header, chain, crc32c, sizes};
 use crate::base::{self, Base, Fault};
 use crate::error::Error;
 use crate::split::{self, Level, Split};
-use crate::{buffer::Buffer, kernel::Kernel};
+use crate::{buffer::Buffer, hints::Hints, kernel::Kernel};
 
 pub struct Encoder(split::Encoder);
 
@@ -17,11 +17,14 @@ impl Encoder {
     /// thread can make them, and are complete once they have passed the [`Sealer`].
     pub fn encode(&mut self, bytes: &[u8], out: &mut Buffer) {
         debug_assert!((1..=BLOCK).contains(&bytes.len()));
-        let start = out.len();
-        for passage in self.0.plan(bytes, out) {
+        let hints = Hints::default();
+        let (start, input) = (out.len(), self.0.chunk(bytes, 0, &hints));
+        for passage in self.0.passages(input, out) {
             let (first, whole) = (out.len(), &bytes[passage.range]);
-            for stretch in &passage.stretches {
-                put_block(stretch.range.len(), out, |out| self.0.encode(bytes, stretch, out));
+            for (stretch, level) in &passage.stretches {
+                put_block(stretch.range.len(), out, |out| {
+                    self.0.encode(input, stretch, *level, out)
+                });
             }
             if passage.least_sorted.is_some_and(|least| least < out.len() - first) {
                 out.keep_shorter(first, |out| {

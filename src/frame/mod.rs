@@ -19,8 +19,7 @@ pub use reader::Reader;
 use crate::error::{Cause, Error};
 use crate::split::Split;
 
-/// The most original bytes in a block.
-pub const BLOCK: usize = 1 << 20;
+pub use crate::split::BLOCK;
 
 const MAGIC: [u8; 4] = *b"\x89HUF";
 const VERSION: u8 = 1;

@@ -55,11 +55,6 @@ impl<'a> Column<'a> {
         self.bytes.chunks_exact_mut(Self::stride(len)).map(move |plane| &mut plane[..len])
     }
 
-    /// Copies a column of the same shape.
-    pub fn copy_from(&mut self, other: &Column) {
-        self.bytes.copy_from_slice(other.bytes);
-    }
-
     #[inline]
     pub fn get(&self, index: usize) -> u64 {
         self.planes().rfold(0, |number, plane| number << 8 | u64::from(plane[index]))

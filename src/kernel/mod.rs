@@ -139,8 +139,7 @@ pub trait Primitives: Transforms + Send + Sync {
 
 /// The part of a kernel that rearranges bytes for the splits. The vector kernels share its code.
 pub trait Transforms {
-    fn apply(&self, step: Step, column: &mut Column);
-
+    /// Only the blocks of records that release 1.1 wrote need this.
     fn undo(&self, step: Step, column: &mut Column);
 
     /// Writes byte k of each record to `planes[k]`. There must be a plane for each byte of a

@@ -1,15 +1,25 @@
 //! Splits deal a block's bytes into streams, so that each stream is more lopsided than the whole.
 //! They know what a stream costs, and nothing of how it is coded.
 //!
-//! `format` says what the bytes of each split mean, and `choose` decides which split to write.
+//! `encode.rs` writes what the search has found, and `decode.rs` reads every kind.
 
-mod choose;
-mod format;
+mod best;
+mod decode;
+mod encode;
+mod far_repeats;
+mod old;
+mod planes;
+mod planned;
+mod sorted;
 mod words;
 
-pub use choose::Encoder;
-pub use format::Decoder;
+pub use crate::search::Level;
+pub use decode::Decoder;
+pub use encode::Encoder;
 pub use words::describe;
+
+/// The most bytes of the original in one block.
+pub const BLOCK: usize = 1 << 20;
 
 /// How a block is split into streams.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -25,16 +35,19 @@ pub enum Split {
     Contexts = 4,
     /// Like `Segments`, and some pieces have their commonest byte taken out.
     Sparse = 5,
-    /// Into the fields of records, each predicted from its neighbours where that helps.
+    /// Into the fields of records, each predicted from its neighbours where that helps. Only release
+    /// 1.1 writes this.
     Records = 6,
     /// Into the planes of its differences from a [`Base`](crate::Base).
     Base = 7,
     /// By the Burrows-Wheeler transform, which sorts the bytes by all that follows them.
     Sorted = 8,
+    /// By a plan: a tree of steps that reads the bytes as numbers, and predicts or looks them up.
+    Plan = 9,
 }
 
 impl Split {
-    pub(crate) const ALL: [Self; 8] = [
+    pub(crate) const ALL: [Self; 9] = [
         Self::Stored,
         Self::Segments,
         Self::Planes,
@@ -43,6 +56,7 @@ impl Split {
         Self::Records,
         Self::Base,
         Self::Sorted,
+        Self::Plan,
     ];
 
     /// The name in lower case, such as `"planes"`.
@@ -56,17 +70,7 @@ impl Split {
             Self::Records => "records",
             Self::Base => "base",
             Self::Sorted => "sorted",
+            Self::Plan => "plan",
         }
     }
-}
-
-/// How hard the compressor works. The decompressor needs no level.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Level {
-    /// Chooses each block's split from a small sample.
-    #[default]
-    Fast,
-    /// Also tries sorting, and searches more fully. Its output is never larger than that of `Fast`.
-    Best,
 }

@@ -1,14 +1,16 @@
 //! Says in words how a block reads its bytes as numbers.
 
-use super::Split;
-use super::format::planes::Format;
-use super::format::records::{Field, Layout, Mapping};
+use super::old::records::{Field, Layout, Mapping};
+use super::planes::Format;
+use super::{Split, planned};
 use crate::error::Flaw;
 use crate::kernel::numbers::Transform;
+use crate::plan::words::{self, FACTOR, ROTATED, TABLE, grouped, neighbours, numbers};
 
 /// The words for the payload of a block of `size` bytes, if its split deals in numbers.
 pub fn describe(split: Split, mut payload: &[u8], size: usize) -> Result<Option<String>, Flaw> {
     let fields = match split {
+        Split::Plan => return Ok(Some(words::of(&planned::plan(payload, size)?))),
         Split::Records => Layout::read(&mut payload, size)?.fields,
         Split::Planes => {
             let numbers = Format::read(&mut payload)?.numbers;
@@ -24,16 +26,7 @@ pub fn describe(split: Split, mut payload: &[u8], size: usize) -> Result<Option<
     let first = &fields[0];
     let mut parts = Vec::new();
     if fields.len() <= 64 && fields.iter().all(|field| field.width == first.width) {
-        let numbers = match (first.width, first.big_endian) {
-            (1, _) => "1-byte numbers".to_owned(),
-            (width, false) => format!("{width}-byte little-endian numbers"),
-            (width, true) => format!("{width}-byte big-endian numbers"),
-        };
-        parts.push(if fields.len() == 1 {
-            numbers
-        } else {
-            format!("{} channels of {numbers}", fields.len())
-        });
+        parts.push(numbers(first.width, first.big_endian, fields.len()));
     } else {
         let size: usize = fields.iter().map(|field| field.width).sum();
         parts.push(format!("records of {} bytes", grouped(size)));
@@ -56,35 +49,14 @@ pub fn describe(split: Split, mut payload: &[u8], size: usize) -> Result<Option<
     for field in &fields {
         let words = match field.mapping {
             Mapping::None => continue,
-            Mapping::Rotate => "with the sign moved away from the exponent",
+            Mapping::Rotate => ROTATED,
             Mapping::Reference(_) => "with one field as the guess for another",
-            Mapping::Table(_) => "with a table of the few values that occur",
-            Mapping::Factor { .. } => "with a common factor taken out",
+            Mapping::Table(_) => TABLE,
+            Mapping::Factor { .. } => FACTOR,
         };
         if !parts.iter().any(|part| part == words) {
             parts.push(words.to_owned());
         }
     }
     Ok(Some(parts.join(", ")))
-}
-
-/// What differences at `distances`, in ascending order, predict a number from.
-fn neighbours(distances: &[usize]) -> &'static str {
-    match distances {
-        [1] => "the one before",
-        [2] => "the last but one",
-        [1, 1] => "the two before",
-        [.., ..=2] => "the few before",
-        [_] => "the one above",
-        [1, _] => "its left and upper neighbours",
-        _ => "several of its neighbours",
-    }
-}
-
-/// With a comma before each three digits.
-fn grouped(number: usize) -> String {
-    match number {
-        ..1000 => number.to_string(),
-        _ => format!("{},{:03}", grouped(number / 1000), number % 1000),
-    }
 }

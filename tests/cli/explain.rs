@@ -76,9 +76,9 @@ fn the_layout_of_an_array_is_put_into_words() {
     let image = data::Image { width: 2, big_endian: true, channels: 1, row: 4007 };
     sandbox.write("f", image.pixels(BLOCK));
     let words = "100.00%  2-byte big-endian numbers, rows of 4,007, \
-                 each predicted from its left and upper neighbours\n";
+                 each predicted from its left and upper neighbours";
     let report = sandbox.ok("huff explain f");
-    assert!(report.ends_with(words), "{report}");
+    assert!(report.contains(words), "{report}");
     sandbox.write("f", data::prose(100_000));
     assert!(!sandbox.ok("huff explain f").contains("numbers"));
 }

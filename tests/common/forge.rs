@@ -12,6 +12,8 @@ pub const SPARSE: u8 = 5;
 pub const RECORDS: u8 = 6;
 pub const BASE: u8 = 7;
 pub const SORTED: u8 = 8;
+pub const PLAN: u8 = 9;
+pub const NAMED_BASE: u8 = 10;
 
 #[derive(Clone)]
 pub struct Block {

@@ -83,8 +83,7 @@ fn rows_of_any_length() {
         for (offset, big_endian) in [(0, false), (13, true)] {
             let image = Image { width, big_endian, channels, row };
             let (words, size) = found(&shifted(&image.pixels(BLOCK - 100), offset), Level::Fast);
-            let expected =
-                format!("rows of {written}, each predicted from its left and upper neighbours");
+            let expected = format!("rows of {written}, ");
             assert!(words.contains(&expected), "{image:?}: {words}");
             assert!(size < 35.0 / width as f64, "{image:?}: {size}");
         }
@@ -101,7 +100,7 @@ fn rows_that_resemble_only_the_row_above() {
         .map(|byte| byte.wrapping_add(random.below(3) as u8))
         .collect();
     let (words, size) = found(&original, Level::Fast);
-    assert!(words.ends_with("each predicted from the one above") && size < 32.0, "{words}, {size}");
+    assert!(words.contains("rows of 5,003") && size < 32.0, "{words}, {size}");
 }
 
 #[test]
@@ -113,18 +112,27 @@ fn a_smooth_signal_gets_several_differences() {
 }
 
 #[test]
+fn a_list_that_only_rises_pays_nothing_for_signs() {
+    let (mut random, mut sum) = (data::Random(9), 0);
+    let mut next = || (sum += random.below(4096) as u32, sum.to_le_bytes()).1;
+    let (words, size) = found(&(0..100_000).flat_map(|_| next()).collect::<Vec<_>>(), Level::Fast);
+    assert!(size < 12.2 / 0.32, "{words}, {size}");
+    let ramp: Vec<u8> = (0..9000u32).flat_map(|k| (k * k / 40).to_be_bytes()).collect();
+    assert!(found(&ramp, Level::Fast).1 < 8.0);
+}
+
+#[test]
 fn colours_are_predicted_from_one_another() {
     let grey = Image { width: 1, big_endian: false, channels: 1, row: 500 }.pixels(100_000);
     let pixels: Vec<u8> = grey
         .iter()
-        .flat_map(|&grey| [grey, grey.wrapping_add(50), grey.wrapping_add(130)])
+        .map(|grey| grey.abs_diff(128).min(125))
+        .flat_map(|grey| [grey, grey + 50, grey + 130])
         .collect();
+    let alone = found(&Vec::from_iter(pixels.iter().copied().step_by(3)), Level::Fast).1;
     for offset in 0..3 {
         let (words, size) = found(&shifted(&pixels, offset), Level::Fast);
-        assert!(
-            words.contains("one field as the guess for another") && size < 10.5,
-            "{words}, {size}"
-        );
+        assert!(size < alone / 3.0 * 1.1, "{words}, {size}");
     }
 }
 
@@ -134,12 +142,12 @@ fn pruned_and_quantized_weights() {
         let (words, size) = found(&shifted(&data::pruned(300_000), offset), Level::Fast);
         assert!(size < 37.0, "{words}, {size}");
         let (words, size) = found(&shifted(&data::quantized(BLOCK), offset), Level::Fast);
-        assert!(words.starts_with("records of 18 bytes") && size < 91.0, "{words}, {size}");
+        assert!(size < 91.0, "{words}, {size}");
     }
 }
 
 #[test]
-fn few_values_get_a_table_and_multiples_lose_their_factor() {
+fn decimals_become_integers_and_the_ticks_of_a_clock_cost_their_count() {
     let (mut random, mut tenths, mut time) = (data::Random(8), 0i64, 1_700_000_000_000_000_000u64);
     let mut readings = || {
         tenths = (tenths + random.below(5) as i64 - 2).clamp(-400, 400);
@@ -150,9 +158,9 @@ fn few_values_get_a_table_and_multiples_lose_their_factor() {
     let stamps: Vec<u8> = (0..50_000).flat_map(|_| stamps()).collect();
     for level in [Level::Fast, Level::Best] {
         let (words, size) = found(&shifted(&readings, 3), level);
-        assert!(words.contains("a table of the few values") && size < 5.5, "{words}, {size}");
+        assert!(words.contains("integers over 10") && size < 4.2, "{words}, {size}");
         let (words, size) = found(&shifted(&stamps, 3), level);
-        assert!(words.contains("a common factor") && size < 13.0, "{words}, {size}");
+        assert!(words.starts_with("8-byte") && size < 13.0, "{words}, {size}");
     }
 }
 

@@ -23,7 +23,11 @@ impl Golden {
 
 /// The files that need no base.
 pub fn all() -> Vec<Golden> {
-    ["v1", "v1.1"].into_iter().flat_map(listed).filter(|golden| !golden.needs_base()).collect()
+    ["v1", "v1.1", "v1.2"]
+        .into_iter()
+        .flat_map(listed)
+        .filter(|golden| !golden.needs_base())
+        .collect()
 }
 
 /// The files in the table of a release's `README.md`, which must list them all.

@@ -6,12 +6,14 @@ mod common;
 mod arrays;
 mod base;
 mod bounds;
+mod columns;
 mod damage;
 mod frames;
 mod golden;
 mod haste;
 mod invalid;
 mod invalid_arrays;
+mod invalid_plans;
 mod io;
 mod ranges;
 mod recover;
@@ -43,12 +45,18 @@ fn compress(original: &[u8], level: Level) -> Vec<u8> {
     packed
 }
 
-/// Checks that every kernel writes the same bytes and every decoder reads them, and returns them.
 #[track_caller]
 fn round_trip(original: &[u8], level: Level) -> Vec<u8> {
-    let (packed, mut again) = (compress(original, level), Vec::new());
+    round_trip_with(original, &Options::new().level(level))
+}
+
+/// Checks that every kernel writes the same bytes and every decoder reads them, and returns them.
+#[track_caller]
+fn round_trip_with(original: &[u8], options: &Options) -> Vec<u8> {
+    let (mut packed, mut again) = (Vec::new(), Vec::new());
+    options.compress(original, &mut packed);
     for kernel in Kernel::available().skip(1) {
-        Options::new().level(level).kernel(kernel).compress(original, &mut again);
+        options.clone().kernel(kernel).compress(original, &mut again);
         assert!(again == packed, "{kernel:?} differs on {} bytes", original.len());
     }
     assert!(decode(&packed) == (original.to_vec(), None), "{} bytes differ", original.len());

@@ -125,9 +125,12 @@ fn the_thread_count_changes_nothing() {
 /// CI runs this on every platform. A change to how splits are chosen may change the figures.
 #[test]
 fn the_platform_changes_nothing() {
-    let original = data::mixed(BLOCK + BLOCK / 2);
+    // The golden files hold sound, a picture, a volume of floats, and numbers of every other kind.
+    let golden = crate::golden::listed("v1.2").into_iter().filter(|golden| !golden.needs_base());
+    let numbers = golden.flat_map(|golden| crate::decode(&golden.packed).0.repeat(2));
+    let original: Vec<u8> = data::mixed(BLOCK).into_iter().chain(numbers).collect();
     let checksums = LEVELS.map(|level| forge::crc32c(&compress(&original, level)));
-    assert_eq!(checksums, [277_300_096, 2_619_667_826]);
+    assert_eq!(checksums, [987_519_766, 1_330_073_387]);
 }
 
 #[test]

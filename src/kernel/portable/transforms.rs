@@ -6,21 +6,6 @@ use crate::kernel::{Column, Counts, Guess, Number, SIDE, Step, Transforms};
 use crate::kernel::{front, guess, mismatch, with_number};
 
 impl Transforms for Portable {
-    fn apply(&self, step: Step, column: &mut Column) {
-        let top = 8 * column.width() - 1;
-        // Going backwards, a difference still finds the earlier number as it was.
-        for index in (0..column.len()).rev() {
-            let number = column.get(index);
-            let changed = match step {
-                Step::Rotate => number << 1 | number >> top,
-                Step::Zigzag => number << 1 ^ (number >> top).wrapping_neg(),
-                Step::Difference(distance) => number.wrapping_sub(earlier(column, index, distance)),
-                Step::Subtract(other) => number.wrapping_sub(other.get(index)),
-            };
-            column.set(index, changed);
-        }
-    }
-
     fn undo(&self, step: Step, column: &mut Column) {
         let top = 8 * column.width() - 1;
         for index in 0..column.len() {

@@ -1,4 +1,4 @@
-//! The steps on a column. A carry or a borrow is a byte of all ones, which is minus one.
+//! Undoes the steps on a column. A carry is a byte of all ones, which is minus one.
 
 use super::transpose::RunningSums;
 use crate::kernel::{Column, Step, column::ABREAST, numbers::MAX_WIDTH};
@@ -25,15 +25,6 @@ macro_rules! with_planes {
     }};
 }
 
-pub fn apply<S: Simd>(cpu: S, step: Step, column: &mut Column) {
-    match step {
-        Step::Rotate => with_planes!(cpu, column, |planes| planes.shift_left::<false>()),
-        Step::Zigzag => with_planes!(cpu, column, |planes| planes.shift_left::<true>()),
-        Step::Difference(distance) => with_planes!(cpu, column, |planes| planes.differ(distance)),
-        Step::Subtract(other) => with_planes!(cpu, column, |planes| planes.combine::<false>(other)),
-    }
-}
-
 pub fn undo<S: Simd>(cpu: S, step: Step, column: &mut Column) {
     match step {
         Step::Rotate => with_planes!(cpu, column, |planes| planes.shift_right::<false>()),
@@ -47,7 +38,7 @@ pub fn undo<S: Simd>(cpu: S, step: Step, column: &mut Column) {
             with_planes!(cpu, column, |planes| planes.sum_nearby::<false>(&sums))
         }
         Step::Difference(distance) => with_planes!(cpu, column, |planes| planes.sum_far(distance)),
-        Step::Subtract(other) => with_planes!(cpu, column, |planes| planes.combine::<true>(other)),
+        Step::Subtract(other) => with_planes!(cpu, column, |planes| planes.add_column(other)),
     }
 }
 
@@ -85,35 +76,7 @@ impl<S: Simd> Planes<'_, S> {
         result
     }
 
-    #[inline(always)]
-    fn subtract(&self, a: S::u8s, b: S::u8s, borrow: &mut S::u8s) -> S::u8s {
-        let result = a - b + *borrow;
-        *borrow =
-            a.simd_lt(b).select(self.splat(0xff), a.simd_eq(b).select(*borrow, self.splat(0)));
-        result
-    }
-
-    /// All ones in each byte whose top bit is set.
-    #[inline(always)]
-    fn signs(&self, bytes: S::u8s) -> S::u8s {
-        (S::i8s::from_bytes(bytes) >> 7).to_bytes()
-    }
-
-    /// Doubles each number. Its sign then goes to the lowest bit, or with `ZIGZAG` flips them all.
-    #[inline(always)]
-    fn shift_left<const ZIGZAG: bool>(&mut self) {
-        for index in (0..self.len).step_by(Self::LEN) {
-            let (sign, zero) = (self.signs(self.load(self.width - 1, index)), self.splat(0));
-            let (flip, mut carry) = if ZIGZAG { (sign, zero) } else { (zero, sign) };
-            for plane in 0..self.width {
-                let bytes = self.load(plane, index);
-                self.store(plane, index, (bytes + bytes - carry) ^ flip);
-                carry = self.signs(bytes);
-            }
-        }
-    }
-
-    /// Undoes [`Self::shift_left`].
+    /// Halves each number. Its lowest bit goes to the top, or with `ZIGZAG` flips all the others.
     #[inline(always)]
     fn shift_right<const ZIGZAG: bool>(&mut self) {
         for index in (0..self.len).step_by(Self::LEN) {
@@ -129,28 +92,14 @@ impl<S: Simd> Planes<'_, S> {
     }
 
     #[inline(always)]
-    fn combine<const ADD: bool>(&mut self, other: &Column) {
+    fn add_column(&mut self, other: &Column) {
         for index in (0..self.len).step_by(Self::LEN) {
             let mut carry = self.splat(0);
             for plane in 0..self.width {
                 let other = &other.bytes[plane * self.stride + index..][..Self::LEN];
                 let (a, b) = (self.load(plane, index), S::u8s::from_slice(self.cpu, other));
-                let result =
-                    if ADD { self.add(a, b, &mut carry) } else { self.subtract(a, b, &mut carry) };
-                self.store(plane, index, result);
-            }
-        }
-    }
-
-    /// Going backwards, this still finds the earlier numbers as they were.
-    #[inline(always)]
-    fn differ(&mut self, distance: usize) {
-        for step in (0..self.len.saturating_sub(distance).div_ceil(Self::LEN)).rev() {
-            let (earlier, mut borrow) = (step * Self::LEN, self.splat(0));
-            for plane in 0..self.width {
-                let (a, b) = (self.load(plane, earlier + distance), self.load(plane, earlier));
-                let difference = self.subtract(a, b, &mut borrow);
-                self.store(plane, earlier + distance, difference);
+                let sum = self.add(a, b, &mut carry);
+                self.store(plane, index, sum);
             }
         }
     }

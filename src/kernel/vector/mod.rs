@@ -20,10 +20,6 @@ pub trait Vectors {
 }
 
 impl<V: Vectors> Transforms for V {
-    fn apply(&self, step: Step, column: &mut Column) {
-        arithmetic::apply(self.cpu(), step, column);
-    }
-
     fn undo(&self, step: Step, column: &mut Column) {
         arithmetic::undo(self.cpu(), step, column);
     }

@@ -100,7 +100,7 @@ impl Survey {
             let why = match split {
                 Split::Stored => "no code would save what its table costs",
                 Split::Planes => "numbers: a code for each byte of them",
-                Split::Records => "numbers: a code for each byte of each field",
+                Split::Plan => "numbers: a plan of steps, and a code for each list that it leaves",
                 Split::Sparse => "the commonest byte is taken out, and a bitmap says where",
                 _ => "a new code wherever the counts change",
             };
@@ -126,8 +126,12 @@ impl Survey {
             writeln!(out, "\nhuff found these numbers in the file:")?;
         }
         let shown = found.into_iter().take(MOST);
-        let rows: Vec<_> =
+        let rest = self.numbers.values().sum::<u64>() - shown.clone().map(|it| it.1).sum::<u64>();
+        let mut rows: Vec<_> =
             shown.map(|(words, &bytes)| [text::percent(bytes, size), words.clone()]).collect();
+        if !rows.is_empty() && rest >= size.div_ceil(100) {
+            rows.push([text::percent(rest, size), "numbers with other plans".into()]);
+        }
         text::columns(&rows, [Align::Right, Align::Left])
             .try_for_each(|line| writeln!(out, "  {line}"))
     }

@@ -3,14 +3,13 @@
 //! A field's numbers are mapped, differenced and zigzagged, in that order, while they lie in planes.
 
 mod layout;
-pub mod values;
+mod values;
 
-pub use layout::{Field, Layout, MAX_DIFFERENCES, MAX_VALUES, Mapping};
+pub use layout::{Field, Layout, Mapping};
 
-use crate::buffer::{Buffer, Scratch};
-use crate::kernel::{Ahead, Column, Primitives, Step};
-use crate::segments::{self, Writer};
-use crate::{bits::take, error::Flaw, stream};
+use crate::buffer::Scratch;
+use crate::kernel::{Ahead, Column, Step};
+use crate::{bits::take, error::Flaw, segments, stream};
 
 /// A column for each field of `count` records.
 fn columns<'a>(layout: &Layout, count: usize, scratch: &'a mut Scratch) -> Vec<Column<'a>> {
@@ -30,39 +29,6 @@ fn planes<'a>(layout: &Layout, columns: &'a mut [Column]) -> Vec<&'a mut [u8]> {
     planes
 }
 
-/// The numbers of each field in a block of `bytes`, which must hold a whole record.
-pub fn split<'a>(
-    kernel: &dyn Primitives,
-    layout: &Layout,
-    bytes: &[u8],
-    scratch: &'a mut Scratch,
-) -> Vec<Column<'a>> {
-    let count = layout.count(bytes.len());
-    let mut columns = columns(layout, count, scratch);
-    let records = &bytes[layout.lead..][..count * layout.record_size()];
-    kernel.split_records(records, &mut planes(layout, &mut columns));
-    columns
-}
-
-/// Appends all that comes before the fields' numbers.
-pub fn write_head(layout: &Layout, bytes: &[u8], out: &mut Buffer) {
-    layout.write(out);
-    out.put(&bytes[..layout.lead]);
-    out.put(&bytes[layout.lead + layout.count(bytes.len()) * layout.record_size()..]);
-}
-
-/// Maps the numbers in `column`, unless that takes a table. `earlier` are the fields before it.
-pub fn map(kernel: &dyn Primitives, mapping: Mapping, earlier: &[Column], column: &mut Column) {
-    match mapping {
-        Mapping::None | Mapping::Table(_) => {}
-        Mapping::Rotate => kernel.apply(Step::Rotate, column),
-        Mapping::Reference(back) => {
-            kernel.apply(Step::Subtract(&earlier[earlier.len() - back]), column)
-        }
-        Mapping::Factor { offset, factor } => values::divide(kernel, column, offset, factor),
-    }
-}
-
 /// What is done to a field's numbers after their mapping.
 fn steps(field: &Field) -> impl DoubleEndedIterator<Item = Step<'_>> {
     let differences = field.distances.iter().map(|&distance| Step::Difference(distance));
@@ -72,26 +38,6 @@ fn steps(field: &Field) -> impl DoubleEndedIterator<Item = Step<'_>> {
 /// A table is written as a field of its own, with each value less the one before.
 fn table_field(width: usize) -> Field {
     Field { distances: vec![1], ..Field::plain(width, false) }
-}
-
-pub fn write_table(table: &[u64], width: usize, writer: &mut Writer, out: &mut Buffer) {
-    let mut room = vec![0; width * Column::stride(table.len())];
-    let mut column = Column::take(&mut &mut room[..], width, table.len());
-    table.iter().enumerate().for_each(|(rank, &value)| column.set(rank, value));
-    write_numbers(&table_field(width), &mut column, None, writer, out);
-}
-
-/// Appends the numbers of a field, once they are mapped. `common` is taken out of what is coded.
-pub fn write_numbers(
-    field: &Field,
-    column: &mut Column,
-    common: Option<u64>,
-    writer: &mut Writer,
-    out: &mut Buffer,
-) {
-    steps(field).for_each(|step| writer.streams.kernel().apply(step, column));
-    let planes: Vec<_> = column.planes().collect();
-    writer.cutter.encode_numbers(&planes, common, writer.grain, writer.streams, out);
 }
 
 #[derive(Default)]

@@ -1,15 +1,12 @@
-//! Writes and reads the payload of each split. Nothing here decides which split suits the data.
+//! Reads the payload of each split.
 
-mod contexts;
-pub mod planes;
-pub mod records;
-pub mod sorted;
-
-use super::Split;
+use super::old::{contexts, records};
+use super::{Split, planes, planned, sorted};
 use crate::{bits::take, buffer::Scratch, error::Flaw, kernel::Kernel, segments, stream};
 
 /// Joins streams into blocks, and keeps its working memory from one block to the next.
 pub struct Decoder {
+    kernel: Kernel,
     streams: stream::Decoder,
     contexts: contexts::Decoder,
     records: records::Decoder,
@@ -19,6 +16,7 @@ pub struct Decoder {
 impl Decoder {
     pub fn new(kernel: Kernel, reference: bool) -> Self {
         Self {
+            kernel: if reference { Kernel::PORTABLE } else { kernel },
             streams: stream::Decoder::new(kernel, reference),
             contexts: contexts::Decoder::default(),
             records: records::Decoder::default(),
@@ -28,7 +26,7 @@ impl Decoder {
 
     /// Fills `out` from `payload`, which must be used up exactly.
     pub fn decode(&mut self, split: Split, mut payload: &[u8], out: &mut [u8]) -> Result<(), Flaw> {
-        let Self { streams, contexts, records, scratch } = self;
+        let Self { kernel, streams, contexts, records, scratch } = self;
         let input = &mut payload;
         streams.allows_sparse = split as u8 > Split::Contexts as u8;
         match split {
@@ -36,6 +34,7 @@ impl Decoder {
             Split::Segments | Split::Sparse => segments::decode(input, streams, out)?,
             Split::Planes => planes::decode(input, streams, scratch, out)?,
             Split::Records => records.decode(input, streams, scratch, out)?,
+            Split::Plan => planned::decode(*kernel, input, streams, scratch, out)?,
             Split::Sorted => sorted::decode(input, streams, scratch, out)?,
             Split::Contexts => contexts.decode(input, streams, scratch, out)?,
             Split::Base => unreachable!("these blocks go to `base::Decoder`"),

@@ -5,7 +5,7 @@ use super::suffixes;
 
 /// The bytes that one chain restores. Each step of a chain waits for memory, so many run at once.
 pub const CHAIN: usize = 32 << 10;
-const MAX_CHAINS: usize = crate::frame::BLOCK / CHAIN;
+const MAX_CHAINS: usize = crate::split::BLOCK / CHAIN;
 /// The links that [`Links::add_run`] writes without asking how many are needed.
 pub const BURST: usize = 8;
 

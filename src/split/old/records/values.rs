@@ -69,20 +69,7 @@ fn map(kernel: &dyn Primitives, column: &mut Column, change: impl Fn(u64) -> u64
     }
 }
 
-/// Divides each number's distance from `offset` by `factor`. This can be undone even for a number
-/// that is no multiple: it multiplies by the inverse of the factor's odd part, and rotates.
-pub fn divide(kernel: &dyn Primitives, column: &mut Column, offset: u64, factor: u64) {
-    let (bits, twos) = (8 * column.width() as u32, factor.trailing_zeros());
-    let odd = factor >> twos;
-    // Each round of Newton's method doubles the bits that are right, from three.
-    let inverse = (0..5).fold(odd, |x, _| x.wrapping_mul(2u64.wrapping_sub(odd.wrapping_mul(x))));
-    map(kernel, column, |number| {
-        let multiple = number.wrapping_sub(offset).wrapping_mul(inverse) & u64::MAX >> (64 - bits);
-        multiple >> twos | multiple << 1 << (bits - 1 - twos)
-    });
-}
-
-/// Undoes [`divide`].
+/// Rotates each number left by the factor's twos, multiplies it by the rest, and adds `offset`.
 pub fn multiply(kernel: &dyn Primitives, column: &mut Column, offset: u64, factor: u64) {
     let (bits, twos) = (8 * column.width() as u32, factor.trailing_zeros());
     map(kernel, column, |quotient| {

@@ -10,7 +10,7 @@ mod transform;
 use crate::bits::{BitReader, BitWriter, put_varint, take_varint};
 use crate::buffer::{Buffer, Scratch};
 use crate::segments::{self, Grain, Writer};
-use crate::{error::Flaw, frame::BLOCK, kernel::GROUP, stream};
+use crate::{error::Flaw, kernel::GROUP, split::BLOCK, stream};
 use bytemuck::cast_slice_mut;
 use dealt::HAND;
 use transform::{BURST, CHAIN, Links};
@@ -23,9 +23,9 @@ const LAST_SYMBOL: u8 = 79;
 
 /// Appends the payload for `bytes`, which must not be empty.
 pub fn encode(bytes: &[u8], writer: &mut Writer, scratch: &mut Scratch, out: &mut Buffer) {
-    // Pages cost nothing until they are touched, but growing `scratch` touches all that it had.
+    // Pages cost nothing until they are touched, so all but short inputs ask for the same room.
     let room = if bytes.len() > BLOCK / 16 { BLOCK } else { bytes.len().next_multiple_of(GROUP) };
-    let (rows, rest) = scratch.take(room + 4 * suffixes::room(room)).split_at_mut(room);
+    let (rows, rest) = scratch.take_afresh(room + 4 * suffixes::room(room)).split_at_mut(room);
     let rows = &mut rows[..bytes.len()];
     for anchor in transform::sort(bytes, cast_slice_mut(rest), rows) {
         put_varint(out, anchor);
@@ -87,7 +87,7 @@ pub fn decode(
     let anchors =
         (0..out.len().div_ceil(CHAIN)).map(|_| anchor()).collect::<Result<Vec<_>, _>>()?;
     let room = (out.len() + BURST).next_multiple_of(GROUP);
-    let (lists, words) = scratch.take(6 * room).split_at_mut(2 * room);
+    let (lists, words) = scratch.take_afresh(6 * room).split_at_mut(2 * room);
     let mut links;
     match take_varint(input)? {
         0 => {

@@ -1,7 +1,7 @@
 //! The head of a block of records: what its fields are, and how each was treated.
 
-use crate::bits::{put_varint, take, take_byte, take_varint};
-use crate::{buffer::Buffer, error::Flaw};
+use crate::bits::{take, take_byte, take_varint};
+use crate::error::Flaw;
 
 /// The longest record, in bytes.
 pub const MAX_RECORD: usize = 1 << 10;
@@ -61,28 +61,6 @@ impl Field {
         !self.distances.is_empty() || matches!(self.mapping, Mapping::Reference(_))
     }
 
-    fn write(&self, out: &mut Buffer) {
-        let mapping = match self.mapping {
-            Mapping::None => 0,
-            Mapping::Rotate => 1,
-            Mapping::Reference(_) => 2,
-            Mapping::Table(_) => 3,
-            Mapping::Factor { .. } => 4,
-        };
-        let shape =
-            (self.width - 1) | usize::from(self.big_endian) << 3 | self.distances.len() << 4;
-        out.put(&[shape as u8, mapping]);
-        match self.mapping {
-            Mapping::None | Mapping::Rotate => {}
-            Mapping::Reference(number) | Mapping::Table(number) => put_varint(out, number),
-            Mapping::Factor { offset, factor } => {
-                out.put(&offset.to_le_bytes()[..self.width]);
-                out.put(&factor.to_le_bytes()[..self.width]);
-            }
-        }
-        self.distances.iter().for_each(|&distance| put_varint(out, distance));
-    }
-
     fn read(input: &mut &[u8], earlier: &[Self]) -> Result<Self, Flaw> {
         let shape = usize::from(take_byte(input)?);
         let (width, big_endian, differences) = (shape % 8 + 1, shape & 8 != 0, shape >> 4);
@@ -124,12 +102,6 @@ impl Layout {
     /// How many whole records there are in a block of `size` bytes.
     pub fn count(&self, size: usize) -> usize {
         size.saturating_sub(self.lead) / self.record_size()
-    }
-
-    pub fn write(&self, out: &mut Buffer) {
-        put_varint(out, self.record_size());
-        put_varint(out, self.lead);
-        self.fields.iter().for_each(|field| field.write(out));
     }
 
     /// Reads the head of a block of `size` bytes.

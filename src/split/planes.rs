@@ -3,6 +3,7 @@
 use crate::bits::{take, take_byte};
 use crate::buffer::{Buffer, Scratch};
 use crate::kernel::numbers::{MAX_REACH, MAX_WIDTH, Numbers, Transform};
+use crate::search::Weights;
 use crate::segments::{self, Cutter, Grain};
 use crate::{error::Flaw, kernel::Ahead, kernel::GROUP, stream};
 
@@ -22,16 +23,6 @@ impl Format {
     /// stay out of the segments: one stray byte would cost a plane of zeros a bit for each.
     fn distance(self) -> usize {
         if let Transform::Delta(distance) = self.numbers.transform { distance } else { 0 }
-    }
-
-    fn write(self, out: &mut Buffer) {
-        let transform = match self.numbers.transform {
-            Transform::None => 0,
-            Transform::Rotate => 1,
-            Transform::Delta(_) => 2,
-        };
-        let fields = [self.numbers.width, transform, self.distance(), self.lead];
-        out.put(&fields.map(|field| field as u8));
     }
 
     pub fn read(input: &mut &[u8]) -> Result<Self, Flaw> {
@@ -63,26 +54,23 @@ fn plane_rooms(
 
 pub fn encode(
     bytes: &[u8],
-    format: Format,
+    Weights { numbers: kind, lead }: Weights,
     grain: Grain,
     cutter: &mut Cutter,
     streams: &mut stream::Encoder,
     scratch: &mut Scratch,
     out: &mut Buffer,
 ) {
-    let width = format.numbers.width;
-    let (lead, rest) = bytes.split_at(format.lead);
+    let (width, (lead, rest)) = (kind.width, bytes.split_at(lead));
     let (numbers, tail) = rest.split_at(rest.len() - rest.len() % width);
-    format.write(out);
+    out.put(&[width as u8, (kind.transform == Transform::Rotate).into(), 0, lead.len() as u8]);
     out.put(lead);
     for section in numbers.chunks(SECTION) {
         let mut planes: Vec<_> = plane_rooms(scratch, width, section.len() / width).collect();
-        streams.kernel().transpose(format.numbers, section, &mut planes);
+        streams.kernel().transpose(kind, section, &mut planes);
         streams.ahead = Ahead::after(section);
         for plane in planes {
-            let (head, rest) = plane.split_at(format.distance().min(plane.len()));
-            out.put(head);
-            cutter.encode_plane(rest, grain.dense(), streams, out);
+            cutter.encode_plane(plane, grain.dense(), streams, out);
         }
     }
     out.put(tail);

@@ -1,0 +1,4 @@
+//! The decoders of the block kinds that only earlier releases write.
+
+pub mod contexts;
+pub mod records;
