@@ -1,5 +1,6 @@
 //! The calls that compress a whole input.
 
+use crate::base::Aligner;
 use crate::frame::{BLOCK, START, Sealer};
 use crate::options::Options;
 use crate::pipeline::{self, Job};
@@ -69,25 +70,9 @@ impl Options {
     /// in the buffer. An empty chunk is the end.
     fn compress_chunks<'a>(
         &self,
-        mut next: impl FnMut(&mut Buffer) -> Result<Option<&'a [u8]>, Error> + Send,
+        next: impl FnMut(&mut Buffer) -> Result<Option<&'a [u8]>, Error> + Send,
         mut writer: impl Write + Send,
     ) -> Result<Sizes, Error> {
-        let (mut original, mut aligner) = (0, self.aligner());
-        let read = |input: &mut Buffer| {
-            let lent = next(input)?;
-            let bytes = lent.unwrap_or(input);
-            let (size, matches) = (bytes.len(), aligner.align(bytes)?);
-            original += size as u64;
-            Ok((size > 0).then_some(Job { details: (lent, matches), size }))
-        };
-        let new_worker = || {
-            let mut encoder = self.encoder();
-            move |(lent, matches): (Option<&[u8]>, Vec<Match>),
-                  input: &mut Buffer,
-                  output: &mut Buffer| {
-                encoder.encode(lent.unwrap_or(input), &matches, output)
-            }
-        };
         let (mut compressed, mut sealer) = (0, Sealer::default());
         // The start waits for the first block, so that input that cannot be read gives no output.
         let mut put = |bytes: &[u8]| {
@@ -95,12 +80,42 @@ impl Options {
             compressed += (start.len() + bytes.len()) as u64;
             writer.write_all(start).and_then(|()| writer.write_all(bytes)).map_err(Error::Write)
         };
-        pipeline::run(&self.control, read, new_worker, |blocks| {
+        let original = self.encode_chunks(&mut self.aligner(), 0, next, |blocks| {
             sealer.seal(blocks);
             put(blocks)
         })?;
+        self.check_base(&sealer)?;
         put(&sealer.end_mark())?;
         writer.flush().map_err(Error::Write)?;
         Ok(Sizes { original, compressed, against_base: sealer.against_base })
+    }
+
+    /// Turns the chunks from `original` bytes into the input on into blocks, on all cores, and
+    /// gives those to `write` in order. Returns how far into the input it came.
+    pub(crate) fn encode_chunks<'a>(
+        &self,
+        aligner: &mut Aligner,
+        mut original: u64,
+        mut next: impl FnMut(&mut Buffer) -> Result<Option<&'a [u8]>, Error> + Send,
+        write: impl FnMut(&mut [u8]) -> Result<(), Error> + Send,
+    ) -> Result<u64, Error> {
+        let read = |input: &mut Buffer| {
+            let lent = next(input)?;
+            let bytes = lent.unwrap_or(input);
+            let (size, matches) = (bytes.len(), aligner.align(bytes)?);
+            let details = (lent, original, matches);
+            original += size as u64;
+            Ok((size > 0).then_some(Job { details, size }))
+        };
+        let new_worker = || {
+            let mut encoder = self.encoder();
+            move |(lent, position, matches): (Option<&[u8]>, u64, Vec<Match>),
+                  input: &mut Buffer,
+                  output: &mut Buffer| {
+                encoder.encode(lent.unwrap_or(input), position, &matches, output)
+            }
+        };
+        pipeline::run(&self.control, read, new_worker, write)?;
+        Ok(original)
     }
 }

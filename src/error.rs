@@ -1,6 +1,9 @@
 //! What can go wrong, as types.
 
-use std::io;
+use std::{io, path::PathBuf};
+
+/// The most bases in a chain, with the one that was given.
+pub(crate) const MOST_LINKS: usize = 100;
 
 /// Why compressing or decompressing failed.
 #[derive(Debug, thiserror::Error)]
@@ -56,11 +59,13 @@ pub enum Error {
 #[non_exhaustive]
 pub enum BaseError {
     /// The data was compressed against a base, and none was given.
-    #[error("the base is missing: this was compressed against a file of {size} bytes")]
+    #[error("the base is missing: this was compressed against {}", wanted(*size, folder))]
     #[non_exhaustive]
     Missing {
-        /// The size of the base that is needed.
+        /// The size of the base that is needed, or of one file of it.
         size: u64,
+        /// If the base is a folder, its name, which may be empty.
+        folder: Option<String>,
     },
     /// The base given is shorter than the one that is needed.
     #[error(
@@ -83,6 +88,65 @@ pub enum BaseError {
     /// Reading the base failed.
     #[error("cannot read the base")]
     Read(#[source] io::Error),
+    /// The base lacks a file that is needed.
+    #[error("the base has no file {}", if name.is_empty() { "of this one's name" } else { name })]
+    #[non_exhaustive]
+    Absent {
+        /// The file's path in the base's folder. It is empty if the data does not say.
+        name: String,
+    },
+    /// The base is compressed, and is damaged or needs a newer huff.
+    #[error("cannot decompress the base: {cause} (at offset {offset})")]
+    #[non_exhaustive]
+    Invalid {
+        /// What is wrong with it.
+        cause: Cause,
+        /// Where that is in the compressed base.
+        offset: u64,
+    },
+    /// The base is compressed against another, which is not beside it.
+    #[error("the base needs its own base {name}, which is not beside it")]
+    #[non_exhaustive]
+    NoSibling {
+        /// The name that was looked for.
+        name: String,
+    },
+    /// A compressed base needs itself, at once or through others.
+    #[error("the chain of bases is a loop, which leads back to this file")]
+    Loop,
+    /// The chain of compressed bases has more than 100 links.
+    #[error("the chain has more than {MOST_LINKS} bases; decompress one of them first")]
+    TooDeep,
+    /// One block needs more than 32 GiB of a chain of compressed bases to be decoded.
+    #[error(
+        "the parts needed are scattered all over the chain of bases; decompress the base first"
+    )]
+    Scattered,
+    /// The base was written to or replaced after it was opened.
+    #[error("the base changed while it was in use")]
+    Changed,
+    /// The fault lies in one file of a folder, or in a base further down a chain.
+    #[error("{}: {error}{}", path.display(), reason(error))]
+    #[non_exhaustive]
+    File {
+        /// The path of that file or base.
+        path: PathBuf,
+        /// What is wrong with it. This is never another `File`.
+        error: Box<BaseError>,
+    },
+}
+
+fn wanted(size: u64, folder: &Option<String>) -> String {
+    match folder.as_deref() {
+        None => format!("a file of {size} bytes"),
+        Some("") => "a folder".into(),
+        Some(name) => format!("the folder {name}"),
+    }
+}
+
+/// What the system said, if `error` has that as its source.
+fn reason(error: &BaseError) -> String {
+    std::error::Error::source(error).map(|source| format!(": {source}")).unwrap_or_default()
 }
 
 /// What is wrong with the input of an [`Error::Invalid`].
@@ -176,6 +240,11 @@ pub(crate) enum Flaw {
     ExtentCount,
     ExtentLengths,
     ExtentOutside,
+    ExtentFile,
+    FileCount,
+    BaseName,
+    Cast,
+    BaseContent,
     Classes,
     Nesting,
     ListKind,
@@ -240,6 +309,11 @@ impl From<Flaw> for Cause {
             Flaw::ExtentCount => "it does not have 1 to 4,096 extents of the base",
             Flaw::ExtentLengths => "the lengths of its extents do not add up",
             Flaw::ExtentOutside => "an extent reaches past the end of the base",
+            Flaw::ExtentFile => "an extent lies in no file of the base",
+            Flaw::FileCount => "it does not list 1 to 4,096 files of the base",
+            Flaw::BaseName => "a name of the base is not a plain name",
+            Flaw::Cast => "an extent has no known cast",
+            Flaw::BaseContent => "its differences do not give the content that it states",
             Flaw::Classes => "its classes are too many or out of order",
         })
     }

@@ -49,6 +49,7 @@
 
 mod adapters;
 mod base;
+mod base_files;
 mod bits;
 mod buffer;
 mod compress;
@@ -69,7 +70,7 @@ mod summary;
 mod tree;
 
 pub use adapters::{read, write};
-pub use base::Base;
+pub use base_files::Base;
 pub use error::{BaseError, Cause, Error};
 pub use hints::{Dtype, DtypeError};
 pub use kernel::{Kernel, KernelError};

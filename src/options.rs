@@ -1,12 +1,15 @@
 //! The settings.
 
-use crate::base::{Aligner, Base};
-use crate::frame::{self, Bounds};
+use crate::base::{Aligner, Files};
+use crate::base_files::Base;
+use crate::error::Error;
+use crate::frame::{self, Bounds, Sealer};
+use crate::hints::{Dtype, Hints};
 use crate::{kernel::Kernel, pipeline::Control, split::Level};
 use std::sync::Arc;
 
-/// Settings for compressing and decompressing. Only the level and the base change the compressed
-/// bytes.
+/// Settings for compressing and decompressing. Only the level, the hints and the base change the
+/// compressed bytes.
 ///
 /// ```
 /// use huff::{Level, Options};
@@ -21,6 +24,7 @@ use std::sync::Arc;
 pub struct Options {
     level: Level,
     base: Option<Base>,
+    pub(crate) hints: Hints,
     pub(crate) control: Control,
     pub(crate) bounds: Bounds,
     kernel: Kernel,
@@ -39,7 +43,33 @@ impl Options {
         Self { level, ..self }
     }
 
-    /// Sets a second file that the data resembles. Compressing then stores the differences from it
+    /// Says what type the input's elements have. Like [`shape`](Self::shape) and
+    /// [`offset`](Self::offset), this is a hint: the compressor weighs it against what it finds by
+    /// itself, so a wrong one costs next to nothing. Decompressing needs no hint.
+    ///
+    /// ```
+    /// let options = huff::Options::new().dtype(">u2".parse()?).shape(&[480, 640]).offset(17);
+    /// # Ok::<(), huff::DtypeError>(())
+    /// ```
+    #[must_use]
+    pub fn dtype(self, dtype: Dtype) -> Self {
+        Self { hints: Hints { dtype: Some(dtype), ..self.hints }, ..self }
+    }
+
+    /// Says how long each axis of the input is, in elements, with the axis that varies fastest
+    /// last. The input may end anywhere in the shape, or go on past it.
+    #[must_use]
+    pub fn shape(self, shape: &[u64]) -> Self {
+        Self { hints: Hints { shape: Some(shape.into()), ..self.hints }, ..self }
+    }
+
+    /// Says how many bytes come before the input's first element.
+    #[must_use]
+    pub fn offset(self, offset: u64) -> Self {
+        Self { hints: Hints { offset, ..self.hints }, ..self }
+    }
+
+    /// Sets a file or a folder that the data resembles. Compressing then stores the differences from it
     /// wherever they are smaller, and decompressing those needs the same base again. Data that
     /// needs no base decompresses as usual. See [`Base`] for an example.
     ///
@@ -109,15 +139,42 @@ impl Options {
         Self { reference, ..self }
     }
 
+    fn files(&self) -> Option<Arc<dyn Files>> {
+        self.base.as_ref().map(Base::files)
+    }
+
+    /// Fails if a frame whose blocks passed `sealer` might not open, because its base has changed.
+    pub(crate) fn check_base(&self, sealer: &Sealer) -> Result<(), Error> {
+        let needed = self.base.as_ref().filter(|_| sealer.against_base > 0);
+        Ok(needed.map_or(Ok(()), Base::check)?)
+    }
+
     pub(crate) fn aligner(&self) -> Aligner {
-        Aligner::new(self.base.clone(), self.kernel)
+        Aligner::new(self.files(), self.kernel)
     }
 
     pub(crate) fn encoder(&self) -> frame::Encoder {
-        frame::Encoder::new(self.kernel, self.level, self.base.clone())
+        let mut encoder = frame::Encoder::new(self.kernel, self.level, self.files());
+        encoder.start(self.hints.clone());
+        encoder
+    }
+
+    /// Whether an encoder or a decoder that was made with these settings serves `other` too.
+    pub(crate) fn shares_coders_with(&self, other: &Self) -> bool {
+        let key = |it: &Self| (it.level, it.kernel.name(), it.reference);
+        key(self) == key(other) && !self.has_base() && !other.has_base()
+    }
+
+    pub(crate) fn has_base(&self) -> bool {
+        self.base.is_some()
+    }
+
+    /// Whether a call on `len` original bytes would neither start a thread nor ask when to stop.
+    pub(crate) fn works_alone(&self, len: usize) -> bool {
+        len < frame::BLOCK || self.control.threads == 1 && self.control.stop.is_none()
     }
 
     pub(crate) fn decoder(&self) -> frame::Decoder {
-        frame::Decoder::new(self.kernel, self.reference, self.base.clone())
+        frame::Decoder::new(self.kernel, self.reference, self.files())
     }
 }

@@ -1,8 +1,8 @@
 //! What a call reports about compressed data: its sizes, and what its headers tell.
 
-use crate::frame::{Bounds, Reader};
+use crate::frame::{Bounds, Header, Reader};
 use crate::{
-    base,
+    base::Record,
     buffer::Buffer,
     error::Error,
     split::{self, Split},
@@ -35,8 +35,13 @@ pub struct Summary {
     pub frames: u64,
     /// One entry for each split that some block uses, in the order of first use.
     pub splits: Vec<SplitSummary>,
-    /// The size of the [`Base`](crate::Base) that decompressing needs, if it needs one.
+    /// The size of the [`Base`](crate::Base) that decompressing needs, if it needs one. Of a folder,
+    /// only the files that are needed count.
     pub base_size: Option<u64>,
+    /// The name that the base had, without `.huf`, if that was recorded.
+    pub base_name: Option<String>,
+    /// If the base is a folder, the path in it and the size of each file that is needed, in order.
+    pub base_files: Vec<(String, u64)>,
 }
 
 /// The blocks that use one split.
@@ -54,7 +59,7 @@ pub struct SplitSummary {
 }
 
 /// Reads and checks every header, and hops over every payload unchecked: by seeking, or by reading
-/// where a seek fails. Only the first block that needs a base is read, to learn the size of that.
+/// where a seek fails. A block is read only if it names a file of the base that none before it did.
 ///
 /// ```
 /// let mut packed = Vec::new();
@@ -70,12 +75,10 @@ pub struct SplitSummary {
 pub fn inspect(reader: impl Read + Seek) -> Result<Summary, Error> {
     let (mut reader, mut splits) =
         (Reader::new(reader, Bounds::default()), Vec::<SplitSummary>::new());
-    let mut base_size = None;
+    let mut needs = Needs::default();
     while let Some(header) = reader.header()? {
-        if header.split == Split::Base && base_size.is_none() {
-            let mut payload = Buffer::default();
-            reader.payload(&header, &mut payload)?;
-            base_size = Some(base::stated_size(&payload).map_err(|flaw| header.fault(flaw))?);
+        if header.split == Split::Base {
+            needs.add(&mut reader, &header)?;
         } else {
             reader.skip(&header)?;
         }
@@ -98,8 +101,38 @@ pub fn inspect(reader: impl Read + Seek) -> Result<Summary, Error> {
         compressed_size: reader.parser.offset(),
         frames: reader.parser.frames(),
         splits,
-        base_size,
+        base_size: needs.files.values().copied().reduce(u64::saturating_add),
+        base_name: needs.name,
+        base_files: needs.files.into_iter().filter(|(name, _)| !name.is_empty()).collect(),
     })
+}
+
+/// What the blocks so far need of a base.
+#[derive(Default)]
+struct Needs {
+    name: Option<String>,
+    files: BTreeMap<String, u64>,
+}
+
+impl Needs {
+    /// Reads or skips the payload. Nothing is believed that has not passed the checksum.
+    fn add(&mut self, reader: &mut Reader<impl Read + Seek>, header: &Header) -> Result<(), Error> {
+        /// Enough for a record of several files.
+        const GLANCE: usize = 1 << 10;
+        let mut payload = Buffer::default();
+        reader.start_of_payload(header, GLANCE, &mut payload)?;
+        let is_known = |it: Record| it.files.iter().all(|(name, _)| self.files.contains_key(*name));
+        if Record::read(header.kind, &mut &payload[..]).is_ok_and(is_known) {
+            return reader.skip(header);
+        }
+        reader.payload(header, &mut payload)?;
+        let record = Record::read(header.kind, &mut &payload[..]).map_err(|it| header.fault(it))?;
+        if !record.label.is_empty() {
+            self.name.get_or_insert_with(|| record.label.to_owned());
+        }
+        self.files.extend(record.files.iter().map(|&(name, size)| (name.to_owned(), size)));
+        Ok(())
+    }
 }
 
 /// Says in words which numbers the compressor found. Each entry has a description, and how many

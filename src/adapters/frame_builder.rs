@@ -1,14 +1,19 @@
 //! The part that both encoders share.
 
 use super::unsent::Unsent;
-use crate::frame::{self, START, Sealer};
+use crate::frame::{self, BLOCK, START, Sealer};
 use crate::{base::Aligner, buffer::Buffer, error::Error, options::Options};
+use std::io::{Read, Write};
+use std::mem;
 
 /// Builds one frame in memory, a block at a time.
 pub struct FrameBuilder {
     /// Original bytes that are in no block yet.
     pub input: Buffer,
     pub unsent: Unsent,
+    /// How many original bytes are in blocks.
+    position: u64,
+    options: Options,
     aligner: Aligner,
     encoder: frame::Encoder,
     /// `None` once the frame has its end mark.
@@ -22,6 +27,8 @@ impl FrameBuilder {
         Self {
             input: Buffer::default(),
             unsent,
+            position: 0,
+            options: options.clone(),
             aligner: options.aligner(),
             encoder: options.encoder(),
             sealer: Some(Sealer::default()),
@@ -40,14 +47,50 @@ impl FrameBuilder {
         };
         let out = &mut self.unsent.bytes;
         let start = out.len();
-        let encoded = self.encoder.encode_next(&mut self.aligner, &self.input, out);
+        let mut encode =
+            |matches: &[_]| self.encoder.encode(&self.input, self.position, matches, out);
+        let matches = self.aligner.align(&self.input).map_err(Error::Base);
+        // Without matches, nothing is read from the base.
+        let encoded = matches.and_then(|it| encode(&it)).inspect_err(|_| _ = encode(&[]));
         sealer.seal(&mut out[start..]);
+        self.position += self.input.len() as u64;
         self.input.clear();
         encoded
     }
 
+    /// Adds all of `reader` to the input, and writes the blocks of every whole chunk, which it codes
+    /// on all cores. After an error some input is lost, so the frame must not go on.
+    pub fn encode_from(
+        &mut self,
+        mut reader: impl Read + Send,
+        writer: &mut (impl Write + Send),
+    ) -> Result<(), Error> {
+        let Self { input: rest, unsent, position, options, aligner, sealer: Some(sealer), .. } =
+            self
+        else {
+            return Ok(());
+        };
+        unsent.send(writer).map_err(Error::Write)?;
+        let next = |input: &mut Buffer| {
+            if !rest.is_empty() {
+                mem::swap(input, rest);
+            }
+            input.fill(&mut reader, BLOCK).map_err(Error::Read)?;
+            if input.len() < BLOCK {
+                mem::swap(input, rest);
+            }
+            Ok(None)
+        };
+        *position = options.encode_chunks(aligner, *position, next, |blocks| {
+            sealer.seal(blocks);
+            writer.write_all(blocks).map_err(Error::Write)
+        })?;
+        Ok(())
+    }
+
     pub fn end(&mut self) -> Result<(), Error> {
         let encoded = self.encode();
+        self.sealer.iter().try_for_each(|sealer| self.options.check_base(sealer))?;
         if let Some(sealer) = self.sealer.take() {
             self.unsent.bytes.put(&sealer.end_mark());
         }

@@ -1,22 +1,14 @@
-//! Reads a block: fetches its extents of the base, checks them, and adds the differences.
+//! Adds a block's differences to its reference.
 
 use super::classes::Classes;
-use super::head::{Head, checksum};
-use super::{Base, Numbering, SECTION, lend, plane_rooms};
+use super::{Differences, Numbering, SECTION, lend, plane_rooms};
 use crate::bits::{take, take_byte};
-use crate::error::{BaseError, Flaw};
+use crate::error::Flaw;
 use crate::kernel::numbers::{MAX_WIDTH, Numbers, Transform};
 use crate::{buffer::Scratch, kernel::Kernel, segments, stream};
 
-/// Why a block could not be decoded.
-pub enum Fault {
-    Block(Flaw),
-    Base(BaseError),
-}
-
 /// Keeps its working memory from one block to the next.
 pub struct Decoder {
-    base: Option<Base>,
     streams: stream::Decoder,
     planes: Scratch,
     differences: Scratch,
@@ -24,9 +16,8 @@ pub struct Decoder {
 }
 
 impl Decoder {
-    pub fn new(base: Option<Base>, kernel: Kernel, reference: bool) -> Self {
+    pub fn new(kernel: Kernel, reference: bool) -> Self {
         Self {
-            base,
             streams: stream::Decoder::new(kernel, reference),
             planes: Scratch::default(),
             differences: Scratch::default(),
@@ -34,36 +25,17 @@ impl Decoder {
         }
     }
 
-    /// Fills `out`, which starts at `original_offset`, from `payload`.
-    pub fn decode(
-        &mut self,
-        mut payload: &[u8],
-        original_offset: u64,
-        out: &mut [u8],
-    ) -> Result<(), Fault> {
-        let head = Head::read(&mut payload, out.len()).map_err(Fault::Block)?;
-        self.fetch(&head, out).map_err(Fault::Base)?;
-        if checksum(out) != head.checksum {
-            return Err(Fault::Base(BaseError::Different { original_offset }));
+    /// Turns the reference in `out` into the block's content.
+    pub fn decode(&mut self, differences: Differences, out: &mut [u8]) -> Result<(), Flaw> {
+        let Differences { mut payload, content } = differences;
+        self.add_differences(&mut payload, out)?;
+        if !payload.is_empty() {
+            return Err(Flaw::PayloadLong);
         }
-        self.add_differences(&mut payload, out).map_err(Fault::Block)?;
-        if payload.is_empty() { Ok(()) } else { Err(Fault::Block(Flaw::PayloadLong)) }
+        let is_right = content.is_none_or(|sum| sum == crc_fast::crc32_iscsi(out));
+        if is_right { Ok(()) } else { Err(Flaw::BaseContent) }
     }
 
-    fn fetch(&self, head: &Head, mut out: &mut [u8]) -> Result<(), BaseError> {
-        let base = self.base.as_ref().ok_or(BaseError::Missing { size: head.base_size })?;
-        if base.size() < head.base_size {
-            return Err(BaseError::Shorter { size: base.size(), expected: head.base_size });
-        }
-        for extent in &head.extents {
-            let room;
-            (room, out) = out.split_at_mut(extent.len);
-            base.read(extent.offset, room)?;
-        }
-        Ok(())
-    }
-
-    /// Turns the base's bytes in `out` into the block's.
     fn add_differences(&mut self, input: &mut &[u8], out: &mut [u8]) -> Result<(), Flaw> {
         let width = usize::from(take_byte(input)?);
         if width == 0 {

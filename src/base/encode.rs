@@ -1,17 +1,19 @@
 //! Writes a block as its differences from the base.
 
 use super::classes::{Census, Classes};
-use super::head::{Head, checksum};
+use super::head::Head;
 use super::plan::{self, Part};
-use super::{Base, Match, Numbering, SECTION, lend, plane_rooms};
+use super::{Effort, Files, Match, Numbering, SECTION, lend, plane_rooms};
 use crate::buffer::{Buffer, Scratch};
 use crate::kernel::numbers::{Numbers, Transform};
 use crate::segments::{Cutter, Grain};
 use crate::{error::BaseError, kernel::Kernel, split::Level, stream};
+use std::sync::Arc;
 
 /// Keeps its working memory from one block to the next.
 pub struct Encoder {
-    base: Base,
+    base: Arc<dyn Files>,
+    kernel: Kernel,
     /// For each matched byte of the input that was planned last, the base's byte.
     aligned: Scratch,
     writer: Writer,
@@ -19,7 +21,7 @@ pub struct Encoder {
 }
 
 impl Encoder {
-    pub fn new(base: Base, kernel: Kernel, level: Level) -> Self {
+    pub fn new(base: Arc<dyn Files>, kernel: Kernel, level: Level) -> Self {
         let writer = Writer {
             streams: stream::Encoder::new(kernel),
             cutter: Cutter::default(),
@@ -27,26 +29,27 @@ impl Encoder {
             differences: Scratch::default(),
             places: Vec::new(),
         };
-        Self { base, aligned: Scratch::default(), writer, level }
+        Self { base, kernel, aligned: Scratch::default(), writer, level }
     }
 
     /// Reads what `matches` point to, and returns the parts of `input` that it helps, in order.
     pub fn plan(&mut self, input: &[u8], matches: &[Match]) -> Result<Vec<Part>, BaseError> {
-        let aligned = self.aligned.take(input.len());
+        let (aligned, effort) = (self.aligned.take(input.len()), Effort::new(self.kernel));
         for run in matches.chunk_by(Match::runs_into) {
             let range = run[0].range.start..run[run.len() - 1].range.end;
-            self.base.read(run[0].from, &mut aligned[range])?;
+            run[0].from.read(&*self.base, &mut aligned[range], &effort)?;
         }
         Ok(plan::parts(self.writer.streams.kernel(), input, aligned, matches))
     }
 
     /// Appends the payload for a part of the `input` that was planned last.
-    pub fn encode(&mut self, input: &[u8], part: Part, out: &mut Buffer) {
+    pub fn encode(&mut self, input: &[u8], part: Part, out: &mut Buffer) -> Result<(), BaseError> {
         let Part { range, extents, numbering } = part;
         let (bytes, base) = (&input[range.clone()], &self.aligned.take(input.len())[range]);
-        Head { base_size: self.base.size(), extents, checksum: checksum(base) }.write(out);
+        Head::new(&*self.base, extents, base, bytes)?.write(out);
         let Some(numbering) = numbering else {
-            return out.put(&[0]);
+            out.put(&[0]);
+            return Ok(());
         };
         let (start, writer) = (out.len(), &mut self.writer);
         writer.write(bytes, base, numbering, &Classes::default(), Grain::HASTY, out);
@@ -56,6 +59,7 @@ impl Encoder {
                 writer.write(bytes, base, numbering, &classes, Grain::FINE, out)
             });
         }
+        Ok(())
     }
 }
 

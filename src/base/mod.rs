@@ -1,24 +1,28 @@
-//! Stores data as its difference from a second file, the base.
+//! Stores data as its difference from a base, which is one other file or several.
 //!
 //! `align` finds where in the base each part of the input came from. It is the only step that sees
 //! the input in order, and the only one that knows a file format. `plan` decides which of those
-//! matches are worth a block, `encode` and `decode` write and read one, and `head` and `classes`
-//! say what its fields mean.
+//! matches are worth a block, and `encode` writes one. `fetch` and then `decode` read one, and
+//! `record`, `head` and `classes` say what its fields mean. `source` is all that they know of files.
 
 mod align;
 mod classes;
 mod decode;
 mod encode;
+mod fetch;
 mod head;
+mod place;
 mod plan;
+mod record;
 mod source;
 
-pub use align::{Aligner, Match};
-pub use decode::{Decoder, Fault};
+pub use align::{Aligner, Catalogue, Match};
+pub use decode::Decoder;
 pub use encode::Encoder;
-pub use head::stated_size;
+pub use fetch::{Differences, Fault, Fetch};
 pub use plan::Part;
-pub use source::Base;
+pub use record::{NAMED, Record, is_name, is_path};
+pub use source::{Effort, Files};
 
 use crate::buffer::Scratch;
 use crate::kernel::GROUP;

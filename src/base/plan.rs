@@ -1,6 +1,7 @@
 //! Judges each match by a sample, and joins those that help into the parts that become blocks.
 
-use super::head::{Extent, MAX_EXTENTS};
+use super::head::Extent;
+use super::record::MAX_EXTENTS;
 use super::{Match, Numbering};
 use crate::kernel::Primitives;
 use crate::kernel::numbers::{MAX_WIDTH, Numbers, Transform};
@@ -80,13 +81,13 @@ fn join(runs: &mut Vec<Run>, belongs: impl Fn(&Run, &Run) -> bool) {
 
 /// The part with an extent for each slice of matches.
 fn part(stretches: &[&[Match]], verdict: Verdict) -> Part {
+    let start = stretches[0][0].range.start;
     let extent = |matches: &&[Match]| Extent {
-        offset: matches[0].from,
-        len: matches.iter().map(|found| found.range.len()).sum(),
+        place: matches[0].from,
+        range: matches[0].range.start - start..matches[matches.len() - 1].range.end - start,
     };
     let extents: Vec<_> = stretches.iter().map(extent).collect();
-    let start = stretches[0][0].range.start;
-    let len: usize = extents.iter().map(|extent| extent.len).sum();
+    let len = extents[extents.len() - 1].range.end;
     let numbering = match verdict {
         Verdict::Close(numbering) if len >= numbering.width => Some(numbering.after(start)),
         Verdict::Close(_) => Some(Numbering { width: 1, lead: 0 }),

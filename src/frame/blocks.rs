@@ -1,34 +1,37 @@
 //! Turns bytes into blocks, and a block into bytes.
 
-use super::{BLOCK, CHECK, END, END_MARK, HEADER, Header, chain, crc32c, sizes};
-use crate::base::{self, Base, Fault};
+use super::{BLOCK, CHECK, END, END_MARK, HEADER, Header, chain, crc32c, sizes, split_of};
+use crate::base::{self, Differences, Effort, Fault, Fetch, Files};
 use crate::error::Error;
 use crate::split::{self, Level, Split};
 use crate::{buffer::Buffer, hints::Hints, kernel::Kernel};
+use std::sync::Arc;
 
-pub struct Encoder(split::Encoder);
+pub struct Encoder {
+    splits: split::Encoder,
+    pub hints: Hints,
+}
 
 impl Encoder {
     pub fn new(kernel: Kernel, level: Level) -> Self {
-        Self(split::Encoder::new(kernel, level))
+        Self { splits: split::Encoder::new(kernel, level), hints: Hints::default() }
     }
 
     /// Appends the blocks for 1 to [`BLOCK`] bytes. They need nothing from other input, so any
     /// thread can make them, and are complete once they have passed the [`Sealer`].
-    pub fn encode(&mut self, bytes: &[u8], out: &mut Buffer) {
+    pub fn encode(&mut self, bytes: &[u8], position: u64, out: &mut Buffer) {
         debug_assert!((1..=BLOCK).contains(&bytes.len()));
-        let hints = Hints::default();
-        let (start, input) = (out.len(), self.0.chunk(bytes, 0, &hints));
-        for passage in self.0.passages(input, out) {
+        let (start, input) = (out.len(), self.splits.chunk(bytes, position, &self.hints));
+        for passage in self.splits.passages(input, out) {
             let (first, whole) = (out.len(), &bytes[passage.range]);
             for (stretch, level) in &passage.stretches {
                 put_block(stretch.range.len(), out, |out| {
-                    self.0.encode(input, stretch, *level, out)
+                    self.splits.encode(input, stretch, *level, out)
                 });
             }
             if passage.least_sorted.is_some_and(|least| least < out.len() - first) {
                 out.keep_shorter(first, |out| {
-                    put_block(whole.len(), out, |out| self.0.encode_sorted(whole, out))
+                    put_block(whole.len(), out, |out| self.splits.encode_sorted(whole, out))
                 });
             }
         }
@@ -47,7 +50,7 @@ pub fn put_block(size: usize, out: &mut Buffer, put_payload: impl FnOnce(&mut Bu
     out.put(&[0; HEADER]);
     let split = put_payload(out);
     let (header, payload) = out[start..].split_at_mut(HEADER);
-    header[0] = split as u8;
+    header[0] = if split == Split::Base { base::NAMED } else { split as u8 };
     header[1..4].copy_from_slice(&size.to_le_bytes()[..3]);
     header[4..7].copy_from_slice(&payload.len().to_le_bytes()[..3]);
     header[7..11].copy_from_slice(&crc32c(payload).to_le_bytes());
@@ -68,7 +71,8 @@ impl Sealer {
             self.previous = chain(self.previous, fields);
             check.copy_from_slice(&self.previous);
             let (size, payload_len) = sizes(fields);
-            self.against_base += if fields[0] == Split::Base as u8 { size as u64 } else { 0 };
+            self.against_base +=
+                if split_of(fields[0]) == Some(Split::Base) { size as u64 } else { 0 };
             blocks = &mut rest[payload_len..];
         }
     }
@@ -82,13 +86,20 @@ impl Sealer {
 pub struct Decoder {
     alone: split::Decoder,
     against: base::Decoder,
+    base: Option<Arc<dyn Files>>,
+    kernel: Kernel,
+    /// Whether a base that was cut short still serves the blocks that need only what is left.
+    pub accepts_shorter: bool,
 }
 
 impl Decoder {
-    pub fn new(kernel: Kernel, reference: bool, base: Option<Base>) -> Self {
+    pub fn new(kernel: Kernel, reference: bool, base: Option<Arc<dyn Files>>) -> Self {
         Self {
             alone: split::Decoder::new(kernel, reference),
-            against: base::Decoder::new(base, kernel, reference),
+            against: base::Decoder::new(kernel, reference),
+            base,
+            kernel,
+            accepts_shorter: false,
         }
     }
 
@@ -117,8 +128,37 @@ impl Decoder {
                 .decode(header.split, payload, out)
                 .map_err(|flaw| header.fault(flaw));
         }
-        self.against.decode(payload, header.original_offset, out).map_err(|fault| match fault {
-            Fault::Block(flaw) => header.fault(flaw),
+        let fetch = Fetch {
+            files: self.base.as_deref(),
+            effort: &Effort::new(self.kernel),
+            original_offset: header.original_offset,
+            accepts_shorter: self.accepts_shorter,
+        };
+        let differences = header.fetch(&fetch, payload, out)?;
+        self.add_differences(header, differences, out)
+    }
+
+    /// Finishes a block after [`Header::fetch`].
+    pub fn add_differences(
+        &mut self,
+        header: &Header,
+        differences: Differences,
+        out: &mut [u8],
+    ) -> Result<(), Error> {
+        self.against.decode(differences, out).map_err(|flaw| header.fault(flaw))
+    }
+}
+
+impl Header {
+    /// Fills `out` with the bytes of the base that this block differs from.
+    pub fn fetch<'a>(
+        &self,
+        fetch: &Fetch,
+        payload: &'a [u8],
+        out: &mut [u8],
+    ) -> Result<Differences<'a>, Error> {
+        fetch.reference(self.kind, payload, out).map_err(|fault| match fault {
+            Fault::Block(flaw) => self.fault(flaw),
             Fault::Base(error) => Error::Base(error),
         })
     }

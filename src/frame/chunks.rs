@@ -2,20 +2,28 @@
 
 use super::HEADER;
 use super::blocks::{self, put_block};
-use crate::base::{self, Aligner, Base, Match, Part};
+use crate::base::{self, Aligner, Files, Match, Part};
 use crate::split::{Level, Split};
-use crate::{buffer::Buffer, error::Error, kernel::Kernel};
+use crate::{buffer::Buffer, error::Error, hints::Hints, kernel::Kernel};
+use std::sync::Arc;
 
 pub struct Encoder {
     alone: blocks::Encoder,
     against: Option<Box<base::Encoder>>,
     level: Level,
+    /// Where the chunk for [`Self::encode_next`] starts in the input.
+    position: u64,
 }
 
 impl Encoder {
-    pub fn new(kernel: Kernel, level: Level, base: Option<Base>) -> Self {
+    pub fn new(kernel: Kernel, level: Level, base: Option<Arc<dyn Files>>) -> Self {
         let against = base.map(|base| Box::new(base::Encoder::new(base, kernel, level)));
-        Self { alone: blocks::Encoder::new(kernel, level), against, level }
+        Self { alone: blocks::Encoder::new(kernel, level), against, level, position: 0 }
+    }
+
+    /// Turns to a new input, of which `hints` speak.
+    pub fn start(&mut self, hints: Hints) {
+        (self.alone.hints, self.position) = (hints, 0);
     }
 
     /// Aligns and encodes the next chunk. If the base cannot be read, the blocks are still
@@ -26,20 +34,24 @@ impl Encoder {
         bytes: &[u8],
         out: &mut Buffer,
     ) -> Result<(), Error> {
+        let position = self.position;
+        self.position += bytes.len() as u64;
         let matches = aligner.align(bytes).map_err(Error::Base);
-        let encoded = matches.and_then(|matches| self.encode(bytes, &matches, out));
-        encoded.inspect_err(|_| self.alone.encode(bytes, out))
+        let encoded = matches.and_then(|matches| self.encode(bytes, position, &matches, out));
+        encoded.inspect_err(|_| self.alone.encode(bytes, position, out))
     }
 
-    /// Appends the blocks for 1 to [`BLOCK`](super::BLOCK) bytes, or nothing if the base cannot be
-    /// read. Any thread can make them, and they are complete once they have passed the sealer.
+    /// Appends the blocks for 1 to [`BLOCK`](super::BLOCK) bytes from `position` of the input, or
+    /// nothing if the base cannot be read. Any thread can make them, and they are complete once
+    /// they have passed the sealer.
     pub fn encode(
         &mut self,
         bytes: &[u8],
+        position: u64,
         matches: &[Match],
         out: &mut Buffer,
     ) -> Result<(), Error> {
-        let Self { alone, against, level } = self;
+        let Self { alone, against, level, .. } = self;
         let parts = against.as_mut().map(|against| against.plan(bytes, matches));
         let parts = parts.transpose()?.unwrap_or_default();
         // A few bytes in common, or mere padding, are not worth making the file depend on the base.
@@ -47,21 +59,22 @@ impl Encoder {
         let varied = pieces.filter(|piece| piece[1..] != piece[..piece.len() - 1]);
         let helped: usize = varied.map(<[u8]>::len).sum();
         let Some(against) = against.as_mut().filter(|_| helped > bytes.len() / 32) else {
-            alone.encode(bytes, out);
+            alone.encode(bytes, position, out);
             return Ok(());
         };
-        let may_trust_sample = *level == Level::Fast || parts.iter().all(Part::is_copy);
+        let may_trust_sample = *level != Level::Best || parts.iter().all(Part::is_copy);
         let (start, mut done) = (out.len(), 0);
         for part in parts {
             let range = part.range.clone();
             if done < range.start {
-                alone.encode(&bytes[done..range.start], out);
+                alone.encode(&bytes[done..range.start], position + done as u64, out);
             }
-            let block = out.len();
+            let (block, mut encoded) = (out.len(), Ok(()));
             put_block(range.len(), out, |out| {
-                against.encode(bytes, part, out);
+                encoded = against.encode(bytes, part, out);
                 Split::Base
             });
+            encoded.inspect_err(|_| out.truncate(start))?;
             if out.len() - block < HEADER + range.len() {
                 done = range.end;
             } else {
@@ -70,11 +83,11 @@ impl Encoder {
             }
         }
         if done < bytes.len() {
-            alone.encode(&bytes[done..], out);
+            alone.encode(&bytes[done..], position + done as u64, out);
         }
         let len = out.len() - start;
-        if !(may_trust_sample && len < size_alone(alone, bytes, out) / 8 * 7) {
-            out.keep_shorter(start, |out| alone.encode(bytes, out));
+        if !(may_trust_sample && len < size_alone(alone, bytes, position, out) / 8 * 7) {
+            out.keep_shorter(start, |out| alone.encode(bytes, position, out));
         }
         Ok(())
     }
@@ -82,7 +95,7 @@ impl Encoder {
 
 /// A low estimate of what `bytes` take without a base, from coding a sample in the room of `out`.
 /// It is 0 where the sample would be too large a share to save time.
-fn size_alone(alone: &mut blocks::Encoder, bytes: &[u8], out: &mut Buffer) -> usize {
+fn size_alone(alone: &mut blocks::Encoder, bytes: &[u8], position: u64, out: &mut Buffer) -> usize {
     const PIECES: usize = 4;
     const PIECE: usize = 8 << 10;
     /// About what the header and the tables take, which would not grow with the input.
@@ -95,7 +108,7 @@ fn size_alone(alone: &mut blocks::Encoder, bytes: &[u8], out: &mut Buffer) -> us
     let sample =
         slots.map(|slot| &slot[slot.len() / 16 * 8..][..PIECE]).collect::<Vec<_>>().concat();
     let start = out.len();
-    alone.encode(&sample, out);
+    alone.encode(&sample, position, out);
     let coded = (out.len() - start).saturating_sub(FIXED);
     out.truncate(start);
     coded * (bytes.len() / sample.len())

@@ -16,6 +16,7 @@ pub use index::Index;
 pub use parser::{Bounds, Parser};
 pub use reader::Reader;
 
+use crate::base;
 use crate::error::{Cause, Error};
 use crate::split::Split;
 
@@ -40,6 +41,8 @@ pub struct Header {
     pub offset: u64,
     /// Where its bytes start in the original.
     pub original_offset: u64,
+    /// The number of its kind. Both kinds that need a base count as one split.
+    pub kind: u8,
     pub split: Split,
     /// How many bytes it decodes to.
     pub size: usize,
@@ -69,7 +72,7 @@ impl Header {
         self.original_offset + self.size as u64
     }
 
-    fn payload_offset(&self) -> u64 {
+    pub fn payload_offset(&self) -> u64 {
         self.offset + HEADER as u64
     }
 
@@ -82,6 +85,12 @@ impl Header {
 /// The most bytes that a frame takes for `len` original ones, which is when all are stored.
 pub const fn bound(len: usize) -> usize {
     len.saturating_add(START.len() + HEADER * len.div_ceil(BLOCK) + END_MARK)
+}
+
+/// `None` for a kind that is not known.
+fn split_of(kind: u8) -> Option<Split> {
+    let listed = Split::ALL.into_iter().find(|&split| split as u8 == kind);
+    listed.or((kind == base::NAMED).then_some(Split::Base))
 }
 
 fn crc32c(bytes: &[u8]) -> u32 {

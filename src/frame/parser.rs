@@ -1,6 +1,8 @@
 //! Finds the block headers in compressed bytes that arrive in pieces of any size.
 
-use super::{BLOCK, CHECK, END, END_MARK, HEADER, Header, MAGIC, START, VERSION, chain, sizes};
+use super::{
+    BLOCK, CHECK, END, END_MARK, HEADER, Header, MAGIC, START, VERSION, chain, sizes, split_of,
+};
 use crate::error::{Cause, Error, Flaw};
 use crate::split::Split;
 
@@ -87,6 +89,16 @@ impl Parser {
         Ok(None)
     }
 
+    /// Takes the next block off `input`, which must be all that is left. Its payload is unverified.
+    pub fn block<'a>(&mut self, input: &mut &'a [u8]) -> Result<Option<(Header, &'a [u8])>, Error> {
+        let Some(header) = self.feed(input)? else {
+            return self.finish().map(|()| None);
+        };
+        let payload;
+        (payload, *input) = input.split_at(header.payload_len.min(input.len()));
+        Ok(Some((header, payload)))
+    }
+
     /// Checks that the input may end here.
     pub fn finish(&self) -> Result<(), Error> {
         match (self.previous, self.pending_len) {
@@ -138,10 +150,7 @@ impl Parser {
             self.frames += 1;
             return Ok(None);
         }
-        let split = Split::ALL
-            .into_iter()
-            .find(|&split| split as u8 == kind)
-            .ok_or_else(|| self.fault(Cause::UnknownBlockKind(kind)))?;
+        let split = split_of(kind).ok_or_else(|| self.fault(Cause::UnknownBlockKind(kind)))?;
         let (size, payload_len) = sizes(fields);
         if !(1..=BLOCK).contains(&size) {
             return Err(self.fault(Flaw::BlockSize));
@@ -151,7 +160,7 @@ impl Parser {
         }
         let checksum = u32::from_le_bytes([fields[7], fields[8], fields[9], fields[10]]);
         let (offset, original_offset) = (self.offset, self.original_offset);
-        let header = Header { offset, original_offset, split, size, payload_len, checksum };
+        let header = Header { offset, original_offset, kind, split, size, payload_len, checksum };
         if let Some(limit) = self.bounds.limit.filter(|&limit| header.original_end() > limit) {
             return Err(Error::TooLarge { limit });
         }

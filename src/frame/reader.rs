@@ -44,10 +44,20 @@ impl<R: Read> Reader<R> {
 
     /// Reads until `payload` holds all of the block's payload, and verifies it.
     pub fn payload(&mut self, header: &Header, payload: &mut Buffer) -> Result<(), Error> {
-        let filled = payload.fill(&mut self.input, header.payload_len);
-        self.position = header.payload_offset() + payload.len() as u64;
-        filled.map_err(Error::Read)?;
+        self.start_of_payload(header, header.payload_len, payload)?;
         header.verify(payload)
+    }
+
+    /// Reads until `payload` holds the first `len` bytes of the payload, or all that there are.
+    pub fn start_of_payload(
+        &mut self,
+        header: &Header,
+        len: usize,
+        payload: &mut Buffer,
+    ) -> Result<(), Error> {
+        let filled = payload.fill(&mut self.input, len.min(header.payload_len));
+        self.position = header.payload_offset() + payload.len() as u64;
+        filled.map_err(Error::Read)
     }
 
     fn at_end(&mut self) -> Result<bool, Error> {
@@ -61,9 +71,9 @@ impl<R: Read> Reader<R> {
 }
 
 impl<R: Read + Seek> Reader<R> {
-    /// Passes a payload unchecked: by a seek, or by reading it where the input is a pipe.
+    /// Passes the rest of a payload unchecked: by a seek, or by reading it where the input is a pipe.
     pub fn skip(&mut self, header: &Header) -> Result<(), Error> {
-        let len = header.payload_len as u64;
+        let len = header.payload_offset() + header.payload_len as u64 - self.position;
         let missing = if self.input.seek_relative(len as i64).is_err() {
             len - io::copy(&mut self.input.by_ref().take(len), &mut io::sink())
                 .map_err(Error::Read)?

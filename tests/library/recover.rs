@@ -10,7 +10,7 @@ use std::{fs, io, ops::Range};
 type Loss = (usize, Option<usize>);
 
 /// The output, and the damage that cost something.
-fn recover(file: &[u8]) -> (Vec<u8>, Vec<Loss>) {
+pub fn recover(file: &[u8]) -> (Vec<u8>, Vec<Loss>) {
     let (mut back, mut losses) = (Vec::new(), Vec::new());
     let sizes = Options::new().recover(file, &mut back, |damage| {
         losses.push((damage.output_offset as usize, damage.lost.map(|len| len as usize)));
@@ -24,7 +24,7 @@ fn recover(file: &[u8]) -> (Vec<u8>, Vec<Loss>) {
 /// Checks that `file` gives the `pieces`, apart from exactly these losses of a piece each. Those
 /// with `true` are of known size.
 #[track_caller]
-fn loses(file: &[u8], pieces: &[Vec<u8>], lost: &[(usize, bool)]) {
+pub fn loses(file: &[u8], pieces: &[Vec<u8>], lost: &[(usize, bool)]) {
     let (mut expected, mut losses) = (Vec::new(), Vec::new());
     for (number, piece) in pieces.iter().enumerate() {
         match lost.iter().find(|loss| loss.0 == number) {
@@ -42,7 +42,7 @@ fn loses(file: &[u8], pieces: &[Vec<u8>], lost: &[(usize, bool)]) {
 }
 
 /// A frame with a block for each piece, and where each block lies in it.
-fn frame_of(pieces: &[Vec<u8>]) -> (Vec<u8>, Vec<Range<usize>>) {
+pub fn frame_of(pieces: &[Vec<u8>]) -> (Vec<u8>, Vec<Range<usize>>) {
     let blocks: Vec<_> =
         pieces.iter().flat_map(|piece| forge::blocks(&compress(piece, Level::Fast))).collect();
     assert_eq!(blocks.len(), pieces.len());
@@ -59,12 +59,12 @@ fn place(blocks: &[Block]) -> (Vec<u8>, Vec<Range<usize>>) {
     (forge::frame(blocks), places.collect())
 }
 
-fn stored_frame_of(pieces: &[Vec<u8>]) -> (Vec<u8>, Vec<Range<usize>>) {
+pub fn stored_frame_of(pieces: &[Vec<u8>]) -> (Vec<u8>, Vec<Range<usize>>) {
     let stored = |piece: &Vec<u8>| Block { kind: 1, size: piece.len(), payload: piece.clone() };
     place(&pieces.iter().map(stored).collect::<Vec<_>>())
 }
 
-fn small_pieces() -> Vec<Vec<u8>> {
+pub fn small_pieces() -> Vec<Vec<u8>> {
     vec![data::prose(300), data::noise(60), vec![7; 500], data::prose(411), data::noise(33)]
 }
 
@@ -72,7 +72,7 @@ fn spliced(file: &[u8], range: Range<usize>, new: &[u8]) -> Vec<u8> {
     [&file[..range.start], new, &file[range.end..]].concat()
 }
 
-fn wiped(file: &[u8], range: Range<usize>, byte: u8) -> Vec<u8> {
+pub fn wiped(file: &[u8], range: Range<usize>, byte: u8) -> Vec<u8> {
     spliced(file, range.clone(), &vec![byte; range.len()])
 }
 
@@ -81,7 +81,7 @@ fn every_golden_file_comes_back_whole_without_its_first_header() {
     let releases = fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/golden")).unwrap();
     let paths = releases.flatten().flat_map(|release| fs::read_dir(release.path())).flatten();
     let mut count = 0;
-    for path in paths.flatten().map(|entry| entry.path()) {
+    for path in paths.flatten().map(|entry| entry.path()).filter(|path| path.is_file()) {
         let (file, mut original) = (fs::read(&path).unwrap(), Vec::new());
         // This passes over the notes, and over files that need a base.
         if huff::decompress(&file, &mut original).is_ok() && !original.is_empty() {
@@ -147,11 +147,12 @@ fn a_header_is_worked_out_or_its_block_is_of_unknown_size() {
     for byte in [0, 0xff] {
         loses(&wiped(&file, second..second + HEADER, byte), &pieces, &[]);
         loses(&wiped(&file, second + 8..second + 99, byte), &pieces, &[(1, true)]);
-        loses(&wiped(&file, second..second + 512, byte), &pieces, &[(1, false)]);
+        loses(&wiped(&file, second..second + 512, byte), &pieces, &[(1, true)]);
         loses(&wiped(&file, second - 9..second + HEADER, byte), &pieces, &[(0, true)]);
         loses(&wiped(&file, third..third + 512, byte), &pieces, &[(2, true)]);
-        loses(&wiped(&file, 0..512, byte), &pieces, &[(0, false)]);
+        loses(&wiped(&file, 0..512, byte), &pieces, &[(0, true)]);
     }
+    loses(&spliced(&file, second..second + 512, &data::noise(512)), &pieces, &[(1, false)]);
     loses(&file[512..], &pieces, &[(0, false)]);
     loses(&spliced(&file, second..second, &data::noise(9 * BLOCK)), &pieces, &[]);
 }
@@ -246,7 +247,7 @@ fn a_stored_huf_file_is_not_taken_for_the_outer_one() {
 fn a_file_full_of_false_headers_is_searched_to_its_end() {
     let (pieces, claim) = ([vec![], data::prose(300)], [1, 0, 0, 16, 0, 0, 16]);
     let file = [claim.repeat(BLOCK / 2), compress(&pieces[1], Level::Fast)].concat();
-    loses(&file, &pieces, &[(0, false)]);
+    loses(&file, &pieces, &[]);
 }
 
 #[test]

@@ -3,18 +3,21 @@
 //! Nothing in it is trusted. Names and shapes are kept only as hashes, which bounds the memory, and
 //! two that collide merely make a poor match.
 
-use crate::{base::Base, error::BaseError};
+use crate::base::{Effort, Files};
+use crate::error::BaseError;
+use crate::kernel::{Float, Kernel};
 use serde::de::{self, Deserialize, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::{fmt, ops::Range};
 
 /// The bytes that hold the length.
 const PREFIX: usize = 8;
-/// A header that is longer, or has more tensors, is passed over.
-const MAX_JSON: u64 = 8 << 20;
-const MAX_TENSORS: usize = 50_000;
+/// The format's own limit.
+const MAX_JSON: u64 = 100_000_000;
+/// A base's header is read in such pieces, so that little is read of a file that has none.
+const PIECE: usize = 64 << 10;
 /// No tensor ends further on, so that the distance between any two fits an `i64`.
-const MAX_OFFSET: u64 = 1 << 62;
+const MAX_OFFSET: u64 = 1 << 61;
 
 pub struct Header {
     /// Where the header ends in the file.
@@ -27,12 +30,14 @@ pub struct Tensor {
     /// Where its bytes lie in the file.
     pub range: Range<u64>,
     pub name: u64,
-    /// Stands for its type and its shape.
+    /// Stands for its type and its shape. The types that can be cast count as one.
     pub kind: u64,
     /// The same without the first dimension.
     pub row_kind: u64,
     /// The bytes of each number.
     pub width: u8,
+    /// Its type, if that can be cast.
+    pub float: Option<Float>,
 }
 
 /// How long the header is with its prefix, if `start` has a prefix that states a length to be read.
@@ -43,25 +48,39 @@ fn stated_len(start: &[u8]) -> Option<usize> {
 
 /// Adds to `header` what belongs to it of the file's next `bytes`. Returns whether more is needed.
 pub fn collect(header: &mut Vec<u8>, mut bytes: &[u8]) -> bool {
-    let mut fill_to = |header: &mut Vec<u8>, len: usize| {
-        let more;
-        (more, bytes) = bytes.split_at(len.saturating_sub(header.len()).min(bytes.len()));
-        header.extend(more);
-        header.len() < len
+    let mut next = |len: usize| bytes.split_off(..len.min(bytes.len())).unwrap_or_default();
+    header.extend(next(PREFIX.saturating_sub(header.len())));
+    let Some(len) = stated_len(header) else {
+        return header.len() < PREFIX;
     };
-    fill_to(header, PREFIX) || stated_len(header).is_some_and(|len| fill_to(header, len))
+    // Many arrays start with a small number. They must not be gathered as if they were headers.
+    let json = next(len - header.len());
+    if json.iter().any(|byte| *byte < b' ' && !byte.is_ascii_whitespace()) {
+        return false;
+    }
+    header.extend(json);
+    header.len() < len
 }
 
-/// The header of `base`, if it has a sound one.
-pub fn read(base: &Base) -> Result<Option<Header>, BaseError> {
-    let mut bytes = vec![0; base.size().min(PREFIX as u64) as usize];
-    base.read(0, &mut bytes)?;
-    let Some(len) = stated_len(&bytes).filter(|&len| len as u64 <= base.size()) else {
-        return Ok(None);
-    };
-    bytes.resize(len, 0);
-    base.read(0, &mut bytes)?;
-    Ok(parse(&bytes))
+/// The header of a file of the base, if it has a sound one. Its tensors end where the file does.
+pub fn read(files: &dyn Files, file: usize, kernel: Kernel) -> Result<Option<Header>, BaseError> {
+    let (size, mut bytes, mut piece) = (files.size(file)?, Vec::new(), Vec::new());
+    loop {
+        let wanted = stated_len(&bytes).unwrap_or(PREFIX).min(bytes.len() + PIECE);
+        if wanted as u64 > size {
+            return Ok(None);
+        }
+        piece.resize(wanted - bytes.len(), 0);
+        files.read(file, bytes.len() as u64, &mut piece, &Effort::new(kernel))?;
+        if !collect(&mut bytes, &piece) {
+            break;
+        }
+    }
+    Ok(parse(&bytes).map(|mut header| {
+        header.tensors.retain(|tensor| tensor.range.start < size);
+        header.tensors.iter_mut().for_each(|it| it.range.end = it.range.end.min(size));
+        header
+    }))
 }
 
 /// The header at the start of `bytes`, if it is all there and sound.
@@ -99,7 +118,7 @@ impl<'de> Visitor<'de> for Tensors {
                 continue;
             }
             let Entry { dtype, shape, data_offsets: [start, end] } = map.next_value()?;
-            if start > end || end > MAX_OFFSET || tensors.len() == MAX_TENSORS {
+            if start > end || end > MAX_OFFSET {
                 return Err(de::Error::custom("beyond the limits"));
             }
             let width = match &dtype[..] {
@@ -109,10 +128,16 @@ impl<'de> Visitor<'de> for Tensors {
                 _ => 1,
             };
             let range = self.data_start + start..self.data_start + end;
-            let row_kind = hash((dtype, shape.row));
+            let float = match &dtype[..] {
+                "F32" => Some(Float::F32),
+                "BF16" => Some(Float::Bf16),
+                "F16" => Some(Float::F16),
+                _ => None,
+            };
+            let row_kind = hash((float.is_none().then_some(dtype), shape.row));
             let kind = hash((row_kind, shape.rows));
             if !range.is_empty() {
-                tensors.push(Tensor { range, name: hash(name), kind, row_kind, width });
+                tensors.push(Tensor { range, name: hash(name), kind, row_kind, width, float });
             }
         }
         Ok(tensors)

@@ -192,7 +192,7 @@ impl Follower {
 
         let position = (chunk.offset + at as u64) as Shift;
         let lowest = (self.shift - reach).max(-position);
-        let highest = (self.shift + reach).min(chunk.base.size() as Shift - position);
+        let highest = (self.shift + reach).min(chunk.file_size as Shift - position);
         let mut best = Fit { shift: self.shift, agreeing: 0, by_chance: 0 };
         for first in (lowest..=highest).step_by(TILE) {
             let count = ((highest - first) as usize + 1).min(TILE);

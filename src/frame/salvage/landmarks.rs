@@ -8,6 +8,7 @@
 use super::link::{FIRST, Link};
 use super::window::Window;
 use crate::frame::{BLOCK, END, HEADER, START};
+use crate::split::Split;
 use std::collections::{BTreeSet, VecDeque};
 use std::io::Read;
 
@@ -28,7 +29,7 @@ pub struct Landmarks {
 
 /// The landmark at `offset`, if there is one.
 pub fn landmark(window: &Window<impl Read>, offset: u64) -> Option<Link> {
-    let link = Link::at(window, offset)?;
+    let link = Link::of_known_kind(window, offset)?;
     let is_landmark = if link.is_end_mark() {
         link.check() != FIRST && is_boundary(window, link.end())
     } else {
@@ -78,7 +79,8 @@ impl Landmarks {
     }
 
     /// Follows the chain from the header `first`. If it seems to lie in the payload of a lost block,
-    /// returns where to search on. `is_in_frame` says whether the damage began inside a frame.
+    /// returns where to search on. `is_in_frame` says whether the damage began inside a frame,
+    /// and `unsound` is the header before it, if that is intact and its payload is not.
     ///
     /// A chain that holds for longer than any payload, or to the end of the file, is the file's
     /// own. One that breaks sooner has either met more damage or was stored, and only the way in
@@ -88,6 +90,7 @@ impl Landmarks {
         window: &Window<impl Read>,
         first: Link,
         is_in_frame: bool,
+        unsound: Option<Link>,
     ) -> Option<u64> {
         let horizon = first.offset + BLOCK as u64;
         let (mut last, mut frames) = (first, 1);
@@ -108,14 +111,28 @@ impl Landmarks {
             }
         };
         let is_whole = last.is_end_mark() || last.is_sound(window);
+        let resume = if is_whole { last.end() } else { last.body() };
+        // What lies wholly in the room of a known payload is a part of that, as in a file that was
+        // cut. The exception is a chain that ends the file as it should, unless it is a whole
+        // frame in a stored block.
+        if let Some(outer) = unsound.filter(|outer| resume <= outer.end()) {
+            let is_stored = outer.header().is_some_and(|header| header.split == Split::Stored);
+            let ends_file = last.is_end_mark() && window.is_past_end(resume);
+            if !ends_file || is_stored && first.follows(FIRST) {
+                return Some(resume);
+            }
+        }
         if is_whole && (stop > horizon || window.is_past_end(stop)) {
             return None;
         }
-        let resume = if is_whole { last.end() } else { last.body() };
         let mut orphans = self.orphans(window, resume, first.offset + SPAN).into_iter();
         let is_stored = if last.is_end_mark() {
             // It has ended properly, and then an unfinished frame goes on.
-            orphans.next().is_some_and(|orphan| frames == 1 || orphan.offset <= stop)
+            // Junk around a file is often padded with zeros, and then seems to have an end mark.
+            let is_padded = |link: &Link| link.is_end_mark() && window.zeros(link.end()) > 0;
+            orphans
+                .find(|orphan| is_in_frame || !is_padded(orphan))
+                .is_some_and(|orphan| frames == 1 || orphan.offset <= stop)
         } else {
             // The header of a block of another chain has cut into it.
             orphans.any(|orphan| {

@@ -1,7 +1,7 @@
 //! The links of a frame's chain, read from any place in a file and not yet trusted.
 
 use super::{crc, window::Window};
-use crate::frame::{BLOCK, CHECK, END, END_MARK, HEADER, Header, START, chain, sizes};
+use crate::frame::{BLOCK, CHECK, END, END_MARK, HEADER, Header, START, chain, sizes, split_of};
 use crate::split::Split;
 use std::io::Read;
 
@@ -29,6 +29,13 @@ impl Link {
         let mut bytes = [0; HEADER];
         bytes[..len].copy_from_slice(rest.get(..len)?);
         Some(Self { offset, bytes })
+    }
+
+    /// As [`Self::at`], for a search. Most bytes start no known link, and are passed at once.
+    #[inline]
+    pub fn of_known_kind(window: &Window<impl Read>, offset: u64) -> Option<Self> {
+        let kind = *window.from(offset).first()?;
+        if kind == END || split_of(kind).is_some() { Self::at(window, offset) } else { None }
     }
 
     /// The link at `offset`, if it comes after `previous` in the chain.
@@ -81,11 +88,12 @@ impl Link {
 
     /// The header, if it is of a known kind and within the limits. Its `original_offset` is 0.
     pub fn header(&self) -> Option<Header> {
-        let split = Split::ALL.into_iter().find(|&split| split as u8 == self.bytes[0])?;
+        let split = split_of(self.bytes[0])?;
         let (size, payload_len) = sizes(&self.bytes);
         let shortest = if split == Split::Stored { size.max(1) } else { 1 };
-        let (offset, checksum) = (self.offset, self.word(CHECKSUM));
-        let header = Header { offset, original_offset: 0, split, size, payload_len, checksum };
+        let (offset, kind, checksum) = (self.offset, self.bytes[0], self.word(CHECKSUM));
+        let header =
+            Header { offset, original_offset: 0, kind, split, size, payload_len, checksum };
         (size <= BLOCK && (shortest..=size).contains(&payload_len)).then_some(header)
     }
 

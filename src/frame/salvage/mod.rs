@@ -6,14 +6,16 @@
 //! of the file.
 
 mod crc;
+mod gap;
+mod grid;
 mod landmarks;
 mod link;
 mod mend;
 mod window;
 
-use super::{BLOCK, END, END_MARK, HEADER, Header, START, chain};
+use super::{END, END_MARK, HEADER, Header, START, chain, split_of};
 use crate::error::{Cause, Error};
-use crate::split::Split;
+use grid::{Gap, Grid};
 use landmarks::{Landmarks, SPAN, is_boundary, landmark};
 use link::{Check, FIRST, Link};
 use std::{io::Read, mem};
@@ -29,6 +31,8 @@ pub enum Find<'a> {
     Block { header: Header, payload: &'a [u8], is_checked: bool },
     /// Damage at this offset, and how many bytes of the original it cost if that is known.
     Damage(u64, Option<u64>),
+    /// The same, where the size follows only from how the encoder cuts its input.
+    Inferred(u64, u64),
 }
 
 /// Hands `visit` all that it finds, and returns the length of the input.
@@ -46,6 +50,8 @@ pub fn walk(reader: impl Read, visit: impl FnMut(Find) -> Result<(), Error>) -> 
         previous: None,
         has_links: false,
         is_chained: true,
+        unsound: None,
+        grid: Grid::START,
     };
     while walk.previous.is_some() || !walk.window.is_past_end(walk.offset) {
         walk.window.move_to(walk.trusted)?;
@@ -83,19 +89,24 @@ struct Walk<R, V> {
     /// Whether the last link followed the one before it. If not, its check may be a guess that was
     /// made to fit the next link, and then proves nothing about that.
     is_chained: bool,
+    /// The last link, if it is a header that the chain bears out and its payload is bad.
+    unsound: Option<Link>,
+    grid: Grid,
 }
 
 impl<R: Read, V: FnMut(Find) -> Result<(), Error>> Walk<R, V> {
     fn go_to(&mut self, offset: u64, previous: Option<Check>) {
         (self.offset, self.trusted, self.previous) = (offset, offset, previous);
+        self.unsound = None;
     }
 
     fn end_frame(&mut self, offset: u64) {
-        self.frame_end = offset;
+        (self.frame_end, self.grid) = (offset, Grid::START);
         self.go_to(offset, None);
     }
 
     fn report(&mut self, lost: Option<u64>) -> Result<(), Error> {
+        self.grid.pass(lost);
         (self.visit)(Find::Damage(self.offset.min(self.window.end()), lost))
     }
 
@@ -171,20 +182,25 @@ impl<R: Read, V: FnMut(Find) -> Result<(), Error>> Walk<R, V> {
             self.end_frame(link.end());
             return Ok(());
         }
-        let is_known = Split::ALL.iter().any(|&split| split as u8 == link.bytes[0]);
-        if !is_known {
+        if split_of(link.bytes[0]).is_none() {
             return Err(Cause::UnknownBlockKind(link.bytes[0]).at(link.offset, 0));
         }
         self.go_to(link.body(), Some(link.check()));
         let Some(header) = link.header() else {
+            self.grid.pass(None);
             return (self.visit)(Find::Damage(link.offset, None));
         };
+        if link.follows(FIRST) {
+            self.grid = Grid::START;
+        }
+        self.grid.pass_block(header);
         self.offset = link.end();
         if link.is_sound(&self.window) {
             self.trusted = link.end();
             let payload = &self.window.from(link.body())[..header.payload_len];
             (self.visit)(Find::Block { header, payload, is_checked })
         } else {
+            self.unsound = is_chained.then_some(link);
             (self.visit)(Find::Damage(link.offset, Some(header.size as u64)))
         }
     }
@@ -193,6 +209,7 @@ impl<R: Read, V: FnMut(Find) -> Result<(), Error>> Walk<R, V> {
     fn search(&mut self) -> Result<(), Error> {
         // If the lost block was a full stored one, all that lies in it can be passed over.
         let behind = self.start_of_gap() + SPAN;
+        let (wiped, mut may_be_junk) = (self.wiped(), self.may_start_junk());
         let orphan = self.landmarks.orphans(&self.window, behind, behind).pop();
         let mut offset = orphan.map_or(self.trusted, |orphan| orphan.offset);
         loop {
@@ -201,7 +218,8 @@ impl<R: Read, V: FnMut(Find) -> Result<(), Error>> Walk<R, V> {
             if self.window.is_past_end(offset) {
                 // A file with no trace of a frame gets an error, and no list of losses.
                 if self.has_links || self.previous.is_some() {
-                    self.report(self.lost_before(offset, None))?;
+                    let is_junk = may_be_junk && !self.follows_end_mark(offset);
+                    self.report(self.lost_before(offset, None).or(is_junk.then_some(0)))?;
                 }
                 self.go_to(offset, None);
                 return Ok(());
@@ -213,18 +231,38 @@ impl<R: Read, V: FnMut(Find) -> Result<(), Error>> Walk<R, V> {
                 offset += 1;
                 continue;
             };
+            let is_first = !self.has_links;
             self.has_links |= !link.is_end_mark();
             let lost = self.lost_before(offset, Some(link));
             // Nothing vouches for an end mark, so it counts only where it settles a size.
             let resume = match (lost, link.is_end_mark()) {
                 (Some(1..), _) => None,
                 (_, true) => Some(offset + 1),
-                _ => self.landmarks.end_of_stored(&self.window, link, self.previous.is_some()),
+                _ => {
+                    let is_in_frame = self.previous.is_some();
+                    self.landmarks.end_of_stored(&self.window, link, is_in_frame, self.unsound)
+                }
             };
-            match resume {
-                Some(resume) => offset = resume,
-                None => return self.report(lost).and_then(|()| self.take(link)),
+            if let Some(resume) = resume {
+                may_be_junk &= link.is_end_mark();
+                offset = resume;
+                continue;
             }
+            // Between two frames, junk has more likely taken the place of a third.
+            let is_junk = may_be_junk
+                && is_first
+                && link.follows_magic(&self.window)
+                && !self.follows_end_mark(offset - START.len() as u64);
+            let gap = Gap { len: offset.saturating_sub(self.start_of_gap()), wiped };
+            let may_infer = lost.is_none() && wiped > 0 && gap.len > 0 && !link.follows(FIRST);
+            match may_infer.then(|| self.grid.infer(gap, &self.window, link)).flatten() {
+                Some(size) => {
+                    self.grid.pass(Some(size));
+                    (self.visit)(Find::Inferred(self.offset, size))?;
+                }
+                None => self.report(lost.or(is_junk.then_some(0)))?,
+            }
+            return self.take(link);
         }
     }
 
@@ -232,26 +270,7 @@ impl<R: Read, V: FnMut(Find) -> Result<(), Error>> Walk<R, V> {
     /// all frames follow the same check, so that one proves nothing.
     fn successor(&self, offset: u64) -> Option<Link> {
         let previous = self.previous.filter(|&previous| previous != FIRST)?;
-        let link = Link::at(&self.window, offset)?;
+        let link = Link::of_known_kind(&self.window, offset)?;
         ((link.is_end_mark() || link.header().is_some()) && link.follows(previous)).then_some(link)
-    }
-
-    /// Where the first link that is missing should be.
-    fn start_of_gap(&self) -> u64 {
-        if self.previous.is_some() { self.offset } else { self.frame_end + START.len() as u64 }
-    }
-
-    /// How much of the original was between the last link and `offset`, if that can be told. `next`
-    /// is the link there, unless the file ends.
-    fn lost_before(&self, offset: u64, next: Option<Link>) -> Option<u64> {
-        let gap = offset.saturating_sub(self.start_of_gap());
-        if next.is_some_and(|next| !next.follows(FIRST)) {
-            // Only full stored blocks fill a gap so exactly.
-            return (gap > 0 && gap.is_multiple_of(SPAN)).then_some(gap / SPAN * BLOCK as u64);
-        }
-        // What lies before an intact magic may be the remains of a whole frame.
-        let has_magic = next.is_some_and(|next| next.follows_magic(&self.window));
-        let is_at_start = self.previous.is_none_or(|previous| previous == FIRST && next.is_some());
-        (is_at_start && !has_magic && gap < SHORTEST_BLOCK).then_some(0)
     }
 }

@@ -14,9 +14,10 @@ fn alone(bytes: &[u8]) -> usize {
 
 /// The size of `new` with its tensors where those of `model` are, and the header left out.
 fn aligned(model: &[Tensor], new: &[Tensor]) -> usize {
-    let size = size(&raw(model), &raw(new));
-    assert!(size < alone(&raw(new)) / 100 * 95);
-    size
+    let (new, mut packed) = (raw(new), Vec::new());
+    super::against(&raw(model)).compress(&new, &mut packed);
+    assert!(packed.len() < alone(&new) / 100 * 95);
+    packed.len()
 }
 
 /// Checks that `new` takes no more than `expected` bytes, 1% and a little for headers.
@@ -80,7 +81,7 @@ fn a_namesake_that_was_trained_afresh_is_coded_alone() {
     let packed = round_trip(&safetensors(&model), &safetensors(&new), Level::Fast);
     let blocks = forge::blocks(&packed);
     let last: Vec<_> =
-        blocks.iter().rev().take(2).map(|b| (b.kind == forge::BASE, b.size)).collect();
+        blocks.iter().rev().take(2).map(|b| (b.kind == forge::NAMED_BASE, b.size)).collect();
     assert_eq!(last, [(true, 180_000), (false, 180_000)]);
 }
 

@@ -1,6 +1,6 @@
 //! Every call takes a base, and says what is wrong with one.
 
-use super::{against, base_size, pair, round_trip};
+use super::{Fault, against, base_size, pair, round_trip};
 use crate::common::{BLOCK, data};
 use crate::{LEVELS, compress};
 use huff::{Base, BaseError, Error, Level, Options, read, write};
@@ -104,27 +104,16 @@ fn a_missing_shorter_or_different_base_is_named_and_gives_no_wrong_byte() {
     let (packed, size) = (round_trip(&base, &new, Level::Fast), base.len());
     let mut flipped = base.clone();
     flipped[BLOCK + 77] ^= 1;
-    let than = "the one this was compressed against";
     let cases = [
-        (
-            Options::new(),
-            format!("the base is missing: this was compressed against a file of {size} bytes"),
-        ),
-        (
-            against(&base[..size - 1]),
-            format!("the base is shorter than {than}: {} bytes, not {size}", size - 1),
-        ),
-        (against(&[]), format!("the base is shorter than {than}: 0 bytes, not {size}")),
-        (against(&flipped), format!("the base is different from {than}")),
+        (Options::new(), Fault::Missing(size as u64, None)),
+        (against(&base[..size - 1]), Fault::Shorter(size as u64 - 1, size as u64)),
+        (against(&[]), Fault::Shorter(0, size as u64)),
+        (against(&flipped), Fault::Different(BLOCK as u64)),
     ];
-    for (options, message) in cases {
+    for (options, expected) in cases {
         for (back, error) in outcomes(&options, &packed, new.len()) {
-            let error = error.unwrap();
-            assert!(new.starts_with(&back) && matches!(error, Error::Base(_)));
-            assert_eq!(error.to_string(), message);
-            if let Error::Base(BaseError::Different { original_offset, .. }) = error {
-                assert_eq!(original_offset, BLOCK as u64);
-            }
+            assert!(new.starts_with(&back));
+            assert_eq!(Fault::from(error.unwrap()), expected);
         }
     }
 }
@@ -162,8 +151,7 @@ fn a_base_that_cannot_be_read_is_an_error_of_its_own() {
 #[test]
 fn a_pipe_or_a_directory_is_no_base() {
     let pipe = File::from(std::os::fd::OwnedFd::from(io::pipe().unwrap().0));
-    let message = "a base must be a file that can be read at any offset";
-    assert_eq!(Base::from_file(pipe).unwrap_err().to_string(), message);
+    assert_eq!(Base::from_file(pipe).unwrap_err().kind(), io::ErrorKind::NotSeekable);
     let error = Base::from_file(File::open(env!("CARGO_MANIFEST_DIR")).unwrap()).unwrap_err();
     assert_eq!(error.kind(), io::ErrorKind::IsADirectory);
 }

@@ -1,13 +1,14 @@
 //! Blocks built by hand as the format page says: what they mean, and each rule that they can break.
 
-use super::decode;
+use super::{Fault, decode};
 use crate::common::data;
 use crate::common::forge::{self, BASE, Block};
+use huff::Cause;
 use std::io::Cursor;
 
 const SIZE: usize = 100;
 
-fn varint(value: u64) -> Vec<u8> {
+pub fn varint(value: u64) -> Vec<u8> {
     match value {
         ..128 => vec![value as u8],
         _ => [vec![value as u8 | 0x80], varint(value >> 7)].concat(),
@@ -15,7 +16,7 @@ fn varint(value: u64) -> Vec<u8> {
 }
 
 /// A head for extents of `base`, each given as its length and its offset.
-fn head(base: &[u8], extents: &[(usize, usize)]) -> Vec<u8> {
+pub fn head(base: &[u8], extents: &[(usize, usize)]) -> Vec<u8> {
     let (mut head, mut joined) = (varint(base.len() as u64), Vec::<u8>::new());
     head.extend(varint(extents.len() as u64));
     for &(len, offset) in extents {
@@ -106,7 +107,7 @@ fn each_broken_rule_has_its_error() {
     ];
     assert_eq!(decode(&base, &file(SIZE, &[&good, &[2, 0, 0], &list])).1, None);
     for (index, (payload, text)) in cases.into_iter().enumerate() {
-        let expected = Some(format!("invalid block: {text} (at offset 5)"));
+        let expected = Some(Fault::Invalid(Cause::Malformed(text), 5));
         assert_eq!(decode(&base, &file(SIZE, payload)), (vec![], expected), "case {index}");
     }
 }
@@ -116,5 +117,5 @@ fn inspecting_does_not_trust_a_damaged_size() {
     let mut packed = file(SIZE, &[&head(&[0; SIZE], &[(SIZE, 0)]), &[0]]);
     packed[forge::START.len() + forge::HEADER] ^= 1;
     let error = huff::inspect(Cursor::new(packed)).unwrap_err();
-    assert_eq!(crate::fault(error), (huff::Cause::PayloadChecksum, 5));
+    assert_eq!(crate::fault(error), (Cause::PayloadChecksum, 5));
 }

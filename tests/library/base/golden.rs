@@ -1,6 +1,6 @@
 //! The golden files that need a base, whole and damaged.
 
-use super::{against, decode};
+use super::{Fault, against, decode};
 use crate::common::forge::{self, Block};
 use crate::damage::flips;
 use crate::golden::{self, Golden};
@@ -25,6 +25,25 @@ fn every_decoder_reads_them() {
         let (back, error) = decode(BASE, &packed);
         assert_eq!((error, (back.len(), forge::crc32c(&back))), (None, original), "{name}");
         assert_eq!(super::base_size(&packed), Some(BASE.len() as u64));
+    }
+}
+
+#[test]
+fn every_decoder_reads_those_that_need_a_folder_or_a_chain() {
+    let files: Vec<_> = golden::listed("v1.2").into_iter().filter(Golden::needs_base).collect();
+    assert!(files.len() >= 11);
+    for Golden { name, packed, original } in files {
+        let base = match &name[..] {
+            "base-chain.huf" => "base-1",
+            "base-single.huf" => "base-0/note",
+            _ => "base-0",
+        };
+        let path = format!("{}/tests/golden/v1.2/{base}", env!("CARGO_MANIFEST_DIR"));
+        for options in crate::decoders() {
+            let mut back = Vec::new();
+            options.base(huff::Base::open(&path).unwrap()).decompress(&packed, &mut back).unwrap();
+            assert_eq!((back.len(), forge::crc32c(&back)), original, "{name}");
+        }
     }
 }
 
@@ -54,7 +73,7 @@ fn all_decoders_agree_on_damage_behind_correct_checksums() {
         for len in 0..block.payload.len().min(1200) {
             let payload = block.payload[..len].to_vec();
             let (_, error) = decode(BASE, &forge::frame(&[Block { payload, ..block }]));
-            assert!(error.is_some_and(|error| error.starts_with("invalid block: ")));
+            assert!(matches!(error, Some(Fault::Invalid(huff::Cause::Malformed(_), 5))));
         }
     }
 }

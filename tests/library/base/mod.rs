@@ -2,13 +2,62 @@
 
 mod alignment;
 mod calls;
+mod casts;
+mod folders;
 mod format;
 mod golden;
+mod named;
 
 use crate::common::models;
 use crate::decoders;
-use huff::{Base, Kernel, Level, Options};
-use std::io::Cursor;
+use huff::{Base, BaseError, Cause, Error, Kernel, Level, Options};
+use std::io::{Cursor, ErrorKind};
+use std::path::PathBuf;
+
+/// An error, as a value that can be compared.
+#[derive(Debug, PartialEq)]
+enum Fault {
+    Invalid(Cause, u64),
+    Missing(u64, Option<String>),
+    Shorter(u64, u64),
+    Different(u64),
+    Read(ErrorKind),
+    Absent(String),
+    InvalidBase(Cause, u64),
+    NoSibling(String),
+    Loop,
+    TooDeep,
+    Scattered,
+    Changed,
+    File(PathBuf, Box<Fault>),
+}
+
+impl From<Error> for Fault {
+    fn from(error: Error) -> Self {
+        let error = match error {
+            Error::Invalid { cause, offset, .. } => return Self::Invalid(cause, offset),
+            Error::Base(error) => error,
+            other => panic!("{other:?}"),
+        };
+        match error {
+            BaseError::Missing { size, folder, .. } => Self::Missing(size, folder),
+            BaseError::Shorter { size, expected, .. } => Self::Shorter(size, expected),
+            BaseError::Different { original_offset, .. } => Self::Different(original_offset),
+            BaseError::Read(error) => Self::Read(error.kind()),
+            BaseError::Absent { name, .. } => Self::Absent(name),
+            BaseError::Invalid { cause, offset, .. } => Self::InvalidBase(cause, offset),
+            BaseError::NoSibling { name, .. } => Self::NoSibling(name),
+            BaseError::Loop => Self::Loop,
+            BaseError::TooDeep => Self::TooDeep,
+            BaseError::Scattered => Self::Scattered,
+            BaseError::Changed => Self::Changed,
+            BaseError::File { path, error, .. } => {
+                Self::File(path, Box::new(Error::Base(*error).into()))
+            }
+            other => panic!("{other:?}"),
+        }
+    }
+}
 
 fn against(base: &[u8]) -> Options {
     Options::new().base(Base::from_bytes(base.to_vec()))
@@ -20,14 +69,14 @@ fn pair(len: usize) -> (Vec<u8>, Vec<u8>) {
     (models::safetensors(&model), models::safetensors(&models::tuned(&model, 1)))
 }
 
-/// What `packed` decodes to up to any error, and that error's text. All decoders must agree.
+/// What `packed` decodes to up to any error, and that error. All decoders must agree.
 #[track_caller]
-fn decode(base: &[u8], packed: &[u8]) -> (Vec<u8>, Option<String>) {
+fn decode(base: &[u8], packed: &[u8]) -> (Vec<u8>, Option<Fault>) {
     let base = Base::from_bytes(base.to_vec());
     let mut outcomes = decoders().map(|options| {
         let mut back = Vec::new();
         let error = options.base(base.clone()).decompress(packed, &mut back).err();
-        (back, error.map(|error| error.to_string()))
+        (back, error.map(Fault::from))
     });
     let expected = outcomes.next().unwrap();
     assert!(outcomes.all(|outcome| outcome == expected), "a kernel differs from the reference");

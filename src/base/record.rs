@@ -1,0 +1,103 @@
+//! The record at the start of a block, which names the base and the files that it needs of it.
+//!
+//! The names come from a file that anyone may have written. They are checked here, once, so that
+//! none can lead out of a folder or send commands to a terminal.
+
+use crate::bits::{put_varint, take, take_byte, take_varint};
+use crate::{buffer::Buffer, error::Flaw};
+
+/// The block kind of release 1.1, which names nothing. It is only read.
+pub const UNNAMED: u8 = 7;
+/// The block kind that is written.
+pub const NAMED: u8 = 10;
+
+/// The most extents in a block, and so the most files. This bounds the reads that it takes.
+pub const MAX_EXTENTS: usize = 4096;
+/// Linux opens no longer path.
+const MAX_NAME: usize = 4096;
+
+pub struct Record<'a> {
+    /// The base's own name, or an empty one.
+    pub label: &'a str,
+    /// Each file's name in the base's folder, and its size. A base that is no folder has one, whose
+    /// name is empty.
+    pub files: Vec<(&'a str, u64)>,
+}
+
+impl<'a> Record<'a> {
+    pub fn is_folder(&self) -> bool {
+        !self.files[0].0.is_empty()
+    }
+
+    pub fn write(&self, out: &mut Buffer) {
+        put_text(out, self.label);
+        put_varint(out, self.files.len());
+        for &(name, size) in &self.files {
+            put_text(out, name);
+            put_long(out, size);
+        }
+    }
+
+    /// Takes the record off the front of the payload of a block of this `kind`.
+    pub fn read(kind: u8, input: &mut &'a [u8]) -> Result<Self, Flaw> {
+        if kind == UNNAMED {
+            return Ok(Self { label: "", files: vec![("", take_long(input)?)] });
+        }
+        let label = take_text(input)?;
+        if !label.is_empty() && !is_name(label) {
+            return Err(Flaw::BaseName);
+        }
+        let count = take_varint(input)?;
+        if !(1..=MAX_EXTENTS).contains(&count) {
+            return Err(Flaw::FileCount);
+        }
+        let take_file = |_| match take_text(input)? {
+            name if is_path(name) || name.is_empty() && count == 1 => Ok((name, take_long(input)?)),
+            _ => Err(Flaw::BaseName),
+        };
+        Ok(Self { label, files: (0..count).map(take_file).collect::<Result<_, _>>()? })
+    }
+}
+
+/// Whether `text` can be recorded as the name of something in a folder.
+pub fn is_name(text: &str) -> bool {
+    !matches!(text, "" | "." | "..")
+        && text.len() <= MAX_NAME
+        && !text.contains(|c: char| c.is_control() || c == '/' || c == '\\')
+}
+
+/// Whether `text` can be recorded as a path that leads down from a folder.
+pub fn is_path(text: &str) -> bool {
+    text.len() <= MAX_NAME && text.split('/').all(is_name)
+}
+
+fn put_text(out: &mut Buffer, text: &str) {
+    put_varint(out, text.len());
+    out.put(text.as_bytes());
+}
+
+fn take_text<'a>(input: &mut &'a [u8]) -> Result<&'a str, Flaw> {
+    let len = take_varint(input)?;
+    str::from_utf8(take(input, len)?).map_err(|_| Flaw::BaseName)
+}
+
+/// Takes a varint of up to nine bytes, which is a number below 2⁶³.
+pub fn take_long(input: &mut &[u8]) -> Result<u64, Flaw> {
+    let mut value = 0;
+    for shift in (0..63).step_by(7) {
+        let byte = take_byte(input)?;
+        value |= u64::from(byte & 0x7f) << shift;
+        if byte < 0x80 {
+            return Ok(value);
+        }
+    }
+    Err(Flaw::NumberTooLong)
+}
+
+pub fn put_long(out: &mut Buffer, mut value: u64) {
+    while value >= 0x80 {
+        out.put(&[value as u8 | 0x80]);
+        value >>= 7;
+    }
+    out.put(&[value as u8]);
+}

@@ -1,0 +1,176 @@
+//! The raw bytes of a base's files, of which only a few are open at a time.
+
+use super::lock;
+use crate::error::BaseError;
+use std::collections::VecDeque;
+use std::fs::{File, Metadata};
+use std::io::{self, ErrorKind, Seek, SeekFrom};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
+use std::time::SystemTime;
+
+/// Opening a file again takes microseconds, so a few are enough, and leave the rest to the caller.
+const MOST_OPEN: usize = 8;
+
+#[derive(Default)]
+pub struct Disk {
+    /// Where relative paths start, even if the process moves on.
+    origin: PathBuf,
+    /// The files that were used last, the latest first.
+    open: Mutex<VecDeque<(PathBuf, Arc<File>)>>,
+}
+
+impl Disk {
+    pub fn new() -> Self {
+        // A process may be in a folder that it could not reach from the root.
+        let origin = std::env::current_dir().ok().filter(|path| path.is_dir());
+        Self { origin: origin.unwrap_or_default(), ..Self::default() }
+    }
+
+    pub fn locate(&self, path: &Path) -> PathBuf {
+        self.origin.join(path)
+    }
+
+    fn file(&self, path: &Path) -> io::Result<Arc<File>> {
+        let mut open = lock(&self.open);
+        let found = open.iter().position(|(other, _)| other.as_os_str() == path.as_os_str());
+        let entry = match found.and_then(|at| open.remove(at)) {
+            Some(entry) => entry,
+            None => (path.to_owned(), Arc::new(open_file(&self.locate(path))?)),
+        };
+        let file = entry.1.clone();
+        open.push_front(entry);
+        open.truncate(MOST_OPEN);
+        Ok(file)
+    }
+}
+
+/// Opens anything but a named pipe, which would wait for a writer.
+pub fn open_file(path: &Path) -> io::Result<File> {
+    #[cfg(unix)]
+    if std::os::unix::fs::FileTypeExt::is_fifo(&path.metadata()?.file_type()) {
+        return Err(not_seekable());
+    }
+    File::open(path)
+}
+
+fn not_seekable() -> io::Error {
+    io::Error::new(ErrorKind::NotSeekable, "a base must be a file that can be read at any offset")
+}
+
+/// What differs once a file was written to or replaced.
+#[derive(PartialEq, Eq)]
+struct Stamp {
+    len: u64,
+    modified: Option<SystemTime>,
+    /// The inode, and the time of its last change, which no program can put back.
+    inode: (u64, i64, i64),
+}
+
+impl Stamp {
+    fn of(metadata: &Metadata) -> Self {
+        #[cfg(unix)]
+        let inode = {
+            use std::os::unix::fs::MetadataExt;
+            (metadata.ino(), metadata.ctime(), metadata.ctime_nsec())
+        };
+        #[cfg(not(unix))]
+        let inode = (0, 0, 0);
+        Self { len: metadata.len(), modified: metadata.modified().ok(), inode }
+    }
+}
+
+pub struct Bytes {
+    holder: Holder,
+    pub size: u64,
+    /// The path, and what was there before the first read.
+    found: Option<(PathBuf, Stamp)>,
+}
+
+enum Holder {
+    Memory(Box<dyn AsRef<[u8]> + Send + Sync>),
+    Open(File),
+    /// It is opened by its path when it is needed.
+    Closed,
+}
+
+impl Bytes {
+    pub fn in_memory(bytes: impl AsRef<[u8]> + Send + Sync + 'static) -> Self {
+        let size = bytes.as_ref().len() as u64;
+        Self { holder: Holder::Memory(Box::new(bytes)), size, found: None }
+    }
+
+    pub fn of_file(mut file: File) -> io::Result<Self> {
+        if file.metadata()?.is_dir() {
+            return Err(ErrorKind::IsADirectory.into());
+        }
+        // The metadata of a block device does not have its size.
+        let size = file.seek(SeekFrom::End(0)).map_err(|error| match error.kind() {
+            ErrorKind::NotSeekable => not_seekable(),
+            _ => error,
+        })?;
+        Ok(Self { holder: Holder::Open(file), size, found: None })
+    }
+
+    /// The file at `path`, which stays open.
+    pub fn open(disk: &Disk, path: &Path) -> io::Result<Self> {
+        let file = open_file(&disk.locate(path))?;
+        let found = Some((path.to_owned(), Stamp::of(&file.metadata()?)));
+        Ok(Self { found, ..Self::of_file(file)? })
+    }
+
+    /// The regular file at `path`, if there is one, through any symlinks.
+    pub fn at(disk: &Disk, path: PathBuf) -> Option<Self> {
+        let metadata = disk.locate(&path).metadata().ok().filter(Metadata::is_file)?;
+        let found = Some((path, Stamp::of(&metadata)));
+        Some(Self { holder: Holder::Closed, size: metadata.len(), found })
+    }
+
+    pub fn path(&self) -> Option<&Path> {
+        self.found.as_ref().map(|(path, _)| path.as_path())
+    }
+
+    pub fn is_unchanged(&self, disk: &Disk) -> bool {
+        self.found.as_ref().is_none_or(|(path, stamp)| {
+            disk.locate(path).metadata().is_ok_and(|now| Stamp::of(&now) == *stamp)
+        })
+    }
+
+    /// Fills `out` with the bytes from `offset` on, which must lie within the size.
+    pub fn read(&self, disk: &Disk, mut offset: u64, mut out: &mut [u8]) -> Result<(), BaseError> {
+        while !out.is_empty() {
+            match self.read_some(disk, offset, out) {
+                Ok(0) => {
+                    let cause = "it became shorter while it was in use";
+                    return Err(BaseError::Read(io::Error::new(ErrorKind::UnexpectedEof, cause)));
+                }
+                Ok(len) => (offset, out) = (offset + len as u64, &mut out[len..]),
+                Err(error) if error.kind() == ErrorKind::Interrupted => {}
+                Err(error) => return Err(BaseError::Read(error)),
+            }
+        }
+        Ok(())
+    }
+
+    pub fn read_some(&self, disk: &Disk, offset: u64, out: &mut [u8]) -> io::Result<usize> {
+        match &self.holder {
+            Holder::Memory(bytes) => {
+                let rest = (**bytes).as_ref().get(offset as usize..);
+                io::Read::read(&mut rest.unwrap_or_default(), out)
+            }
+            Holder::Open(file) => read_at(file, offset, out),
+            Holder::Closed => {
+                read_at(&*disk.file(self.path().ok_or(ErrorKind::NotFound)?)?, offset, out)
+            }
+        }
+    }
+}
+
+fn read_at(file: &File, offset: u64, out: &mut [u8]) -> io::Result<usize> {
+    #[cfg(unix)]
+    return std::os::unix::fs::FileExt::read_at(file, out, offset);
+    #[cfg(windows)]
+    return std::os::windows::fs::FileExt::seek_read(file, out, offset);
+    #[cfg(not(any(unix, windows)))]
+    Err(ErrorKind::Unsupported.into())
+}

@@ -1,0 +1,126 @@
+//! Blocks of kind 10, built by hand as the format page says, and each rule that they can break.
+
+use super::folders::Root;
+use super::format::varint;
+use super::{Fault, decode};
+use crate::common::data;
+use crate::common::forge::{self, Block, NAMED_BASE, crc32c};
+use huff::Cause;
+
+fn text(bytes: &[u8]) -> Vec<u8> {
+    [&varint(bytes.len() as u64), bytes].concat()
+}
+
+fn record(label: &[u8], files: &[(&[u8], usize)]) -> Vec<u8> {
+    let entries = files.iter().flat_map(|&(name, size)| [text(name), varint(size as u64)]);
+    [text(label), varint(files.len() as u64)].into_iter().chain(entries).flatten().collect()
+}
+
+/// Each is a length, an offset, a file, and the byte for the cast.
+fn extents(list: &[[u64; 4]]) -> Vec<u8> {
+    let numbers = [list.len() as u64].into_iter().chain(list.iter().flatten().copied());
+    numbers.flat_map(varint).collect()
+}
+
+fn sums(parts: &[&[u8]]) -> Vec<u8> {
+    parts.iter().flat_map(|part| crc32c(part).to_le_bytes()).collect()
+}
+
+fn block(size: usize, payload: &[&[u8]]) -> Block {
+    Block { kind: NAMED_BASE, size, payload: payload.concat() }
+}
+
+#[test]
+fn each_file_has_a_checksum_of_its_own_extents() {
+    let (root, noise) = (Root::new(), data::noise(300));
+    let (a, b) = noise.split_at(100);
+    root.write("old/a", a);
+    root.write("old/deep/b", b);
+    let content = [&b[150..], &a[..30], &b[..20]].concat();
+    let payload: [&[u8]; 4] = [
+        &record(b"any", &[(b"a", 100), (b"deep/b", 200)]),
+        &extents(&[[50, 150, 1, 0], [30, 0, 0, 0], [20, 0, 1, 0]]),
+        &sums(&[&a[..30], &[&b[150..], &b[..20]].concat(), &content]),
+        &[0],
+    ];
+    assert_eq!(root.unpack("old", &forge::frame(&[block(100, &payload)])), Ok(content));
+}
+
+#[test]
+fn each_cast_has_its_number_and_may_skip_bytes() {
+    let [f32, bf16, f16]: [&[u8]; 3] = [&[0, 0, 0xc0, 0xbf], &[0xc0, 0xbf], &[0, 0xbe]];
+    let casts = [(f32, bf16), (f32, f16), (bf16, f32), (bf16, f16), (f16, f32), (f16, bf16)];
+    for ((from, to), number) in casts.into_iter().zip(1..) {
+        let (base, skip) = ([&[9], &from.repeat(40)[..]].concat(), to.len() - 1);
+        let content = &to.repeat(40)[skip..][..70];
+        let list = extents(&[[70, 1, 0, (skip as u64) << 4 | number]]);
+        let payload: [&[u8]; 4] =
+            [&record(b"", &[(b"", base.len())]), &list, &sums(&[content; 2]), &[0]];
+        assert_eq!(decode(&base, &forge::frame(&[block(70, &payload)])), (content.to_vec(), None));
+    }
+}
+
+#[test]
+fn each_broken_rule_has_its_error() {
+    const NAME: &str = "a name of the base is not a plain name";
+    const FILES: &str = "it does not list 1 to 4,096 files of the base";
+    const CAST: &str = "an extent has no known cast";
+    const OUTSIDE: &str = "an extent reaches past the end of the base";
+    const SIZE: usize = 5000;
+    let base = data::noise(2 * SIZE);
+    let (good, whole) = (record(b"old", &[(b"", 2 * SIZE)]), extents(&[[SIZE as u64, 0, 0, 0]]));
+    let one =
+        |offset, file, cast| [good.clone(), extents(&[[SIZE as u64, offset, file, cast]])].concat();
+    let right = [&good[..], &whole, &sums(&[&base[..SIZE]; 2]), &[0]].concat();
+    let mut cases = vec![
+        (record(b"a/b", &[(b"", 1)]), NAME),
+        (record(b"", &[(b"", 1), (b"b", 1)]), NAME),
+        (record(b"", &[]), FILES),
+        ([&[0], &varint(4097)[..]].concat(), FILES),
+        ([&good[..], &[0]].concat(), "it does not have 1 to 4,096 extents of the base"),
+        (one(0, 1, 0), "an extent lies in no file of the base"),
+        (one(0, 0, 7), CAST),
+        (one(0, 0, 0x10), CAST),
+        (one(0, 0, 0x21), CAST),
+        (one(0, 0, 0x43), CAST),
+        (one(SIZE as u64 + 1, 0, 0), OUTSIDE),
+        (one(1, 0, 1), OUTSIDE),
+        (one(0, 0, 0x11), OUTSIDE),
+        (right[..right.len() - 2].to_vec(), "its payload ends too early"),
+        ([&right[..], &[0]].concat(), "its payload has bytes left over"),
+        (
+            [&good[..], &whole, &sums(&[&base[..SIZE], b""]), &[0]].concat(),
+            "its differences do not give the content that it states",
+        ),
+    ];
+    let long = [b'n'; 4097];
+    let names: [&[u8]; 11] = [
+        b".", b"..", b"../a", b"a/../b", b"/a", b"a/", b"a\\b", b"a\0", b"\x1b[2J", b"\xff", &long,
+    ];
+    for name in names {
+        cases.extend([(record(name, &[(b"", 1)]), NAME), (record(b"", &[(name, 1)]), NAME)]);
+    }
+    assert_eq!(decode(&base, &forge::frame(&[block(SIZE, &[&right])])).1, None);
+    for (index, (payload, rule)) in cases.into_iter().enumerate() {
+        let expected = (vec![], Some(Fault::Invalid(Cause::Malformed(rule), 5)));
+        assert_eq!(decode(&base, &forge::frame(&[block(SIZE, &[&payload])])), expected, "{index}");
+    }
+}
+
+/// Each block needs all hundred blocks of the next link, so nine links would take 10¹⁶ reads.
+#[test]
+fn a_chain_whose_work_explodes_is_given_up() {
+    const SIZE: usize = 1000;
+    let (root, zeros) = (Root::new(), [0; SIZE]);
+    let list: Vec<_> = (0..100).map(|k| [10, k * SIZE as u64, 0, 0]).collect();
+    let link = |number: usize| {
+        let record = record(number.to_string().as_bytes(), &[(b"", 100 * SIZE)]);
+        forge::frame(&vec![
+            block(SIZE, &[&record, &extents(&list), &sums(&[&zeros[..]; 2]), &[0]]);
+            100
+        ])
+    };
+    root.write("0", &zeros.repeat(100));
+    (1..9).for_each(|number| root.write(&format!("{number}.huf"), &link(number - 1)));
+    assert_eq!(root.unpack("8.huf", &link(8)), Err(Fault::Scattered));
+}
