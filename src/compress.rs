@@ -1,24 +1,26 @@
 //! The calls that compress a whole input.
 
-use crate::base::Aligner;
+use crate::base::{Aligner, Match};
 use crate::frame::{BLOCK, START, Sealer};
 use crate::options::Options;
 use crate::pipeline::{self, Job};
-use crate::{base::Match, buffer::Buffer, error::Error, summary::Sizes};
+use crate::{buffer::Buffer, context::Context, error::Error, summary::Sizes};
 use std::io::{Read, Write};
 use std::mem;
 
 impl Options {
     /// [`compress`](crate::compress) with these settings.
     pub fn compress(&self, input: &[u8], output: &mut Vec<u8>) {
-        let (mut encoder, mut sealer) = (self.encoder(), Sealer::default());
+        let (mut aligner, mut sealer) = (self.aligner(), Sealer::default());
         let mut out = Buffer::reusing(mem::take(output));
-        let mut aligner = self.aligner();
         out.put(&START);
-        for bytes in input.chunks(BLOCK) {
-            // The blocks are right even if the base could not be read.
-            _ = encoder.encode_next(&mut aligner, bytes, &mut out);
-        }
+        Context::of_thread(self, |context| {
+            let encoder = context.encoder(self);
+            for bytes in input.chunks(BLOCK) {
+                // The blocks are right even if the base could not be read.
+                _ = encoder.encode_next(&mut aligner, bytes, &mut out);
+            }
+        });
         sealer.seal(&mut out[START.len()..]);
         out.put(&sealer.end_mark());
         *output = out.into_vec();
@@ -40,6 +42,9 @@ impl Options {
     /// # Errors
     /// [`Error::TooLarge`] if `output` is too short.
     pub fn compress_into(&self, input: &[u8], output: &mut [u8]) -> Result<usize, Error> {
+        if self.works_alone(input.len()) {
+            return Context::of_thread(self, |context| context.compress_into(self, input, output));
+        }
         let (mut chunks, limit) = (input.chunks(BLOCK), output.len() as u64);
         match self.compress_chunks(|_| Ok(chunks.next()), output) {
             Ok(sizes) => Ok(sizes.compressed as usize),

@@ -2,7 +2,9 @@
 
 use crate::frame::{Header, Parser, Reader};
 use crate::pipeline::{self, Job};
-use crate::{buffer::Buffer, error::Error, options::Options, split::Split, summary::Sizes};
+use crate::{
+    buffer::Buffer, context::Context, error::Error, options::Options, split::Split, summary::Sizes,
+};
 use std::io::{Read, Seek, Write};
 use std::mem;
 use std::ops::{Bound, Range, RangeBounds};
@@ -10,21 +12,19 @@ use std::ops::{Bound, Range, RangeBounds};
 impl Options {
     /// [`decompress`](crate::decompress) with these settings.
     pub fn decompress(&self, mut input: &[u8], output: &mut Vec<u8>) -> Result<(), Error> {
-        let (mut decoder, mut parser) = (self.decoder(), Parser::new(self.bounds));
+        let mut parser = Parser::new(self.bounds);
         let mut out = Buffer::reusing(mem::take(output));
-        let mut decode_all = || {
-            while let Some(header) = parser.feed(&mut input)? {
-                let payload;
-                (payload, input) = input.split_at(header.payload_len.min(input.len()));
+        let result = Context::of_thread(self, |context| {
+            let decoder = context.decoder(self);
+            while let Some((header, payload)) = parser.block(&mut input)? {
                 header.verify(payload)?;
                 if !out.try_reserve(header.size) {
                     return Err(Error::OutOfMemory);
                 }
                 decoder.decode(&header, payload, &mut out)?;
             }
-            parser.finish()
-        };
-        let result = decode_all();
+            Ok(())
+        });
         *output = out.into_vec();
         result
     }
@@ -37,13 +37,16 @@ impl Options {
     /// [`Error::Invalid`], or [`Error::TooLarge`] if `output` is too short. `output` then holds the
     /// blocks before the fault, and arbitrary bytes after them.
     pub fn decompress_into(&self, mut input: &[u8], mut output: &mut [u8]) -> Result<usize, Error> {
+        if self.works_alone(output.len()) {
+            return Context::of_thread(self, |context| {
+                context.decompress_into(self, input, output)
+            });
+        }
         let (mut parser, limit) = (Parser::new(self.bounds), output.len() as u64);
         let read = |_: &mut Buffer| {
-            let Some(header) = parser.feed(&mut input)? else {
-                return parser.finish().map(|()| None);
+            let Some((header, payload)) = parser.block(&mut input)? else {
+                return Ok(None);
             };
-            let payload;
-            (payload, input) = input.split_at(header.payload_len.min(input.len()));
             let out = output.split_off_mut(..header.size).ok_or(Error::TooLarge { limit })?;
             Ok(Some(Job { details: (header, payload, out), size: header.size }))
         };

@@ -15,6 +15,7 @@
 //! |---|---|
 //! | a slice to a `Vec` | [`compress`], [`decompress`] |
 //! | a slice to a slice, on all cores | [`Options::compress_into`], [`Options::decompress_into`] |
+//! | many small slices, one after another | [`Context`] |
 //! | a reader to a writer, on all cores | [`compress_stream`], [`decompress_stream`] |
 //! | through `Read` or `Write` | [`read`], [`write`](mod@write) |
 //! | any parts of the original | [`read::Decoder`], by `Seek` or [`read_at`](read::Decoder::read_at) |
@@ -53,6 +54,7 @@ mod base_files;
 mod bits;
 mod buffer;
 mod compress;
+mod context;
 mod decompress;
 mod error;
 mod frame;
@@ -71,6 +73,7 @@ mod tree;
 
 pub use adapters::{read, write};
 pub use base_files::Base;
+pub use context::Context;
 pub use error::{BaseError, Cause, Error};
 pub use hints::{Dtype, DtypeError};
 pub use kernel::{Kernel, KernelError};

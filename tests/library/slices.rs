@@ -41,10 +41,7 @@ fn a_slice_that_is_a_byte_short_is_an_error() {
         matches!(error, Err(Error::TooLarge { limit, .. }) if limit == packed.len() as u64 - 1)
     );
     let error = Options::new().decompress_into(&packed, &mut vec![0; original.len() - 1]);
-    assert_eq!(
-        error.unwrap_err().to_string(),
-        "the output is larger than the limit of 2097160 bytes"
-    );
+    assert!(matches!(error, Err(Error::TooLarge { limit: 2_097_160, .. })), "{error:?}");
 }
 
 #[test]
@@ -80,4 +77,22 @@ fn a_long_call_stops_on_request_of_the_calling_thread() {
     assert_eq!(back.iter().filter(|&&byte| byte == 1).count(), 3 * BLOCK);
     assert!(matches!(options.compress_stream(&back[..], std::io::sink()), Err(Error::Stopped)));
     assert!(options.compress_stream(&back[..BLOCK], std::io::sink()).is_ok());
+}
+
+#[test]
+fn a_context_gives_the_same_bytes_as_a_fresh_call_whatever_it_did_before() {
+    let mut context = huff::Context::new();
+    let inputs = [data::samples(70_000, 2, 2), Vec::new(), data::prose(900), data::bf16(BLOCK + 9)];
+    for (original, level) in inputs.iter().flat_map(|it| crate::LEVELS.map(|level| (it, level))) {
+        let (options, expected) = (Options::new().level(level), crate::compress(original, level));
+        let (mut packed, mut back) = (vec![0; expected.len()], vec![0; original.len()]);
+        let short = context.compress_into(&options, original, &mut packed[1..]);
+        assert!(matches!(short, Err(Error::TooLarge { .. })));
+        assert_eq!(context.compress_into(&options, original, &mut packed).unwrap(), packed.len());
+        assert!(packed == expected);
+        let cut = context.decompress_into(&options, &packed[..packed.len() - 1], &mut back);
+        assert_eq!(crate::fault(cut.unwrap_err()).0, huff::Cause::Truncated);
+        assert_eq!(context.decompress_into(&options, &packed, &mut back).unwrap(), back.len());
+        assert!(back == *original);
+    }
 }
