@@ -1,4 +1,5 @@
-//! Adapters that compress or decompress what is written through them, on the calling thread.
+//! Adapters that compress or decompress what is written through them. All but
+//! [`Encoder::write_from`] works on the calling thread.
 //!
 //! Call `finish` on either. Dropping one writes nothing more, so that work that was abandoned never
 //! looks complete. A call that fails because the inner writer did has taken none of its input, and
@@ -7,7 +8,7 @@
 use super::{frame_builder::FrameBuilder, unsent::Unsent};
 use crate::frame::{self, BLOCK, Header, Parser};
 use crate::{buffer::Buffer, options::Options};
-use std::io::{self, Write};
+use std::io::{self, Read, Write};
 use std::{fmt, thread};
 
 /// Takes original bytes, and writes them to an inner writer compressed.
@@ -85,6 +86,36 @@ impl<W: Write> Encoder<W> {
     pub fn auto_finish(self) -> impl Write + fmt::Debug {
         AutoFinish(self)
     }
+
+    fn refuse_if_finished(&self) -> io::Result<()> {
+        if self.frame.has_ended() {
+            return Err(io::Error::other("cannot write to a finished encoder"));
+        }
+        Ok(())
+    }
+}
+
+impl<W: Write + Send> Encoder<W> {
+    /// Writes all of `reader` as `io::copy` would, with the same result, but on all cores. The
+    /// threads behave as in [`compress_stream`](crate::compress_stream).
+    ///
+    /// ```
+    /// let encoder = huff::write::Encoder::new(Vec::new()).write_from(&b"abra"[..])?;
+    /// let packed = encoder.write_from(&b"cadabra"[..])?.finish()?;
+    /// let mut back = Vec::new();
+    /// huff::decompress(&packed, &mut back)?;
+    /// assert_eq!(back, b"abracadabra");
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Those of the reader, the inner writer and the base. Some input is then lost, so the encoder
+    /// is not given back, and what it has written reads as truncated.
+    pub fn write_from(mut self, reader: impl Read + Send) -> io::Result<Self> {
+        self.refuse_if_finished()?;
+        self.frame.encode_from(reader, &mut self.writer)?;
+        Ok(self)
+    }
 }
 
 struct AutoFinish<W: Write>(Encoder<W>);
@@ -115,10 +146,8 @@ impl<W: Write> fmt::Debug for AutoFinish<W> {
 
 impl<W: Write> Write for Encoder<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.refuse_if_finished()?;
         let frame = &mut self.frame;
-        if frame.has_ended() {
-            return Err(io::Error::other("cannot write to a finished encoder"));
-        }
         if frame.input.len() == BLOCK {
             frame.encode()?;
         }

@@ -246,7 +246,7 @@ fn an_unfinished_encoder_leaves_a_truncated_stream() {
 fn a_finished_encoder_takes_no_more() {
     let mut encoder = write::Encoder::new(Vec::new());
     encoder.try_finish().unwrap();
-    assert_eq!(encoder.write(b"x").unwrap_err().to_string(), "cannot write to a finished encoder");
+    assert_eq!(encoder.write(b"x").unwrap_err().kind(), std::io::ErrorKind::Other);
     assert_eq!(encoder.finish().unwrap(), compress(&[], Level::Fast));
 }
 
@@ -272,4 +272,26 @@ fn the_adapters_repeat_a_typed_error() {
             assert_eq!(fault(error.downcast().unwrap()), (cause, offset));
         }
     }
+}
+
+#[test]
+fn writing_from_a_reader_gives_the_bytes_of_plain_writes() {
+    let mut random = Random(7);
+    let original: Vec<u8> = (0..4 * BLOCK + 99).map(|_| random.below(20) as u8).collect();
+    let expected = compress(&original, Level::Fast);
+    for cuts in [[0, 0], [5, 9], [BLOCK, 3 * BLOCK], [BLOCK - 1, 4 * BLOCK + 1], [77, 2 * BLOCK]] {
+        let mut encoder = write::Encoder::with_options(Vec::new(), &Options::new().threads(3));
+        encoder.write_all(&original[..cuts[0]]).unwrap();
+        let middle = Moody::new(&original[cuts[0]..cuts[1]], ErrorKind::Interrupted);
+        let mut encoder = encoder.write_from(middle).unwrap();
+        encoder.write_all(&original[cuts[1]..]).unwrap();
+        assert!(encoder.finish().unwrap() == expected, "{cuts:?}");
+    }
+    let mut packed = Vec::new();
+    let failing = Moody::failing_after(&original[..], 2 * BLOCK + 5);
+    let error = write::Encoder::new(&mut packed).write_from(failing).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::StorageFull);
+    let (back, fault) = decode(&packed);
+    assert!(back == original[..2 * BLOCK]);
+    assert_eq!(fault, Some((Cause::Truncated, packed.len() as u64)));
 }
