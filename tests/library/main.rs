@@ -11,6 +11,7 @@ mod damage;
 mod frames;
 mod golden;
 mod haste;
+mod hints;
 mod invalid;
 mod invalid_arrays;
 mod invalid_plans;
