@@ -18,6 +18,7 @@ mod invalid_plans;
 mod io;
 mod ranges;
 mod recover;
+mod recover_sectors;
 mod round_trip;
 mod seek;
 mod slices;
