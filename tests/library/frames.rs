@@ -50,7 +50,7 @@ fn other_files_are_named() {
 fn an_unknown_block_kind_asks_for_a_newer_huff() {
     let file = forge::frame(&[Block { kind: 200, size: 1, payload: vec![0] }]);
     let error = huff::decompress(&file, &mut Vec::new()).unwrap_err();
-    assert_eq!(error.to_string(), "unknown block kind 200: a newer huff is needed (at offset 5)");
+    assert_eq!(crate::fault(error), (Cause::UnknownBlockKind(200), 5));
 }
 
 #[test]

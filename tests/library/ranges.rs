@@ -65,10 +65,7 @@ fn a_range_past_the_end_or_past_a_cut_is_an_error() {
     let packed = compress(&data::noise(2 * BLOCK), Level::Fast);
     for can_seek in [true, false] {
         let error = extract(&packed, 2 * BLOCK + 1..usize::MAX, can_seek).unwrap_err();
-        assert_eq!(
-            error.to_string(),
-            "the range starts past the end: the original has 2097152 bytes"
-        );
+        assert!(matches!(error, huff::Error::RangePastEnd { size: 2_097_152, .. }), "{error:?}");
         let error = extract(&packed[..9000], BLOCK..BLOCK + 1, can_seek).unwrap_err();
         assert_eq!(fault(error), (Cause::Truncated, 9000));
         assert_eq!(fault(extract(b"text", 0..0, can_seek).unwrap_err()), (Cause::NotHuff, 0));
