@@ -20,7 +20,7 @@ fn with_pair() -> (Sandbox, Vec<u8>) {
 fn every_command_takes_a_base() {
     let (sandbox, new) = with_pair();
     assert!(sandbox.read("t.huf").len() < SIZE / 20);
-    assert!(sandbox.bytes("cat new | huff -T3 --base old") == sandbox.read("t.huf"));
+    assert!(sandbox.bytes("huff -c -T3 --base old new") == sandbox.read("t.huf"));
     for script in [
         "huff decompress --base old t.huf back; cat back",
         "cat t.huf | huff -d --base old",
@@ -49,7 +49,9 @@ fn info_gives_the_size_of_a_base_that_is_needed() {
     let (sandbox, _) = with_pair();
     let table = sandbox.ok("huff info t.huf a.huf");
     assert!(
-        table.ends_with(&format!(" a.huf\nt.huf needs its base, a file of {SIZE} bytes\n")),
+        table.ends_with(&format!(
+            " a.huf\nt.huf needs its base, a file of {SIZE} bytes named old\n"
+        )),
         "{table}"
     );
     let info: Value =
@@ -84,8 +86,9 @@ fn a_missing_shorter_or_different_base_is_called_that() {
         }
     }
     sandbox.ok("mkfifo fifo");
-    for (base, name) in [("-", "stdin"), ("fifo", "fifo"), (".", ".")] {
-        let message = format!("{name}: cannot be the base, which must be a file or a disk");
+    for (base, name) in [("-", "stdin"), ("fifo", "fifo")] {
+        let message =
+            format!("{name}: cannot be the base, which must be a file, a folder or a disk");
         sandbox.refuses(&format!("huff compress --base {base} new"), 1, &message);
     }
 }
@@ -121,12 +124,50 @@ fn the_base_is_never_an_output_and_never_removed() {
 }
 
 #[test]
-fn rm_keeps_the_input_if_the_base_is_replaced_meanwhile() {
+fn a_base_that_changes_meanwhile_costs_neither_the_input_nor_the_old_output() {
+    for change in ["rm old; cp a old", "printf x | dd of=old conv=notrunc 2> /dev/null"] {
+        let (sandbox, new) = with_pair();
+        // huff has opened the base once it opens the pipe, and cannot go on until that is closed.
+        let script = format!(
+            "cp a new.huf; mkfifo fifo; {{ {change}; }} > fifo & huff -mf --rm --base old fifo new"
+        );
+        let said = "huff: new: --base old: the base changed while it was in use\n";
+        assert_eq!(sandbox.run(&script), (Some(1), vec![], said.into()));
+        assert!(sandbox.read("new") == new && sandbox.read("new.huf") == text());
+    }
+}
+
+#[test]
+fn holes_and_flushes_bring_no_warning() {
+    let (sandbox, mut image) = (Sandbox::new(), data::noise(40_000));
+    image.resize(8 * BLOCK, 0);
+    sandbox.write("old", &image);
+    image[777] ^= 1;
+    sandbox.write("new", &image);
+    sandbox.bytes("huff -c --base old new; cat new | huff --flush 9 --base old");
+}
+
+#[test]
+fn recover_loses_only_the_blocks_whose_base_is_damaged_or_cut_off() {
     let (sandbox, new) = with_pair();
-    // huff has opened the base once it opens the pipe, and cannot go on until that is closed.
-    let script = "mkfifo fifo; { rm old; cp a old; } > fifo & huff -m --rm --base old fifo new";
-    let said = "huff: new.huf: warning: the base old changed while it was read\n\
-                huff: new: not removed, as the base changed meanwhile\n";
-    assert_eq!(sandbox.run(script), (Some(1), vec![], said.into()));
-    assert!(sandbox.read("new") == new);
+    let (old, packed_old) = (sandbox.read("old"), packed(&sandbox.read("old")));
+    let flipped = |mut bytes: Vec<u8>| {
+        bytes[BLOCK + 999] ^= 1;
+        bytes
+    };
+    let cases = [
+        (flipped(old.clone()), 2 * BLOCK),
+        (flipped(packed_old.clone()), 2 * BLOCK),
+        (old[..BLOCK + 9].to_vec(), SIZE),
+        (packed_old[..BLOCK + 99].to_vec(), SIZE),
+    ];
+    for (base, end) in cases {
+        sandbox.write("old", base);
+        let (status, stdout, said) = sandbox.run("huff recover --base old t.huf -");
+        assert!(
+            status == Some(1)
+                && stdout == [&new[..BLOCK], &vec![0; end - BLOCK], &new[end..]].concat()
+        );
+        assert!(said.contains(", as the base is damaged or different there;"), "{said}");
+    }
 }

@@ -8,6 +8,15 @@ const COMMANDS: [&str; 8] =
     ["compress", "decompress", "test", "recover", "info", "explain", "completions", "man"];
 
 #[test]
+fn a_newer_kind_of_block_asks_for_a_newer_huff() {
+    use crate::common::forge::{Block, frame};
+    let sandbox = Sandbox::new();
+    sandbox.write("b.huf", frame(&[Block { kind: 200, size: 1, payload: vec![0] }]));
+    let message = "b.huf: unknown block kind 200: a newer huff is needed (at offset 5)";
+    sandbox.refuses("huff test b.huf", 1, message);
+}
+
+#[test]
 fn test_verifies_what_info_passes_over() {
     let sandbox = Sandbox::new();
     let mut damaged = sandbox.read("a.huf");

@@ -18,7 +18,12 @@ const PRINTERS: [&str; 9] = [
     "--help",
 ];
 /// Time for huff to run into a descriptor that is not ready. It passes if it comes later, too.
-const HEAD_START: Duration = Duration::from_millis(150);
+const HEAD_START: Duration = Duration::from_millis(300);
+
+/// Runs all cases side by side, so that they share their waiting.
+fn at_once<T: Send>(cases: impl IntoIterator<Item = T>, check: impl Fn(T) + Sync) {
+    thread::scope(|scope| cases.into_iter().for_each(|case| _ = scope.spawn(|| check(case))));
+}
 
 #[test]
 fn a_closed_descriptor_is_an_error_for_every_command() {
@@ -45,7 +50,7 @@ fn no_report_is_written_into_its_input() {
 #[test]
 fn a_full_stdout_that_does_not_block_is_waited_for() {
     let sandbox = Sandbox::new();
-    for script in PRINTERS.map(|arguments| format!("huff {arguments}")) {
+    at_once(PRINTERS.map(|arguments| format!("huff {arguments}")), |script| {
         let (mut ours, mut theirs) = UnixStream::pair().unwrap();
         theirs.set_nonblocking(true).unwrap();
         let filling: usize = std::iter::from_fn(|| theirs.write(&[0; 4096]).ok()).sum();
@@ -55,14 +60,15 @@ fn a_full_stdout_that_does_not_block_is_waited_for() {
         ours.read_to_end(&mut found).unwrap();
         assert!(child.wait().unwrap().success(), "{script}");
         assert!(found[filling..] == sandbox.bytes(&script), "{script}");
-    }
+    });
 }
 
 #[test]
 fn an_empty_stdin_that_does_not_block_is_waited_for() {
-    let sandbox = Sandbox::new();
-    for command in ["huff", "huff -d", "huff test", "huff recover - -", "huff info", "huff explain"]
-    {
+    let commands =
+        ["huff", "huff -d", "huff test", "huff recover - -", "huff info", "huff explain"];
+    at_once(commands, |command| {
+        let sandbox = Sandbox::new();
         let (mut ours, theirs) = UnixStream::pair().unwrap();
         theirs.set_nonblocking(true).unwrap();
         let script = format!("{command} > out");
@@ -75,7 +81,7 @@ fn an_empty_stdin_that_does_not_block_is_waited_for() {
             sandbox.read("out") == sandbox.bytes(&format!("cat a.huf | {command}")),
             "{command}"
         );
-    }
+    });
 }
 
 #[test]

@@ -23,6 +23,20 @@ fn what_has_waited_is_a_whole_file_while_the_pipe_is_still_open() {
 }
 
 #[test]
+fn decompressing_passes_on_each_block_as_it_arrives() {
+    let (sandbox, original) = (Sandbox::new(), data::prose(2 * BLOCK + 9));
+    let mut shell = sandbox.shell("exec huff -d --flush 1000");
+    let mut child = shell.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    for piece in original.chunks(BLOCK).chain([&b"last line\n"[..]]) {
+        child.stdin.as_mut().unwrap().write_all(&packed(piece)).unwrap();
+        let mut back = vec![0; piece.len()];
+        child.stdout.as_mut().unwrap().read_exact(&mut back).unwrap();
+        assert!(back == piece);
+    }
+    assert!(child.wait_with_output().unwrap().status.success());
+}
+
+#[test]
 fn a_steady_trickle_does_not_put_the_flush_off() {
     // The producer never pauses for as long as the period, and ends only once there is output.
     let script = ": > log.huf; until test -s log.huf; do echo line; sleep 0.02; done |

@@ -107,7 +107,9 @@ fn a_walk_skips_symlinks_and_what_is_done() {
     sandbox.refuses("huff compress d", 1, "d: is a directory; -r walks it");
     let files = "find d -type f | sort | xargs";
     let both = "d/e/y d/e/y.huf d/x d/x.huf\n";
-    assert_eq!(sandbox.ok(&format!("huff compress -r d; huff compress -r d; {files}")), both);
+    let said = "huff: d: skipped 2 symlinks\n".repeat(2);
+    let twice = sandbox.run(&format!("huff compress -r d; huff compress -r d; {files}"));
+    assert_eq!(twice, (Some(0), both.into(), said));
     sandbox.ok("huff decompress -r d; huff test -r d; rm d/x d/e/y");
     assert_eq!(
         sandbox.ok(&format!("huff decompress -r --rm d; {files}; cat d/x")),

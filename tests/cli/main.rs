@@ -16,10 +16,13 @@ mod durability;
 mod exercises;
 mod explain;
 mod flush;
+mod folders;
 mod frequencies;
 mod habits;
+mod hints;
 mod holes;
 mod interruptions;
+mod limit;
 mod neighbours;
 mod output_dir;
 mod recover;
@@ -30,6 +33,7 @@ mod surroundings;
 mod system;
 mod terminal;
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 use std::{env, fs};
@@ -50,6 +54,21 @@ fn packed(original: &[u8]) -> Vec<u8> {
 /// What the error for a damaged file ends with.
 fn remedy(original_offset: usize) -> String {
     format!("that is offset {original_offset} of the original; `huff recover` saves what is intact")
+}
+
+/// The size and checksum of each regular file under `directory`.
+fn contents(directory: &Path) -> BTreeMap<PathBuf, (usize, u32)> {
+    let mut all = BTreeMap::new();
+    for entry in fs::read_dir(directory).unwrap().flatten() {
+        let kind = entry.file_type().unwrap();
+        if kind.is_dir() {
+            all.extend(contents(&entry.path()));
+        } else if kind.is_file() {
+            let bytes = fs::read(entry.path()).unwrap();
+            all.insert(entry.path(), (bytes.len(), common::forge::crc32c(&bytes)));
+        }
+    }
+    all
 }
 
 impl Sandbox {
@@ -113,7 +132,7 @@ impl Sandbox {
     /// Checks that `script` exits with `status`, says just `message`, and changes no file.
     #[track_caller]
     fn refuses(&self, script: &str, status: i32, message: &str) {
-        let state = || (self.names(), self.ok("find . -type f -exec cksum {} + | sort"));
+        let state = || (self.names(), contents(self.0.path()));
         let before = state();
         let (found, _, stderr) = self.run(script);
         assert_eq!((found, stderr), (Some(status), format!("huff: {message}\n")), "{script}");

@@ -39,7 +39,7 @@ fn a_bad_block_becomes_zeros_and_the_output_is_kept() {
 #[test]
 fn a_loss_of_unknown_size_is_called_that() {
     let (sandbox, (original, mut file, starts)) = (Sandbox::new(), sample());
-    file[..512].fill(0);
+    file[..512].copy_from_slice(&data::noise(512));
     file[starts[3] + 20] ^= 1;
     sandbox.write("b.huf", file);
     let error = "b.huf: not a huff file (at offset 0); if its start is damaged, `huff recover` saves what is intact";
@@ -51,6 +51,36 @@ huff: out: 2.00 MiB recovered, and 2.00 KiB plus 1 part of unknown size lost
 ";
     assert_eq!(sandbox.run("huff recover b.huf out"), (Some(1), vec![], list.into()));
     assert!(sandbox.read("out") == [&original[BLOCK..3 * BLOCK], &[0; 2048]].concat());
+}
+
+#[test]
+fn a_size_that_is_inferred_is_called_that() {
+    let (sandbox, (mut expected, mut file, starts)) = (Sandbox::new(), sample());
+    file[starts[1]..][..4096].fill(0);
+    expected[BLOCK..2 * BLOCK].fill(0);
+    sandbox.write("b.huf", file);
+    let (status, stdout, said) = sandbox.run("huff recover b.huf -");
+    assert!(status == Some(1) && stdout == expected);
+    assert!(said.contains("(1.00 MiB), to judge by the blocks around them; zeros"), "{said}");
+}
+
+#[test]
+#[ignore = "needs strace"]
+fn a_read_error_costs_only_its_block() {
+    let (sandbox, (original, file, _)) = (Sandbox::new(), sample());
+    sandbox.write("b.huf", file);
+    let failing = |when| {
+        let strace =
+            format!("strace -o /dev/null -P \"$PWD/b.huf\" -e inject=read:error=EIO:when={when}");
+        sandbox.run(&format!("{strace} huff recover b.huf -"))
+    };
+    assert!(failing("5") == (Some(0), original.clone(), String::new()));
+    let (status, stdout, said) = failing("5..6");
+    assert!(status == Some(1) && stdout == [&vec![0; BLOCK], &original[BLOCK..]].concat());
+    assert!(
+        said.contains("b.huf: cannot read bytes ") && said.contains("Input/output error"),
+        "{said}"
+    );
 }
 
 #[test]

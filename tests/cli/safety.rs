@@ -7,6 +7,33 @@ use std::os::unix::fs::{FileTypeExt, PermissionsExt};
 use std::time::{Duration, SystemTime};
 
 #[test]
+fn an_input_that_is_cut_short_meanwhile_is_an_error() {
+    let sandbox = Sandbox::new();
+    sandbox.write("big", crate::common::data::noise(8 << 20));
+    // huff cannot read on while nobody takes its first blocks from the pipe.
+    let script =
+        "{ huff -T1 -c big || echo $? > status; } | { head -c 1 > start; : > big; cat > rest; }";
+    let said = "huff: big: cannot read: it was cut short while it was read\n";
+    assert_eq!(sandbox.run(script), (Some(0), vec![], said.into()));
+    assert_eq!(sandbox.read("status"), b"1\n");
+    assert_eq!(sandbox.run("cat start rest | huff test").0, Some(1));
+}
+
+#[test]
+fn a_walk_says_what_it_skips() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("mkdir d; cp a.huf d; cp a.huf d/b.huf; cp a d/.huff01abcd; cp a d/.huffington");
+    sandbox.ok("ln -s ../a d/link");
+    let said = "huff: d/.huff01abcd: warning: it is an unfinished output of huff, so it is skipped\n\
+                huff: d: skipped 2 .huf files\nhuff: d: skipped 1 symlink\n";
+    assert_eq!(sandbox.run("huff -r --rm d"), (Some(0), vec![], said.into()));
+    assert_eq!(
+        sandbox.ok("huff -qr d; LC_ALL=C ls -A d"),
+        ".huff01abcd\n.huffington.huf\na.huf\nb.huf\nlink\n"
+    );
+}
+
+#[test]
 fn an_existing_output_needs_force() {
     let sandbox = Sandbox::new();
     sandbox.refuses("huff compress a", 1, "a.huf: already exists; use -f to replace it");

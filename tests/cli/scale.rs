@@ -10,7 +10,8 @@ use std::{process::Stdio, thread};
 fn work_succeeds_and_a_huge_claim_is_refused_in_256_mib_of_addresses() {
     use crate::{common::forge, remedy};
     let sandbox = Sandbox::new();
-    sandbox.write("big", data::mixed(4 * BLOCK).repeat(8));
+    // Only two threads fit, so the memory has peaked once each has filled its two buffers.
+    sandbox.write("big", data::mixed(5 * BLOCK));
     for flags in ["", "--best", "-T8", "--best -T8"] {
         sandbox.ok(&format!(
             "ulimit -v 262144; huff {flags} < big > big.huf; huff -d {flags} < big.huf | cmp - big"

@@ -1,6 +1,6 @@
 //! What huff does where a person is watching.
 
-use crate::{Sandbox, system};
+use crate::{Sandbox, common::data, system};
 use std::io::Read;
 use std::thread;
 
@@ -60,6 +60,25 @@ fn a_device_is_written_into_and_left_as_it_was() {
 }
 
 #[test]
+fn text_brings_one_line_about_best() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("log", (0..3000).map(|k| format!("served page {k} in time\n")).collect::<String>());
+    sandbox.write("numbers", data::f32(90_000));
+    sandbox
+        .write("letters", data::noise(90_000).iter().map(|it| b'A' + it % 16).collect::<Vec<_>>());
+    let count =
+        |script| watch(&sandbox, script).1.matches("--best would make much smaller\n").count();
+    assert_eq!(count("cp log copy; huff -m log copy"), 1);
+    assert_eq!(count("cat log | huff > out"), 1);
+    assert_eq!(
+        count("huff -qmf log; huff -mf --best log; huff -m numbers letters; huff -df log.huf"),
+        0
+    );
+    sandbox.ok("huff -mf log");
+}
+
+#[test]
 fn bare_huff_prints_help() {
     let (status, shown) = watch(&Sandbox::new(), "NO_COLOR=1 huff");
     assert!(
@@ -69,8 +88,10 @@ fn bare_huff_prints_help() {
 
 #[test]
 fn long_work_shows_its_rate() {
-    let (status, shown) =
-        watch(&Sandbox::new(), "{ cat a; sleep 2; cat a; sleep 1; cat a; } | huff -o b.huf");
+    // The clock starts once huff has made its temporary file.
+    let script = "{ cat a; until test -e .huff*; do sleep 0.01; done
+        sleep 0.7; cat a; sleep 0.3; cat a; } | huff --best -o b.huf";
+    let (status, shown) = watch(&Sandbox::new(), script);
     let (progress, closing) = shown.rsplit_once('\r').unwrap();
     assert!(
         status == Some(0)

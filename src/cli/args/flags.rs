@@ -3,6 +3,7 @@
 use super::{explain, level::LevelFlags, values};
 use crate::cli::terminal::report::Reporter;
 use clap::{Args, Parser, Subcommand, ValueHint};
+use huff::{Dtype, Options};
 use std::{ops::Range, path::PathBuf, time::Duration};
 
 const HELP_WIDTH: usize = 100;
@@ -48,6 +49,8 @@ pub enum Command {
   huff compress --best -m *.txt           compress each file, as small as huff can
   huff compress -r --rm logs              replace every file under logs
   huff compress --base old.bin new.bin    store only how new.bin differs from old.bin
+  huff compress -r --base old new         the same for two folders, such as checkpoints
+  huff compress --dtype '>u2' scan.raw    say which numbers it holds
   producer | huff compress > out.huf      compress a pipe")]
     Compress {
         #[command(flatten)]
@@ -64,6 +67,8 @@ pub enum Command {
   huff decompress out.huf back.txt             name the output
   huff decompress -c a.huf b.huf | less        print both
   huff decompress --base old.bin new.bin.huf   restore a file that was stored as a difference
+  huff decompress -r --base old new            the same for a folder
+  huff decompress --limit 2G unknown.huf       refuse to write more than 2 GiB
   huff decompress --range 1G:4K big.huf -c     print 4 KiB from the middle")]
     Decompress {
         #[command(flatten)]
@@ -79,18 +84,20 @@ pub enum Command {
     /// Save what is intact in a damaged file
     ///
     /// Zeros take the place of a lost part, so that what follows keeps its offset. If the size of a
-    /// loss cannot be told, huff says so. OUT is kept, and the exit status is 1 if anything was lost.
+    /// loss cannot be told, huff says so. A sector that cannot be read, or a damaged part of the base,
+    /// costs only its blocks. OUT is kept, and the exit status is 1 if anything was lost.
     #[command(after_help = "Examples:
   huff recover broken.huf saved   write what is intact, and list what is lost")]
     Recover(Recover),
-    /// Show the sizes of compressed files, how they are coded, and whether they need a base
+    /// Show the sizes of compressed files, how they are coded, and which base they need
     ///
     /// huff compresses blocks of up to 1 MiB, and divides each into streams of similar bytes. A way
     /// of dividing a block is a split, and the column "splits" counts the blocks that use each.
     /// This reads little more than the headers, so use `huff test` to check that a file is intact.
     #[command(after_help = "Examples:
   huff info *.huf              a table with a line for each file
-  huff info --json model.huf   the same for a program")]
+  huff info --json model.huf   the same for a program
+  huff info -r tuned           the same for a folder, with what it needs of its base")]
     Info(Info),
     /// Show how the Huffman code for a file, a text or a list of frequencies is built
     #[command(after_help = explain::EXAMPLES)]
@@ -164,9 +171,9 @@ pub struct Files {
 
 #[derive(Args)]
 pub struct BaseFlag {
-    /// A similar file, from which only the differences are stored. Decompressing needs the same
-    /// file again, so keep it
-    #[arg(id = "base", long = "base", value_name = "BASE", value_hint = ValueHint::FilePath)]
+    /// A similar file or folder, from which only the differences are stored. It may be compressed.
+    /// Decompressing needs the same content again, so keep it
+    #[arg(id = "base", long = "base", value_name = "BASE", value_hint = ValueHint::AnyPath)]
     pub path: Option<PathBuf>,
 }
 
@@ -199,9 +206,43 @@ impl Messages {
 pub struct Encoding {
     #[command(flatten)]
     pub level: LevelFlags,
-    /// When compressing a slow pipe, write out input once it has waited this long
+    /// When compressing a slow pipe, write out input once it has waited this long. Decompressing
+    /// always passes on each block as it arrives
     #[arg(long, value_name = "SECONDS", value_parser = values::seconds, value_hint = ValueHint::Other)]
     pub flush: Option<Duration>,
+    /// A hint: the type of the input's numbers as numpy spells it, such as float32, '>u2', bfloat16
+    /// or '<i3'. Decompressing needs no hint, and a wrong one costs next to nothing
+    #[arg(long, value_name = "TYPE", value_parser = values::DtypeParser, hide_possible_values = true)]
+    dtype: Option<Dtype>,
+    /// A hint: the length of each axis, with the one that varies fastest last, such as 512,512,3
+    #[arg(long, value_name = "LENGTHS", value_parser = values::shape, value_hint = ValueHint::Other)]
+    shape: Option<values::Shape>,
+    /// A hint: how many bytes come before the first number
+    #[arg(long, value_name = "N", value_parser = values::size, value_hint = ValueHint::Other)]
+    offset: Option<u64>,
+}
+
+impl Encoding {
+    pub fn apply(&self, options: Options) -> Options {
+        let options = self.dtype.into_iter().fold(options.level(self.level.0), Options::dtype);
+        let options = self.shape.iter().fold(options, |options, shape| options.shape(&shape.0));
+        self.offset.into_iter().fold(options, Options::offset)
+    }
+}
+
+#[derive(Args)]
+pub struct Limit {
+    /// Fail on a file whose original is larger than this, such as 2G. A few kilobytes can stand for
+    /// gigabytes, so use it on files that you do not trust
+    #[arg(id = "limit", long = "limit", value_name = "SIZE", value_parser = values::size)]
+    #[arg(value_hint = ValueHint::Other)]
+    pub bytes: Option<u64>,
+}
+
+impl Limit {
+    pub fn apply(&self, options: Options) -> Options {
+        self.bytes.into_iter().fold(options, Options::limit)
+    }
 }
 
 #[derive(Args)]
@@ -219,6 +260,8 @@ pub struct Decoding {
     #[arg(long, value_name = "START:LENGTH", value_parser = values::range, conflicts_with = "rm")]
     #[arg(value_hint = ValueHint::Other)]
     pub range: Option<Range<u64>>,
+    #[command(flatten)]
+    pub limit: Limit,
     /// Use the slow and simple decoder, which walks the Huffman tree bit by bit
     #[arg(long)]
     pub reference: bool,
@@ -229,12 +272,15 @@ pub struct Test {
     /// The compressed files. With none, or with -, huff reads stdin
     #[arg(value_name = "FILE")]
     pub operands: Vec<PathBuf>,
-    /// Check the .huf files under directories
+    /// Check the .huf files under directories. Without --base, those that need a folder as their
+    /// base are checked as far as their own checksums go
     #[arg(short, long)]
     pub recursive: bool,
     /// Use the slow and simple decoder, which walks the Huffman tree bit by bit
     #[arg(long)]
     pub reference: bool,
+    #[command(flatten)]
+    pub limit: Limit,
     #[command(flatten)]
     pub base: BaseFlag,
     #[command(flatten)]
@@ -255,6 +301,8 @@ pub struct Recover {
     #[command(flatten)]
     pub base: BaseFlag,
     #[command(flatten)]
+    pub limit: Limit,
+    #[command(flatten)]
     pub holes: Holes,
     #[command(flatten)]
     pub messages: Messages,
@@ -265,6 +313,9 @@ pub struct Info {
     /// The compressed files. With none, or with -, huff reads stdin
     #[arg(value_name = "FILE")]
     pub operands: Vec<PathBuf>,
+    /// Show the .huf files under directories
+    #[arg(short, long)]
+    pub recursive: bool,
     /// Print a JSON array with an object for each file
     #[arg(long)]
     pub json: bool,

@@ -95,6 +95,9 @@ fn command_for(filter: Filter, words: &[OsString]) -> Result<Command, Usage> {
     if !decompress && (decoding.reference || decoding.range.is_some()) {
         return Err(Usage("--range and --reference are for decompressing: add -d".into()));
     }
+    if !decompress && decoding.limit.bytes.is_some() {
+        return Err(Usage("--limit is for decompressing: add -d".into()));
+    }
     files.multiple |= files.output.is_none();
     Ok(match decompress {
         true => Command::Decompress { files, decoding },

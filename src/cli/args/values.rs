@@ -1,17 +1,21 @@
-//! The values of `--range` and `--flush`.
+//! The values of flags: sizes, ranges, shapes and times.
 
 use crate::cli::terminal::text;
-use std::{ops::Range, time::Duration};
+use clap::builder::{PossibleValue, TypedValueParser};
+use huff::Dtype;
+use std::{ffi::OsStr, ops::Range, time::Duration};
 
 /// Parses `START:LENGTH`. Without a length, the range goes on to the end.
 pub fn range(text: &str) -> Result<Range<u64>, String> {
     let (start, length) = text.split_once(':').ok_or("expected START:LENGTH, such as 1M:4K")?;
-    let start = size(start.trim())?;
-    let length = if length.trim().is_empty() { u64::MAX } else { size(length.trim())? };
+    let start = size(start)?;
+    let length = if length.trim().is_empty() { u64::MAX } else { size(length)? };
     Ok(start..start.saturating_add(length))
 }
 
-fn size(text: &str) -> Result<u64, String> {
+/// Parses a number of bytes.
+pub fn size(text: &str) -> Result<u64, String> {
+    let text = text.trim();
     let (digits, suffix) =
         text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
     let shift = match suffix.trim_start().to_ascii_uppercase().as_str() {
@@ -27,6 +31,43 @@ fn size(text: &str) -> Result<u64, String> {
         .ok_or_else(|| format!("'{shown}' is not a whole number with an optional K, M or G"))?;
     let number = digits.parse::<u64>().ok().and_then(|number| number.checked_mul(1 << shift));
     number.ok_or_else(|| format!("'{shown}' is too large"))
+}
+
+/// Takes every spelling of a type, and offers the usual names to a shell that completes.
+#[derive(Clone)]
+pub struct DtypeParser;
+
+impl TypedValueParser for DtypeParser {
+    type Value = Dtype;
+
+    fn parse_ref(
+        &self,
+        command: &clap::Command,
+        flag: Option<&clap::Arg>,
+        value: &OsStr,
+    ) -> Result<Dtype, clap::Error> {
+        str::parse::<Dtype>.parse_ref(command, flag, value)
+    }
+
+    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
+        const NAMES: &str = "int8 int16 int24 int32 int64 uint8 uint16 uint32 uint64 \
+                             float16 bfloat16 float32 float64 complex64 complex128 bool";
+        Some(Box::new(NAMES.split(' ').map(PossibleValue::new)))
+    }
+}
+
+/// The length of each axis of an array.
+#[derive(Clone)]
+pub struct Shape(pub Vec<u64>);
+
+/// Parses `512,512,3`, and the same as numpy or an image tool prints it.
+pub fn shape(text: &str) -> Result<Shape, &'static str> {
+    let text = text.trim();
+    let inside = |(open, close)| text.strip_prefix(open)?.strip_suffix(close);
+    let text = [('(', ')'), ('[', ']')].into_iter().find_map(inside).unwrap_or(text).trim_end();
+    let lengths = text.strip_suffix(',').unwrap_or(text).split([',', 'x', 'X', '×']);
+    let lengths: Result<_, _> = lengths.map(|length| length.trim().parse()).collect();
+    lengths.map(Shape).map_err(|_| "expected whole numbers between commas, such as 512,512,3")
 }
 
 /// Parses a time of at least a millisecond.

@@ -16,14 +16,13 @@ pub fn run(arguments: &Info) -> Result<ExitCode> {
     input::refuse_stdout_among(&arguments.operands)?;
     let heading = ["original", "compressed", "ratio", "blocks", "splits", "file"].map(String::from);
     let (mut rows, mut notes, mut objects) = (vec![heading], Vec::new(), Vec::new());
-    let status = report::each(walk::find(&arguments.operands, false, |_| true, None), |found| {
+    let inputs = walk::find(&arguments.operands, arguments.recursive, walk::is_huf_file, None);
+    let status = report::each(inputs, |found| {
         let input = Input::open(&found.path)?.refuse_terminal()?;
         let summary =
             huff::inspect(&input).map_err(|error| report::Names::of(&input.name).advise(error))?;
         objects.push(object(&found.path, &summary));
-        if let Some(size) = summary.base_size {
-            notes.push(format!("{} needs its base, a file of {size} bytes", input.name));
-        }
+        notes.extend(needs(&input.name, &summary));
         rows.push(row(input.name, &summary));
         Ok(())
     });
@@ -39,6 +38,21 @@ pub fn run(arguments: &Info) -> Result<ExitCode> {
             .try_for_each(|line| writeln!(out, "{line}"))
     })?;
     Ok(status)
+}
+
+/// The lines that say what the file `name` needs of a base.
+fn needs(name: &str, summary: &Summary) -> Vec<String> {
+    let Some(size) = summary.base_size else {
+        return Vec::new();
+    };
+    let named = summary.base_name.iter().map(|base| format!(" named {}", text::name(base)));
+    let named: String = named.collect();
+    if summary.base_files.is_empty() {
+        return vec![format!("{name} needs its base, a file of {size} bytes{named}")];
+    }
+    let each = |(file, size): &(String, u64)| format!("  {} ({size} bytes)", text::name(file));
+    let heading = format!("{name} needs its base, a folder{named}, with these files:");
+    [heading].into_iter().chain(summary.base_files.iter().map(each)).collect()
 }
 
 fn blocks(summary: &Summary) -> u64 {
@@ -81,6 +95,13 @@ fn object(path: &Path, summary: &Summary) -> Value {
     });
     if let Some(size) = summary.base_size {
         object["base_size"] = size.into();
+    }
+    if let Some(name) = &summary.base_name {
+        object["base_name"] = name.as_str().into();
+    }
+    if !summary.base_files.is_empty() {
+        let each = |(name, size): &(String, u64)| json!({ "name": name, "size": size });
+        object["base_files"] = summary.base_files.iter().map(each).collect();
     }
     object
 }

@@ -1,9 +1,11 @@
 //! `huff recover`.
 
 use crate::cli::args::Recover;
+use crate::cli::files::base::{Base, Coder};
 use crate::cli::files::batch::{Batch, Entry};
 use crate::cli::files::output::{Output, Place};
-use crate::cli::files::{base::Base, input::Input, overwrite, transfer};
+use crate::cli::files::patient::{Hole, Patient};
+use crate::cli::files::{input::Input, overwrite, transfer};
 use crate::cli::terminal::report::{self, Names, Reporter};
 use crate::cli::terminal::text;
 use anyhow::{Result, ensure};
@@ -11,10 +13,11 @@ use huff::{Damage, Kernel, Options};
 use std::{io::IsTerminal, process::ExitCode};
 
 pub fn run(arguments: &Recover, kernel: Kernel) -> Result<ExitCode> {
-    let options = Options::new().kernel(kernel);
-    let (base, options) = Base::open(arguments.base.path.as_deref(), options)?;
+    let options = arguments.limit.apply(Options::new().kernel(kernel));
+    let base = Base::open(arguments.base.path.as_deref())?;
+    let options = Coder::reading(&options, base.as_ref(), &arguments.input).options;
     let reporter = arguments.messages.reporter();
-    let mut batch = Batch::new(options.clone(), base.as_ref(), reporter.without_lines());
+    let mut batch = Batch::new(base.as_ref(), reporter.without_lines());
     let input = Input::open(&arguments.input)?.refuse_terminal()?;
     let place = Place::at(&arguments.output)?;
     batch.spared.check(&place, &input)?;
@@ -31,7 +34,10 @@ pub fn run(arguments: &Recover, kernel: Kernel) -> Result<ExitCode> {
     let (reader, writer) = transfer::connect(&input, &output, !arguments.holes.no_sparse, reporter);
     let bar = reader.bar();
     let list = |damage| bar.hidden_for(|| losses.list(damage, &input.name, reporter));
-    let sizes = options.recover(reader, writer, list);
+    let mut reader = Patient::new(reader);
+    let sizes = options.recover(&mut reader, writer, list);
+    bar.hidden_for(|| reader.holes.iter().for_each(|hole| losses.list_hole(hole, &input.name)));
+    drop(reader);
     let sizes = sizes.map_err(|error| {
         let base = base.as_ref().map_or("", |base| &base.name);
         Names { input: &input.name, output: &output.name, base }.blame(error)
@@ -68,7 +74,17 @@ impl Losses {
                 self.bytes += len;
                 let (last, size) = (start + len - 1, text::size(len));
                 let range = format!("bytes {start} to {last} of {file} ({size})");
-                report::error(name, &format!("lost {range}; zeros take their place"));
+                let zeros = "zeros take their place";
+                let rest = match damage {
+                    Damage { is_in_base: true, .. } => {
+                        format!(", as the base is damaged or different there; {zeros}")
+                    }
+                    Damage { is_inferred: true, .. } => format!(
+                        ", to judge by the blocks around them; {zeros}, and if the size is another, later data has moved"
+                    ),
+                    _ => format!("; {zeros}"),
+                };
+                report::error(name, &format!("lost {range}{rest}"));
             }
             None => {
                 self.of_unknown_size += 1;
@@ -76,6 +92,16 @@ impl Losses {
                 report::error(name, &format!("lost {part}; any data after it has moved up"));
             }
         }
+    }
+
+    /// Tells of bytes that could not be read. Even outside a frame, they may have held data.
+    fn list_hole(&mut self, Hole { range, error }: &Hole, name: &str) {
+        self.of_unknown_size += u64::from(self.is_empty());
+        let place = match range.is_empty() {
+            true => format!("on from offset {}", range.start),
+            false => format!("bytes {} to {}", range.start, range.end - 1),
+        };
+        report::error(name, &format!("cannot read {place}: {error}"));
     }
 
     fn is_empty(&self) -> bool {

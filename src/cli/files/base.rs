@@ -1,58 +1,141 @@
-//! `--base`: the file that only differences are stored from.
+//! `--base`: the file or the folder that only differences are stored from.
 
 use super::input::{Input, STANDARD};
-use crate::cli::system;
+use super::names::{directory_of, without_extension};
+use crate::cli::system::{self, Identity};
 use crate::cli::terminal::{report::Reporter, text};
 use anyhow::{Context, Result, ensure};
 use huff::{Options, Sizes};
-use std::fs::{File, Metadata};
+use std::cell::OnceCell;
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 pub struct Base {
     /// For messages.
     pub name: String,
-    /// As it was before the first read.
-    pub metadata: Metadata,
     path: PathBuf,
+    /// `None` for a folder.
+    own: Option<Identity>,
+    content: huff::Base,
+    needed: OnceCell<Needed>,
+}
+
+/// The files of the base, and of all bases that it needs in turn.
+struct Needed {
+    identities: HashSet<Identity>,
+    entries: HashSet<PathBuf>,
+}
+
+/// The settings for one file, with the base as that file sees it.
+#[derive(Clone)]
+pub struct Coder {
+    pub options: Options,
+    pub base: Option<huff::Base>,
+}
+
+impl Coder {
+    /// For the file `plain` and its compressed form `packed`, of which either may be stdin or stdout.
+    pub fn new(options: &Options, base: Option<&Base>, plain: &Path, packed: &Path) -> Self {
+        let name = match plain.as_os_str() == STANDARD {
+            true => without_extension(packed).unwrap_or_default(),
+            false => plain.to_owned(),
+        };
+        let base = base.map(|base| base.content.for_file(name));
+        Self { options: base.iter().cloned().fold(options.clone(), Options::base), base }
+    }
+
+    /// For decompressing `packed`, whatever the output is called.
+    pub fn reading(options: &Options, base: Option<&Base>, packed: &Path) -> Self {
+        Self::new(options, base, Path::new(STANDARD), packed)
+    }
 }
 
 impl Base {
-    /// Opens the base if there is one, and adds it to `options`.
-    pub fn open(path: Option<&Path>, options: Options) -> Result<(Option<Self>, Options)> {
-        const MUST_SEEK: &str = "cannot be the base, which must be a file or a disk";
+    pub fn open(path: Option<&Path>) -> Result<Option<Self>> {
+        const MUST_SEEK: &str = "cannot be the base, which must be a file, a folder or a disk";
         let Some(path) = path else {
-            return Ok((None, options));
+            return Ok(None);
         };
         ensure!(path.as_os_str() != STANDARD, "stdin: {MUST_SEEK}");
         let name = text::name(path);
         let cannot_open = || format!("{name}: cannot open the base");
-        // This comes first, because opening a named pipe would wait for a writer.
         let metadata = path.metadata().with_context(cannot_open)?;
-        ensure!(metadata.is_file() || system::is_disk(&metadata), "{name}: {MUST_SEEK}");
-        let base = File::open(path).and_then(huff::Base::from_file).with_context(cannot_open)?;
-        Ok((Some(Self { name, metadata, path: path.to_owned() }), options.base(base)))
+        let is_single = metadata.is_file() || system::is_disk(&metadata);
+        ensure!(is_single || metadata.is_dir(), "{name}: {MUST_SEEK}");
+        let content = huff::Base::open(path).with_context(cannot_open)?;
+        let own = system::identity(&metadata).filter(|_| is_single);
+        Ok(Some(Self { name, path: path.to_owned(), own, content, needed: OnceCell::new() }))
     }
 
-    /// Whether `input` is the base, under any name.
+    fn needed(&self) -> &Needed {
+        self.needed.get_or_init(|| {
+            let paths = self.content.paths();
+            let identities = paths.iter().filter_map(|it| system::identity(&it.metadata().ok()?));
+            Needed {
+                identities: identities.chain(self.own).collect(),
+                entries: paths.iter().filter_map(|path| entry(path)).collect(),
+            }
+        })
+    }
+
+    /// The files that must stay as they are for as long as anything needs this base.
+    pub fn identities(&self) -> &HashSet<Identity> {
+        &self.needed().identities
+    }
+
+    /// Whether `input` is one of those, under any name.
+    pub fn needs(&self, input: &Input) -> bool {
+        system::identity(&input.metadata).is_some_and(|it| self.identities().contains(&it))
+    }
+
+    /// Whether the base is a single file, and `input` is that file under any name.
     pub fn is(&self, input: &Input) -> bool {
-        system::identity(&self.metadata)
-            .is_some_and(|own| system::identity(&input.metadata) == Some(own))
+        self.own.is_some() && self.own == system::identity(&input.metadata)
     }
 
-    /// Whether its name still leads to the file that was opened, with the same content.
-    pub fn is_unchanged(&self) -> bool {
-        self.path.metadata().is_ok_and(|now| system::is_unchanged(&self.metadata, &now))
+    /// Whether `input` lies in the base or in its chain. Checkpoints may share a file by a link, and
+    /// the newer one's name for it does not count.
+    pub fn holds(&self, input: &Input) -> bool {
+        let own_entry = || input.path.as_deref().and_then(entry);
+        self.needs(input) && own_entry().is_some_and(|it| self.needed().entries.contains(&it))
     }
 
-    /// Warns if the `output` that was just compressed gained little from the base, or may not fit it.
-    pub fn review(&self, output: &str, sizes: Sizes, reporter: Reporter) {
+    /// Warns if the outputs that `name` stands for gained little from the base.
+    pub fn review(&self, name: &str, sizes: Sizes, reporter: Reporter) {
         let warning = match sizes.against_base {
             0 if sizes.original == 0 => return,
             0 => "did not help, and is not needed to decompress",
-            _ if !self.is_unchanged() => "changed while it was read",
-            helped if helped < sizes.original / 100 => "hardly helped, but is needed to decompress",
+            // The base has saved at most that many bytes. Holes and padding, which take no room
+            // either way, must not count against it.
+            helped if helped < sizes.compressed / 100 => {
+                "hardly helped, but is needed to decompress"
+            }
             _ => return,
         };
-        reporter.warn(output, &format!("the base {} {warning}", self.name));
+        reporter.warn(name, &format!("the base {} {warning}", self.name));
     }
+
+    /// Warns if the compressed twin of a plain base needs `input`, whose output `name` now needs
+    /// the base. Whoever kept only those two would lose both originals.
+    pub fn warn_of_loop(&self, input: &Input, name: &str, sizes: Sizes, reporter: Reporter) {
+        let mut twin = self.path.clone().into_os_string();
+        twin.push(".huf");
+        let twin = (sizes.against_base > 0).then(|| Self::open(Some(twin.as_ref())));
+        if let Some(Ok(Some(twin))) = twin
+            && twin.needs(input)
+        {
+            let (twin, base, input) = (twin.name, &self.name, &input.name);
+            let warning = format!("it needs {base}, and {twin} needs {input}, so keep {base}");
+            reporter.warn(name, &warning);
+        }
+    }
+
+    pub fn is_folder(&self) -> bool {
+        self.own.is_none()
+    }
+}
+
+/// What is the same for all ways to write `path`, without following a symlink at its end.
+fn entry(path: &Path) -> Option<PathBuf> {
+    Some(directory_of(path).canonicalize().ok()?.join(path.file_name()?))
 }

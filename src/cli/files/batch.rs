@@ -15,7 +15,6 @@ use super::removal::{self, Removal};
 use crate::cli::system::{self, Identity};
 use crate::cli::terminal::report::{self, Reporter};
 use anyhow::{Context, anyhow};
-use huff::Options;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
@@ -34,12 +33,10 @@ pub struct Entry {
     pub line: String,
 }
 
-pub struct Batch<'a> {
+pub struct Batch {
     pub spared: Spared,
     /// The directories in which huff has made a directory that is not synced yet.
     pub new_parents: BTreeSet<PathBuf>,
-    options: Options,
-    base: Option<&'a Base>,
     reporter: Reporter,
     entries: Vec<Entry>,
     most_entries: usize,
@@ -48,17 +45,15 @@ pub struct Batch<'a> {
     status: ExitCode,
 }
 
-impl<'a> Batch<'a> {
-    /// `options`, which hold the `base`, are for comparing an input with its output.
-    pub fn new(options: Options, base: Option<&'a Base>, reporter: Reporter) -> Self {
-        // An entry keeps its file open, and later its directory and its input. The rest is left for other uses.
-        let most_entries =
-            (system::most_open_files() / 4).min(system::MOST_WATCHED as u64) as usize;
+impl Batch {
+    pub fn new(base: Option<&Base>, reporter: Reporter) -> Self {
+        // An entry keeps its file open, and later its directory and its input. The rest is
+        // left for other uses, such as the files of a base.
+        let most_entries = (system::most_open_files().saturating_sub(16) / 4)
+            .min(system::MOST_WATCHED as u64) as usize;
         Self {
             spared: Spared::new(base),
             new_parents: BTreeSet::new(),
-            options,
-            base,
             reporter,
             entries: Vec::new(),
             most_entries,
@@ -136,7 +131,7 @@ impl<'a> Batch<'a> {
                 .find(|(path, _)| path == directory || self.new_parents.contains(path));
             let removed = match failure {
                 Some((_, error)) => Err(anyhow!("{name}: cannot sync its directory: {error}")),
-                None => removal.carry_out(&target, &self.options, self.base, self.reporter),
+                None => removal.carry_out(&target, self.reporter),
             };
             match removed.map(|file| held.extend(file)) {
                 Ok(()) => self.reporter.line(|| line),

@@ -98,11 +98,8 @@ pub const AN_OUTPUT: &str = "was just written for another input, and cannot be r
 
 impl Spared {
     pub fn new(base: Option<&Base>) -> Self {
-        let mut spared = Self(HashMap::new());
-        if let Some(base) = base {
-            spared.add(&base.metadata, "is the base, and cannot be an output");
-        }
-        spared
+        let identities = base.iter().flat_map(|base| base.identities());
+        Self(identities.map(|&it| (it, "is the base, and cannot be an output")).collect())
     }
 
     pub fn add_input(&mut self, metadata: &Metadata) {

@@ -1,6 +1,6 @@
 //! `--rm`: removes an input once its output is known to hold the same data.
 
-use super::{base::Base, input::Input};
+use super::{base::Coder, input::Input};
 use crate::cli::system::{self, Identity};
 use crate::cli::terminal::{report::Reporter, text};
 use anyhow::{Context, Result, ensure};
@@ -17,14 +17,16 @@ pub struct Removal {
     metadata: Metadata,
     /// Whether the input is the compressed one of the two files.
     is_packed: bool,
+    /// For comparing the two.
+    coder: Coder,
 }
 
 impl Removal {
     /// `None` unless the input is a regular file, and named as one: `/dev/stdin` is a descriptor.
-    pub fn of(input: &Input, is_packed: bool) -> Option<Self> {
+    pub fn of(input: &Input, is_packed: bool, coder: Coder) -> Option<Self> {
         let path = input.path.clone().filter(|_| input.metadata.is_file())?;
         let is_descriptor = system::open_descriptor(&path).is_some();
-        (!is_descriptor).then(|| Self { path, metadata: input.metadata.clone(), is_packed })
+        (!is_descriptor).then(|| Self { path, metadata: input.metadata.clone(), is_packed, coder })
     }
 
     pub fn identity(&self) -> Option<Identity> {
@@ -33,14 +35,9 @@ impl Removal {
 
     /// Removes the input if it is still the file that was opened, and `output` holds the same data.
     /// Returns the input, open, which keeps its room on the disk until it gets to [`close_all`].
-    pub fn carry_out(
-        &self,
-        output: &Path,
-        options: &Options,
-        base: Option<&Base>,
-        reporter: Reporter,
-    ) -> Result<Option<File>> {
+    pub fn carry_out(&self, output: &Path, reporter: Reporter) -> Result<Option<File>> {
         let (path, name) = (&self.path, text::name(&self.path));
+        let Coder { options, base } = &self.coder;
         let comparison = match self.is_packed {
             true => compare(path, output, options),
             false => compare(output, path, options),
@@ -52,7 +49,7 @@ impl Removal {
         );
         // The comparison reads the base that was opened, which may have lost its name since.
         ensure!(
-            self.is_packed || base.is_none_or(Base::is_unchanged),
+            self.is_packed || base.as_ref().is_none_or(|base| base.check().is_ok()),
             "{name}: not removed, as the base changed meanwhile"
         );
         comparison.with_context(|| {

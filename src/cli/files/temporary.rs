@@ -9,6 +9,16 @@ use std::hash::{BuildHasher, RandomState};
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
+const PREFIX: &str = ".huff";
+
+/// Whether `path` has the name of a temporary file, which a run that was killed may have left.
+pub fn is_temporary(path: &Path) -> bool {
+    let digits = path.file_name().and_then(|name| name.to_str()?.strip_prefix(PREFIX));
+    digits.is_some_and(|it| {
+        it.len() == 6 && it.bytes().all(|it| matches!(it, b'0'..=b'9' | b'a'..=b'f'))
+    })
+}
+
 /// A private file that is removed on drop, and on Unix also when a signal ends the process.
 pub struct Temporary {
     /// `None` once it has been renamed.
@@ -24,7 +34,7 @@ impl Temporary {
         let (mut options, random) = (private_options(source), RandomState::new());
         options.write(true).create_new(true);
         for attempt in 0..ATTEMPTS {
-            let path = directory.join(format!(".huff{:06x}", random.hash_one(attempt) >> 40));
+            let path = directory.join(format!("{PREFIX}{:06x}", random.hash_one(attempt) >> 40));
             match Watch::create(&path, || options.open(&path)) {
                 Ok((file, watch)) => return Ok((file, Self { path: Some(path), _watch: watch })),
                 Err(error) if error.kind() == ErrorKind::AlreadyExists => {}

@@ -27,7 +27,16 @@ pub fn connect<'a>(
         false => Box::new(Blocking(&output.file)),
     };
     let writer = Writer { inner, write_failed: write_failed.clone() };
-    (Reader { inner: input.watched(reporter), input, write_failed, deadline: None }, writer)
+    (
+        Reader {
+            inner: input.watched(reporter),
+            input,
+            write_failed,
+            deadline: None,
+            start: Vec::new(),
+        },
+        writer,
+    )
 }
 
 pub struct Reader<'a> {
@@ -36,6 +45,8 @@ pub struct Reader<'a> {
     write_failed: Arc<AtomicBool>,
     /// From then on, a read fails with `TimedOut`.
     deadline: Option<Instant>,
+    /// The first bytes that were read, as many as it has the capacity for.
+    pub start: Vec<u8>,
 }
 
 impl Reader<'_> {
@@ -53,7 +64,9 @@ impl Read for Reader<'_> {
             }
             let patience = left.map_or(PATIENCE, |left| left.min(PATIENCE));
             if self.input.metadata.is_file() || !system::stays_silent(&self.input.file, patience) {
-                return self.inner.read(out);
+                let len = self.inner.read(out)?;
+                self.start.extend(&out[..len.min(self.start.capacity() - self.start.len())]);
+                return Ok(len);
             }
         }
         // The write's own error comes earlier in the data, and is the one reported.
@@ -69,16 +82,16 @@ impl Seek for Reader<'_> {
 
 /// For `--flush`: cuts the input into portions, each of which ends a set time after its first byte
 /// has arrived. A read gives 0 at the end of a portion.
-pub struct Portions<'a> {
-    reader: Reader<'a>,
+pub struct Portions<'a, 'b> {
+    reader: &'b mut Reader<'a>,
     period: Duration,
     /// The byte that began the portion, until it is read.
     first: Option<u8>,
     has_ended: bool,
 }
 
-impl<'a> Portions<'a> {
-    pub fn new(reader: Reader<'a>, period: Duration) -> Self {
+impl<'a, 'b> Portions<'a, 'b> {
+    pub fn new(reader: &'b mut Reader<'a>, period: Duration) -> Self {
         Self { reader, period, first: None, has_ended: false }
     }
 
@@ -93,7 +106,7 @@ impl<'a> Portions<'a> {
     }
 }
 
-impl Read for Portions<'_> {
+impl Read for Portions<'_, '_> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         if self.has_ended || out.is_empty() {
             return Ok(0);
@@ -104,7 +117,7 @@ impl Read for Portions<'_> {
         }
         let is_due = |reader: &Reader| reader.deadline.is_some_and(|due| due <= Instant::now());
         match self.reader.read(out) {
-            Err(error) if error.kind() == io::ErrorKind::TimedOut && is_due(&self.reader) => Ok(0),
+            Err(error) if error.kind() == io::ErrorKind::TimedOut && is_due(self.reader) => Ok(0),
             result => result.inspect(|&len| self.has_ended = len == 0),
         }
     }

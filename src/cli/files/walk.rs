@@ -1,11 +1,11 @@
 //! Finds the inputs: the operands, and with `-r` the files under them.
 
-use super::input::STANDARD;
+use super::{input::STANDARD, names::is_huf_name};
 use crate::cli::system::{self, Identity};
 use crate::cli::terminal::text;
 use anyhow::{Context, Result, ensure};
 use std::path::{Path, PathBuf};
-use std::{fs, io};
+use std::{fs, fs::FileType, io};
 
 /// An input as the user named it, or as a walk came across it.
 pub struct Found {
@@ -16,11 +16,11 @@ pub struct Found {
 }
 
 /// The operands in order, or stdin if there are none. With `recursive`, each directory gives way
-/// to the regular files under it that `wanted` accepts. A walk passes over the directory `avoided`.
+/// to the other entries under it that `wanted` accepts. A walk passes over the directory `avoided`.
 pub fn find(
     operands: &[PathBuf],
     recursive: bool,
-    wanted: impl Fn(&Path) -> bool,
+    wanted: impl Fn(&Path, FileType) -> bool,
     avoided: Option<&Path>,
 ) -> impl Iterator<Item = Result<Found>> {
     let operands = if operands.is_empty() { &[STANDARD.into()] } else { operands };
@@ -55,13 +55,18 @@ pub fn find(
     std::iter::from_fn(move || next().transpose())
 }
 
+/// What a walk takes for decompressing.
+pub fn is_huf_file(path: &Path, kind: FileType) -> bool {
+    kind.is_file() && is_huf_name(path)
+}
+
 /// In descending order of names.
-fn list(directory: &Path, wanted: impl Fn(&Path) -> bool) -> io::Result<Vec<Found>> {
+fn list(directory: &Path, wanted: impl Fn(&Path, FileType) -> bool) -> io::Result<Vec<Found>> {
     let mut inside = Vec::new();
     for entry in fs::read_dir(directory)? {
         let entry = entry?;
         let (kind, path) = (entry.file_type()?, entry.path());
-        if kind.is_dir() || kind.is_file() && wanted(&path) {
+        if kind.is_dir() || wanted(&path, kind) {
             let listed = path.symlink_metadata().ok().as_ref().and_then(system::identity);
             inside.push(Found { path, by_walk: true, listed });
         }

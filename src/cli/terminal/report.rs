@@ -57,8 +57,18 @@ impl<'a> Names<'a> {
         let Self { input, output, base } = *self;
         let name = match error {
             Error::Write(_) => output.to_owned(),
+            Error::Base(BaseError::Missing { .. }) if !base.is_empty() => {
+                let cause = "the base needs its own base, and does not say where that is";
+                return anyhow!("{input}: --base {base}: {cause}; decompress {base} first");
+            }
             Error::Base(BaseError::Missing { .. }) => {
-                return anyhow!("{input}: {error}; name it with --base");
+                return anyhow!("{input}: {}; name it with --base", text::name(error.to_string()));
+            }
+            // These quote names that came from a file.
+            Error::Base(
+                BaseError::File { .. } | BaseError::Absent { .. } | BaseError::NoSibling { .. },
+            ) => {
+                return anyhow!("{input}: --base {base}: {}", text::name(error.to_string()));
             }
             Error::Base(_) => format!("{input}: --base {base}"),
             _ => input.to_owned(),
@@ -128,6 +138,13 @@ impl Reporter {
     pub fn warn(self, name: &str, warning: &str) {
         if !self.quiet {
             say(&format!("huff: {name}: warning: {warning}"));
+        }
+    }
+
+    /// Tells of something that is as it should be, and may still surprise.
+    pub fn note(self, name: &str, message: &str) {
+        if !self.quiet {
+            note(name, message);
         }
     }
 

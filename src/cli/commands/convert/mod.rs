@@ -1,23 +1,26 @@
 //! `huff compress` and `huff decompress`.
 
+mod coding;
+mod tally;
+
 use crate::cli::args::{Destination, Direction, Files, Usage};
-use crate::cli::files::base::Base;
+use crate::cli::files::base::{Base, Coder};
 use crate::cli::files::batch::{Batch, Entry};
 use crate::cli::files::input::{Input, STANDARD};
 use crate::cli::files::output::{Output, Place};
 use crate::cli::files::overwrite::{self, sniff};
-use crate::cli::files::transfer::{self, Portions};
 use crate::cli::files::walk::{self, Found};
-use crate::cli::files::{mirror::Mirror, names::is_huf_name, removal::Removal};
+use crate::cli::files::{mirror::Mirror, removal::Removal};
 use crate::cli::system;
 use crate::cli::terminal::report::{self, Names, Reporter};
-use crate::cli::terminal::text;
+use crate::cli::terminal::{advice, text};
 use anyhow::{Result, bail, ensure};
-use huff::{Error, Kernel, Options, Sizes};
+use huff::{Kernel, Level, Options, Sizes};
 use std::fs::File;
-use std::io::{self, ErrorKind, IsTerminal, Write};
+use std::io::{self, ErrorKind, IsTerminal};
 use std::path::{Path, PathBuf};
 use std::{process::ExitCode, slice};
+use tally::{Tally, sum};
 
 pub fn run(direction: Direction, files: &Files, kernel: Kernel) -> Result<ExitCode> {
     let (operands, destination) = direction.divide(files)?;
@@ -26,20 +29,33 @@ pub fn run(direction: Direction, files: &Files, kernel: Kernel) -> Result<ExitCo
     }
     let options = Options::new().kernel(kernel).threads(files.running.threads);
     let options = match &direction {
-        Direction::Compress(encoding) => options.level(encoding.level.0),
-        Direction::Decompress(decoding) => options.reference(decoding.reference),
+        Direction::Compress(encoding) => encoding.apply(options),
+        Direction::Decompress(decoding) => {
+            decoding.limit.apply(options).reference(decoding.reference)
+        }
     };
-    let (base, options) = Base::open(files.base.path.as_deref(), options)?;
+    let base = Base::open(files.base.path.as_deref())?;
     let (base, reporter) = (base.as_ref(), files.running.messages.reporter());
-    let mut batch = Batch::new(options.clone(), base, reporter);
+    let mut batch = Batch::new(base, reporter);
     let named = operands.iter().filter(|path| path.as_os_str() != STANDARD);
     named.flat_map(|path| path.metadata()).for_each(|metadata| batch.spared.add_input(&metadata));
     let mirror = match destination {
         Destination::Directory(root) => Some(Mirror::create(root, &mut batch.new_parents)?),
         _ => None,
     };
-    let mut converter =
-        Converter { direction, destination, files, options, base, reporter, mirror, batch };
+    let may_advise = reporter.shows_bar
+        && matches!(&direction, Direction::Compress(encoding) if encoding.level.0 == Level::Fast);
+    let mut converter = Converter {
+        direction,
+        destination,
+        files,
+        options,
+        base,
+        reporter,
+        mirror,
+        batch,
+        may_advise,
+    };
     let operands = if operands.is_empty() { &[STANDARD.into()] } else { operands };
     operands.iter().for_each(|operand| converter.convert_operand(operand));
     Ok(converter.batch.finish())
@@ -53,7 +69,9 @@ struct Converter<'a> {
     base: Option<&'a Base>,
     reporter: Reporter,
     mirror: Option<Mirror<'a>>,
-    batch: Batch<'a>,
+    batch: Batch,
+    /// Whether someone is watching who has not yet been told about `--best`.
+    may_advise: bool,
 }
 
 impl Converter<'_> {
@@ -64,22 +82,29 @@ impl Converter<'_> {
             self.batch.settle();
         }
         let (files, compressing) = (self.files, self.direction.is_compress());
-        let wanted = |path: &Path| is_huf_name(path) != compressing;
+        let (reporter, is_mirrored, tally) =
+            (self.reporter, self.mirror.is_some(), Tally::default());
+        let wanted = |path: &Path, kind| match compressing {
+            true => tally.is_to_compress(path, kind, is_mirrored, reporter),
+            false => walk::is_huf_file(path, kind),
+        };
         let avoided = files.output_dir.as_deref();
         for found in walk::find(slice::from_ref(operand), files.recursive, wanted, avoided) {
-            if let Err(error) = found.and_then(|found| self.convert_or_make_room(&found)) {
+            if let Err(error) = found.and_then(|found| self.convert_or_make_room(&found, &tally)) {
                 self.batch.fail(&error);
+                tally.has_failure.set(true);
             }
         }
+        tally.report(&text::name(operand), self.base, reporter);
     }
 
     /// On a full disk, the inputs that are waiting to be removed may be all that is in the way.
-    fn convert_or_make_room(&mut self, found: &Found) -> Result<()> {
+    fn convert_or_make_room(&mut self, found: &Found, tally: &Tally) -> Result<()> {
         let is_full = |error: &anyhow::Error| {
             let kind = error.root_cause().downcast_ref().map(io::Error::kind);
             matches!(kind, Some(ErrorKind::StorageFull | ErrorKind::QuotaExceeded))
         };
-        match self.convert(found) {
+        match self.convert(found, tally) {
             Err(error) if is_full(&error) && !self.batch.is_empty() => {
                 self.batch.settle();
                 if let Some((mirror, beside)) =
@@ -87,28 +112,42 @@ impl Converter<'_> {
                 {
                     mirror.release(&beside);
                 }
-                self.convert(found)
+                self.convert(found, tally)
             }
             result => result,
         }
     }
 
-    fn convert(&mut self, found: &Found) -> Result<()> {
+    fn convert(&mut self, found: &Found, tally: &Tally) -> Result<()> {
         let (compressing, force) = (self.direction.is_compress(), self.files.force);
         let input = self.open(&found.path)?;
-        if found.by_walk && self.is_base(&input) {
-            self.reporter.if_verbose().line(|| format!("{}: is the base", input.name));
-            return Ok(());
+        if let Some(base) = self.base {
+            let is_held = compressing && !base.is(&input) && base.holds(&input);
+            if found.by_walk && (is_held || base.is(&input)) {
+                tally.of_base.update(|count| count + u64::from(is_held));
+                self.reporter.if_verbose().line(|| format!("{}: is the base", input.name));
+                return Ok(());
+            }
+            ensure!(
+                !is_held,
+                "{}: is a part of the base {}, and cannot be compressed against itself",
+                input.name,
+                base.name
+            );
         }
         let target = self.output_path(&input)?;
         let place = Place::at(&target)?;
+        let coder = match compressing {
+            true => Coder::new(&self.options, self.base, &found.path, &target),
+            false => Coder::reading(&self.options, self.base, &found.path),
+        };
         // The two files, the compressed one first.
         let pair = if compressing { [&target, &found.path] } else { [&found.path, &target] };
         if found.by_walk
             && !force
             && !self.files.rm
             && place.has_time_of(&input)
-            && sizes_agree(pair)
+            && is_done(pair, compressing.then_some(&coder.options))
         {
             self.reporter.if_verbose().line(|| format!("{}: already done", place.name));
             return Ok(());
@@ -130,11 +169,26 @@ impl Converter<'_> {
         } else {
             self.reporter
         };
-        let sizes = self.code(&input, &output, reporter).map_err(|error| {
-            let base = self.base.map_or("", |base| &base.name);
-            Names { input: &input.name, output: &output.name, base }.advise(error)
-        })?;
-        self.conclude(&input, output, sizes, reporter)
+        let (sizes, start) =
+            self.code(&input, &output, &coder.options, reporter).map_err(|error| {
+                let base = self.base.map_or("", |base| &base.name);
+                Names { input: &input.name, output: &output.name, base }.advise(error)
+            })?;
+        match self.base.filter(|_| compressing) {
+            Some(base) if base.is_folder() && found.by_walk => {
+                tally.sizes.update(|all| sum(all, sizes))
+            }
+            Some(base) => {
+                base.review(&output.name, sizes, reporter);
+                base.warn_of_loop(&input, &output.name, sizes, reporter);
+            }
+            None => {}
+        }
+        if self.may_advise && sizes.against_base == 0 && advice::is_text_for_best(&start) {
+            reporter.note(&input.name, advice::TRY_BEST);
+            self.may_advise = false;
+        }
+        self.conclude(&input, output, sizes, coder, reporter)
     }
 
     /// Gives the warnings, and hands a finished file to the batch.
@@ -143,18 +197,16 @@ impl Converter<'_> {
         input: &Input,
         output: Output,
         sizes: Sizes,
+        coder: Coder,
         reporter: Reporter,
     ) -> Result<()> {
         let (compressing, is_partial) = (self.direction.is_compress(), self.direction.is_partial());
-        if let Some(base) = self.base.filter(|_| compressing) {
-            base.review(&output.name, sizes, reporter);
-        }
         let mut may_remove = self.files.rm && output.is_file();
-        if may_remove && self.is_base(input) {
+        if may_remove && self.base.is_some_and(|base| base.needs(input)) {
             reporter.warn(&input.name, "it is the base, so it is not removed");
             may_remove = false;
         }
-        let removal = may_remove.then(|| Removal::of(input, !compressing)).flatten();
+        let removal = may_remove.then(|| Removal::of(input, !compressing, coder)).flatten();
         let mut line = match is_partial {
             true => format!("{}: {} extracted", output.name, text::size(sizes.original)),
             false => format!("{}: {}", output.name, report::sizes(sizes, compressing)),
@@ -170,10 +222,6 @@ impl Converter<'_> {
             None => reporter.line(|| line),
         }
         Ok(())
-    }
-
-    fn is_base(&self, input: &Input) -> bool {
-        self.base.is_some_and(|base| base.is(input))
     }
 
     fn open(&mut self, path: &Path) -> Result<Input> {
@@ -194,27 +242,6 @@ impl Converter<'_> {
         } else {
             input.refuse_terminal()
         }
-    }
-
-    fn code(&self, input: &Input, output: &Output, reporter: Reporter) -> Result<Sizes, Error> {
-        let sparse =
-            matches!(&self.direction, Direction::Decompress(flags) if !flags.holes.no_sparse);
-        let (reader, mut writer) = transfer::connect(input, output, sparse, reporter);
-        let (options, out) = (&self.options, &mut writer);
-        let sizes = match &self.direction {
-            // A file never keeps huff waiting, so it gets the same bytes with `--flush` as without.
-            Direction::Compress(encoding) => {
-                match encoding.flush.filter(|_| !input.metadata.is_file()) {
-                    Some(period) => compress_portions(Portions::new(reader, period), out, options),
-                    None => options.compress_stream(reader, out),
-                }
-            }
-            Direction::Decompress(decoding) => match decoding.range.clone() {
-                Some(range) => options.decompress_range(reader, range, out),
-                None => options.decompress_stream(reader, out),
-            },
-        }?;
-        writer.flush().map(|()| sizes).map_err(Error::Write)
     }
 
     fn output_path(&mut self, input: &Input) -> Result<PathBuf> {
@@ -263,26 +290,14 @@ impl Converter<'_> {
     }
 }
 
-/// Makes a frame of each portion, so that the output is a whole `.huf` file after every one.
-fn compress_portions(
-    mut portions: Portions,
-    mut writer: impl Write + Send,
-    options: &Options,
-) -> Result<Sizes, Error> {
-    let mut total = Sizes::default();
-    // Empty input, too, gets a frame.
-    while portions.begin().map_err(Error::Read)? || total.compressed == 0 {
-        let sizes = options.compress_stream(&mut portions, &mut writer)?;
-        total.original += sizes.original;
-        total.compressed += sizes.compressed;
-    }
-    Ok(total)
-}
-
-/// Whether the headers of `packed` are whole, and add up to the size of `plain`.
-fn sizes_agree([packed, plain]: [&PathBuf; 2]) -> bool {
+/// Whether the headers of `packed` are whole, and add up to the size of `plain`. Its base may have
+/// changed since, so if it needs one it must also open with the `options` that would write it now.
+fn is_done([packed, plain]: [&PathBuf; 2], options: Option<&Options>) -> bool {
     let summary = File::open(packed).ok().and_then(|file| huff::inspect(file).ok());
-    summary
-        .zip(plain.metadata().ok())
-        .is_some_and(|(summary, plain)| summary.original_size == plain.len())
+    let opens = |options: &Options| {
+        File::open(packed).is_ok_and(|file| options.decompress_stream(file, io::sink()).is_ok())
+    };
+    summary.zip(plain.metadata().ok()).is_some_and(|(summary, plain)| {
+        summary.original_size == plain.len() && summary.base_size.and(options).is_none_or(opens)
+    })
 }
