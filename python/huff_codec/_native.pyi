@@ -1,21 +1,24 @@
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Any, final
 
 from ._sources import FileObjectSource
-from ._types import Base, Buffer, Level
+from ._types import Base, Buffer, Hints, Level
 
 __all__ = [
     "HuffError",
     "Reader",
     "Writer",
     "__version__",
+    "base_paths",
     "compress",
     "compress_bound",
     "compress_into",
-    "compress_to_file",
+    "compress_parts",
     "decompress",
     "decompress_into",
     "decompressed_size",
+    "send_parts",
     "with_output",
 ]
 
@@ -23,6 +26,7 @@ __version__: str
 
 class HuffError(Exception): ...
 
+def base_paths(base: Base) -> list[Path]: ...
 def compress(
     data: Buffer, level: Level = ..., *, threads: int | None = None, base: Base | None = None
 ) -> bytes: ...
@@ -35,8 +39,21 @@ def compress_into(
     base: Base | None = None,
 ) -> int: ...
 def compress_bound(size: int) -> int: ...
-def compress_to_file(
-    parts: Sequence[Buffer], path: str, level: Level, threads: int | None, base: Base | None
+def compress_parts(
+    parts: Sequence[Buffer],
+    hints: Hints | None,
+    level: Level,
+    threads: int | None,
+    base: Base | None,
+) -> bytes: ...
+def send_parts(
+    parts: Sequence[Buffer],
+    hints: Hints | None,
+    send: Callable[[bytes], object],
+    name: str,
+    level: Level,
+    threads: int | None,
+    base: Base | None,
 ) -> None: ...
 def decompress(
     data: Buffer,
@@ -55,7 +72,7 @@ def with_output(out: Buffer, fill: Callable[[Any], int]) -> int: ...
 class Reader:
     def __new__(
         cls,
-        source: str | FileObjectSource,
+        source: str | FileObjectSource | Buffer,
         name: str | None,
         threads: int | None,
         base: Base | None,
@@ -68,7 +85,14 @@ class Reader:
 
 @final
 class Writer:
-    def __new__(cls, level: Level, threads: int | None, base: Base | None) -> Writer: ...
-    def write(self, data: Buffer, send: Callable[[bytes], object]) -> int: ...
-    def flush(self, send: Callable[[bytes], object]) -> None: ...
-    def finish(self, send: Callable[[bytes], object]) -> None: ...
+    def __new__(
+        cls,
+        send: Callable[[bytes], object],
+        name: str | None,
+        level: Level,
+        threads: int | None,
+        base: Base | None,
+    ) -> Writer: ...
+    def write(self, data: Buffer) -> int: ...
+    def flush(self) -> None: ...
+    def finish(self) -> None: ...

@@ -28,3 +28,5 @@ Level: TypeAlias = Literal["fast", "best"] | int
 Path: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes]
 # As a base, `bytes` are the content and never a path.
 Base: TypeAlias = str | os.PathLike[str] | os.PathLike[bytes] | Buffer
+# The type as numpy spells it, the shape, and the number of bytes before the first item.
+Hints: TypeAlias = tuple[str, tuple[int, ...], int]

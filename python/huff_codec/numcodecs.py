@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 from numcodecs.abc import Codec
 
 from ._native import HuffError, compress, decompress, decompress_into
@@ -34,4 +35,9 @@ class Huff(Codec):  # type: ignore[misc]  # numcodecs ships no types.
 
 def _in_memory_order(buffer: Any) -> Any:
     """numcodecs stores an array in Fortran order as it lies in memory."""
-    return buffer.T if getattr(getattr(buffer, "flags", None), "f_contiguous", False) else buffer
+    if not isinstance(buffer, np.ndarray | np.generic):
+        view = memoryview(buffer)
+        if view.c_contiguous or not view.f_contiguous:
+            return buffer
+        buffer = np.asarray(view)
+    return buffer.T if buffer.flags.f_contiguous else buffer

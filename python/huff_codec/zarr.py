@@ -1,6 +1,7 @@
 """The codec "huff" for zarr 3."""
 
 import asyncio
+import math
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -35,7 +36,7 @@ class HuffCodec(BytesBytesCodec):
         return {"name": "huff", "configuration": {"level": self.level}}
 
     def _encode_sync(self, chunk: Buffer, spec: ArraySpec) -> Buffer:
-        return spec.prototype.buffer.from_bytes(compress(chunk.as_numpy_array(), self.level))
+        return spec.prototype.buffer.from_bytes(compress(_as_array(chunk, spec), self.level))
 
     def _decode_sync(self, chunk: Buffer, spec: ArraySpec) -> Buffer:
         return spec.prototype.buffer.from_bytes(decompress(chunk.as_numpy_array()))
@@ -49,3 +50,14 @@ class HuffCodec(BytesBytesCodec):
     def compute_encoded_size(self, input_byte_length: int, chunk_spec: ArraySpec) -> int:
         # This is how a codec tells zarr that the size depends on the data.
         raise NotImplementedError
+
+
+def _as_array(chunk: Buffer, spec: ArraySpec) -> Any:
+    """The chunk with its type and shape, unless a codec before this one has changed its size."""
+    data = chunk.as_numpy_array()
+    # Before zarr 3.1 the type is numpy's own.
+    dtype: Any = getattr(spec.dtype, "to_native_dtype", lambda: spec.dtype)()
+    if dtype.hasobject or not data.size or data.size != math.prod(spec.shape) * dtype.itemsize:
+        return data
+    # Unless it is told otherwise, zarr stores the low byte first.
+    return data.view(dtype.newbyteorder("<")).reshape(spec.shape)

@@ -1,9 +1,9 @@
-//! The argument `base`, which is a path or a buffer.
+//! The argument `base`, which is a buffer, or the path of a file or a folder.
 
-use crate::{buffer::Buffer, error::os_error};
+use crate::{buffer::Buffer, error::os_error, interrupt::without_gil};
 use pyo3::exceptions::PyMemoryError;
 use pyo3::{intern, prelude::*, types::PyString};
-use std::{fs::File, ops::Range, path::PathBuf};
+use std::{ops::Range, path::PathBuf};
 
 pub struct Base {
     pub content: huff::Base,
@@ -17,7 +17,7 @@ impl Base {
         let py = object.py();
         if object.is_instance_of::<PyString>() || object.hasattr(intern!(py, "__fspath__"))? {
             let path: PathBuf = py.import("os")?.call_method1("fsdecode", (object,))?.extract()?;
-            let content = py.detach(|| File::open(&path).and_then(huff::Base::from_file));
+            let content = without_gil(py, || huff::Base::open(&path))?;
             let content = content.map_err(|error| os_error(error, Some(&path)))?;
             return Ok(Self { content, path: Some(path), addresses: 0..0 });
         }
@@ -28,6 +28,13 @@ impl Base {
         };
         Ok(Self { content, path: None, addresses })
     }
+}
+
+/// The files of a base, and of the bases that those need in turn.
+#[pyfunction]
+pub fn base_paths(base: &Bound<PyAny>) -> PyResult<Vec<PathBuf>> {
+    let content = Base::of(base)?.content;
+    without_gil(base.py(), || content.paths())
 }
 
 fn gather(py: Python, strided: &Buffer) -> PyResult<Vec<u8>> {

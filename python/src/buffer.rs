@@ -1,5 +1,6 @@
 //! The memory that Python's objects lend, to read from or to write to.
 
+use crate::hints::{self, Hints};
 use crate::layout::Layout;
 use pyo3::exceptions::{PyBufferError, PyTypeError, PyValueError};
 use pyo3::prelude::*;
@@ -15,8 +16,7 @@ use std::{ops::Range, ptr, slice};
 pub struct Buffer {
     view: View,
     layout: Layout,
-    /// The `bytes` that the memory belongs to, if it does.
-    constant: Option<Py<PyBytes>>,
+    is_constant: bool,
     _resize_guard: Option<Py<PyWeakrefReference>>,
 }
 
@@ -24,33 +24,33 @@ impl Buffer {
     pub fn of(object: &Bound<PyAny>) -> PyResult<Self> {
         let view = View::of_plain_data(object)?;
         let layout = view.layout()?;
-        let mut buffer = Self { view, layout, constant: None, _resize_guard: None };
-        let owner = owner_of(object);
-        match owner.cast_exact::<PyBytes>() {
-            // Any object can name any `base`, so the addresses decide.
-            Ok(bytes) if buffer.lies_in(bytes.as_bytes()) => {
-                buffer.constant = Some(bytes.clone().unbind());
-            }
-            // numpy's `resize(refcheck=False)` frees an array's memory even while it is lent, but
-            // it refuses an array that has a weak reference.
-            _ => buffer._resize_guard = PyWeakrefReference::new(&owner).ok().map(Bound::unbind),
-        }
-        Ok(buffer)
+        let is_constant = is_constant(object);
+        // numpy's `resize(refcheck=False)` frees an array's memory even while it is lent, but it
+        // refuses an array that has a weak reference.
+        let guard = (!is_constant).then(|| PyWeakrefReference::new(&owner_of(object)).ok());
+        Ok(Self { view, layout, is_constant, _resize_guard: guard.flatten().map(Bound::unbind) })
     }
 
-    fn lies_in(&self, bytes: &[u8]) -> bool {
-        let (own, other) = (self.addresses(), bytes.as_ptr_range());
-        other.start.addr() <= own.start && own.end <= other.end.addr()
+    /// The type and the shape of `object`, whose buffer this is. A row of bytes says nothing.
+    pub fn hints(&self, object: &Bound<PyAny>) -> Option<Hints> {
+        let (shape, size) = (self.view.axes()?[0], self.view.0.itemsize as usize);
+        if size == 1 && shape.len() == 1 {
+            return None;
+        }
+        let dtype = match self.view.format() {
+            Some(format) => hints::spell_format(format, size),
+            None => hints::spell_dtype(object).ok()?,
+        };
+        Some(Hints(dtype, shape.iter().map(|&count| count as u64).collect(), 0))
     }
 
     pub fn len(&self) -> usize {
         self.layout.len()
     }
 
-    /// The bytes themselves, if nothing can change them. A read-only view is not enough for that,
-    /// because there may be a writable one too.
+    /// The bytes themselves, if Python counts them as immutable.
     pub fn as_constant(&self) -> Option<&[u8]> {
-        self.as_contiguous().filter(|_| self.constant.is_some())
+        self.as_contiguous().filter(|_| self.is_constant)
     }
 
     /// The bytes themselves, for a caller that copies or decodes them.
@@ -58,8 +58,10 @@ impl Buffer {
         match self.len() {
             0 => Some(&[]),
             _ if !self.layout.is_contiguous() => None,
-            // SAFETY: the view keeps these bytes allocated. Python offers no way to keep other
-            // threads from writing to them, and the crate's docs say why that does no harm.
+            // SAFETY: the view keeps these bytes allocated. A slice also promises that they do not
+            // change, which holds only if the caller's other threads leave them alone: Python has
+            // no way to enforce it. So this goes only to code that copies or decodes, where no
+            // unchecked access depends on the content.
             len => Some(unsafe { slice::from_raw_parts(self.view.start(), len) }),
         }
     }
@@ -122,8 +124,8 @@ impl Output {
         match self.0.len() {
             0 => &mut [],
             // SAFETY: the view keeps these bytes allocated, and they are writable and contiguous.
-            // Another thread that writes to them can only spoil the result, because the decoders
-            // let no unchecked access depend on what they read back from their output.
+            // That nothing else uses them is checked for the call's own arguments, and is up to the
+            // caller for other threads. No unchecked access depends on what is read back from them.
             len => unsafe { slice::from_raw_parts_mut(self.0.view.start(), len) },
         }
     }
@@ -132,7 +134,7 @@ impl Output {
 /// A `Py_buffer` that is released when dropped. It is boxed because it may point into itself.
 struct View(Box<ffi::Py_buffer>);
 
-// SAFETY: the fields never change, any thread may use the memory, and `drop` takes the GIL.
+// SAFETY: the fields never change, the memory is tied to no thread, and `drop` takes the GIL.
 unsafe impl Send for View {}
 // SAFETY: as above.
 unsafe impl Sync for View {}
@@ -166,22 +168,33 @@ impl View {
         }
     }
 
-    fn holds_objects(&self) -> bool {
+    fn format(&self) -> Option<&[u8]> {
         // SAFETY: a format that is not null is a C string that lives as long as the view.
-        let format = (!self.0.format.is_null()).then(|| unsafe { CStr::from_ptr(self.0.format) });
+        (!self.0.format.is_null()).then(|| unsafe { CStr::from_ptr(self.0.format) }.to_bytes())
+    }
+
+    fn holds_objects(&self) -> bool {
         // The names of fields stand between colons.
-        let parts = format.unwrap_or_default().to_bytes().split(|&byte| byte == b':');
+        let parts = self.format().unwrap_or_default().split(|&byte| byte == b':');
         parts.step_by(2).any(|types| types.contains(&b'O'))
+    }
+
+    /// The shape and the strides. Without strides, the items follow one another.
+    fn axes(&self) -> Option<[&[isize]; 2]> {
+        let raw = &*self.0;
+        let of = |array: *mut isize| match array.is_null() {
+            true => &[][..],
+            // SAFETY: an array that is not null has `ndim` entries, and lives as long as the view.
+            false => unsafe { slice::from_raw_parts(array, raw.ndim as usize) },
+        };
+        (raw.ndim > 0 && !raw.shape.is_null()).then(|| [raw.shape, raw.strides].map(of))
     }
 
     fn layout(&self) -> PyResult<Layout> {
         let raw = &*self.0;
-        if raw.ndim == 0 || raw.shape.is_null() || raw.strides.is_null() {
+        let Some([shape, strides @ [_, ..]]) = self.axes() else {
             return Ok(Layout::new(raw.len as usize, std::iter::empty()));
-        }
-        // SAFETY: both arrays have `ndim` entries, and live as long as the view.
-        let [shape, strides] = [raw.shape, raw.strides]
-            .map(|array| unsafe { slice::from_raw_parts(array, raw.ndim as usize) });
+        };
         let axes = shape.iter().zip(strides).map(|(&count, &step)| (count as usize, step as i64));
         let layout = Layout::new(raw.itemsize as usize, axes);
         if layout.len() != raw.len as usize {
@@ -200,6 +213,15 @@ impl Drop for View {
         // SAFETY: the buffer was filled by `PyObject_GetBuffer`, and the GIL is held.
         Python::try_attach(|_| unsafe { ffi::PyBuffer_Release(&mut *self.0) });
     }
+}
+
+/// Whether `object` is a `bytes` or a `memoryview` of one. An array never counts, whoever owns its
+/// memory and whatever its flags say: numpy writes into the `bytes` that an unpickled array lies in.
+fn is_constant(object: &Bound<PyAny>) -> bool {
+    let is_bytes = |object: &Bound<PyAny>| object.is_exact_instance_of::<PyBytes>();
+    is_bytes(object)
+        || object.is_instance_of::<PyMemoryView>()
+            && object.getattr(intern!(object.py(), "obj")).is_ok_and(|owner| is_bytes(&owner))
 }
 
 /// Follows views back to the object that owns their memory.

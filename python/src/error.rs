@@ -32,6 +32,11 @@ impl Names {
             Error::Base(BaseError::Read(error)) => return os_error(error, self.base.as_deref()),
             Error::OutOfMemory => return PyMemoryError::new_err(error.to_string()),
             Error::Base(BaseError::Missing { .. }) => format!("{error}; give it with base="),
+            // The data names no file, and the folder has none that could be meant.
+            Error::Base(BaseError::Absent { ref name, .. }) if name.is_empty() => {
+                let error = io::Error::new(io::ErrorKind::IsADirectory, error.to_string());
+                return os_error(error, self.base.as_deref());
+            }
             Error::Base(_) => match &self.base {
                 Some(base) => format!("base={}: {error}", base.display()),
                 None => error.to_string(),

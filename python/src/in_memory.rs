@@ -2,18 +2,20 @@
 
 use crate::buffer::{Buffer, Output};
 use crate::error::{HuffError, Names};
-use crate::interrupt::without_gil;
 use crate::new_memory::new_bytes;
 use crate::settings::{Count, Level, Settings};
-use crate::source::Cursor;
+use crate::source::{Cursor, Joined};
+use crate::workspace::{SMALL, Workspace, with_workspace};
+use crate::{hints::Hints, interrupt::without_gil};
 use pyo3::exceptions::PyOverflowError;
 use pyo3::{prelude::*, types::PyBytes};
 
-/// Returns `data` compressed, as the same bytes that `huff compress` writes.
+/// Returns `data` compressed, as `huff compress` would write it.
 ///
-/// `data` is any buffer or numpy array. `level` is "fast" or "best". `threads` is the most threads
-/// to use, and by default one for each core, up to 8. With a `base`, which is a path or a buffer,
-/// only the difference from it is stored, and decompressing needs the same base.
+/// `data` is any buffer or numpy array, whose type and shape serve as hints. `level` is "fast" or
+/// "best". `threads` is the most threads to use, and by default one for each core, up to 8. With a
+/// `base`, which is a path or a buffer, only the difference from it is stored, and decompressing
+/// needs the same base.
 #[pyfunction]
 #[pyo3(
     signature = (data, level = Level::default(), *, threads = None, base = None),
@@ -25,11 +27,23 @@ pub fn compress<'py>(
     threads: Option<Count>,
     base: Option<&Bound<PyAny>>,
 ) -> PyResult<Bound<'py, PyBytes>> {
-    let (py, input, settings) =
-        (data.py(), Buffer::of(data)?, Settings::new(level, threads, base)?);
-    new_bytes(py, huff::compress_bound(input.len()) as u64, |out| {
-        encode(py, &input, out, &settings)
-    })
+    let input = Buffer::of(data)?;
+    let settings = Settings::new(level, threads, base)?.hinted(input.hints(data));
+    encode_to_bytes(data.py(), &[input], &settings)
+}
+
+/// `compress` for `parts`, one after the other, as one input.
+#[pyfunction]
+pub fn compress_parts<'py>(
+    py: Python<'py>,
+    parts: Vec<Bound<PyAny>>,
+    hints: Option<Hints>,
+    level: Level,
+    threads: Option<Count>,
+    base: Option<&Bound<PyAny>>,
+) -> PyResult<Bound<'py, PyBytes>> {
+    let parts = parts.iter().map(Buffer::of).collect::<PyResult<Vec<_>>>()?;
+    encode_to_bytes(py, &parts, &Settings::new(level, threads, base)?.hinted(hints))
 }
 
 /// Compresses `data` into the start of the buffer `out`, and returns the number of bytes written.
@@ -47,8 +61,10 @@ pub fn compress_into(
     threads: Option<Count>,
     base: Option<&Bound<PyAny>>,
 ) -> PyResult<usize> {
-    let (input, settings) = (Buffer::of(data)?, Settings::new(level, threads, base)?);
-    encode(data.py(), &input, output_apart(out, &input, &settings)?.as_slice(), &settings)
+    let input = Buffer::of(data)?;
+    let settings = Settings::new(level, threads, base)?.hinted(input.hints(data));
+    let mut output = output_apart(out, &input, &settings)?;
+    encode(data.py(), &[input], output.as_slice(), &settings)
 }
 
 /// The most bytes that compressing `size` bytes can give.
@@ -122,12 +138,29 @@ fn original_size(py: Python, input: &Buffer) -> PyResult<u64> {
     Ok(summary.map_err(|error| Names::default().blame(error))?.original_size)
 }
 
-fn encode(py: Python, input: &Buffer, out: &mut [u8], settings: &Settings) -> PyResult<usize> {
-    let (options, room) = (&settings.options, out.len());
+fn total_len(parts: &[Buffer]) -> usize {
+    parts.iter().fold(0, |len, part| part.len().saturating_add(len)).min(isize::MAX as usize)
+}
+
+fn encode_to_bytes<'py>(
+    py: Python<'py>,
+    parts: &[Buffer],
+    settings: &Settings,
+) -> PyResult<Bound<'py, PyBytes>> {
+    let room = huff::compress_bound(total_len(parts)) as u64;
+    new_bytes(py, room, |out| encode(py, parts, out, settings))
+}
+
+fn encode(py: Python, parts: &[Buffer], out: &mut [u8], settings: &Settings) -> PyResult<usize> {
+    let (options, len, room) = (&settings.options, total_len(parts), out.len());
+    let constant = if let [only] = parts { only.as_constant() } else { None };
     // Only a stream reports how much of the base was used.
-    let encoded = match input.as_constant().filter(|_| !settings.has_base) {
-        Some(bytes) => without_gil(py, || options.compress_into(bytes, out))?,
-        None => match without_gil(py, || options.compress_stream(Cursor::new(input), out))? {
+    let encoded = match (settings.has_base, constant) {
+        (false, _) if len <= SMALL => with_workspace(py, |Workspace { context, copy }| {
+            context.compress_into(options, constant.unwrap_or_else(|| gather(parts, copy)), out)
+        })?,
+        (false, Some(bytes)) => without_gil(py, || options.compress_into(bytes, out))?,
+        _ => match without_gil(py, || options.compress_stream(Joined::new(parts), out))? {
             Ok(sizes) => {
                 settings.warn_of_useless_base(py, sizes)?;
                 Ok(sizes.compressed as usize)
@@ -140,22 +173,32 @@ fn encode(py: Python, input: &Buffer, out: &mut [u8], settings: &Settings) -> Py
         Err(huff::Error::Write(_) | huff::Error::TooLarge { .. }) => {
             Err(HuffError::new_err(format!(
                 "the compressed data does not fit: out has {room} bytes, and {} are always enough",
-                huff::compress_bound(input.len())
+                huff::compress_bound(len)
             )))
         }
         Err(error) => Err(settings.names.blame(error)),
     }
 }
 
+/// Copies `parts` to the start of `storage`, which only ever grows, so that it is cleared once.
+fn gather<'a>(parts: &[Buffer], storage: &'a mut Vec<u8>) -> &'a [u8] {
+    storage.resize(storage.len().max(total_len(parts)), 0);
+    let len = parts.iter().fold(0, |len, part| len + part.copy_to(0, &mut storage[len..]));
+    &storage[..len]
+}
+
 /// `out` has the size that the headers gave.
 fn decode(py: Python, input: &Buffer, out: &mut [u8], settings: &Settings) -> PyResult<usize> {
     let (options, len) = (&settings.options, out.len());
-    let decoded = without_gil(py, || match input.as_contiguous() {
-        Some(bytes) => options.decompress_into(bytes, out),
-        None => {
+    let decoded = match input.as_contiguous() {
+        Some(bytes) if len <= SMALL && !settings.has_base => {
+            with_workspace(py, |kept| kept.context.decompress_into(options, bytes, out))?
+        }
+        Some(bytes) => without_gil(py, || options.decompress_into(bytes, out))?,
+        None => without_gil(py, || {
             let mut decoder = huff::read::Decoder::with_options(Cursor::new(input), options);
             decoder.read_at([(0, out)]).map(|()| len)
-        }
-    })?;
+        })?,
+    };
     decoded.map_err(|error| settings.names.blame(error))
 }

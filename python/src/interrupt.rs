@@ -4,7 +4,8 @@
 //! the thread that made a call asks now and then, and the library stops the other threads.
 
 use crate::error::HuffError;
-use pyo3::prelude::*;
+use huff_reserve::Claim;
+use pyo3::{exceptions::PyMemoryError, prelude::*};
 use std::cell::RefCell;
 use std::io;
 use std::panic::{self, AssertUnwindSafe};
@@ -25,6 +26,18 @@ thread_local! {
 
 /// Runs `work` without the GIL. If a signal handler raised meanwhile, that is the result.
 pub fn without_gil<T: Send>(py: Python, work: impl FnOnce() -> T + Send) -> PyResult<T> {
+    with_claim(py, &claim_memory()?, work)
+}
+
+/// Makes sure that no allocation of the library's will end the interpreter.
+pub fn claim_memory() -> PyResult<Claim> {
+    Claim::new()
+        .filter(Claim::allows_threads)
+        .ok_or_else(|| PyMemoryError::new_err("there is no memory for huff to work in"))
+}
+
+/// [`without_gil`] for a caller that has made the claim.
+pub fn with_claim<T: Send>(py: Python, _: &Claim, work: impl FnOnce() -> T + Send) -> PyResult<T> {
     // A handler or a file object may itself call huff.
     let outer = STATE.replace(Some(State::AskAt(Instant::now() + INTERVAL)));
     let result = py.detach(|| panic::catch_unwind(AssertUnwindSafe(work)));
@@ -38,19 +51,27 @@ pub fn without_gil<T: Send>(py: Python, work: impl FnOnce() -> T + Send) -> PyRe
     }
 }
 
+/// Takes the GIL for `call`, unless the work is to stop already. An exception stops the work.
+pub fn attempt(call: impl FnOnce(Python) -> PyResult<()>) {
+    if !has_raised()
+        && let Some(Err(error)) = Python::try_attach(call)
+    {
+        STATE.set(Some(State::Raised(error)));
+    }
+}
+
 /// Fails if the work should stop.
 pub fn check() -> io::Result<()> {
-    let state = match STATE.take() {
-        Some(State::AskAt(time)) if Instant::now() >= time => {
-            match Python::try_attach(|py| py.check_signals()) {
-                Some(Err(error)) => Some(State::Raised(error)),
-                _ => Some(State::AskAt(Instant::now() + INTERVAL)),
-            }
-        }
-        state => state,
-    };
-    let raised = matches!(state, Some(State::Raised(_)));
-    STATE.set(state);
+    if STATE
+        .with_borrow(|state| matches!(state, Some(State::AskAt(time)) if Instant::now() >= *time))
+    {
+        STATE.set(Some(State::AskAt(Instant::now() + INTERVAL)));
+        attempt(|py| py.check_signals());
+    }
     // Not `ErrorKind::Interrupted`, which means "try again".
-    if raised { Err(io::Error::other("stopped by a signal")) } else { Ok(()) }
+    if has_raised() { Err(io::Error::other("stopped by an exception")) } else { Ok(()) }
+}
+
+fn has_raised() -> bool {
+    STATE.with_borrow(|state| matches!(state, Some(State::Raised(_))))
 }

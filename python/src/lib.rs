@@ -3,8 +3,8 @@
 //! All coding is done without the GIL, so other Python threads may change a buffer meanwhile.
 //!
 //! - The encoders look at their input several times, and rely on finding the same. So they get the
-//!   caller's own memory only if it belongs to a `bytes`. Anything else reaches them through a
-//!   `Read`, a block at a time.
+//!   caller's own memory only if it is a `bytes` or a `memoryview` of one. Anything else is
+//!   copied, a block at a time.
 //! - The decoders work in place on both sides. They trust no content anyway: the kernels bound
 //!   their unchecked accesses by the lengths of slices alone. A change can spoil the result, or at
 //!   worst cause a panic, which becomes an exception.
@@ -16,26 +16,44 @@ mod base;
 #[expect(unsafe_code, reason = "Python lends memory through its C interface")]
 mod buffer;
 mod error;
+mod hints;
 mod in_memory;
 mod interrupt;
 mod layout;
 #[expect(unsafe_code, reason = "Python allocates memory through its C interface")]
 mod new_memory;
+mod outbox;
 mod reader;
 mod settings;
 mod source;
+mod workspace;
 mod writer;
 
-#[pyo3::pymodule]
+#[global_allocator]
+static ALLOCATOR: huff_reserve::Allocator = huff_reserve::Allocator;
+
+// The guards against resized buffers and forks rest on the GIL.
+#[pyo3::pymodule(gil_used = true)]
 mod _native {
+    use pyo3::prelude::*;
+
+    /// Sets memory aside while there is some, which also covers what is allocated between calls.
+    #[pymodule_init]
+    fn init(_module: &Bound<PyModule>) -> PyResult<()> {
+        drop(huff_reserve::Claim::new());
+        Ok(())
+    }
+
     #[pymodule_export]
     use crate::{
+        base::base_paths,
         error::HuffError,
         in_memory::{
-            compress, compress_bound, compress_into, decompress, decompress_into, decompressed_size,
+            compress, compress_bound, compress_into, compress_parts, decompress, decompress_into,
+            decompressed_size,
         },
         reader::{Reader, with_output},
-        writer::{Writer, compress_to_file},
+        writer::{Writer, send_parts},
     };
 
     #[pymodule_export]

@@ -15,7 +15,7 @@ pub fn new_bytes<'py>(
     if room <= MOST_TO_COPY {
         let mut bytes = vec![0; room as usize];
         let len = fill(&mut bytes)?;
-        return Ok(PyBytes::new(py, &bytes[..len]));
+        return copy_to_bytes(py, &bytes[..len]);
     }
     // Unlike `PyBytes::new_with`, this touches no page, so the threads share that cost.
     let bytes = py.get_type::<PyBytes>().call1((room,)).map_err(|_| {
@@ -34,6 +34,16 @@ pub fn new_bytes<'py>(
     let stream = py.import(intern!(py, "io"))?.call_method1(intern!(py, "BytesIO"), (bytes,))?;
     stream.call_method1(intern!(py, "truncate"), (len,))?;
     Ok(stream.call_method0(intern!(py, "getvalue"))?.cast_into()?)
+}
+
+/// Unlike `PyBytes::new`, this raises `MemoryError` where that would panic.
+pub fn copy_to_bytes<'py>(py: Python<'py>, bytes: &[u8]) -> PyResult<Bound<'py, PyBytes>> {
+    // SAFETY: the GIL is held, the pointer and the length are a slice's, and the result is a new
+    // reference to a `bytes`, or null with an exception set.
+    unsafe {
+        let object = ffi::PyBytes_FromStringAndSize(bytes.as_ptr().cast(), bytes.len() as isize);
+        Ok(Bound::from_owned_ptr_or_err(py, object)?.cast_into_unchecked())
+    }
 }
 
 /// For new memory that is about to be filled: taking it in small pages costs more than decoding.

@@ -1,14 +1,14 @@
 //! Reads any part of the original from a compressed file.
 
-use crate::buffer::Output;
+use crate::buffer::{Buffer, Output};
 use crate::error::{Names, os_error, unwrap_io};
 use crate::new_memory::new_bytes;
 use crate::settings::{Count, Level, Settings};
 use crate::source::{Cursor, FileObject, Source};
 use crate::{interrupt::without_gil, layout::Layout};
 use pyo3::exceptions::PyValueError;
-use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyString};
+use pyo3::{intern, prelude::*};
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
 use std::path::PathBuf;
@@ -22,11 +22,11 @@ type Decoder = huff::read::Decoder<Cursor<Arc<dyn Source>>>;
 /// An offset, the size of an item, the axes of a [`Layout`], and the buffer for the items.
 type Request<'py> = (u64, usize, Vec<(usize, i64)>, Bound<'py, PyAny>);
 
-/// Reads the original at offsets. The source is a path or a `FileObjectSource`.
+/// Reads the original at offsets. The source is a path, a `FileObjectSource` or a buffer.
 #[pyclass(frozen, module = "huff_codec._native")]
 pub struct Reader {
     source: Arc<dyn Source>,
-    is_file: bool,
+    has_threads: bool,
     options: huff::Options,
     names: Names,
     /// Each call takes one out, so that no thread waits for another. They keep their index.
@@ -42,19 +42,21 @@ impl Reader {
         threads: Option<Count>,
         base: Option<&Bound<PyAny>>,
     ) -> PyResult<Self> {
-        let is_file = source.is_instance_of::<PyString>();
         // A file object may only work on the thread that made it.
-        let threads = if is_file { threads } else { Some(Count(1)) };
-        let Settings { options, names, .. } = Settings::new(Level::default(), threads, base)?;
-        let source: Arc<dyn Source> = if is_file {
+        let has_threads = !source.hasattr(intern!(source.py(), "read_at"))?;
+        let threads = if has_threads { threads } else { Some(Count(1)) };
+        let Settings { options, names, .. } =
+            Settings::for_file(name, Level::default(), threads, base)?;
+        let source: Arc<dyn Source> = if source.is_instance_of::<PyString>() {
             let path: PathBuf = source.extract()?;
             let file = source.py().detach(|| File::open(&path));
             Arc::new(file.map_err(|error| os_error(error, Some(&path)))?)
+        } else if has_threads {
+            Arc::new(Buffer::of(source)?)
         } else {
             Arc::new(FileObject(source.clone().unbind()))
         };
-        let names = Names { file: name, ..names };
-        Ok(Self { source, is_file, options, names, idle: Mutex::default() })
+        Ok(Self { source, has_threads, options, names, idle: Mutex::default() })
     }
 
     /// The size of the original. It takes one look at every header.
@@ -72,7 +74,7 @@ impl Reader {
         let mut output = Output::of(out)?;
         let (py, out) = (out.py(), output.as_slice());
         self.with_decoder(py, |decoder| {
-            if self.is_file && out.len() >= LARGE_READ {
+            if self.has_threads && out.len() >= LARGE_READ {
                 let end = clamp(decoder, offset.saturating_add(out.len() as u64))?;
                 let len = end.saturating_sub(offset) as usize;
                 return decoder.read_at([(offset.min(end), &mut out[..len])]).map(|()| len);

@@ -1,10 +1,11 @@
 //! The arguments `level`, `threads` and `base`.
 
-use crate::{base::Base, error::Names, interrupt};
+use crate::{base::Base, error::Names, hints::Hints, interrupt};
 use pyo3::exceptions::{PyUserWarning, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyString};
 use std::ops::Range;
+use std::path::{Path, PathBuf};
 
 /// `"fast"`, `"best"`, or one of gzip's numbers, which mean what they mean to the command.
 #[derive(Default)]
@@ -67,6 +68,16 @@ impl Settings {
         threads: Option<Count>,
         base: Option<&Bound<PyAny>>,
     ) -> PyResult<Self> {
+        Self::for_file(None, level, threads, base)
+    }
+
+    /// The `name` of the compressed file picks its namesake in a base that is a folder.
+    pub fn for_file(
+        name: Option<PathBuf>,
+        level: Level,
+        threads: Option<Count>,
+        base: Option<&Bound<PyAny>>,
+    ) -> PyResult<Self> {
         let threads = threads.map_or(0, |count| count.0.try_into().unwrap_or(usize::MAX));
         let options = huff::Options::new()
             .level(level.0)
@@ -74,15 +85,28 @@ impl Settings {
             .stop_when(|| interrupt::check().is_err());
         Ok(match base.map(Base::of).transpose()? {
             Some(Base { content, path, addresses }) => Self {
-                options: options.base(content),
-                names: Names { file: None, base: path },
+                options: options.base(match name.as_deref().map(original_name) {
+                    Some(original) => content.for_file(original),
+                    None => content,
+                }),
+                names: Names { file: name, base: path },
                 has_base: true,
                 base_addresses: addresses,
             },
-            None => {
-                Self { options, names: Names::default(), has_base: false, base_addresses: 0..0 }
-            }
+            None => Self {
+                options,
+                names: Names { file: name, base: None },
+                has_base: false,
+                base_addresses: 0..0,
+            },
         })
+    }
+
+    pub fn hinted(self, hints: Option<Hints>) -> Self {
+        match hints {
+            Some(hints) => Self { options: hints.add_to(self.options), ..self },
+            None => self,
+        }
     }
 
     /// Warns, as the command does, if the base gained nothing or next to nothing.
@@ -97,4 +121,9 @@ impl Settings {
         };
         PyErr::warn(py, &py.get_type::<PyUserWarning>(), message, 1)
     }
+}
+
+fn original_name(compressed: &Path) -> PathBuf {
+    let has_suffix = compressed.extension().is_some_and(|it| it.eq_ignore_ascii_case("huf"));
+    if has_suffix { compressed.with_extension("") } else { compressed.into() }
 }

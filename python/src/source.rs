@@ -57,7 +57,7 @@ impl Source for FileObject {
 }
 
 /// An exception travels through the library inside an `io::Error`, and is raised again as it was.
-pub fn with_gil<T>(call: impl FnOnce(Python) -> PyResult<T>) -> io::Result<T> {
+fn with_gil<T>(call: impl FnOnce(Python) -> PyResult<T>) -> io::Result<T> {
     let result = Python::try_attach(call).ok_or_else(|| io::Error::other("Python is exiting"))?;
     result.map_err(io::Error::other)
 }
@@ -92,5 +92,33 @@ impl<P: Deref<Target: Source>> Seek for Cursor<P> {
         };
         self.position = position.ok_or(io::ErrorKind::InvalidInput)?;
         Ok(self.position)
+    }
+}
+
+/// Several buffers as one reader.
+pub struct Joined<'a> {
+    parts: &'a [Buffer],
+    /// How much of the first part has been read.
+    position: usize,
+}
+
+impl<'a> Joined<'a> {
+    pub fn new(parts: &'a [Buffer]) -> Self {
+        Self { parts, position: 0 }
+    }
+}
+
+impl Read for Joined<'_> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        interrupt::check()?;
+        while let [part, rest @ ..] = self.parts {
+            if self.position < part.len() {
+                let len = part.copy_to(self.position, out);
+                self.position += len;
+                return Ok(len);
+            }
+            *self = Self::new(rest);
+        }
+        Ok(0)
     }
 }

@@ -1,144 +1,160 @@
-//! Compresses into a file: a piece at a time, or all at once on several threads.
+//! Compresses into a file: a piece at a time, or all at once.
 
 use crate::buffer::Buffer;
-use crate::error::{Names, os_error, unwrap_io};
-use crate::interrupt::{self, without_gil};
+use crate::error::{Names, unwrap_io};
 use crate::settings::{Count, Level, Settings};
-use crate::source::{Cursor, with_gil};
+use crate::source::{Cursor, Joined};
+use crate::{hints::Hints, interrupt::without_gil, outbox::Outbox};
 use pyo3::exceptions::PyOSError;
-use pyo3::{prelude::*, types::PyBytes};
-use std::fs::File;
-use std::io::{self, Read, Write};
-use std::path::PathBuf;
+use pyo3::prelude::*;
+use std::io::{self, Write};
 use std::sync::{Mutex, PoisonError};
+use std::{mem, path::PathBuf};
 
 /// Writes are gathered up to this size, so that small ones need not release the GIL.
 const GATHERED: usize = 128 << 10;
+/// A write of this many bytes repays starting threads and giving each its memory.
+const LARGE_WRITE: usize = 4 << 20;
 
-type Encoder = huff::write::Encoder<Vec<u8>>;
+type Encoder = huff::write::Encoder<Outbox>;
 
-/// Builds one frame. Each call passes the compressed bytes that are ready to its `send`.
+enum State {
+    /// The mutex only makes this `Sync`, as PyO3 asks.
+    Open(Box<Mutex<Encoder>>),
+    /// The frame has its end mark, and another write starts a new one.
+    Finished,
+    /// Some input is missing, so the frame never gets the end mark that would make it look complete.
+    Failed,
+}
+
+/// Compresses what is written, and passes the result to `send` as it becomes ready.
 #[pyclass(module = "huff_codec._native")]
 pub struct Writer {
-    /// `None` once a call has failed. Some input is then missing, so the frame never gets the end
-    /// mark that would make it look complete. The mutex only makes this `Sync`, as PyO3 asks.
-    encoder: Option<Mutex<Encoder>>,
+    state: State,
     gathered: Box<[u8]>,
     gathered_len: usize,
+    outbox: Outbox,
+    options: huff::Options,
     names: Names,
 }
 
 #[pymethods]
 impl Writer {
     #[new]
-    fn new(level: Level, threads: Option<Count>, base: Option<&Bound<PyAny>>) -> PyResult<Self> {
-        let Settings { options, names, .. } = Settings::new(level, threads, base)?;
-        let encoder = Some(Mutex::new(Encoder::with_options(Vec::new(), &options)));
-        Ok(Self { encoder, gathered: vec![0; GATHERED].into(), gathered_len: 0, names })
+    fn new(
+        send: Py<PyAny>,
+        name: Option<PathBuf>,
+        level: Level,
+        threads: Option<Count>,
+        base: Option<&Bound<PyAny>>,
+    ) -> PyResult<Self> {
+        let Settings { options, names, .. } = Settings::for_file(name, level, threads, base)?;
+        let outbox = Outbox::new(send);
+        let options = outbox.emptied_by(options);
+        let (state, gathered) = (State::Finished, vec![0; GATHERED].into());
+        let mut writer = Self { state, gathered, gathered_len: 0, outbox, options, names };
+        writer.open()?;
+        Ok(writer)
     }
 
-    fn write(&mut self, data: &Bound<PyAny>, send: Py<PyAny>) -> PyResult<usize> {
+    fn write(&mut self, data: &Bound<PyAny>) -> PyResult<usize> {
         let input = Buffer::of(data)?;
-        if self.encoder.is_some() && input.len() < GATHERED - self.gathered_len {
+        self.open()?;
+        if input.len() < GATHERED - self.gathered_len {
             self.gathered_len += input.copy_to(0, &mut self.gathered[self.gathered_len..]);
             return Ok(input.len());
         }
-        self.run(data.py(), &send, |encoder, scratch| {
+        self.run(data.py(), |mut encoder, scratch| {
+            if input.len() >= LARGE_WRITE {
+                return encoder.write_from(Cursor::new(&input));
+            }
             for position in (0..input.len()).step_by(GATHERED) {
-                interrupt::check()?;
                 let len = input.copy_to(position, scratch);
                 encoder.write_all(&scratch[..len])?;
-                send_ready(encoder, &send)?;
+                encoder.get_ref().send_meanwhile()?;
             }
-            Ok(())
+            Ok(encoder)
         })?;
         Ok(input.len())
     }
 
-    fn flush(&mut self, py: Python, send: Py<PyAny>) -> PyResult<()> {
-        self.run_unless_failed(py, &send, Encoder::flush)
+    fn flush(&mut self, py: Python) -> PyResult<()> {
+        self.run(py, |mut encoder, _| encoder.flush().map(|()| encoder))
     }
 
-    fn finish(&mut self, py: Python, send: Py<PyAny>) -> PyResult<()> {
-        self.run_unless_failed(py, &send, Encoder::try_finish)
-    }
-}
-
-impl Writer {
-    /// Closing a file after a failure should not raise a second exception over the first.
-    fn run_unless_failed(
-        &mut self,
-        py: Python,
-        send: &Py<PyAny>,
-        work: fn(&mut Encoder) -> io::Result<()>,
-    ) -> PyResult<()> {
-        match self.encoder {
-            Some(_) => self.run(py, send, |encoder, _| work(encoder)),
-            None => Ok(()),
+    fn finish(&mut self, py: Python) -> PyResult<()> {
+        self.run(py, |mut encoder, _| encoder.try_finish().map(|()| encoder))?;
+        if let State::Open(_) = self.state {
+            self.state = State::Finished;
         }
-    }
-
-    /// Encodes what has been gathered, and then lends its memory to `work`.
-    fn run(
-        &mut self,
-        py: Python,
-        send: &Py<PyAny>,
-        work: impl FnOnce(&mut Encoder, &mut [u8]) -> io::Result<()> + Send,
-    ) -> PyResult<()> {
-        let failed = || PyOSError::new_err("an earlier write failed, so the file is incomplete");
-        let encoder = self.encoder.take().ok_or_else(failed)?;
-        let mut encoder = encoder.into_inner().unwrap_or_else(PoisonError::into_inner);
-        let (gathered, len) = (&mut self.gathered, std::mem::take(&mut self.gathered_len));
-        let result = without_gil(py, || {
-            encoder.write_all(&gathered[..len])?;
-            work(&mut encoder, gathered)?;
-            send_ready(&mut encoder, send)
-        })?;
-        result.map_err(|error| self.names.blame(unwrap_io(error)))?;
-        self.encoder = Some(Mutex::new(encoder));
         Ok(())
     }
 }
 
-fn send_ready(encoder: &mut Encoder, send: &Py<PyAny>) -> io::Result<()> {
-    let ready = encoder.get_mut();
-    if !ready.is_empty() {
-        with_gil(|py| send.call1(py, (PyBytes::new(py, ready),)).map(drop))?;
-        ready.clear();
+impl Writer {
+    fn open(&mut self) -> PyResult<()> {
+        match self.state {
+            State::Open(_) => {}
+            State::Finished => {
+                let _claim = crate::interrupt::claim_memory()?;
+                let encoder = Encoder::with_options(self.outbox.clone(), &self.options);
+                self.state = State::Open(Box::new(Mutex::new(encoder)));
+            }
+            State::Failed => {
+                return Err(PyOSError::new_err(
+                    "an earlier write failed, so the file is incomplete",
+                ));
+            }
+        }
+        Ok(())
     }
-    Ok(())
+
+    /// Encodes what has been gathered, and then lends its memory to `work`. Without an open frame it
+    /// does nothing, so that closing a file after a failure raises no second exception.
+    fn run(
+        &mut self,
+        py: Python,
+        work: impl FnOnce(Encoder, &mut [u8]) -> io::Result<Encoder> + Send,
+    ) -> PyResult<()> {
+        let mut encoder = match mem::replace(&mut self.state, State::Failed) {
+            State::Open(encoder) => encoder.into_inner().unwrap_or_else(PoisonError::into_inner),
+            other => {
+                self.state = other;
+                return Ok(());
+            }
+        };
+        let (gathered, len) = (&mut self.gathered, mem::take(&mut self.gathered_len));
+        let result = without_gil(py, || {
+            encoder.write_all(&gathered[..len])?;
+            work(encoder, gathered)
+        })?;
+        let encoder = result.map_err(|error| self.names.blame(unwrap_io(error)))?;
+        self.outbox.send(py)?;
+        self.state = State::Open(Box::new(Mutex::new(encoder)));
+        Ok(())
+    }
 }
 
-/// Compresses `parts`, one after the other, as one input into the file at `path`.
+/// Compresses `parts`, one after the other, as one input, and passes the result to `send` in pieces.
 #[pyfunction]
-pub fn compress_to_file(
-    py: Python,
+pub fn send_parts(
     parts: Vec<Bound<PyAny>>,
-    path: PathBuf,
+    hints: Option<Hints>,
+    send: Bound<PyAny>,
+    name: PathBuf,
     level: Level,
     threads: Option<Count>,
     base: Option<&Bound<PyAny>>,
 ) -> PyResult<()> {
+    let py = send.py();
     let parts = parts.iter().map(Buffer::of).collect::<PyResult<Vec<_>>>()?;
-    let mut settings = Settings::new(level, threads, base)?;
-    let file = py.detach(|| File::create(&path)).map_err(|error| os_error(error, Some(&path)))?;
-    settings.names.file = Some(path);
-    let input = Joined(parts.iter().rev().map(Cursor::new).collect());
-    let sizes = without_gil(py, || settings.options.compress_stream(input, file))?;
-    settings.warn_of_useless_base(py, sizes.map_err(|error| settings.names.blame(error))?)
-}
-
-/// Several readers as one. The last is read first.
-struct Joined<R>(Vec<R>);
-
-impl<R: Read> Read for Joined<R> {
-    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        while let Some(part) = self.0.last_mut() {
-            match part.read(out)? {
-                0 if !out.is_empty() => self.0.pop(),
-                len => return Ok(len),
-            };
-        }
-        Ok(0)
-    }
+    let (settings, outbox) = (
+        Settings::for_file(Some(name), level, threads, base)?.hinted(hints),
+        Outbox::new(send.unbind()),
+    );
+    let options = outbox.emptied_by(settings.options.clone());
+    let sizes = without_gil(py, || options.compress_stream(Joined::new(&parts), outbox.clone()))?;
+    let sizes = sizes.map_err(|error| settings.names.blame(error))?;
+    outbox.send(py)?;
+    settings.warn_of_useless_base(py, sizes)
 }

@@ -41,7 +41,7 @@ def test_arrays_of_any_type_and_layout(dtype):
         for name, view in VIEWS.items():
             data = view(source)
             packed = compress(data)
-            assert packed == compress(data.tobytes()), name
+            assert packed == compress(data.copy("C")), name
             out = np.zeros(data.shape, dtype)
             assert decompress_into(packed, out) == data.nbytes
             assert_same(out, data)
@@ -50,7 +50,8 @@ def test_arrays_of_any_type_and_layout(dtype):
 @pytest.mark.parametrize("view", VIEWS)
 def test_strides_across_blocks(view):
     data = VIEWS[view](weights((37, 211, 301), ml_dtypes.bfloat16))
-    assert compress(data) == compress(data.tobytes())
+    assert (packed := compress(data)) == compress(data.copy("C"))
+    assert decompress(packed) == data.tobytes()
 
 
 def test_compressed_data_may_be_strided(original):
@@ -68,7 +69,7 @@ def test_other_buffers():
             array.array("d", data),
             (ctypes.c_int32 * 16 * 32).from_buffer_copy(data),
         ):
-            assert compress(buffer) == compress(data)
+            assert decompress(compress(buffer)) == data
     assert decompress(compress(memoryview(data)[::-3])) == data[::-3]
 
 

@@ -76,3 +76,11 @@ def test_levels(codec):
     assert pickle.loads(pickle.dumps(codec("best"))) == codec("best") != codec()
     with pytest.raises(ValueError, match="level must be"):
         codec("max")
+
+
+def test_numcodecs_keeps_the_order_of_a_memoryview():
+    data, codec = np.asfortranarray(weights((30, 40))), Huff()
+    packed, out = codec.encode(memoryview(data)), np.empty_like(data)
+    assert packed == codec.encode(data)
+    codec.decode(packed, memoryview(out))
+    assert_same(out, data)

@@ -70,7 +70,7 @@ def test_memory_in_use_cannot_be_freed(original):
 
 
 SCRIBBLER = """
-    import contextlib, threading, time, numpy as np, huff_codec as huff
+    import pickle, threading, time, numpy as np, huff_codec as huff
     rng = np.random.default_rng(1)
     text = np.frombuffer(b"".join(b"line %d\\n" % n for n in range(200_000)), np.uint8)
     data = np.concatenate([text, rng.normal(size=1 << 18).astype("f4").view("u1")])
@@ -82,66 +82,83 @@ SCRIBBLER = """
                 target[target.size // 9 :] = noise[target.size // 9 :]
                 target[:] = saved
         threading.Thread(target=loop, daemon=True).start()
-        return target
+        return saved, noise
+
+    def outcome(call):
+        "What `call` returns, or the first words of its error."
+        try:
+            return call()
+        except huff.HuffError as error:
+            return str(error).partition(":")[0].partition(" (at offset")[0]
 """
 
 
 @pytest.mark.parametrize("level", ["fast", "best"])
-def test_input_that_changes_still_gives_valid_output(level):
+@pytest.mark.parametrize("size", [1 << 20, 4 << 20])
+@pytest.mark.parametrize("make", ["data", "pickle.loads(pickle.dumps(data, 4))"])
+def test_input_that_changes_gives_only_bytes_that_it_held(level, size, make):
     program = f"""{SCRIBBLER}
-    scribble(data)
-    print({{len(huff.decompress(huff.compress(data, "{level}"))) - data.size for _ in range(12)}})
+    data = data[-{size}:].copy()
+    data = {make}
+    versions = scribble(data)
+    for _ in range({3 if level == "best" else 20}):
+        back = np.frombuffer(huff.decompress(huff.compress(data, "{level}")), np.uint8)
+        print(np.count_nonzero((back != versions[0]) & (back != versions[1])))
     """
-    assert run_python(program) == "{0}"
+    assert set(run_python(program).split()) == {"0"}
 
 
 @pytest.mark.parametrize("level", ["fast", "best"])
-def test_compressed_data_that_changes_gives_a_result_or_an_error(level):
+def test_compressed_data_that_changes_gives_a_result_or_names_the_damage(level):
     program = f"""{SCRIBBLER}
     packed = np.frombuffer(huff.compress(data, "{level}"), np.uint8).copy()
     # One byte at a time, so that it often changes only after its block's checksum has passed.
     def flicker():
-        for place in np.tile(rng.integers(0, packed.size, 10_000), 1000):
-            packed[place] ^= 0xFF
-            time.sleep(0)
+        for place in rng.integers(20, packed.size - 20, 2000):
             packed[place] ^= 0xFF
             time.sleep(0.0001)
-    threading.Thread(target=flicker, daemon=True).start()
-    for _ in range(300):
-        with contextlib.suppress(huff.HuffError):
-            assert len(huff.decompress(packed)) == data.size
-    print("done")
+            packed[place] ^= 0xFF
+            time.sleep(0.0001)
+    (thread := threading.Thread(target=flicker)).start()
+    while thread.is_alive():
+        print(outcome(lambda: len(huff.decompress(packed)) == data.size))
+    assert huff.decompress(packed) == data.tobytes()
     """
-    assert run_python(program) == "done"
+    # A panic in the decoder would give another message.
+    assert (
+        {"damaged"} <= set(run_python(program).splitlines()) <= {"True", "damaged", "invalid block"}
+    )
 
 
 def test_an_output_that_changes_only_spoils_the_result():
     program = f"""{SCRIBBLER}
-    out = scribble(np.zeros(huff.compress_bound(data.size), np.uint8))
+    scribble(out := np.zeros(huff.compress_bound(data.size), np.uint8))
     for level in ("fast", "best"):
         packed = huff.compress(data, level)
         for _ in range(30):
-            with contextlib.suppress(huff.HuffError):
-                assert huff.decompress_into(packed, out) == data.size
+            print(outcome(lambda: huff.decompress_into(packed, out) == data.size))
         assert huff.compress_into(data, out, level) == len(packed)
-    print("done")
+        assert huff.decompress(packed) == data.tobytes()
     """
-    assert run_python(program) == "done"
+    outcomes = run_python(program).splitlines()
+    assert len(outcomes) == 60
+    # A block that has a checksum of its content may notice. A panic would give another message.
+    assert set(outcomes) <= {"True", "invalid block"}
 
 
-def test_a_base_that_changes_gives_the_original_or_an_error():
+def test_a_base_that_changes_gives_the_original_or_is_blamed():
     program = f"""{SCRIBBLER}
     import warnings
     warnings.simplefilter("ignore")
-    base = scribble(data.copy())
+    scribble(base := data.copy())
+    def round_trip():
+        return huff.decompress(huff.compress(data, base=base), base=base) == data.tobytes()
     for _ in range(20):
-        try:
-            assert huff.decompress(huff.compress(data, base=base), base=base) == data.tobytes()
-        except huff.HuffError:
-            pass
-    print("done")
+        print(outcome(round_trip))
     """
-    assert run_python(program) == "done"
+    outcomes = run_python(program).splitlines()
+    assert len(outcomes) == 20
+    assert [it for it in outcomes if it != "True" and not it.startswith("the base ")] == []
 
 
 # Each would take many minutes. Nothing here takes much memory: untouched zeros cost none.
