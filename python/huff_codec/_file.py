@@ -1,12 +1,15 @@
 """Compressed files that behave as those of the `gzip` module do."""
 
 import builtins
-import errno
 import io
 import os
 import threading
-from typing import Any, Literal, overload
+import weakref
+from typing import Literal, overload
 
+from . import _unclosed
+from ._callers import caller
+from ._carrier import Carrier
 from ._native import Reader, Writer, with_output
 from ._paths import refuse_base_as_output
 from ._sources import FileObjectSource, OriginalStream
@@ -14,6 +17,8 @@ from ._types import Base, Buffer, Level, Path, Readable, Writable
 
 _BinaryMode = Literal["r", "rb", "w", "wb", "a", "ab", "x", "xb"]
 _TextMode = Literal["rt", "wt", "at", "xt"]
+# At exit a daemon thread may be in a write, which a full pipe can hold up for ever.
+_SECONDS_TO_WAIT_AT_EXIT = 30
 
 
 class HuffFile(io.BufferedIOBase):
@@ -22,11 +27,14 @@ class HuffFile(io.BufferedIOBase):
     `open` describes the arguments. A file object that is passed in is left open by `close`.
     """
 
-    # `close` also runs on a file whose constructor failed.
+    # The finalizer also runs on a file whose constructor failed.
     _reading: io.BufferedReader | None = None
     _writer: Writer | None = None
-    _file: Any = None
     _owns_file = False
+    _is_inherited = False
+    _has_misplaced_bytes = False
+    # Whether each write must end its frame, because the interpreter is exiting.
+    _stays_whole = False
 
     def __init__(
         self,
@@ -47,6 +55,7 @@ class HuffFile(io.BufferedIOBase):
             raise TypeError(f"file must be a path or a file object, not {type(file).__name__}")
         name = getattr(file, "name", "") if path is None else path
         self.name: str = name if isinstance(name, str) else ""
+        self._carrier = Carrier(self.name)
 
         if self.mode == "rb":
             self._attach(file, path)
@@ -56,24 +65,30 @@ class HuffFile(io.BufferedIOBase):
                 self.close()
                 raise
         else:
-            # A wrong level or base must be found before the file is emptied.
-            writer = Writer(level, threads, base)
+            # A wrong level or base must be found before the file is emptied. The garbage collector
+            # cannot see the writer's hold on the carrier, so it never closes that one first.
+            writer = Writer(self._carrier.send, _name_for(self.name, base), level, threads, base)
             if path is not None:
                 refuse_base_as_output(path, base)
             self._attach(file, path)
             self._writer = writer
+            _unclosed.add(self)
+            if _unclosed.is_exiting:
+                self._stay_whole()
 
     def _attach(self, file: object, path: str | None) -> None:
-        self._file = file if path is None else builtins.open(path, self.mode)  # noqa: SIM115
+        # Blocks need no buffer, and a forked process would write a buffer's content a second time.
+        buffering = -1 if self.mode == "rb" else 0
+        self._carrier.file = file if path is None else builtins.open(path, self.mode, buffering)  # noqa: SIM115
         self._owns_file = path is not None
 
     def _original(self, path: str | None, threads: int | None, base: Base | None) -> OriginalStream:
         # Only a regular file can be read at several offsets at once, and without the GIL.
         if path is not None and os.path.isfile(path):
-            return OriginalStream(Reader(path, path, threads, base), can_seek=True)
-        source = FileObjectSource(self._file)
+            return OriginalStream(Reader(path, path, threads, base), self._carrier, None)
+        source = FileObjectSource(self._carrier.file)
         reader = Reader(source, self.name or None, threads, base)
-        return OriginalStream(reader, can_seek=source.can_seek)
+        return OriginalStream(reader, self._carrier, source)
 
     def __repr__(self) -> str:
         return f"<huff_codec.HuffFile name={self.name!r} mode={self.mode!r}>"
@@ -101,11 +116,13 @@ class HuffFile(io.BufferedIOBase):
         return True
 
     def fileno(self) -> int:
-        """The descriptor of the compressed file."""
-        self._check_open()
-        if not hasattr(self._file, "fileno"):
-            raise io.UnsupportedOperation("the compressed file has no descriptor")
-        return int(self._file.fileno())
+        """The descriptor of the compressed file, for calls such as `os.fsync` and `os.fstat`.
+
+        It is refused to libraries that would read or write through it.
+        """
+        with self._lock:
+            self._check_open()
+            return self._carrier.lend_descriptor(caller())
 
     def read(self, size: int | None = -1, /) -> bytes:
         return self._for_reading().read(size)
@@ -136,7 +153,13 @@ class HuffFile(io.BufferedIOBase):
             return self._for_reading().seek(offset, whence)
         with self._lock:
             target = offset + self._written if whence == os.SEEK_CUR else offset
-            if whence not in (os.SEEK_SET, os.SEEK_CUR) or target < self._written:
+            package = asker.package if (asker := caller()) else None
+            # zipfile takes a seek that goes nowhere for proof that it can go back later.
+            is_probe = package == "zipfile"
+            # soundfile never sees the error, and writes on as if it had gone back.
+            if package == "soundfile" and whence != os.SEEK_END and target < self._written:
+                self._has_misplaced_bytes = True
+            if whence not in (os.SEEK_SET, os.SEEK_CUR) or target < self._written or is_probe:
                 raise io.UnsupportedOperation("a file that is being written can only seek forward")
             while self._written < target:
                 self.write(bytes(min(target - self._written, 1 << 20)))
@@ -152,41 +175,74 @@ class HuffFile(io.BufferedIOBase):
             if self._writer is None:
                 self._check_open()
                 raise io.UnsupportedOperation("the file is not open for writing")
-            count = self._writer.write(data, self._send)
+            self._is_inherited = False
+            count = self._writer.write(data)
             self._written += count
+            if self._stays_whole:
+                self._end_frame()
             return count
 
     def flush(self) -> None:
         """Ends the current block, so that all that was written can be decompressed."""
         with self._lock:
             self._check_open()
-            if self._writer is not None:
-                self._writer.flush(self._send)
-                if hasattr(self._file, "flush"):
-                    self._file.flush()
+            self._carrier.last_flusher = caller()
+            if self._writer is not None and not self._is_inherited:
+                self._writer.flush()
+                self._carrier.flush()
 
     def close(self) -> None:
         with self._lock:
+            if self.closed:
+                return
             writer, self._writer = self._writer, None
             try:
-                if writer is not None:
-                    writer.finish(self._send)
+                _unclosed.files.discard(self)
+                if writer is not None and not self._is_inherited:
+                    self._finish(writer)
                 if self._reading is not None:
                     self._reading.close()
+                    self._carrier.check()
             finally:
                 super().close()
                 if self._owns_file:
-                    self._file.close()
+                    self._carrier.file.close()
 
-    def _send(self, data: bytes) -> None:
-        while data:
-            count = self._file.write(data)
-            # Only a raw file takes less than it is given. Others may return anything.
-            if not isinstance(self._file, io.RawIOBase):
-                return
-            if not count:
-                raise BlockingIOError(errno.EAGAIN, "the compressed file takes no more data now")
-            data = data[count:]
+    def __del__(self) -> None:
+        # A file that stays whole is left open for the finalizers that run after its own.
+        if not self._stays_whole and (self._writer is not None or self._reading is not None):
+            self.close()
+
+    def _inherit(self) -> None:
+        """In a forked process the frame is the parent's to end, unless this one writes to it."""
+        self._lock, self._is_inherited = threading.RLock(), True
+
+    def _stay_whole(self) -> None:
+        """Ends the frame, but leaves the file open for what still runs as the interpreter exits."""
+        if not self._lock.acquire(timeout=_SECONDS_TO_WAIT_AT_EXIT):
+            raise TimeoutError(f"{self.name}: another thread is still writing, so it is incomplete")
+        try:
+            self._stays_whole = True
+            self._end_frame()
+        finally:
+            self._lock.release()
+
+    def _end_frame(self) -> None:
+        if self._writer is not None:
+            self._finish(self._writer)
+            self._carrier.flush()
+
+    def _finish(self, writer: Writer) -> None:
+        if self._has_misplaced_bytes:
+            raise OSError(f"{self.name}: its writer had to seek back, so it is incomplete")
+        writer.finish()
+
+
+def _name_for(name: str, base: Base | None) -> str | None:
+    """A writer that knows its name records its base's. Against a plain file it needs neither, and
+    then writes the same bytes as `compress`."""
+    path = os.fsdecode(base) if isinstance(base, str | os.PathLike) else ""
+    return name if name and (os.path.isdir(path) or path.endswith(".huf")) else None
 
 
 @overload
@@ -240,7 +296,7 @@ def open(
 
     `mode` is "r", "w", "a" or "x", followed by "b" for bytes (the default) or "t" for text.
     `encoding`, `errors` and `newline` are for text. `level` and `base` are as in `compress`.
-    Large reads from a path use up to `threads` threads.
+    Large writes, and large reads from a path, use up to `threads` threads.
     """
     if mode not in ("rt", "wt", "at", "xt"):
         if (encoding, errors, newline) != (None, None, None):
@@ -250,4 +306,8 @@ def open(
     # A wrong encoding or newline must be found before the file is emptied.
     io.TextIOWrapper(io.BytesIO(), encoding, errors, newline)
     binary = HuffFile(file, mode[0], level, threads=threads, base=base)
-    return io.TextIOWrapper(binary, encoding, errors, newline)
+    text = io.TextIOWrapper(binary, encoding, errors, newline)
+    # This holds the binary file, which the garbage collector would otherwise close before the text
+    # file has passed on its last lines.
+    weakref.finalize(text, id, binary).atexit = False
+    return text

@@ -5,6 +5,7 @@ import io
 import os
 from typing import Any
 
+from ._carrier import Carrier
 from ._native import Reader
 from ._types import Buffer
 
@@ -24,6 +25,11 @@ class FileObjectSource:
             self._start: int | None = file.tell()
             # Some objects can tell and not seek.
             file.seek(self._start)
+            # gzip's files always say that they can, and only the file under them knows.
+            layers: list[Any] = [file, getattr(file, "fileobj", None)]
+            for layer in layers:
+                if hasattr(layer, "seekable") and not layer.seekable():
+                    self._start = None
         except (AttributeError, OSError):
             self._start = None
 
@@ -62,9 +68,11 @@ class FileObjectSource:
 class OriginalStream(io.RawIOBase):
     """The original bytes, for `io.BufferedReader` to add lines and small reads to."""
 
-    def __init__(self, reader: Reader, *, can_seek: bool) -> None:
-        self._reader = reader
-        self._can_seek = can_seek
+    def __init__(self, reader: Reader, carrier: Carrier, source: FileObjectSource | None) -> None:
+        """`source` is None where `reader` reads a regular file by itself."""
+        self._reader, self._carrier = reader, carrier
+        self._is_regular = source is None
+        self._can_seek = source is None or source.can_seek
         self._position = 0
 
     def readable(self) -> bool:
@@ -74,13 +82,18 @@ class OriginalStream(io.RawIOBase):
         return True
 
     def readinto(self, out: Buffer, /) -> int:
-        count = self._reader.read_at(self._position, out)
+        with self._carrier:
+            count = self._reader.read_at(self._position, out)
         self._position += count
         return count
 
     def readall(self) -> bytes:
-        if not self._can_seek:
-            return b"".join(iter(lambda: self.read(1 << 20), b""))
+        # Asking for the size first means coming back, and no file object's word for that is enough.
+        if not self._is_regular:
+            whole = io.BytesIO()
+            whole.writelines(iter(lambda: self.read(1 << 20), b""))
+            return whole.getvalue()
+        self._carrier.check()
         data = self._reader.read_bytes(self._position, self._reader.size() - self._position)
         self._position += len(data)
         return data
@@ -94,13 +107,15 @@ class OriginalStream(io.RawIOBase):
         elif whence == os.SEEK_END and not self._can_seek:
             raise io.UnsupportedOperation("the compressed file cannot seek")
         elif whence == os.SEEK_END:
-            offset += self._reader.size()
+            with self._carrier:
+                offset += self._reader.size()
         elif whence != os.SEEK_SET:
             raise ValueError(f"invalid whence: {whence}")
         # As in gzip, a seek stops at either end.
         offset = max(offset, 0)
         if self._can_seek:
-            self._position = self._reader.clamp(offset)
+            with self._carrier:
+                self._position = self._reader.clamp(offset)
             return self._position
         if offset < self._position:
             raise io.UnsupportedOperation("the compressed file cannot seek backwards")

@@ -6,6 +6,7 @@ import pickle
 import random
 import tarfile
 import threading
+import zipfile
 
 import ml_dtypes
 import numpy as np
@@ -17,7 +18,7 @@ from huff_codec import HuffError, compress, decompress
 
 
 @pytest.mark.parametrize("level", ["fast", "best"])
-@pytest.mark.parametrize("piece", [1000, 128 << 10, 3 * MIB])
+@pytest.mark.parametrize("piece", [1000, 128 << 10, 3 * MIB, 4 * MIB + 5])
 def test_writing_gives_the_commands_bytes(command, original, path, level, piece):
     with huff_codec.open(path, "wb", level) as file:
         for start in range(0, len(original), piece):
@@ -314,3 +315,53 @@ def test_the_wrong_direction_and_a_closed_file(path):
             call()
     with pytest.raises(TypeError, match="a path or a file object, not int"):
         huff_codec.open(3)
+
+
+@pytest.mark.parametrize("save", [np.savez, np.savez_compressed])
+def test_numpy_saves_several_arrays(path, save):
+    arrays = {"a": weights((700, 1000)), "b": np.arange(5)}
+    with huff_codec.open(path, "wb") as file:
+        save(file, **arrays)
+    with huff_codec.open(path) as file, np.load(file) as loaded:
+        assert list(loaded) == list(arrays)
+        for name, array in arrays.items():
+            assert_same(loaded[name], array)
+    assert zipfile.ZipFile(io.BytesIO(decompress(path.read_bytes()))).testzip() is None
+
+
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="it needs a named pipe")
+@pytest.mark.parametrize("start", [0, 3 * MIB])
+def test_gzip_of_a_pipe_says_that_it_can_seek_and_cannot(original, path, start):
+    os.mkfifo(path)
+    data = gzip.compress(compress(original), 0)
+    writer = threading.Thread(target=path.write_bytes, args=[data])
+    writer.start()
+    with gzip.open(path) as source, huff_codec.open(source) as file:
+        assert (file.read(9), file.seek(start, os.SEEK_CUR)) == (original[:9], start + 9)
+        assert file.read() == original[start + 9 :]
+    writer.join()
+
+
+def test_reading_everything_never_goes_back(original):
+    class Forward(io.BytesIO):
+        def seek(self, offset, whence=os.SEEK_SET):
+            assert (whence, offset >= self.tell()) == (os.SEEK_SET, True)
+            return super().seek(offset)
+
+    with huff_codec.open(Forward(compress(original))) as file:
+        assert file.read(9) + file.read() == original
+
+
+@pytest.mark.skipif(not os.path.isdir("/proc/self/task"), reason="it counts Linux's threads")
+def test_a_large_write_uses_threads_but_writes_from_the_calling_one():
+    class Watching(io.BytesIO):
+        def write(self, data):
+            seen.append((threading.get_ident(), len(os.listdir("/proc/self/task"))))
+            return super().write(data)
+
+    seen, data, before = [], weights(10 * MIB).tobytes(), len(os.listdir("/proc/self/task"))
+    with huff_codec.open(raw := Watching(), "wb", threads=3) as file:
+        file.write(data)
+    writers, threads = zip(*seen, strict=True)
+    assert (set(writers), max(threads)) == ({threading.get_ident()}, before + 2)
+    assert raw.getvalue() == compress(data)
