@@ -1,3 +1,4 @@
+import inspect
 import os
 import random
 from concurrent.futures import ThreadPoolExecutor
@@ -10,7 +11,7 @@ import safetensors.numpy
 from helpers import MIB, assert_same, flipped, run_python, weights
 
 from huff_codec import HuffError, compress, decompress
-from huff_codec.safetensors import load_file, safe_open, save_file
+from huff_codec.safetensors import load, load_file, safe_open, save, save_file
 
 DTYPES = [*"? u1 i1 u2 i2 u4 i4 u8 i8 f2 f4 f8 c8".split(), ml_dtypes.bfloat16]
 FLOAT8 = ["e4m3fn", "e4m3fnuz", "e5m2", "e5m2fnuz", "e8m0fnu"]
@@ -61,9 +62,10 @@ def test_safe_open_agrees_with_safetensors(tensors, plain, packed):
             assert ours.get_slice(name).get_dtype() == theirs.get_slice(name).get_dtype()
 
 
-def test_save_file_writes_what_safetensors_and_the_command_do(tensors, packed, path):
+def test_save_file_compresses_what_safetensors_writes(tensors, plain, packed, path):
     save_file(tensors, path, metadata={"format": "np"})
-    assert path.read_bytes() == packed.read_bytes()
+    assert decompress(path.read_bytes()) == plain.read_bytes()
+    assert path.stat().st_size <= 1.01 * packed.stat().st_size
     save_file({}, path)
     assert decompress(path.read_bytes()) == safetensors.numpy.save({})
     assert load_file(path) == {}
@@ -221,3 +223,25 @@ def test_saving_into_a_missing_folder_names_the_file(path):
     with pytest.raises(FileNotFoundError) as raised:
         save_file({}, path / "model.huf")
     assert raised.value.filename == str(path / "model.huf")
+
+
+def test_save_and_load_in_memory(tensors, path):
+    save_file(tensors, path, {"epoch": "3"})
+    data = save(tensors, {"epoch": "3"})
+    assert data == path.read_bytes()
+    for loaded in (load(data), load(bytearray(data), threads=1)):
+        assert loaded.keys() == tensors.keys()
+        for name, array in tensors.items():
+            assert_same(loaded[name], array)
+    assert load(save({})) == {}
+    with pytest.raises(HuffError, match=r"^not a valid safetensors file"):
+        load(compress(b"abracadabra"))
+
+
+def test_safe_open_takes_the_arguments_of_safetensors(tensors, packed):
+    theirs = inspect.signature(safetensors.safe_open).parameters
+    assert list(inspect.signature(safe_open).parameters)[: len(theirs)] == list(theirs)
+    for backend in ("mmap", "pread"):
+        assert load_file(packed, backend=backend).keys() == tensors.keys()
+    with pytest.raises(ValueError, match="backend must be"):
+        safe_open(packed, "np", backend="tape")

@@ -1,7 +1,8 @@
 import pytest
+from helpers import flipped
 
 import huff_codec
-from huff_codec import compress, decompress
+from huff_codec import decompress
 from huff_codec.safetensors import load_file, safe_open, save_file
 
 torch = pytest.importorskip("torch")
@@ -27,7 +28,7 @@ def test_every_type_is_stored_as_by_safetensors(path, name):
     noise = torch.randint(2 if name == "bool" else 256, (5, 32), dtype=torch.uint8)
     tensors = {"a": noise.view(getattr(torch, name))}
     save_file(tensors, path, {"format": "pt"})
-    assert path.read_bytes() == compress(theirs.save(tensors, {"format": "pt"}))
+    assert decompress(path.read_bytes()) == theirs.save(tensors, {"format": "pt"})
     with safe_open(path, framework="pt", device="cpu") as file:
         assert_same(file.get_tensor("a"), tensors["a"])
         assert_same(file.get_slice("a")[1:4], tensors["a"][1:4])
@@ -84,3 +85,58 @@ def test_torch_saves_and_loads_through_open(path):
         torch.save({"a": tensor}, file)
     with huff_codec.open(path) as file:
         assert_same(torch.load(file)["a"], tensor)
+
+
+@pytest.mark.parametrize(
+    "index",
+    [
+        [2, 0, 2, -1],
+        [],
+        (slice(None), [1, 3]),
+        ([0, 4], [1, 2]),
+        ([[0], [4]], slice(None), [5, -2]),
+        (1, ..., [3, 1]),
+        (None, [3], slice(1, None, 2)),
+        [True, False, True, False, False],
+        torch.tensor(1),
+        torch.tensor([1]),
+        (torch.tensor([4]), torch.tensor([[2]])),
+        torch.arange(30).reshape(5, 6) % 7 == 0,
+        slice(torch.tensor([1]), None),
+        torch.tensor([3, 1]).numpy(),
+        range(1, 3),
+    ],
+    ids=str,
+)
+def test_lists_and_tensors_are_indices_as_in_torch(path, index):
+    tensor = torch.arange(210.0).reshape(5, 6, 7).bfloat16()
+    save_file({"a": tensor}, path)
+    with safe_open(path, "pt") as file:
+        assert torch.equal(file.get_slice("a")[index], tensor[index])
+
+
+@pytest.mark.parametrize(
+    ("index", "error"),
+    [([5], IndexError), ([True], IndexError), ([0.5], TypeError), (torch.tensor(True), TypeError)],
+    ids=str,
+)
+def test_wrong_lists(path, index, error):
+    save_file({"a": torch.zeros(5, 6)}, path)
+    with safe_open(path, "pt") as file, pytest.raises(error):
+        file.get_slice("a")[index]
+
+
+def test_only_the_listed_rows_are_decoded(path):
+    tensor = torch.randn(8, 1 << 18, generator=torch.Generator().manual_seed(1))
+    save_file({"a": tensor}, path)
+    path.write_bytes(flipped(path.read_bytes(), path.stat().st_size // 2))
+    with safe_open(path, "pt") as file:
+        assert torch.equal(file.get_slice("a")[[7, 0]], tensor[[7, 0]])
+
+
+def test_the_legacy_format_of_torch(path):
+    tensor = torch.arange(5000.0)
+    with huff_codec.open(path, "wb") as file:
+        torch.save(tensor, file, _use_new_zipfile_serialization=False)
+    with huff_codec.open(path) as file:
+        assert torch.equal(torch.load(file, weights_only=False), tensor)

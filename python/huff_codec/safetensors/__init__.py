@@ -3,7 +3,8 @@
 Such a file is an ordinary safetensors file that has passed through `huff compress`.
 """
 
-from ._load import TensorSlice, load_file, safe_open
-from ._save import save_file
+from ._folder import load_folder
+from ._load import TensorSlice, load, load_file, safe_open
+from ._save import save, save_file
 
-__all__ = ["TensorSlice", "load_file", "safe_open", "save_file"]
+__all__ = ["TensorSlice", "load", "load_file", "load_folder", "safe_open", "save", "save_file"]

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, Protocol
 
 from .._types import Buffer
 from ._header import DTYPES
+from ._selection import Picks, Selection
 
 _CODES = {dtype.name: code for code, dtype in DTYPES.items()}
 
@@ -25,7 +26,10 @@ class Framework(Protocol):
     def empty(self, dtype: str, shape: Sequence[int]) -> tuple[Any, Buffer] | None:
         """A new tensor and its memory, or None if the framework has no such type."""
 
-    def finish(self, tensor: Any, reversed_axes: Sequence[int]) -> Any:
+    def index_parts(self, index: Any) -> list[Any]:
+        """The parts of an index, for `select`."""
+
+    def finish(self, tensor: Any, selection: Selection) -> Any:
         """The filled tensor, as the caller asked for it."""
 
 
@@ -54,8 +58,12 @@ class Numpy:
             array = self._numpy.empty(shape, self._numpy.dtype(name).newbyteorder("<").str)
         return array, array
 
-    def finish(self, tensor: Any, reversed_axes: Sequence[int]) -> Any:
-        return self._numpy.flip(tensor, tuple(reversed_axes)).copy() if reversed_axes else tensor
+    def index_parts(self, index: Any) -> list[Any]:
+        return _parts_of(index)
+
+    def finish(self, tensor: Any, selection: Selection) -> Any:
+        axes = tuple(selection.reversed_axes)
+        return self._numpy.flip(tensor, axes).copy() if axes else tensor
 
 
 class Torch:
@@ -74,12 +82,35 @@ class Torch:
         tensor = self._torch.empty(shape, dtype=torch_dtype, device="cpu")
         return tensor, _memory_of(tensor)
 
-    def finish(self, tensor: Any, reversed_axes: Sequence[int]) -> Any:
-        if reversed_axes:
-            # torch cannot flip every type, but it can flip the bytes of any.
+    def index_parts(self, index: Any) -> list[Any]:
+        """As in safetensors, lists, tensors and masks are indices for torch alone."""
+        return [made for part in _parts_of(index) for made in self._as_picks(part)]
+
+    def _as_picks(self, part: Any) -> list[Any]:
+        masks = (self._torch.bool, self._torch.uint8)
+        if not isinstance(part, list | tuple | range) and not getattr(part, "ndim", 0):
+            # A mask with no axes would pass for the integer 0 or 1.
+            return [bool(part) if getattr(part, "dtype", None) in masks else part]
+        positions = self._torch.as_tensor(part, device="cpu")
+        if positions.dtype in masks:
+            return list(map(Picks, positions.nonzero(as_tuple=True), positions.shape))
+        if positions.numel() and (positions.is_floating_point() or positions.is_complex()):
+            raise TypeError(f"an index must hold integers, not {positions.dtype}")
+        return [Picks(positions.long())]
+
+    def finish(self, tensor: Any, selection: Selection) -> Any:
+        if selection.reversed_axes or selection.picks:
+            # torch cannot flip or index every type, but it can do both to the bytes of any.
             as_bytes = tensor.unsqueeze(-1).view(self._torch.uint8)
-            tensor = as_bytes.flip(reversed_axes).view(tensor.dtype).squeeze(-1)
+            if selection.reversed_axes:
+                as_bytes = as_bytes.flip(selection.reversed_axes)
+            index = tuple(selection.picks.get(axis, slice(None)) for axis in range(tensor.ndim))
+            tensor = as_bytes[index].contiguous().view(tensor.dtype).squeeze(-1)
         return tensor.to(self._device)
+
+
+def _parts_of(index: Any) -> list[Any]:
+    return list(index) if isinstance(index, tuple) else [index]
 
 
 def by_name(framework: str, device: object) -> Framework:

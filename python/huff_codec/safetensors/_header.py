@@ -1,10 +1,16 @@
 """The header of a safetensors file: its length in 8 bytes, and then JSON that lists the tensors."""
 
 import json
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple, Protocol
 
-from .._native import Reader
+
+class Content(Protocol):
+    """The bytes of a safetensors file, with the calls of the native `Reader`."""
+
+    def size(self) -> int: ...
+    def read_bytes(self, offset: int, size: int) -> bytes: ...
+    def fill(self, requests: Sequence[tuple[int, int, list[tuple[int, int]], Any]]) -> None: ...
 
 
 class Dtype(NamedTuple):
@@ -61,7 +67,7 @@ class Header(NamedTuple):
     entries: dict[str, Entry]
 
 
-def read(reader: Reader) -> Header:
+def read(reader: Content) -> Header:
     """Reads the header, and raises ValueError unless it accounts for every byte of the file."""
     size = reader.size()
     if size < _LENGTH_BYTES:

@@ -3,7 +3,8 @@
 import os
 from typing import Any, Self
 
-from .._types import Base, Path
+from .._native import Reader
+from .._types import Base, Buffer, Path
 from . import _frameworks
 from ._tensor_file import TensorFile
 
@@ -13,6 +14,7 @@ class safe_open:
 
     `framework` is "numpy" or "torch", and `device` is where torch puts the tensors. `threads` and
     `base` are as in `huff_codec.decompress`. Several threads may use the object at once.
+    `backend` is "mmap" or "pread", as in safetensors, and changes nothing: blocks are always read.
     """
 
     def __init__(
@@ -21,12 +23,14 @@ class safe_open:
         framework: str = "numpy",
         device: Any = "cpu",
         *,
+        backend: str = "mmap",
         threads: int | None = None,
         base: Base | None = None,
     ) -> None:
-        self._file: TensorFile | None = TensorFile(
-            os.fsdecode(filename), _frameworks.by_name(framework, device), threads, base
-        )
+        if backend not in ("mmap", "pread"):
+            raise ValueError(f"backend must be 'mmap' or 'pread', not {backend!r}")
+        path, maker = os.fsdecode(filename), _frameworks.by_name(framework, device)
+        self._file: TensorFile | None = TensorFile(Reader(path, path, threads, base), path, maker)
 
     def __enter__(self) -> Self:
         return self
@@ -88,9 +92,27 @@ def load_file(
     framework: str = "numpy",
     device: Any = "cpu",
     *,
+    backend: str = "mmap",
     threads: int | None = None,
     base: Base | None = None,
 ) -> dict[str, Any]:
     """All tensors of a compressed safetensors file, by name. The arguments are `safe_open`'s."""
-    with safe_open(filename, framework, device, threads=threads, base=base) as file:
+    with safe_open(
+        filename, framework, device, backend=backend, threads=threads, base=base
+    ) as file:
         return file.get_tensors()
+
+
+def load(
+    data: Buffer,
+    framework: str = "numpy",
+    device: Any = "cpu",
+    *,
+    threads: int | None = None,
+    base: Base | None = None,
+) -> dict[str, Any]:
+    """`load_file` for a compressed file's bytes, such as those from `save`."""
+    file = TensorFile(
+        Reader(data, None, threads, base), None, _frameworks.by_name(framework, device)
+    )
+    return file.read(file.entries)
