@@ -1,10 +1,12 @@
 """A fast Huffman compressor for model weights and other arrays of numbers.
 
-`compress` and `decompress` work in memory, and `open` works on files. The submodules
-`safetensors`, `zarr` and `numcodecs` connect huff to the packages of those names.
+`compress` and `decompress` work in memory, `pack_array` and `unpack_array` also keep an array's
+type and shape, and `open` works on files. The submodules `safetensors`, `hdf5`, `zarr` and
+`numcodecs` connect huff to the formats and packages of those names.
 """
 
 from . import safetensors
+from ._arrays import pack_array, unpack_array
 from ._file import HuffFile, open
 from ._native import (
     HuffError,
@@ -28,5 +30,7 @@ __all__ = [
     "decompress_into",
     "decompressed_size",
     "open",
+    "pack_array",
     "safetensors",
+    "unpack_array",
 ]
