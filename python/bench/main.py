@@ -3,32 +3,16 @@
 import argparse
 import importlib.metadata
 import tempfile
-from collections import Counter
 from pathlib import Path
-from typing import Any
 
 import loading
-import ml_dtypes  # noqa: F401  (It teaches numpy bfloat16.)
-import numpy as np
 import overhead
 import peers
-import safetensors.numpy
-from numpy.typing import NDArray
+import writing
+from layouts import read_array
 
-PARTS = ("peers", "overhead", "loading")
+PARTS = ("peers", "overhead", "writing", "loading")
 PACKAGES = ("huff-codec", "blosc2", "pcodec", "zstandard", "safetensors", "numpy")
-
-
-def read_array(path: Path) -> NDArray[Any]:
-    """The file as one flat array. For a model, that is all tensors of its main type."""
-    if path.suffix == ".npy":
-        return np.ravel(np.load(path))
-    tensors = safetensors.numpy.load_file(path).values()
-    sizes = Counter[np.dtype[Any]]()
-    for tensor in tensors:
-        sizes[tensor.dtype] += tensor.nbytes
-    [(dtype, _)] = sizes.most_common(1)
-    return np.concatenate([tensor.ravel() for tensor in tensors if tensor.dtype == dtype])
 
 
 def main() -> None:
@@ -53,6 +37,8 @@ def main() -> None:
             peers.report(arrays, arguments.rounds)
         if "overhead" in parts:
             overhead.report(arrays, arguments.library, Path(work), 7 * arguments.rounds)
+        if "writing" in parts:
+            writing.report(arrays, Path(work), arguments.rounds)
         if "loading" in parts and models:
             loading.report(models, Path(work), arguments.rounds)
 
