@@ -1,9 +1,10 @@
 //! The benchmark's command line.
 
 use clap::{Parser, ValueEnum};
+use huff::Kernel;
 use std::path::PathBuf;
 
-/// Prints size, speed and memory for huff, release 1.0 and their peers, interleaved in one run
+/// Prints size, speed and memory for huff, release 1.1 and their peers, interleaved in one run
 #[derive(Parser)]
 pub struct Arguments {
     /// The sections to run [default: all]
@@ -23,7 +24,10 @@ pub struct Arguments {
     /// The length of each input of the section `process`
     #[arg(long, default_value_t = 250, value_parser = clap::value_parser!(u32).range(1..))]
     pub megabytes: u32,
-    /// Draw the section `fields` into this file
+    /// The kernel for the sections `arrays`, `chunks` and `worst` [default: avx2, or the fastest]
+    #[arg(long)]
+    kernel: Option<Kernel>,
+    /// Draw the section `arrays` into this file
     #[arg(long, value_name = "SVG")]
     pub chart: Option<PathBuf>,
     /// Where whole processes read and write [default: /dev/shm, or the temporary directory]
@@ -39,19 +43,30 @@ pub enum Section {
     Process,
     /// --base on pairs/, against cat and zstd --patch-from
     Base,
-    /// One file of each field beside that field's tool: the README's table and chart
+    /// Sound beside flac, and pictures beside cjxl
     Fields,
     /// The size of every file, at both levels
     Sizes,
     /// --best beside gzip, bzip2, zstd and xz
     Best,
-    /// --best on the inputs that are hardest to sort
-    Sorting,
+    /// Each kind of array beside its tools and zstd -1: the README's table and chart
+    Arrays,
+    /// Made-up columns of ids, decimals and repeats
+    Columns,
+    /// The cost of chunks of 4 to 64 KiB
+    Chunks,
+    /// The slowest inputs that are known, at both levels
+    Worst,
     /// Each kernel in memory, against huff0 and PivCo
     Kernels,
 }
 
 impl Arguments {
+    /// The targets are set for AVX2, which most processors have.
+    pub fn kernel(&self) -> Kernel {
+        self.kernel.or("avx2".parse().ok()).unwrap_or_default()
+    }
+
     pub fn sections(&self) -> impl Iterator<Item = Section> {
         let is_wanted =
             |section: &Section| self.sections.is_empty() || self.sections.contains(section);

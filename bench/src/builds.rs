@@ -1,4 +1,4 @@
-//! Builds huff from this checkout, and release 1.0 from its git history.
+//! Builds huff from this checkout, and release 1.1 from its git history.
 
 use anyhow::{Context, Result, ensure};
 use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
@@ -6,7 +6,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-const RELEASE_COMMIT: &str = "1d7e775";
+const RELEASE_COMMIT: &str = "1f19236";
 const EXPORT: &str = include_str!("memory/export.rs");
 const EXPORT_MANIFEST: &str = r#"
 [[example]]
@@ -20,7 +20,7 @@ crate-type = ["cdylib"]
 pub struct Builds {
     pub command: PathBuf,
     pub release_command: PathBuf,
-    /// Release 1.0 behind the functions of `memory/export.rs`.
+    /// Release 1.1 behind the functions of `memory/export.rs`.
     pub release_library: PathBuf,
 }
 
@@ -28,10 +28,10 @@ impl Builds {
     pub fn new() -> Result<Self> {
         let bench = Path::new(env!("CARGO_MANIFEST_DIR"));
         let (checkout, release) = (bench.join(".."), bench.join("target").join(RELEASE_COMMIT));
-        eprintln!("Building huff and release 1.0");
+        eprintln!("Building huff and release 1.1");
         if !fs::read_to_string(release.join("export.rs")).is_ok_and(|old| old == EXPORT) {
             extract_release(&checkout, &release).with_context(|| {
-                format!("cannot take release 1.0 (commit {RELEASE_COMMIT}) from the git history")
+                format!("cannot take release 1.1 (commit {RELEASE_COMMIT}) from the git history")
             })?;
         }
         let current = build(&checkout, &[])?;

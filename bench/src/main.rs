@@ -1,4 +1,4 @@
-//! Measures huff beside release 1.0 and its peers, and prints the figures as Markdown.
+//! Measures huff beside release 1.1 and its peers, and prints the figures as Markdown.
 
 mod arguments;
 mod builds;
@@ -30,7 +30,10 @@ fn main() -> Result<()> {
             Section::Fields => sections::fields::run,
             Section::Sizes => sections::sizes::run,
             Section::Best => sections::best::run,
-            Section::Sorting => sections::sorting::run,
+            Section::Arrays => sections::arrays::run,
+            Section::Columns => sections::columns::run,
+            Section::Chunks => sections::chunks::run,
+            Section::Worst => sections::worst::run,
             Section::Kernels => sections::kernels::run,
         };
         let start = Instant::now();

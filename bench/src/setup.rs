@@ -30,6 +30,11 @@ impl Setup {
         Ok(Self { arguments, corpus, runner, release, scratch })
     }
 
+    /// An empty folder, which lasts until it is dropped.
+    pub fn folder(&self) -> Result<TempDir> {
+        Ok(tempfile::tempdir_in(self.scratch.path())?)
+    }
+
     /// Saves a derived input as a file, which lasts until the benchmark ends.
     pub fn save(&self, name: &str, bytes: &[u8]) -> Result<PathBuf> {
         let path = self.scratch.path().join(name);

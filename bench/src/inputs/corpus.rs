@@ -28,6 +28,7 @@ impl Corpus {
         let folder = self.root.join(name);
         let entries = fs::read_dir(&folder).with_context(|| folder.display().to_string())?;
         let mut files = entries.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
+        files.retain(|path| path.is_file());
         ensure!(!files.is_empty(), "{}: it holds no files", folder.display());
         files.sort();
         Ok(files)

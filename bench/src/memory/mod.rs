@@ -4,10 +4,12 @@ mod coder;
 mod current;
 mod peers;
 mod release;
+mod zstd;
 
-pub use current::huff;
+pub use current::{huff, in_chunks};
 pub use peers::{huff0, pivco};
 pub use release::Release;
+pub use zstd::zstd;
 
 use crate::figures::{COMPRESS, Comparison, DECOMPRESS, Figures};
 use anyhow::{Result, ensure};

@@ -47,10 +47,19 @@ impl Runner {
         Contest { runner: self, programs, patience_seconds }
     }
 
+    /// Runs one command in `dir`, through a shell that expands its words and then makes way for it.
+    pub fn shell(&self, dir: &Path, line: &str) -> Result<Cost> {
+        let (program, rest) = line.split_once(' ').unwrap_or((line, ""));
+        let mut command = Command::new("sh");
+        command.arg("-c").arg(format!("exec \"$0\" {rest}")).arg(self.locate(program));
+        command.current_dir(dir);
+        child::run(command, Wiring::Operands, dir, dir)
+    }
+
     fn locate<'a>(&'a self, command: &'a str) -> &'a Path {
         match command {
             "huff" => &self.builds.command,
-            "huff-1.0" => &self.builds.release_command,
+            "huff-1.1" => &self.builds.release_command,
             other => Path::new(other),
         }
     }
@@ -75,21 +84,27 @@ impl Runner {
 
     fn run(&self, program: &Program, line: &str, from: &Path, to: &Path) -> Result<Cost> {
         let words: Vec<_> = line.split_whitespace().collect();
-        let base = self.dir.join("base");
+        let (base, picture) = (self.dir.join("base"), to.with_extension("ppm"));
         let mut command = Command::new(self.locate(words[0]));
         command.args(words[1..].iter().map(|&word| match word {
             "IN" => from,
             "OUT" => to,
+            "PICTURE" => &picture,
             "BASE" => &base,
             flag => Path::new(flag),
         }));
         command.env("HUFF_KERNEL", program.kernel.unwrap_or_default());
-        let wiring = match (words.contains(&"IN"), words.contains(&"OUT")) {
-            (true, true) => Wiring::Operands,
-            (true, false) => Wiring::Redirect,
-            (false, _) => Wiring::Pipes,
-        };
-        child::run(command, wiring, from, to)
+        let wiring =
+            match (words.contains(&"IN"), words.contains(&"OUT") || words.contains(&"PICTURE")) {
+                (true, true) => Wiring::Operands,
+                (true, false) => Wiring::Redirect,
+                (false, _) => Wiring::Pipes,
+            };
+        let cost = child::run(command, wiring, from, to)?;
+        if words.contains(&"PICTURE") {
+            fs::rename(picture, to)?;
+        }
+        Ok(cost)
     }
 }
 

@@ -2,7 +2,7 @@
 
 /// In a line, `IN`, `OUT` and `BASE` stand for files, and a line without `OUT` writes to its
 /// standard output. A line without `IN` runs as `cat IN | program | cat > OUT`. `huff` and
-/// `huff-1.0` are the benchmark's own builds.
+/// `huff-1.1` are the benchmark's own builds. `PICTURE` is `OUT` for a program that goes by its name.
 #[derive(Clone)]
 pub struct Program {
     pub name: &'static str,
@@ -33,9 +33,9 @@ impl Program {
         Self::build("huff", name, level, flags)
     }
 
-    /// The same for release 1.0.
+    /// The same for release 1.1.
     pub fn release(name: &'static str, level: &str, flags: &str) -> Self {
-        Self::build("huff-1.0", name, level, flags)
+        Self::build("huff-1.1", name, level, flags)
     }
 
     fn build(build: &str, name: &'static str, level: &str, flags: &str) -> Self {
@@ -52,10 +52,6 @@ impl Program {
     pub fn zstd_patch(threads: &str) -> Self {
         let compress = format!("zstd -3 {threads} --patch-from BASE -c IN");
         Self::new("zstd --patch-from", &compress, "zstd --long=31 --patch-from BASE -dc IN")
-    }
-
-    pub fn flac() -> Self {
-        Self::new("FLAC", "flac -s --no-padding -o OUT IN", "flac -s -d -o OUT IN")
     }
 
     pub fn command(&self) -> &str {

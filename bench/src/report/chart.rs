@@ -20,7 +20,7 @@ const CHARACTER: f64 = 6.6;
 
 pub struct Band {
     pub field: &'static str,
-    pub example: &'static str,
+    pub example: String,
     pub tools: Vec<Tool>,
 }
 

@@ -13,10 +13,12 @@ const BEST: &str = "huff --best --base";
 const ALONE: &str = "huff, without the base";
 
 /// A file, its base, and the size that is required at each level.
-const PAIRS: [(&str, &str, f64, Option<f64>); 3] = [
+const PAIRS: [(&str, &str, f64, Option<f64>); 5] = [
     ("tuned-bf16", "base-bf16", 33.1, Some(30.4)),
     ("tuned-f32", "base-f32", 55.7, Some(54.4)),
     ("step-bf16", "tuned-bf16", 0.7, None),
+    ("tuned-bf16", "base-f32", 33.5, None),
+    ("base-bf16", "base-f32", 0.1, None),
 ];
 
 pub fn run(setup: &Setup) -> Result<Vec<Target>> {
@@ -64,6 +66,7 @@ pub fn run(setup: &Setup) -> Result<Vec<Target>> {
         [once.on_pair(&tuned, &other)?, once.on_pair(&setup.corpus.file(PROSE), &other)?];
     let cost = largest(&unrelated, |result| Some(result.size(DEFAULT)? - result.size(ALONE)?));
     targets.push(Target::at_most("an unrelated base: points lost", cost, 0.1));
+    targets.extend(super::folders::run(setup)?);
     Ok(targets)
 }
 

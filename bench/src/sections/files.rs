@@ -14,7 +14,7 @@ pub fn run(setup: &Setup) -> Result<()> {
         Program::yardstick("cat", "cat IN"),
         Program::huff("huff", "", "-T2"),
         Program::huff("huff --best", "--best", "-T2"),
-        Program::release("1.0", "", "-T2"),
+        Program::release("1.1", "", "-T2"),
         Program::like_gzip("lz4", ""),
         Program::like_gzip("zstd -3", "-T2"),
         Program::like_gzip("pigz -H", "-p2"),

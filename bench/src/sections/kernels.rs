@@ -1,4 +1,4 @@
-//! Each kernel in memory, against release 1.0, huff0 and PivCo.
+//! Each kernel in memory, against release 1.1, huff0 and PivCo.
 
 use crate::figures::{COMPRESS, Comparison, DECOMPRESS, DIRECTIONS, mean};
 use crate::inputs::corpus::{self, PROSE, short_name};
@@ -14,15 +14,13 @@ struct Bounds {
     kernel: &'static str,
     /// Compressing Silesia against huff0: what is required, and the aim.
     compress: (f64, f64),
-    /// Decompressing Silesia: what is required against 1.0, and the aim against PivCo.
+    /// The same for decompressing it against PivCo.
     decompress: (f64, f64),
-    /// The arrays against huff0, in each direction.
-    arrays: [f64; 2],
 }
 
 const BOUNDS: [Bounds; 2] = [
-    Bounds { kernel: "avx512", compress: (2.2, 3.0), decompress: (1.2, 2.0), arrays: [1.0, 2.0] },
-    Bounds { kernel: "avx2", compress: (1.2, 1.5), decompress: (1.15, 1.5), arrays: [0.6, 1.4] },
+    Bounds { kernel: "avx512", compress: (2.2, 3.0), decompress: (1.1, 2.0) },
+    Bounds { kernel: "avx2", compress: (1.2, 1.5), decompress: (1.1, 1.5) },
 ];
 
 pub fn run(setup: &Setup) -> Result<Vec<Target>> {
@@ -41,16 +39,20 @@ pub fn run(setup: &Setup) -> Result<Vec<Target>> {
         anyhow::Ok(results)
     };
     let silesia = measure("silesia", &all[..])?;
-    let (arrays, weights) = (measure("arrays", fast)?, measure("weights", fast)?);
-    let prose_name = short_name(PROSE.as_ref());
-    let prose: Vec<_> =
-        silesia.iter().filter(|result| result.input == prose_name).cloned().collect();
-    table::of_means("prose", &prose, "huff0");
+    let weights = measure("weights", fast)?;
+    let only = |file: &str| -> Vec<_> {
+        let name = short_name(file.as_ref());
+        let results: Vec<_> =
+            silesia.iter().filter(|result| result.input == name).cloned().collect();
+        table::of_means(&name, &results, "huff0");
+        results
+    };
+    let (prose, program) = (only(PROSE), only("silesia/ooffice"));
 
     let mut targets = Vec::new();
     for bounds in BOUNDS.iter().filter(|bounds| bounds.kernel.parse::<Kernel>().is_ok()) {
         let kernel = bounds.kernel;
-        let [ours, old, pivco] = ["huff", "1.0", "PivCo"].map(|coder| format!("{coder}, {kernel}"));
+        let [ours, old, pivco] = ["huff", "1.1", "PivCo"].map(|coder| format!("{coder}, {kernel}"));
         let target =
             |input: &str, results: &[Comparison], theirs: &str, direction: usize, bound| {
                 let (verb, coder) =
@@ -61,16 +63,16 @@ pub fn run(setup: &Setup) -> Result<Vec<Target>> {
         targets.extend([
             target("Silesia", &silesia, "huff0", COMPRESS, bounds.compress.0)
                 .aim(bounds.compress.1),
-            target("Silesia", &silesia, &old, DECOMPRESS, bounds.decompress.0),
-            target("Silesia", &silesia, &pivco, DECOMPRESS, bounds.decompress.1).optional(),
-            target("arrays", &arrays, "huff0", COMPRESS, bounds.arrays[COMPRESS]),
-            target("arrays", &arrays, "huff0", DECOMPRESS, bounds.arrays[DECOMPRESS]),
-            target("arrays", &arrays, &old, COMPRESS, 1.0).optional(),
-            target("arrays", &arrays, &old, DECOMPRESS, 1.0).optional(),
-            // The search for a layout has no switch, so 1.0 stands for huff without it.
-            target("weights", &weights, &old, COMPRESS, 0.95),
-            target("prose", &prose, &old, COMPRESS, 0.95),
+            target("Silesia", &silesia, &pivco, DECOMPRESS, bounds.decompress.0)
+                .aim(bounds.decompress.1),
+            target("Silesia", &silesia, &old, DECOMPRESS, 1.0),
+            target("ooffice", &program, "huff0", COMPRESS, 0.8).aim(1.0),
         ]);
+        for (input, results) in [("weights", &weights), ("prose", &prose)] {
+            targets.extend(
+                [COMPRESS, DECOMPRESS].map(|way| target(input, results, &old, way, 0.97).aim(1.0)),
+            );
+        }
     }
     Ok(targets)
 }
@@ -88,7 +90,7 @@ fn coders(setup: &Setup, kernels: &[Kernel]) -> Vec<Named> {
     for &kernel in kernels {
         let name = |coder| format!("{coder}, {}", kernel.name());
         coders.push((name("huff"), memory::huff(kernel, Level::default())));
-        coders.push((name("1.0"), setup.release.coder(kernel)));
+        coders.push((name("1.1"), setup.release.coder(kernel)));
         coders.extend(memory::pivco(kernel).map(|coder| (name("PivCo"), coder)));
     }
     coders

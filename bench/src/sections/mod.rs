@@ -1,10 +1,14 @@
 //! The sections. Each prints its tables, and returns the targets that it measured.
 
+pub mod arrays;
 pub mod base;
 pub mod best;
+pub mod chunks;
+pub mod columns;
 pub mod fields;
 pub mod files;
+mod folders;
 pub mod kernels;
 pub mod process;
 pub mod sizes;
-pub mod sorting;
+pub mod worst;

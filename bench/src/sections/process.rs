@@ -40,7 +40,7 @@ fn programs() -> Vec<Program> {
     let mut programs = vec![
         Program::yardstick("cat", "cat IN"),
         Program::huff("huff", "", "-T2"),
-        Program::release("1.0", "", "-T2"),
+        Program::release("1.1", "", "-T2"),
         Program::huff("huff -T1", "", "-T1"),
         Program::yardstick("cat between pipes", "cat"),
         Program::new("huff between pipes", "huff compress -T2", "huff decompress -T2"),
@@ -74,8 +74,8 @@ fn print(result: &Comparison, megabytes: u32) {
 
 fn targets(results: &[Comparison]) -> Vec<Target> {
     let bounds: &[_] = match Kernel::default().name() {
-        "avx512" => &[("huff", "avx512", 1.0), (FORCED, "avx2", 1.4)],
-        "avx2" => &[("huff", "avx2", 1.4)],
+        "avx512" => &[("huff", "avx512", 1.0), (FORCED, "avx2", 1.15)],
+        "avx2" => &[("huff", "avx2", 1.15)],
         _ => &[],
     };
     let mut targets = Vec::new();

@@ -1,4 +1,4 @@
-//! The size of every file at both levels, against release 1.0 and the coders of arrays.
+//! The size of every file at both levels, against release 1.1 and the coders of arrays.
 
 use crate::figures::{Comparison, count, largest, mean};
 use crate::inputs::corpus::{self, BF16_WEIGHTS, F32_WEIGHTS};
@@ -8,7 +8,7 @@ use crate::{process::Program, setup::Setup};
 use anyhow::{Context, Result};
 
 const BEST: &str = "huff --best";
-const OLD_BEST: &str = "1.0 --best";
+const OLD_BEST: &str = "1.1 --best";
 const ZSTD: &str = "zstd -3";
 /// The columns of the corpus's table that are shown, by their names there and here.
 const COLUMNS: [(&str, &str); 4] =
@@ -20,7 +20,7 @@ pub fn run(setup: &Setup) -> Result<Vec<Target>> {
     let mut programs = vec![
         Program::huff("huff", "", "-T2"),
         Program::huff(BEST, "--best", "-T2"),
-        Program::release("1.0", "", "-T2"),
+        Program::release("1.1", "", "-T2"),
         Program::release(OLD_BEST, "--best", "-T2"),
     ];
     let arrays = setup.corpus.folder("arrays")?;
@@ -40,8 +40,7 @@ pub fn run(setup: &Setup) -> Result<Vec<Target>> {
 
     let below_zstd =
         quantized.size(ZSTD).zip(quantized.size("huff")).map(|(zstd, huff)| zstd - huff);
-    let mut targets = array_targets(&arrays, &recorded);
-    targets.extend([
+    let mut targets = Vec::from([
         Target::at_most("BF16 with the smaller half zero: size %", pruned.size("huff"), 37.0),
         Target::at_least("Q4_0: points below zstd -3", below_zstd, 1.7),
     ]);
@@ -53,7 +52,7 @@ pub fn run(setup: &Setup) -> Result<Vec<Target>> {
 
 fn print_arrays(arrays: &[Comparison], recorded: &Recorded) {
     println!("For `arrays/`, the other coders' sizes come from the corpus's table.\n");
-    let ours = ["huff", BEST, "1.0", OLD_BEST];
+    let ours = ["huff", BEST, "1.1", OLD_BEST];
     let sizes = |result: &Comparison| {
         let theirs = COLUMNS.map(|(column, _)| recorded.size(&result.input, column));
         [ours.map(|name| result.size(name)), theirs].concat()
@@ -74,39 +73,15 @@ fn print_arrays(arrays: &[Comparison], recorded: &Recorded) {
     table::end();
 }
 
-fn array_targets(arrays: &[Comparison], recorded: &Recorded) -> Vec<Target> {
-    let ratio = |result: &Comparison, name, column| {
-        Some(result.size(name)? / recorded.size(&result.input, column)?)
-    };
-    let blosc2 = mean(arrays, |result| ratio(result, "huff", "blosc2"));
-    let losses = count(arrays, |result| Some(ratio(result, "huff", "zstd_3")? > 1.02));
-    let pcodec = mean(arrays, |result| ratio(result, BEST, "pcodec"));
-    vec![
-        Target::at_most("arrays: size / blosc2", blosc2, 0.95).aim(0.9),
-        Target::at_most("arrays more than 2% larger than with zstd -3", losses, 4.0).aim(0.0),
-        Target::at_most("arrays: size with `--best` / pcodec", pcodec, 0.95).aim(0.9),
-    ]
-}
-
-fn growth_targets(arrays: &[Comparison], others: &[Comparison]) -> [Target; 4] {
+fn growth_targets(arrays: &[Comparison], others: &[Comparison]) -> [Target; 3] {
     let all = [arrays, others].concat();
-    let growth = |results, new, old| {
-        largest(results, |result: &Comparison| Some(result.size(new)? - result.size(old)?))
-    };
+    let growth =
+        |new, old| largest(&all, |result: &Comparison| Some(result.size(new)? / result.size(old)?));
     let inversions = count(&all, |result| Some(result.size(BEST)? > result.size("huff")?));
     [
-        Target::at_most("any file: points above 1.0", growth(&all, "huff", "1.0"), 0.2),
-        // 1.0 counts every byte, so on files that keep their split this is the price of not doing so.
-        Target::at_most(
-            "any file but the arrays: points above 1.0",
-            growth(others, "huff", "1.0"),
-            0.15,
-        ),
-        Target::at_most(
-            "any file with `--best`: points above 1.0",
-            growth(&all, BEST, OLD_BEST),
-            0.1,
-        ),
+        Target::at_most("any file: size / 1.1", growth("huff", "1.1"), 1.01).aim(1.0),
+        Target::at_most("any file with `--best`: size / 1.1", growth(BEST, OLD_BEST), 1.01)
+            .aim(1.0),
         Target::at_most("files that are larger with `--best` than without", inversions, 0.0),
     ]
 }
