@@ -76,27 +76,40 @@ fn add_part(input: &mut &[u8], out: &mut Vec<u8>) -> Option<()> {
     Some(())
 }
 
+fn hinted([dtype, offset, shape @ ..]: [u8; 6]) -> Options {
+    let dtypes = ["u1", "<i2", ">u2", "<i3", "f4", ">f4", "f8", "f2", "c8", "V7", "V300", "<U3"];
+    let len = |&byte: &u8| if byte == 255 { u64::MAX } else { u64::from(byte) };
+    let shape: Vec<_> = shape.iter().skip(usize::from(dtype >> 4 & 3)).map(len).collect();
+    let dtype = dtypes[usize::from(dtype) % dtypes.len()].parse().unwrap();
+    Options::new().dtype(dtype).shape(&shape).offset(len(&offset))
+}
+
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let Some((&choice, mut recipe)) = input.split_first() else {
         return;
     };
-    let mut original = Vec::new();
+    let (mut original, hints) = (Vec::new(), recipe.last_chunk::<6>().copied());
     for _ in 0..3 {
         add_part(&mut recipe, &mut original);
     }
-    let level = if choice % 8 == 7 { Level::Best } else { Level::Fast };
+    let level = match choice % 8 {
+        7 => Level::Best,
+        5 | 6 => Level::Brief,
+        _ => Level::Fast,
+    };
     // Each run compares the default kernel with one other, and uses one decoder.
     let kernels: Vec<Kernel> = Kernel::available().collect();
+    let options = hints.filter(|hints| hints[0] >= 128).map_or_else(Options::new, hinted);
     let other =
-        Options::new().level(level).kernel(kernels[usize::from(choice / 8) % kernels.len()]);
+        options.clone().level(level).kernel(kernels[usize::from(choice / 8) % kernels.len()]);
 
     let (mut packed, mut again, mut back) = (Vec::new(), Vec::new(), Vec::new());
-    Options::new().level(level).compress(&original, &mut packed);
+    options.clone().level(level).compress(&original, &mut packed);
     if choice >= 128 {
         other.compress(&original, &mut again);
         assert!(packed == again, "{other:?} differs");
     } else if level == Level::Best {
-        huff::compress(&original, &mut again);
+        options.compress(&original, &mut again);
         assert!(packed.len() <= again.len());
     }
     assert!(packed.len() <= huff::compress_bound(original.len()));

@@ -151,3 +151,12 @@ pub fn decompress_stream(
 ) -> Result<Sizes, Error> {
     Options::new().decompress_stream(reader, writer)
 }
+
+/// Some bytes and a payload with a random plan for them. Only the fuzzer's builds have this.
+#[cfg(fuzzing)]
+pub fn example_plan(seed: u64) -> (Vec<u8>, Vec<u8>) {
+    let random = &mut plan::examples::Random(seed);
+    let (original, _, payload) = plan::examples::block(Kernel::default(), random, None);
+    let checksum = crc_fast::crc32_iscsi(&original).to_le_bytes();
+    (original, [&checksum[..], &payload].concat())
+}
