@@ -16,6 +16,7 @@ mod invalid;
 mod invalid_arrays;
 mod invalid_plans;
 mod io;
+mod layers;
 mod ranges;
 mod recover;
 mod recover_sectors;
