@@ -157,6 +157,6 @@ pub fn decompress_stream(
 pub fn example_plan(seed: u64) -> (Vec<u8>, Vec<u8>) {
     let random = &mut plan::examples::Random(seed);
     let (original, _, payload) = plan::examples::block(Kernel::default(), random, None);
-    let checksum = crc_fast::crc32_iscsi(&original).to_le_bytes();
+    let checksum = kernel::crc::crc32c(&original).to_le_bytes();
     (original, [&checksum[..], &payload].concat())
 }

@@ -5,7 +5,8 @@ use super::{Differences, Numbering, SECTION, lend, plane_rooms};
 use crate::bits::{take, take_byte};
 use crate::error::Flaw;
 use crate::kernel::numbers::{MAX_WIDTH, Numbers, Transform};
-use crate::{buffer::Scratch, kernel::Kernel, segments, stream};
+use crate::kernel::{Kernel, crc::crc32c};
+use crate::{buffer::Scratch, segments, stream};
 
 /// Keeps its working memory from one block to the next.
 pub struct Decoder {
@@ -32,7 +33,7 @@ impl Decoder {
         if !payload.is_empty() {
             return Err(Flaw::PayloadLong);
         }
-        let is_right = content.is_none_or(|sum| sum == crc_fast::crc32_iscsi(out));
+        let is_right = content.is_none_or(|sum| sum == crc32c(out));
         if is_right { Ok(()) } else { Err(Flaw::BaseContent) }
     }
 

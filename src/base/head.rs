@@ -6,7 +6,7 @@ use super::source::Files;
 use crate::bits::{put_varint, take, take_byte, take_varint};
 use crate::buffer::Buffer;
 use crate::error::{BaseError, Flaw};
-use crate::kernel::{Cast, Float};
+use crate::kernel::{Cast, Float, crc::crc32c};
 use crc_fast::{CrcAlgorithm, Digest};
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -57,7 +57,7 @@ impl<'a> Head<'a> {
             }
             *file = number;
         }
-        let content = Some(crc_fast::crc32_iscsi(content));
+        let content = Some(crc32c(content));
         let mut head = Self { record, extents, checksums: Vec::new(), content };
         head.checksums = head.by_file().iter().map(|own| checksum(own, reference)).collect();
         Ok(head)

@@ -18,7 +18,7 @@ pub use reader::Reader;
 
 use crate::base;
 use crate::error::{Cause, Error};
-use crate::split::Split;
+use crate::{kernel::crc::crc32c, split::Split};
 
 pub use crate::split::BLOCK;
 
@@ -91,10 +91,6 @@ pub const fn bound(len: usize) -> usize {
 fn split_of(kind: u8) -> Option<Split> {
     let listed = Split::ALL.into_iter().find(|&split| split as u8 == kind);
     listed.or((kind == base::NAMED).then_some(Split::Base))
-}
-
-fn crc32c(bytes: &[u8]) -> u32 {
-    crc_fast::crc32_iscsi(bytes)
 }
 
 /// The check of a header or end mark with these `fields`, after the check `previous`.

@@ -12,6 +12,7 @@ mod avx512;
 mod base;
 mod cast;
 mod column;
+pub mod crc;
 mod floats;
 mod front;
 mod guess;

@@ -1,13 +1,14 @@
 //! Planned blocks: a checksum of the content, a plan, and its leaves.
 
 use crate::buffer::{Buffer, Scratch};
+use crate::kernel::{Kernel, crc::crc32c};
 use crate::plan::{self, Leaves, Plan};
-use crate::{bits::take, error::Flaw, kernel::Kernel, segments::Writer, stream};
+use crate::{bits::take, error::Flaw, segments::Writer, stream};
 
 /// A block's own checksum covers its payload. With this much arithmetic between the payload and
 /// the content, the content has one too.
 pub fn checksum(bytes: &[u8]) -> [u8; 4] {
-    crc_fast::crc32_iscsi(bytes).to_le_bytes()
+    crc32c(bytes).to_le_bytes()
 }
 
 pub fn encode(
