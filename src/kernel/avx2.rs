@@ -1,6 +1,7 @@
 //! What the shuffle kernel needs from AVX2: `vpshufb`, unpacking, and multiplications that spare shifts.
 
 use super::shuffle::Shuffles;
+use bytemuck::cast;
 use fearless_simd::{Avx2, kernel, prelude::*, u8x16, u8x32, u32x8};
 use std::arch::x86_64::*;
 
@@ -34,6 +35,20 @@ kernel!(
             _mm256_unpacklo_epi16(high, next_high).simd_into(cpu),
             _mm256_unpackhi_epi16(high, next_high).simd_into(cpu),
         ]
+    }
+);
+
+kernel!(
+    /// Takes a number of `width` bytes from `a` and from `b` in turn, in each half by itself.
+    #[inline(always)]
+    pub fn zip_halves(cpu: Avx2, width: usize, a: [u8; 32], b: [u8; 32]) -> [[u8; 32]; 2] {
+        let (a, b) = (cast(a), cast(b));
+        cast(match width {
+            1 => [_mm256_unpacklo_epi8(a, b), _mm256_unpackhi_epi8(a, b)],
+            2 => [_mm256_unpacklo_epi16(a, b), _mm256_unpackhi_epi16(a, b)],
+            4 => [_mm256_unpacklo_epi32(a, b), _mm256_unpackhi_epi32(a, b)],
+            _ => [_mm256_unpacklo_epi64(a, b), _mm256_unpackhi_epi64(a, b)],
+        })
     }
 );
 
