@@ -1,7 +1,8 @@
 //! Tables: the distinct values of a list, and each number's rank among them.
 
+mod look_up;
+
 use super::*;
-use crate::kernel::vectorized;
 
 pub const MAX_VALUES: usize = 1 << 16;
 
@@ -234,19 +235,10 @@ impl Reversible for Table {
     ) -> Result<(), Flaw> {
         let len = joiner.len(out.len().min(1 << (8 * self.width)))?;
         let table = joiner.numbers::<N>(&children[0], len, &mut room)?;
+        let ranks = joiner.list(&children[1], (self.width, out.len()), &[], &mut room)?;
         match self.width {
-            1 => look_up::<N, u8>(
-                joiner.kernel,
-                table,
-                joiner.numbers(&children[1], out.len(), &mut room)?,
-                out,
-            ),
-            _ => look_up::<N, u16>(
-                joiner.kernel,
-                table,
-                joiner.numbers(&children[1], out.len(), &mut room)?,
-                out,
-            ),
+            1 => look_up::narrow(joiner.kernel, table, ranks.numbers(), out),
+            _ => look_up::wide(table, ranks.numbers(), out),
         }
     }
 }
@@ -256,18 +248,4 @@ fn translate<C: Number, R: Number>(codes: &[C], rank_of: &[u16], ranks: &mut [R]
     for (rank, code) in ranks.iter_mut().zip(codes) {
         *rank = R::cut(rank_of[code.wide() as usize].into());
     }
-}
-
-fn look_up<N: Number, R: Number>(
-    kernel: crate::kernel::Kernel,
-    table: &[N],
-    ranks: &[R],
-    out: &mut [N],
-) -> Result<(), Flaw> {
-    vectorized!(kernel, {
-        for (out, rank) in out.iter_mut().zip(ranks) {
-            *out = *table.get(rank.wide() as usize).ok_or(Flaw::Rank)?;
-        }
-        Ok(())
-    })
 }
