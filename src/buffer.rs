@@ -70,6 +70,15 @@ impl Buffer {
         self.len = 0;
     }
 
+    /// Gives back the memory past the end, if the buffer has more than `most` bytes in all.
+    pub fn trim(&mut self, most: usize) {
+        if self.storage.len() > most {
+            self.storage.truncate(self.len + self.margin());
+            self.storage.shrink_to_fit();
+            self.grow(self.len);
+        }
+    }
+
     #[inline]
     pub fn put(&mut self, bytes: &[u8]) {
         self.room(bytes.len()).copy_from_slice(bytes);
@@ -185,6 +194,18 @@ mod tests {
         }
         assert!(*buffer == expected);
         assert!(buffer.into_vec() == expected);
+    }
+
+    #[test]
+    fn only_a_swollen_buffer_is_trimmed() {
+        let (mut buffer, content) = (Buffer::default(), b"abracadabra".repeat(100));
+        buffer.put(&content);
+        buffer.room(1 << 20);
+        buffer.trim(2 << 20);
+        assert!(buffer.storage.len() > 1 << 20);
+        buffer.trim(1 << 20);
+        assert!(buffer.storage.capacity() < 2 * content.len());
+        assert_eq!((&*buffer, buffer.as_ptr().addr() % GROUP), (&*content, 0));
     }
 
     #[test]

@@ -11,6 +11,10 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::{fmt, thread};
 
+/// The trials of `--best` can swell an output buffer to four blocks, and it gives that back. The
+/// default level often writes noise twice, and fresh pages for that would slow it.
+const MOST_KEPT: usize = 2 * BLOCK + BLOCK / 8;
+
 /// The caller's say in how a pipeline runs.
 #[derive(Clone, Default)]
 pub struct Control {
@@ -136,6 +140,7 @@ where
                 on_job(job.size)?;
                 work(job.details, &mut input, &mut output)
             });
+            output.trim(MOST_KEPT);
             self.deliver(number, result.map(|()| output));
         }
     }
