@@ -15,23 +15,24 @@ pub fn take_byte(input: &mut &[u8]) -> Result<u8, Flaw> {
 
 /// Takes a number below 2²¹: seven bits a byte, low bits first, the top bit set if more follow.
 pub fn take_varint(input: &mut &[u8]) -> Result<usize, Flaw> {
-    let mut value = 0;
-    for shift in [0, 7, 14] {
-        let byte = take_byte(input)?;
-        value |= usize::from(byte & 0x7f) << shift;
-        if byte < 0x80 {
-            return Ok(value);
-        }
-    }
-    Err(Flaw::NumberTooLong)
+    take_up_to::<3>(input).map(|value| value as usize)
+}
+
+/// Takes a size or an offset in a file: a varint of up to nine bytes, which is a number below 2⁶³.
+pub fn take_size(input: &mut &[u8]) -> Result<u64, Flaw> {
+    take_up_to::<9>(input)
 }
 
 /// Takes a varint of up to ten bytes. Bits past the 64th do not count.
 pub fn take_long(input: &mut &[u8]) -> Result<u64, Flaw> {
+    take_up_to::<10>(input)
+}
+
+fn take_up_to<const BYTES: u32>(input: &mut &[u8]) -> Result<u64, Flaw> {
     let mut value = 0;
-    for shift in (0..u64::BITS).step_by(7) {
+    for index in 0..BYTES {
         let byte = take_byte(input)?;
-        value |= u64::from(byte & 0x7f) << shift;
+        value |= u64::from(byte & 0x7f) << (7 * index);
         if byte < 0x80 {
             return Ok(value);
         }

@@ -1,9 +1,9 @@
 //! The start of a block's payload, which names the bytes of the base that the block differs from.
 
 use super::place::Place;
-use super::record::{MAX_EXTENTS, Record, UNNAMED, put_long, take_long};
+use super::record::{MAX_EXTENTS, Record, UNNAMED};
 use super::source::Files;
-use crate::bits::{put_varint, take, take_byte, take_varint};
+use crate::bits::{put_long, put_varint, take, take_byte, take_size, take_varint};
 use crate::buffer::Buffer;
 use crate::error::{BaseError, Flaw};
 use crate::kernel::{Cast, Float, crc::crc32c};
@@ -91,7 +91,7 @@ impl<'a> Head<'a> {
         }
         let (mut extents, mut done) = (Vec::with_capacity(count), 0);
         for _ in 0..count {
-            let (len, offset) = (take_varint(input)?, take_long(input)?);
+            let (len, offset) = (take_varint(input)?, take_size(input)?);
             let place = match kind {
                 UNNAMED => Place::plain(0, offset),
                 _ => take_place(input, offset)?,

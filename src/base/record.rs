@@ -3,7 +3,7 @@
 //! The names come from a file that anyone may have written. They are checked here, once, so that
 //! none can lead out of a folder or send commands to a terminal.
 
-use crate::bits::{put_varint, take, take_byte, take_varint};
+use crate::bits::{put_long, put_varint, take, take_size, take_varint};
 use crate::{buffer::Buffer, error::Flaw};
 
 /// The block kind of release 1.1, which names nothing. It is only read.
@@ -41,7 +41,7 @@ impl<'a> Record<'a> {
     /// Takes the record off the front of the payload of a block of this `kind`.
     pub fn read(kind: u8, input: &mut &'a [u8]) -> Result<Self, Flaw> {
         if kind == UNNAMED {
-            return Ok(Self { label: "", files: vec![("", take_long(input)?)] });
+            return Ok(Self { label: "", files: vec![("", take_size(input)?)] });
         }
         let label = take_text(input)?;
         if !label.is_empty() && !is_name(label) {
@@ -52,7 +52,7 @@ impl<'a> Record<'a> {
             return Err(Flaw::FileCount);
         }
         let take_file = |_| match take_text(input)? {
-            name if is_path(name) || name.is_empty() && count == 1 => Ok((name, take_long(input)?)),
+            name if is_path(name) || name.is_empty() && count == 1 => Ok((name, take_size(input)?)),
             _ => Err(Flaw::BaseName),
         };
         Ok(Self { label, files: (0..count).map(take_file).collect::<Result<_, _>>()? })
@@ -79,25 +79,4 @@ fn put_text(out: &mut Buffer, text: &str) {
 fn take_text<'a>(input: &mut &'a [u8]) -> Result<&'a str, Flaw> {
     let len = take_varint(input)?;
     str::from_utf8(take(input, len)?).map_err(|_| Flaw::BaseName)
-}
-
-/// Takes a varint of up to nine bytes, which is a number below 2⁶³.
-pub fn take_long(input: &mut &[u8]) -> Result<u64, Flaw> {
-    let mut value = 0;
-    for shift in (0..63).step_by(7) {
-        let byte = take_byte(input)?;
-        value |= u64::from(byte & 0x7f) << shift;
-        if byte < 0x80 {
-            return Ok(value);
-        }
-    }
-    Err(Flaw::NumberTooLong)
-}
-
-pub fn put_long(out: &mut Buffer, mut value: u64) {
-    while value >= 0x80 {
-        out.put(&[value as u8 | 0x80]);
-        value >>= 7;
-    }
-    out.put(&[value as u8]);
 }
