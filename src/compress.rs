@@ -85,31 +85,29 @@ impl Options {
             compressed += (start.len() + bytes.len()) as u64;
             writer.write_all(start).and_then(|()| writer.write_all(bytes)).map_err(Error::Write)
         };
-        let original = self.encode_chunks(&mut self.aligner(), 0, next, |blocks| {
+        let mut aligner = self.aligner();
+        self.encode_chunks(&mut aligner, next, |blocks| {
             sealer.seal(blocks);
             put(blocks)
         })?;
         self.check_base(&sealer)?;
         put(&sealer.end_mark())?;
         writer.flush().map_err(Error::Write)?;
-        Ok(Sizes { original, compressed, against_base: sealer.against_base })
+        Ok(Sizes { original: aligner.position(), compressed, against_base: sealer.against_base })
     }
 
-    /// Turns the chunks from `original` bytes into the input on into blocks, on all cores, and
-    /// gives those to `write` in order. Returns how far into the input it came.
+    /// Turns chunks into blocks, on all cores, and gives those to `write` in order.
     pub(crate) fn encode_chunks<'a>(
         &self,
         aligner: &mut Aligner,
-        mut original: u64,
         mut next: impl FnMut(&mut Buffer) -> Result<Option<&'a [u8]>, Error> + Send,
         write: impl FnMut(&mut [u8]) -> Result<(), Error> + Send,
-    ) -> Result<u64, Error> {
+    ) -> Result<(), Error> {
         let read = |input: &mut Buffer| {
             let lent = next(input)?;
             let bytes = lent.unwrap_or(input);
-            let (size, matches) = (bytes.len(), aligner.align(bytes)?);
-            let details = (lent, original, matches);
-            original += size as u64;
+            let (size, position) = (bytes.len(), aligner.position());
+            let details = (lent, position, aligner.align(bytes)?);
             Ok((size > 0).then_some(Job { details, size }))
         };
         let new_worker = || {
@@ -120,7 +118,6 @@ impl Options {
                 encoder.encode(lent.unwrap_or(input), position, &matches, output)
             }
         };
-        pipeline::run(&self.control, read, new_worker, write)?;
-        Ok(original)
+        pipeline::run(&self.control, read, new_worker, write)
     }
 }

@@ -82,7 +82,7 @@ impl Context {
         Ok(parser.original_offset() as usize)
     }
 
-    /// An encoder that is at the start of an input.
+    /// An encoder that has the hints of `options`.
     pub(crate) fn encoder(&mut self, options: &Options) -> &mut frame::Encoder {
         let encoder = kept(&mut self.encoder, &mut self.made_with[0], options, Options::encoder);
         encoder.start(options.hints.clone());

@@ -11,8 +11,6 @@ pub struct FrameBuilder {
     /// Original bytes that are in no block yet.
     pub input: Buffer,
     pub unsent: Unsent,
-    /// How many original bytes are in blocks.
-    position: u64,
     options: Options,
     aligner: Aligner,
     encoder: frame::Encoder,
@@ -27,7 +25,6 @@ impl FrameBuilder {
         Self {
             input: Buffer::default(),
             unsent,
-            position: 0,
             options: options.clone(),
             aligner: options.aligner(),
             encoder: options.encoder(),
@@ -47,13 +44,8 @@ impl FrameBuilder {
         };
         let out = &mut self.unsent.bytes;
         let start = out.len();
-        let mut encode =
-            |matches: &[_]| self.encoder.encode(&self.input, self.position, matches, out);
-        let matches = self.aligner.align(&self.input).map_err(Error::Base);
-        // Without matches, nothing is read from the base.
-        let encoded = matches.and_then(|it| encode(&it)).inspect_err(|_| _ = encode(&[]));
+        let encoded = self.encoder.encode_next(&mut self.aligner, &self.input, out);
         sealer.seal(&mut out[start..]);
-        self.position += self.input.len() as u64;
         self.input.clear();
         encoded
     }
@@ -65,9 +57,7 @@ impl FrameBuilder {
         mut reader: impl Read + Send,
         writer: &mut (impl Write + Send),
     ) -> Result<(), Error> {
-        let Self { input: rest, unsent, position, options, aligner, sealer: Some(sealer), .. } =
-            self
-        else {
+        let Self { input: rest, unsent, options, aligner, sealer: Some(sealer), .. } = self else {
             return Ok(());
         };
         unsent.send(writer).map_err(Error::Write)?;
@@ -81,11 +71,10 @@ impl FrameBuilder {
             }
             Ok(None)
         };
-        *position = options.encode_chunks(aligner, *position, next, |blocks| {
+        options.encode_chunks(aligner, next, |blocks| {
             sealer.seal(blocks);
             writer.write_all(blocks).map_err(Error::Write)
-        })?;
-        Ok(())
+        })
     }
 
     pub fn end(&mut self) -> Result<(), Error> {

@@ -11,19 +11,17 @@ pub struct Encoder {
     alone: blocks::Encoder,
     against: Option<Box<base::Encoder>>,
     level: Level,
-    /// Where the chunk for [`Self::encode_next`] starts in the input.
-    position: u64,
 }
 
 impl Encoder {
     pub fn new(kernel: Kernel, level: Level, base: Option<Arc<dyn Files>>) -> Self {
         let against = base.map(|base| Box::new(base::Encoder::new(base, kernel, level)));
-        Self { alone: blocks::Encoder::new(kernel, level), against, level, position: 0 }
+        Self { alone: blocks::Encoder::new(kernel, level), against, level }
     }
 
     /// Turns to a new input, of which `hints` speak.
     pub fn start(&mut self, hints: Hints) {
-        (self.alone.hints, self.position) = (hints, 0);
+        self.alone.hints = hints;
     }
 
     /// Aligns and encodes the next chunk. If the base cannot be read, the blocks are still
@@ -34,8 +32,7 @@ impl Encoder {
         bytes: &[u8],
         out: &mut Buffer,
     ) -> Result<(), Error> {
-        let position = self.position;
-        self.position += bytes.len() as u64;
+        let position = aligner.position();
         let matches = aligner.align(bytes).map_err(Error::Base);
         let encoded = matches.and_then(|matches| self.encode(bytes, position, &matches, out));
         encoded.inspect_err(|_| self.alone.encode(bytes, position, out))
@@ -51,7 +48,7 @@ impl Encoder {
         matches: &[Match],
         out: &mut Buffer,
     ) -> Result<(), Error> {
-        let Self { alone, against, level, .. } = self;
+        let Self { alone, against, level } = self;
         let parts = against.as_mut().map(|against| against.plan(bytes, matches));
         let parts = parts.transpose()?.unwrap_or_default();
         // A few bytes in common, or mere padding, are not worth making the file depend on the base.

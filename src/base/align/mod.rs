@@ -97,14 +97,19 @@ impl Aligner {
         Self { base, kernel, offset: 0, header: Some(Vec::new()), tensors: None, follower }
     }
 
+    /// Where the next bytes start in the input.
+    pub fn position(&self) -> u64 {
+        self.offset
+    }
+
     /// The matches in the next `bytes` of the input, in order. Without a base there are none.
     pub fn align(&mut self, bytes: &[u8]) -> Result<Vec<Match>, BaseError> {
-        let Some(files) = self.base.as_deref() else {
-            return Ok(Vec::new());
-        };
         let (offset, kernel, matches) = (self.offset, self.kernel, Vec::new());
-        let mut chunk = Chunk { bytes, offset, files, file: 0, file_size: 0, kernel, matches };
         self.offset += bytes.len() as u64;
+        let Some(files) = self.base.as_deref() else {
+            return Ok(matches);
+        };
+        let mut chunk = Chunk { bytes, offset, files, file: 0, file_size: 0, kernel, matches };
         if let Some(mut header) = self.header.take() {
             if safetensors::collect(&mut header, bytes) {
                 self.header = Some(header);
