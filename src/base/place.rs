@@ -48,7 +48,7 @@ impl Place {
         let Some(cast) = self.cast else {
             return files.read(self.file, self.offset, out, effort);
         };
-        let ((from, to), kernel) = (self.widths(), effort.kernel.primitives());
+        let ((from, to), kernel) = (self.widths(), effort.kernel);
         let mut room = vec![0; ((self.end(out.len()) - self.offset) as usize).min(PIECE)];
         while !out.is_empty() {
             let whole = if self.skip == 0 { (out.len() / to).min(PIECE / from) } else { 0 };
@@ -58,10 +58,10 @@ impl Place {
             let piece;
             (piece, out) = out.split_at_mut(len);
             if whole > 0 {
-                kernel.cast(cast, floats, piece);
+                cast.apply(kernel, floats, piece);
             } else {
                 let mut float = [0; 4];
-                kernel.cast(cast, floats, &mut float[..to]);
+                cast.apply(kernel, floats, &mut float[..to]);
                 piece.copy_from_slice(&float[self.skip..][..len]);
             }
             self = self.after(len as u64);

@@ -3,6 +3,8 @@
 //! The format fixes every result, that for a NaN too, so no instruction that casts is used. Each
 //! function is free of branches, and the compiler makes vector code of its loop.
 
+use super::{Kernel, vectorized};
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Float {
     F32,
@@ -20,6 +22,13 @@ impl Float {
 pub struct Cast {
     pub from: Float,
     pub to: Float,
+}
+
+impl Cast {
+    /// Writes each of `floats` to `out` as a float of the other type.
+    pub fn apply(self, kernel: Kernel, floats: &[u8], out: &mut [u8]) {
+        vectorized!(kernel, cast(self, floats, out));
+    }
 }
 
 const INFINITY: u32 = 0x7f80_0000;
@@ -58,9 +67,8 @@ fn to_f16(bits: u32) -> [u8; 2] {
     ((bits >> 16 & 0x8000 | size) as u16).to_le_bytes()
 }
 
-/// `Primitives::cast`.
 #[inline(always)]
-pub fn cast(cast: Cast, floats: &[u8], out: &mut [u8]) {
+fn cast(cast: Cast, floats: &[u8], out: &mut [u8]) {
     #[inline(always)]
     fn each<const FROM: usize, const TO: usize>(
         floats: &[u8],
@@ -85,19 +93,9 @@ pub fn cast(cast: Cast, floats: &[u8], out: &mut [u8]) {
     }
 }
 
-/// The same for vectors of any width.
-#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
-pub fn vector<S: fearless_simd::Simd>(cpu: S, which: Cast, floats: &[u8], out: &mut [u8]) {
-    cpu.vectorize(
-        #[inline(always)]
-        || cast(which, floats, out),
-    );
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::kernel::Kernel;
 
     /// The bits of a type's fraction, and of its exponent.
     fn fields(float: Float) -> (u32, u32) {
@@ -154,7 +152,7 @@ mod tests {
                 bits.flat_map(|bits| bytes(naive(cast, bits), cast.to)).collect();
             for kernel in Kernel::available() {
                 let mut out = vec![0; expected.len()];
-                kernel.primitives().cast(cast, &floats, &mut out);
+                cast.apply(kernel, &floats, &mut out);
                 assert!(out == expected, "{cast:?} on {kernel:?}");
             }
         }

@@ -130,9 +130,6 @@ pub trait Primitives: Transforms + Send + Sync {
     /// Undoes `subtract_base`, in the place of `base`.
     fn add_to_base(&self, width: usize, differences: &[u8], base: &mut [u8]);
 
-    /// Writes each of `floats` to `out` as a float of another type.
-    fn cast(&self, cast: Cast, floats: &[u8], out: &mut [u8]);
-
     /// Counts, for each place of `scores`, the bytes of `needle` that agree with `haystack` from
     /// that place on. `haystack` must hold a whole needle at the last place.
     fn likeness(&self, needle: &Needle, haystack: &[u8], scores: &mut [Group]);

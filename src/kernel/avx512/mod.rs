@@ -321,10 +321,6 @@ impl Primitives for Avx512 {
         base::vector::add(*self, width, differences, base);
     }
 
-    fn cast(&self, cast: super::Cast, floats: &[u8], out: &mut [u8]) {
-        super::cast::vector(*self, cast, floats, out);
-    }
-
     fn likeness(&self, needle: &Needle, haystack: &[u8], scores: &mut [Group]) {
         base::vector::likeness(*self, needle, haystack, scores);
     }

@@ -212,10 +212,6 @@ impl Primitives for Portable {
         base::add(width, differences, base);
     }
 
-    fn cast(&self, cast: super::Cast, floats: &[u8], out: &mut [u8]) {
-        super::cast::cast(cast, floats, out);
-    }
-
     fn likeness(&self, needle: &Needle, haystack: &[u8], scores: &mut [Group]) {
         base::likeness(needle, haystack, scores);
     }

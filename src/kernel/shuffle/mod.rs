@@ -335,10 +335,6 @@ impl<S: Shuffles> Primitives for Shuffling<S> {
         base::vector::add(self.0, width, differences, base);
     }
 
-    fn cast(&self, cast: super::Cast, floats: &[u8], out: &mut [u8]) {
-        super::cast::vector(self.0, cast, floats, out);
-    }
-
     fn likeness(&self, needle: &Needle, haystack: &[u8], scores: &mut [Group]) {
         base::vector::likeness(self.0, needle, haystack, scores);
     }
