@@ -14,7 +14,8 @@ pub struct Base {
     /// For messages.
     pub name: String,
     path: PathBuf,
-    /// `None` for a folder.
+    pub is_folder: bool,
+    /// `None` for a folder, and for a file that the system cannot tell from others.
     own: Option<Identity>,
     content: huff::Base,
     needed: OnceCell<Needed>,
@@ -64,7 +65,8 @@ impl Base {
         ensure!(is_single || metadata.is_dir(), "{name}: {MUST_SEEK}");
         let content = huff::Base::open(path).with_context(cannot_open)?;
         let own = system::identity(&metadata).filter(|_| is_single);
-        Ok(Some(Self { name, path: path.to_owned(), own, content, needed: OnceCell::new() }))
+        let (path, is_folder) = (path.to_owned(), !is_single);
+        Ok(Some(Self { name, path, is_folder, own, content, needed: OnceCell::new() }))
     }
 
     fn needed(&self) -> &Needed {
@@ -128,10 +130,6 @@ impl Base {
             let warning = format!("it needs {base}, and {twin} needs {input}, so keep {base}");
             reporter.warn(name, &warning);
         }
-    }
-
-    pub fn is_folder(&self) -> bool {
-        self.own.is_none()
     }
 }
 

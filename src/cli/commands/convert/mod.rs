@@ -175,7 +175,7 @@ impl Converter<'_> {
                 Names { input: &input.name, output: &output.name, base }.advise(error)
             })?;
         match self.base.filter(|_| compressing) {
-            Some(base) if base.is_folder() && found.by_walk => {
+            Some(base) if base.is_folder && found.by_walk => {
                 tally.sizes.update(|all| sum(all, sizes))
             }
             Some(base) => {
