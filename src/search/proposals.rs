@@ -408,7 +408,7 @@ impl<'a> Judge<'a> {
         is_more_than_runs.then(|| step(cost, Repeats { item }))
     }
 
-    /// A fitted predictor, which must beat `rival` clearly since it is slow.
+    /// A fitted predictor, whose cost is raised since it is slow.
     pub fn predictors(&self, fitter: &Fitter, runs: &Runs, grid: Grid) -> Proposals {
         let trial = reading::reading(self.order, self.list.width)
             .and_then(|it| fitter.trial(it, grid, &runs.starts, self.len));
