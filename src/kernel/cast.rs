@@ -3,7 +3,7 @@
 //! The format fixes every result, that for a NaN too, so no instruction that casts is used. Each
 //! function is free of branches, and the compiler makes vector code of its loop.
 
-use super::{Kernel, vectorized};
+use super::{Kernel, vectorized, with_default_floats};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Float {
@@ -27,7 +27,7 @@ pub struct Cast {
 impl Cast {
     /// Writes each of `floats` to `out` as a float of the other type.
     pub fn apply(self, kernel: Kernel, floats: &[u8], out: &mut [u8]) {
-        vectorized!(kernel, cast(self, floats, out));
+        with_default_floats(|| vectorized!(kernel, cast(self, floats, out)));
     }
 }
 
@@ -154,6 +154,9 @@ mod tests {
                 let mut out = vec![0; expected.len()];
                 cast.apply(kernel, &floats, &mut out);
                 assert!(out == expected, "{cast:?} on {kernel:?}");
+                #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+                crate::kernel::with_odd_floats(|| cast.apply(kernel, &floats, &mut out));
+                assert!(out == expected, "{cast:?} on {kernel:?}, in a host's mode");
             }
         }
     }

@@ -214,3 +214,16 @@ fn the_floating_point_mode_of_the_host_changes_no_weight() {
         terrain(50_000, &[1, 200]).iter().flat_map(|&it| (it / 3.0).to_le_bytes()).collect();
     assert_eq!(crate::kernel::with_odd_floats(|| plan(&bytes)), plan(&bytes));
 }
+
+#[test]
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+fn the_floating_point_mode_of_the_host_hides_no_decimals() {
+    let random = &mut Random(9);
+    let decimal = |_| (0..4).map(|_| noise(random, 100_000)).sum::<f64>() as f32 / 1000.0;
+    let bytes: Vec<_> = (0..100_000).map(decimal).flat_map(f32::to_le_bytes).collect();
+    let is_array = || {
+        let found = stretches(Kernel::default().primitives(), &bytes);
+        matches!(found[..], [Stretch { kind: Kind::Array(4), .. }])
+    };
+    assert_eq!((is_array(), crate::kernel::with_odd_floats(is_array)), (true, true));
+}

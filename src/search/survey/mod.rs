@@ -9,7 +9,7 @@ mod wide;
 pub use weights::Weights;
 
 use super::cost::BYTE;
-use crate::kernel::{Primitives, mismatch::mismatch};
+use crate::kernel::{Primitives, mismatch::mismatch, with_default_floats};
 use fingerprint::Pattern;
 use lags::Lags;
 use std::ops::Range;
@@ -54,7 +54,7 @@ pub fn stretches(kernel: &dyn Primitives, input: &[u8]) -> Vec<Stretch> {
     if input.len() < lags::SHORTEST {
         return vec![Stretch::new(0..input.len(), Kind::Text)];
     }
-    let mut parts = parts(kernel, input);
+    let mut parts = with_default_floats(|| parts(kernel, input));
     parts.dedup_by(|next, kept| {
         let both = kept.lags.as_ref().zip(next.lags.as_ref());
         !both.is_some_and(|(ours, theirs)| ours.differs_from(theirs)) && kept.absorb(next)
