@@ -1,3 +1,4 @@
+import random
 import re
 
 import ml_dtypes
@@ -76,6 +77,16 @@ def test_an_unrelated_base_brings_a_warning(original, old):
     with pytest.warns(UserWarning, match="the base did not help"):
         packed = compress(original[-MIB:], base=old)
     assert decompress(packed) == original[-MIB:]
+
+
+def test_zeros_do_not_count_against_a_base():
+    """Any warning fails a test."""
+    image = bytearray(random.Random(1).randbytes(40_000).ljust(8 * MIB, b"\0"))
+    old = bytes(image)
+    image[1234] ^= 1
+    packed = compress(image, base=old)
+    assert len(packed) < 4000
+    assert decompress(packed, base=old) == image
 
 
 def test_a_base_is_never_written_over(old, old_path, path):
