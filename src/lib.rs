@@ -60,6 +60,7 @@ mod error;
 mod frame;
 mod hints;
 mod kernel;
+mod lock;
 mod options;
 mod pipeline;
 mod plan;

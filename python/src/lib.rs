@@ -40,7 +40,9 @@ mod _native {
     /// Sets memory aside while there is some, which also covers what is allocated between calls.
     #[pymodule_init]
     fn init(_module: &Bound<PyModule>) -> PyResult<()> {
-        drop(huff_reserve::Claim::new());
+        let _claim = huff_reserve::Claim::new();
+        // The first call finds out what the processor can do. A fork must not cut that short.
+        _ = huff::Context::new().compress_into(&huff::Options::new(), b"", &mut [0; 16]);
         Ok(())
     }
 

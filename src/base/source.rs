@@ -1,9 +1,9 @@
 //! What the coder asks of a base: files that any thread can read at any offset.
 
 use super::align::Catalogue;
-use crate::{error::BaseError, kernel::Kernel};
+use crate::{error::BaseError, kernel::Kernel, lock::ProcessLock};
 use std::cell::Cell;
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
 /// The files of a base, by their numbers. A base that is no folder has one name, the empty one.
 /// One name can have several files, such as a plain and a compressed one.
@@ -43,7 +43,7 @@ pub trait Files: Send + Sync {
     fn blame(&self, file: Option<usize>, error: BaseError) -> BaseError;
 
     /// Where the base keeps the list of its tensors, once that is made.
-    fn catalogue(&self) -> &Mutex<Option<Arc<Catalogue>>>;
+    fn catalogue(&self) -> &ProcessLock<Option<Arc<Catalogue>>>;
 }
 
 /// The work that goes into fetching one block's bytes from a base.

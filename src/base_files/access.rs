@@ -3,15 +3,14 @@
 use super::cache::FileId;
 use super::chain::Chain;
 use super::link::{Link, Member};
-use super::lock;
 use super::packed::{Opened, of_base};
 use crate::base::{Catalogue, Effort, Fetch, Files};
 use crate::error::{BaseError, MOST_LINKS};
 use crate::frame::{Decoder, Header};
-use crate::{buffer::Buffer, split::Split};
+use crate::{buffer::Buffer, lock::ProcessLock, split::Split};
 use std::collections::{BTreeSet, HashSet};
 use std::path::{Component, Path, PathBuf};
-use std::sync::{Arc, Mutex, Weak};
+use std::sync::{Arc, Weak};
 
 pub struct Access {
     pub chain: Arc<Chain>,
@@ -20,7 +19,7 @@ pub struct Access {
     input: PathBuf,
     namesake: Option<usize>,
     /// The files that the reader's blocks have needed.
-    relied_on: Arc<Mutex<BTreeSet<usize>>>,
+    relied_on: Arc<ProcessLock<BTreeSet<usize>>>,
     /// The compressed files that are waiting for this link, from the first link on.
     waiting: Vec<FileId>,
 }
@@ -42,7 +41,7 @@ impl Access {
 
     /// See [`Base::check`](super::Base::check).
     pub fn check(&self) -> Result<(), BaseError> {
-        let mut pending = vec![(self.link.clone(), lock(&self.relied_on).clone())];
+        let mut pending = vec![(self.link.clone(), self.relied_on.lock().clone())];
         let mut seen = HashSet::new();
         while let Some((link, numbers)) = pending.pop() {
             for file in numbers.iter().map(|&it| &link.files[it]).filter(|it| seen.insert(id(it))) {
@@ -56,7 +55,7 @@ impl Access {
                 if let Some(packed) = &file.packed
                     && let Some(next) = packed.next.get().and_then(Weak::upgrade)
                 {
-                    pending.push((next, lock(&packed.relied_on).clone()));
+                    pending.push((next, packed.relied_on.lock().clone()));
                 }
             }
         }
@@ -180,7 +179,7 @@ impl Files for Access {
     }
 
     fn rely_on(&self, file: usize) {
-        lock(&self.relied_on).insert(file);
+        self.relied_on.lock().insert(file);
     }
 
     fn blame(&self, file: Option<usize>, error: BaseError) -> BaseError {
@@ -190,7 +189,7 @@ impl Files for Access {
         in_file(path.filter(|_| !is_given), error)
     }
 
-    fn catalogue(&self) -> &Mutex<Option<Arc<Catalogue>>> {
+    fn catalogue(&self) -> &ProcessLock<Option<Arc<Catalogue>>> {
         &self.link.catalogue
     }
 }

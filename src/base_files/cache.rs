@@ -4,11 +4,10 @@
 //! double the work. Every depth in the chain has a shelf of its own, so a thread that decodes a block
 //! waits only for deeper ones, and no two threads can wait for each other.
 
-use super::lock;
 use crate::frame::{BLOCK, Decoder};
-use crate::{buffer::Buffer, error::BaseError, kernel::Kernel};
+use crate::{buffer::Buffer, error::BaseError, kernel::Kernel, lock::ProcessLock};
 use std::collections::VecDeque;
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, PoisonError};
 
 /// A shelf is searched from end to end, so it holds no more blocks than this, however short.
 const MOST_BLOCKS: usize = 64;
@@ -18,10 +17,10 @@ pub type FileId = usize;
 
 #[derive(Default)]
 pub struct Cache {
-    shelves: Mutex<Vec<Shelf>>,
-    decoders: Mutex<Vec<(&'static str, Box<Decoder>)>>,
+    shelves: ProcessLock<Vec<Shelf>>,
+    decoders: ProcessLock<Vec<(&'static str, Box<Decoder>)>>,
     /// Memory that held a full block, which saves asking the system for more.
-    spare: Mutex<Vec<Buffer>>,
+    spare: ProcessLock<Vec<Buffer>>,
 }
 
 #[derive(Default)]
@@ -52,10 +51,10 @@ impl Cache {
         work: impl FnOnce(&[u8]),
     ) -> Result<(), BaseError> {
         let entry = self.enter(depth, key, size);
-        let mut slot = lock(&entry);
+        let mut slot = entry.lock().unwrap_or_else(PoisonError::into_inner);
         let mut result = Ok(());
         if slot.is_none() {
-            let spare = if size == BLOCK { lock(&self.spare).pop() } else { None };
+            let spare = if size == BLOCK { self.spare.lock().pop() } else { None };
             let mut bytes = spare.unwrap_or_default();
             result = decode(bytes.room(size));
             bytes.advance(size);
@@ -63,12 +62,12 @@ impl Cache {
         }
         slot.as_deref().map(work);
         drop(slot);
-        lock(&self.shelves)[depth].users -= 1;
+        self.shelves.lock()[depth].users -= 1;
         result
     }
 
     fn enter(&self, depth: usize, key: (FileId, u64), size: usize) -> Arc<Mutex<Option<Buffer>>> {
-        let mut shelves = lock(&self.shelves);
+        let mut shelves = self.shelves.lock();
         if shelves.len() <= depth {
             shelves.resize_with(depth + 1, Shelf::default);
         }
@@ -88,7 +87,7 @@ impl Cache {
             let oldest = entries.pop_back().and_then(|entry| Arc::into_inner(entry.bytes));
             if let Some(Ok(Some(mut buffer))) = oldest.map(Mutex::into_inner)
                 && buffer.len() == BLOCK
-                && let mut spare = lock(&self.spare)
+                && let mut spare = self.spare.lock()
                 && spare.len() < *most_users
             {
                 buffer.clear();
@@ -100,10 +99,10 @@ impl Cache {
 
     /// Lends `work` a decoder that has no base.
     pub fn with_decoder<T>(&self, kernel: Kernel, work: impl FnOnce(&mut Decoder) -> T) -> T {
-        let kept = lock(&self.decoders).pop().filter(|(name, _)| *name == kernel.name());
+        let kept = self.decoders.lock().pop().filter(|(name, _)| *name == kernel.name());
         let mut decoder = kept.map_or_else(|| new_decoder(kernel), |(_, decoder)| decoder);
         let result = work(&mut decoder);
-        lock(&self.decoders).push((kernel.name(), decoder));
+        self.decoders.lock().push((kernel.name(), decoder));
         result
     }
 }

@@ -6,24 +6,24 @@
 use super::cache::Cache;
 use super::disk::Disk;
 use super::link::{Link, Member};
-use super::lock;
 use super::packed::Opened;
 use crate::error::{BaseError, MOST_LINKS};
+use crate::lock::ProcessLock;
 use std::collections::{HashMap, HashSet};
 use std::path::{Component, Path, PathBuf};
-use std::sync::{Arc, Mutex, Weak};
+use std::sync::{Arc, Weak};
 
 /// What all links of a chain share.
 pub struct Chain {
     pub disk: Disk,
     pub cache: Cache,
     /// The links after the first, by their real paths and whether they are folders.
-    links: Mutex<HashMap<(PathBuf, bool), Arc<Link>>>,
+    links: ProcessLock<HashMap<(PathBuf, bool), Arc<Link>>>,
 }
 
 impl Chain {
     pub fn new(disk: Disk) -> Self {
-        Self { disk, cache: Cache::default(), links: Mutex::default() }
+        Self { disk, cache: Cache::default(), links: ProcessLock::default() }
     }
 
     /// `None` unless `file` is compressed.
@@ -61,7 +61,7 @@ impl Chain {
             .filter(|it| self.real(&it.join(&own_name)) != own || own.is_none());
         let found = homes.find_map(|home| self.sibling(home, &name, is_folder));
         let next = found.ok_or(BaseError::NoSibling { name })?;
-        _ = file.packed.next.set(Arc::downgrade(&next));
+        _ = file.packed.next.set(Box::new(Arc::downgrade(&next)));
         Ok(Some(next))
     }
 
@@ -83,7 +83,7 @@ impl Chain {
         }
         let real_home = self.real(&home.join("."))?;
         let key = (real_home.join(name), is_folder);
-        let mut links = lock(&self.links);
+        let mut links = self.links.lock();
         if let Some(link) = links.get(&key) {
             return Some(link.clone());
         }

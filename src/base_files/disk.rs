@@ -1,12 +1,11 @@
 //! The raw bytes of a base's files, of which only a few are open at a time.
 
-use super::lock;
-use crate::error::BaseError;
+use crate::{error::BaseError, lock::ProcessLock};
 use std::collections::VecDeque;
 use std::fs::{File, Metadata};
 use std::io::{self, ErrorKind, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 use std::time::SystemTime;
 
 /// Opening a file again takes microseconds, so a few are enough, and leave the rest to the caller.
@@ -17,7 +16,7 @@ pub struct Disk {
     /// Where relative paths start, even if the process moves on.
     origin: PathBuf,
     /// The files that were used last, the latest first.
-    open: Mutex<VecDeque<(PathBuf, Arc<File>)>>,
+    open: ProcessLock<VecDeque<(PathBuf, Arc<File>)>>,
 }
 
 impl Disk {
@@ -32,7 +31,7 @@ impl Disk {
     }
 
     fn file(&self, path: &Path) -> io::Result<Arc<File>> {
-        let mut open = lock(&self.open);
+        let mut open = self.open.lock();
         let found = open.iter().position(|(other, _)| other.as_os_str() == path.as_os_str());
         let entry = match found.and_then(|at| open.remove(at)) {
             Some(entry) => entry,

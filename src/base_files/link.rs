@@ -3,9 +3,10 @@
 use super::disk::{Bytes, Disk};
 use super::packed::{self, Packed};
 use crate::base::{Catalogue, is_name, is_path};
+use crate::lock::ProcessLock;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 use std::{fs, io};
 
 pub struct Link {
@@ -16,7 +17,7 @@ pub struct Link {
     pub is_folder: bool,
     /// Sorted by name. Of those that share a name, the first is the one to compress against.
     pub files: Vec<Member>,
-    pub catalogue: Mutex<Option<Arc<Catalogue>>>,
+    pub catalogue: ProcessLock<Option<Arc<Catalogue>>>,
 }
 
 pub struct Member {
@@ -41,7 +42,7 @@ impl Link {
             label,
             is_folder,
             files,
-            catalogue: Mutex::default(),
+            catalogue: ProcessLock::default(),
         }
     }
 

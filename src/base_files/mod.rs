@@ -19,7 +19,7 @@ use disk::{Bytes, Disk};
 use link::Link;
 use std::fs::File;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::Arc;
 use std::{fmt, io};
 
 /// What the data resembles, such as the model that a fine-tune started from. Give it to
@@ -30,6 +30,8 @@ use std::{fmt, io};
 ///
 /// A base that huff has compressed stands for its content, so the plain and the compressed one can
 /// take each other's place. Only the blocks that are needed get decoded.
+///
+/// Threads may share a base, and a forked process can use it whatever they were doing.
 ///
 /// ```
 /// use huff::{Base, BaseError, Error, Options};
@@ -120,9 +122,4 @@ impl fmt::Debug for Base {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.debug_struct("Base").field("path", &self.0.link.path).finish_non_exhaustive()
     }
-}
-
-/// All that these locks guard is whole between any two steps, so a panic elsewhere spoils nothing.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

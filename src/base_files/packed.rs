@@ -6,18 +6,19 @@ use crate::base::Record;
 use crate::buffer::Buffer;
 use crate::error::{BaseError, Cause, Error};
 use crate::frame::{Bounds, Header, Parser, Reader};
-use crate::split::Split;
+use crate::{lock::ProcessLock, split::Split};
+use once_cell::race::OnceBox;
 use std::collections::BTreeSet;
 use std::io::{self, Read, Seek, SeekFrom};
-use std::sync::{Arc, Mutex, OnceLock, Weak};
+use std::sync::{Arc, Weak};
 
 #[derive(Default)]
 pub struct Packed {
-    blocks: OnceLock<Blocks>,
+    blocks: OnceBox<Blocks>,
     /// The base of this file, once it is found. The chain owns it, since links may form a loop.
-    pub next: OnceLock<Weak<Link>>,
+    pub next: OnceBox<Weak<Link>>,
     /// The files of that base that the blocks so far have needed.
-    pub relied_on: Arc<Mutex<BTreeSet<usize>>>,
+    pub relied_on: Arc<ProcessLock<BTreeSet<usize>>>,
 }
 
 struct Blocks {
@@ -102,7 +103,7 @@ impl<'a> Opened<'a> {
             Err(Error::Invalid { cause, offset, .. }) => Some((cause, offset)),
             Err(error) => return Err(of_base(error)),
         };
-        Ok(self.packed.blocks.get_or_init(|| Blocks { headers, fault }))
+        Ok(self.packed.blocks.get_or_init(|| Box::new(Blocks { headers, fault })))
     }
 }
 

@@ -3,7 +3,7 @@
 use super::safetensors::{self, Tensor};
 use crate::base::source::Files;
 use crate::{error::BaseError, kernel::Kernel};
-use std::sync::{Arc, PoisonError};
+use std::sync::Arc;
 
 #[derive(Default)]
 pub struct Catalogue {
@@ -19,7 +19,7 @@ pub struct Catalogue {
 impl Catalogue {
     /// Reads the headers, unless an earlier input has had that done.
     pub(super) fn of(files: &dyn Files, kernel: Kernel) -> Result<Arc<Self>, BaseError> {
-        let mut kept = files.catalogue().lock().unwrap_or_else(PoisonError::into_inner);
+        let mut kept = files.catalogue().lock();
         if let Some(catalogue) = &*kept {
             return Ok(catalogue.clone());
         }
