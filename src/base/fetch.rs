@@ -77,7 +77,7 @@ impl Fetch<'_> {
         files: &dyn Files,
         file: usize,
         expected: u64,
-        extents: &[&Extent],
+        extents: &[Extent],
         sum: u32,
         out: &mut [u8],
     ) -> Result<(), BaseError> {
@@ -89,14 +89,25 @@ impl Fetch<'_> {
         if let Some(size) = files.size(file).ok().filter(|&size| size < needed) {
             return Err(files.blame(Some(file), BaseError::Shorter { size, expected }));
         }
-        for Extent { place, range } in extents {
-            Place { file, ..*place }.read(files, &mut out[range.clone()], self.effort)?;
-        }
-        if checksum(extents, out) != sum {
+        if read_extents(files, file, extents, self.effort, out)? != sum {
             let original_offset = self.original_offset;
             return Err(files.blame(Some(file), BaseError::Different { original_offset }));
         }
-        files.rely_on(file);
+        files.rely_on(file, extents, sum);
         Ok(())
     }
+}
+
+/// Fills the `extents` of `out` from `file`, and returns their checksum.
+pub fn read_extents(
+    files: &dyn Files,
+    file: usize,
+    extents: &[Extent],
+    effort: &Effort,
+    out: &mut [u8],
+) -> Result<u32, BaseError> {
+    for Extent { place, range } in extents {
+        Place { file, ..*place }.read(files, &mut out[range.clone()], effort)?;
+    }
+    Ok(checksum(extents, out))
 }

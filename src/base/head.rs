@@ -23,6 +23,7 @@ const CASTS: [Option<Cast>; 7] = [
 ];
 
 /// Consecutive bytes of the base, and where they lie in the reference.
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Extent {
     pub place: Place,
     pub range: Range<usize>,
@@ -52,21 +53,24 @@ impl<'a> Head<'a> {
         for Extent { place: Place { file, .. }, .. } in &mut extents {
             let number = *numbers.entry(*file).or_insert(record.files.len());
             if number == record.files.len() {
-                files.rely_on(*file);
                 record.files.push((files.name(*file), files.size(*file)?));
             }
             *file = number;
         }
         let content = Some(crc32c(content));
         let mut head = Self { record, extents, checksums: Vec::new(), content };
-        head.checksums = head.by_file().iter().map(|own| checksum(own, reference)).collect();
+        let by_file = head.by_file();
+        head.checksums = by_file.iter().map(|own| checksum(own, reference)).collect();
+        for (file, number) in numbers {
+            files.rely_on(file, &by_file[number], head.checksums[number]);
+        }
         Ok(head)
     }
 
     /// The extents of each file.
-    pub fn by_file(&self) -> Vec<Vec<&Extent>> {
+    pub fn by_file(&self) -> Vec<Vec<Extent>> {
         let mut lists = vec![Vec::new(); self.record.files.len()];
-        self.extents.iter().for_each(|extent| lists[extent.place.file].push(extent));
+        self.extents.iter().for_each(|extent| lists[extent.place.file].push(extent.clone()));
         lists
     }
 
@@ -115,7 +119,7 @@ impl<'a> Head<'a> {
 }
 
 /// The CRC of these extents of the `reference`, joined.
-pub fn checksum(extents: &[&Extent], reference: &[u8]) -> u32 {
+pub fn checksum(extents: &[Extent], reference: &[u8]) -> u32 {
     let mut digest = Digest::new(CrcAlgorithm::Crc32Iscsi);
     extents.iter().for_each(|extent| digest.update(&reference[extent.range.clone()]));
     digest.finalize() as u32

@@ -6,7 +6,7 @@ use crate::{error::BaseError, kernel::Cast};
 /// The bytes that are read and then cast together, which stay in the processor's cache meanwhile.
 const PIECE: usize = 96 << 10;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Place {
     pub file: usize,
     pub offset: u64,

@@ -1,6 +1,6 @@
 //! What the coder asks of a base: files that any thread can read at any offset.
 
-use super::align::Catalogue;
+use super::{align::Catalogue, head::Extent};
 use crate::{error::BaseError, kernel::Kernel, lock::ProcessLock};
 use std::cell::Cell;
 use std::sync::Arc;
@@ -36,8 +36,8 @@ pub trait Files: Send + Sync {
         effort: &Effort,
     ) -> Result<(), BaseError>;
 
-    /// Notes that a block needs `file`, so that a change to it matters.
-    fn rely_on(&self, file: usize);
+    /// Notes that a block needs these extents of `file`, so that a change to it matters.
+    fn rely_on(&self, file: usize, extents: &[Extent], checksum: u32);
 
     /// Adds the path of `file` to `error`. `None` stands for the base as a whole.
     fn blame(&self, file: Option<usize>, error: BaseError) -> BaseError;

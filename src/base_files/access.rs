@@ -2,12 +2,14 @@
 
 use super::cache::FileId;
 use super::chain::Chain;
+use super::disk::{ChangeTime, State};
 use super::link::{Link, Member};
+use super::needs::{Need, Needs};
 use super::packed::{Opened, of_base};
-use crate::base::{Catalogue, Effort, Fetch, Files};
+use crate::base::{Catalogue, Effort, Extent, Fetch, Files, read_extents};
 use crate::error::{BaseError, MOST_LINKS};
 use crate::frame::{Decoder, Header};
-use crate::{buffer::Buffer, lock::ProcessLock, split::Split};
+use crate::{buffer::Buffer, kernel::Kernel, lock::ProcessLock, split::Split};
 use std::collections::{BTreeSet, HashSet};
 use std::path::{Component, Path, PathBuf};
 use std::sync::{Arc, Weak};
@@ -20,6 +22,7 @@ pub struct Access {
     namesake: Option<usize>,
     /// The files that the reader's blocks have needed.
     relied_on: Arc<ProcessLock<BTreeSet<usize>>>,
+    needs: ProcessLock<Needs>,
     /// The compressed files that are waiting for this link, from the first link on.
     waiting: Vec<FileId>,
 }
@@ -36,21 +39,25 @@ impl Access {
             end = if end.is_empty() { part.to_owned() } else { format!("{part}/{end}") };
             namesake = link.named(&end).next().or(namesake);
         }
-        Self { chain, link, input, namesake, relied_on: Arc::default(), waiting: Vec::new() }
+        let (relied_on, needs, waiting) = Default::default();
+        Self { chain, link, input, namesake, relied_on, needs, waiting }
     }
 
     /// See [`Base::check`](super::Base::check).
     pub fn check(&self) -> Result<(), BaseError> {
         let mut pending = vec![(self.link.clone(), self.relied_on.lock().clone())];
-        let mut seen = HashSet::new();
+        let (mut seen, mut touches, mut suspicion) = (HashSet::new(), Vec::new(), None);
         while let Some((link, numbers)) = pending.pop() {
+            let is_named = link.is_folder || !Arc::ptr_eq(&link, &self.link);
             for file in numbers.iter().map(|&it| &link.files[it]).filter(|it| seen.insert(id(it))) {
-                if !file.bytes.is_unchanged(&self.chain.disk) {
-                    let is_named = link.is_folder || !Arc::ptr_eq(&link, &self.link);
-                    return Err(in_file(
-                        file.bytes.path().filter(|_| is_named),
-                        BaseError::Changed,
-                    ));
+                let error = || in_file(file.bytes.path().filter(|_| is_named), BaseError::Changed);
+                match file.bytes.state(&self.chain.disk) {
+                    State::Untouched => {}
+                    State::Touched(time) => {
+                        touches.push((id(file), time));
+                        suspicion.get_or_insert_with(error);
+                    }
+                    State::Changed => return Err(error()),
                 }
                 if let Some(packed) = &file.packed
                     && let Some(next) = packed.next.get().and_then(Weak::upgrade)
@@ -59,7 +66,23 @@ impl Access {
                 }
             }
         }
-        Ok(())
+        suspicion.filter(|_| !self.still_serves(touches)).map_or(Ok(()), Err)
+    }
+
+    /// Whether the base, opened anew, has all that the blocks so far have needed.
+    fn still_serves(&self, touches: Vec<(FileId, ChangeTime)>) -> bool {
+        let disk = self.chain.disk.afresh();
+        let Some(Ok(link)) = self.link.path.as_ref().map(|path| Link::open(&disk, path)) else {
+            return false;
+        };
+        let (fresh, mut room) = (Self::new(Arc::new(Chain::new(disk)), link.into(), None), vec![]);
+        self.needs.lock().are_met(touches, |Need { file, extents, checksum }| {
+            room.resize(extents.iter().map(|it| it.range.end).fold(room.len(), usize::max), 0);
+            let effort = Effort::new(Kernel::default());
+            fresh.link.named(self.name(*file)).any(|file| {
+                read_extents(&fresh, file, extents, &effort, &mut room).ok() == Some(*checksum)
+            })
+        })
     }
 
     fn read_content(
@@ -178,8 +201,12 @@ impl Files for Access {
         read.map_err(|error| self.blame(Some(file), error))
     }
 
-    fn rely_on(&self, file: usize) {
+    fn rely_on(&self, file: usize, extents: &[Extent], checksum: u32) {
         self.relied_on.lock().insert(file);
+        // What the first link gives depends on all the others.
+        if self.waiting.is_empty() && self.link.path.is_some() {
+            self.needs.lock().add(Need { file, extents: extents.to_vec(), checksum });
+        }
     }
 
     fn blame(&self, file: Option<usize>, error: BaseError) -> BaseError {

@@ -26,6 +26,11 @@ impl Disk {
         Self { origin: origin.unwrap_or_default(), ..Self::default() }
     }
 
+    /// The same origin, with no file open.
+    pub fn afresh(&self) -> Self {
+        Self { origin: self.origin.clone(), ..Self::default() }
+    }
+
     pub fn locate(&self, path: &Path) -> PathBuf {
         self.origin.join(path)
     }
@@ -57,25 +62,34 @@ fn not_seekable() -> io::Error {
     io::Error::new(ErrorKind::NotSeekable, "a base must be a file that can be read at any offset")
 }
 
-/// What differs once a file was written to or replaced.
-#[derive(PartialEq, Eq)]
+/// The time of a file's last change of any kind, which no program can put back.
+pub type ChangeTime = (i64, i64);
+
+/// What became of a file since it was found.
+pub enum State {
+    Untouched,
+    /// It looks the same, but either its content or only such a thing as its mode was changed.
+    Touched(ChangeTime),
+    /// It was written to, replaced or removed.
+    Changed,
+}
+
 struct Stamp {
-    len: u64,
-    modified: Option<SystemTime>,
-    /// The inode, and the time of its last change, which no program can put back.
-    inode: (u64, i64, i64),
+    /// The size, the time of modification and the inode.
+    looks: (u64, Option<SystemTime>, u64),
+    changed: ChangeTime,
 }
 
 impl Stamp {
     fn of(metadata: &Metadata) -> Self {
         #[cfg(unix)]
-        let inode = {
+        let (inode, changed) = {
             use std::os::unix::fs::MetadataExt;
-            (metadata.ino(), metadata.ctime(), metadata.ctime_nsec())
+            (metadata.ino(), (metadata.ctime(), metadata.ctime_nsec()))
         };
         #[cfg(not(unix))]
-        let inode = (0, 0, 0);
-        Self { len: metadata.len(), modified: metadata.modified().ok(), inode }
+        let (inode, changed) = (0, (0, 0));
+        Self { looks: (metadata.len(), metadata.modified().ok(), inode), changed }
     }
 }
 
@@ -129,10 +143,16 @@ impl Bytes {
         self.found.as_ref().map(|(path, _)| path.as_path())
     }
 
-    pub fn is_unchanged(&self, disk: &Disk) -> bool {
-        self.found.as_ref().is_none_or(|(path, stamp)| {
-            disk.locate(path).metadata().is_ok_and(|now| Stamp::of(&now) == *stamp)
-        })
+    pub fn state(&self, disk: &Disk) -> State {
+        let Some((path, before)) = &self.found else {
+            return State::Untouched;
+        };
+        match disk.locate(path).metadata().map(|now| Stamp::of(&now)) {
+            Ok(now) if now.looks != before.looks => State::Changed,
+            Ok(now) if now.changed != before.changed => State::Touched(now.changed),
+            Ok(_) => State::Untouched,
+            Err(_) => State::Changed,
+        }
     }
 
     /// Fills `out` with the bytes from `offset` on, which must lie within the size.

@@ -3,12 +3,14 @@
 //! A compressed file may need a base of its own, and so on. Each base of such a *chain* is a *link*.
 //! `link` lists the files of one, `chain` finds the next, and `access` reads through them all. `disk`
 //! has the bytes of a file, `packed` the blocks of a compressed one, and `cache` those just decoded.
+//! `needs` remembers what was used, to tell a change from a touch.
 
 mod access;
 mod cache;
 mod chain;
 mod disk;
 mod link;
+mod needs;
 mod packed;
 
 use crate::base::Files;
@@ -106,6 +108,9 @@ impl Base {
 
     /// Checks that the files which were needed so far are still at their paths, and unchanged.
     /// Compressing does this by itself before it writes the end mark. A base that has no path passes.
+    ///
+    /// If a file has kept its size and its time but was touched, as by a new link or mode, the parts
+    /// that were needed are read again, and must be the same.
     ///
     /// # Errors
     /// [`BaseError::Changed`], inside a [`BaseError::File`] unless the base is that one file.

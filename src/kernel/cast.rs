@@ -5,7 +5,7 @@
 
 use super::{Kernel, vectorized, with_default_floats};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Float {
     F32,
     Bf16,
@@ -18,7 +18,7 @@ impl Float {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Cast {
     pub from: Float,
     pub to: Float,

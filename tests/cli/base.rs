@@ -138,6 +138,18 @@ fn a_base_that_changes_meanwhile_costs_neither_the_input_nor_the_old_output() {
 }
 
 #[test]
+fn a_new_link_or_mode_is_no_change_of_the_base() {
+    for touch in ["ln old backup", "chmod 400 old", "ln old backup; rm backup"] {
+        let (sandbox, new) = with_pair();
+        sandbox.ok(&format!(
+            "mkfifo fifo; {{ {touch}; cat new; }} > fifo & huff -qm --rm --base old fifo new"
+        ));
+        assert!(!sandbox.path("new").exists());
+        assert!(sandbox.bytes("huff -dc --base old fifo.huf new.huf") == new.repeat(2));
+    }
+}
+
+#[test]
 fn holes_and_flushes_bring_no_warning() {
     let (sandbox, mut image) = (Sandbox::new(), data::noise(40_000));
     image.resize(8 * BLOCK, 0);

@@ -119,10 +119,14 @@ fn an_unfinished_output_is_private_and_spares_a_file_that_appears() {
 
 #[test]
 fn rm_spares_an_input_that_changed_meanwhile() {
-    let changes =
-        ["echo more >> big", "printf x 1<> big; touch -r time big", "cp -p big new; mv new big"];
+    let kept = (Some(1), "huff: big: changed while it was read, so it is not removed\n".into());
     let original = data::prose(2 * BLOCK);
-    for change in changes {
+    for (change, outcome) in [
+        ("echo more >> big", &kept),
+        ("printf x 1<> big; touch -r time big", &kept),
+        ("cp -p big new; mv new big", &kept),
+        ("chmod 400 big; ln big link; rm link", &(Some(0), String::new())),
+    ] {
         // An attempt counts if the change was made while the output was still unfinished.
         let attempt = |_| {
             let sandbox = Sandbox::new();
@@ -135,8 +139,8 @@ fn rm_spares_an_input_that_changed_meanwhile() {
             system::send(libc::SIGCONT, &child);
             Some((finish(child), sandbox.path("big").exists())).filter(|_| was_in_time)
         };
-        let message = "huff: big: changed while it was read, so it is not removed\n";
-        assert_eq!((0..20).find_map(attempt), Some(((Some(1), message.into()), true)), "{change}");
+        let expected = (outcome.clone(), outcome == &kept);
+        assert_eq!((0..20).find_map(attempt), Some(expected), "{change}");
     }
 }
 

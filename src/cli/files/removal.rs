@@ -38,13 +38,24 @@ impl Removal {
     pub fn carry_out(&self, output: &Path, reporter: Reporter) -> Result<Option<File>> {
         let (path, name) = (&self.path, text::name(&self.path));
         let Coder { options, base } = &self.coder;
-        let comparison = match self.is_packed {
-            true => compare(path, output, options),
-            false => compare(output, path, options),
+        let look = || fs::metadata(path).with_context(|| format!("{name}: cannot remove"));
+        let attempt = || -> Result<_> {
+            let before = look()?;
+            let comparison = match self.is_packed {
+                true => compare(path, output, options),
+                false => compare(output, path, options),
+            };
+            let now = look()?;
+            Ok((system::was_touched(&before, &now), comparison, now))
         };
-        let now = fs::metadata(path).with_context(|| format!("{name}: cannot remove"))?;
+        // A new link or mode may hide a write, so only a comparison with no touch in it counts.
+        let (is_in_doubt, comparison, now) = match attempt()? {
+            (true, Ok(()), _) => attempt()?,
+            outcome => outcome,
+        };
+        let differs = comparison.is_err() && system::was_touched(&self.metadata, &now);
         ensure!(
-            system::is_unchanged(&self.metadata, &now),
+            system::looks_the_same(&self.metadata, &now) && !is_in_doubt && !differs,
             "{name}: changed while it was read, so it is not removed"
         );
         // The comparison reads the base that was opened, which may have lost its name since.

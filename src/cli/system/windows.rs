@@ -86,8 +86,12 @@ pub fn is_disk(_: &Metadata) -> bool {
     false
 }
 
-pub fn is_unchanged(before: &Metadata, now: &Metadata) -> bool {
+pub fn looks_the_same(before: &Metadata, now: &Metadata) -> bool {
     identity(before) == identity(now)
+}
+
+pub fn was_touched(_: &Metadata, _: &Metadata) -> bool {
+    false
 }
 
 pub fn private_options(_: Option<&Metadata>) -> OpenOptions {

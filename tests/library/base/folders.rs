@@ -277,6 +277,50 @@ fn a_base_that_changes_leaves_the_frame_without_its_end() {
 }
 
 #[test]
+#[cfg(unix)]
+fn a_touched_base_has_changed_only_if_its_bytes_have() {
+    use std::os::unix::fs::{FileExt, MetadataExt, PermissionsExt};
+    let noise = data::noise(2 * BLOCK);
+    let link = |path: &Path| fs::hard_link(path, path.with_extension("backup")).unwrap();
+    let mode = |path: &Path| fs::set_permissions(path, fs::Permissions::from_mode(0o600)).unwrap();
+    let write_in_secret = |path: &Path| {
+        let file = fs::File::options().read(true).write(true).open(path).unwrap();
+        let (time, mut byte) = (file.metadata().unwrap().modified().unwrap(), [0]);
+        file.read_exact_at(&mut byte, 6).unwrap();
+        file.write_all_at(&[!byte[0]], 6).unwrap();
+        file.set_modified(time).unwrap();
+    };
+    // The base as it is given, and the file that is touched, which may be far down the chain.
+    for (base, name) in [("c1/x", "c1/x"), ("c1", "c1/x"), ("c2", "c1/x"), ("c2", "c2/x.huf")] {
+        let root = Root::new();
+        ["c1/x", "c2/x"].iter().for_each(|name| root.write(name, &noise));
+        root.replace("c2/x", Some("c1"));
+        let opened = Base::open(root.path(base)).unwrap().for_file("x");
+        let (options, path) = (Options::new().base(opened.clone()), root.path(name));
+        options.compress_stream(&noise[..], io::sink()).unwrap();
+        let check_after = |change: &dyn Fn(&Path)| {
+            let time = || path.metadata().map(|it| (it.ctime(), it.ctime_nsec())).unwrap();
+            let before = time();
+            change(&path);
+            // The clock of a file system is coarse.
+            while time() == before {
+                mode(&path);
+            }
+            opened.check().map(|()| vec![]).map_err(|error| huff::Error::Base(error).into())
+        };
+        assert_eq!(check_after(&link), Ok(vec![]));
+        assert_eq!(check_after(&mode), Ok(vec![]));
+        let changed = match base == name {
+            true => Err(Fault::Changed),
+            false => root.in_file(name, Fault::Changed),
+        };
+        assert_eq!(check_after(&write_in_secret), changed);
+        assert_eq!(check_after(&mode), changed);
+        assert_eq!(check_after(&write_in_secret), Ok(vec![]));
+    }
+}
+
+#[test]
 fn a_path_that_is_not_there_is_no_base() {
     let root = Root::new();
     for path in [&root.path("none"), Path::new("")] {

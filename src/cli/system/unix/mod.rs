@@ -54,9 +54,15 @@ pub fn is_disk(metadata: &Metadata) -> bool {
     metadata.file_type().is_block_device()
 }
 
-/// The time of the last change of any kind shows even a write that put the old time back.
-pub fn is_unchanged(before: &Metadata, now: &Metadata) -> bool {
-    let state =
-        |m: &Metadata| (identity(m), m.len(), m.mtime(), m.mtime_nsec(), m.ctime(), m.ctime_nsec());
-    state(before) == state(now)
+/// Whether it is the same file with the same size and time, and any touch has a cause that shows.
+pub fn looks_the_same(before: &Metadata, now: &Metadata) -> bool {
+    let state = |m: &Metadata| (identity(m), m.len(), m.mtime(), m.mtime_nsec());
+    let access = |m: &Metadata| (m.nlink(), m.mode(), m.uid(), m.gid());
+    state(before) == state(now) && (!was_touched(before, now) || access(before) != access(now))
+}
+
+/// The time of the last change of any kind shows even a write that put the old time back. It also
+/// shows a new link, mode or owner.
+pub fn was_touched(before: &Metadata, now: &Metadata) -> bool {
+    (before.ctime(), before.ctime_nsec()) != (now.ctime(), now.ctime_nsec())
 }
