@@ -1,6 +1,7 @@
 /* huff: a Huffman compressor for arrays of numbers. The compressed bytes are a `.huf` file.
  *
  * No call aborts or throws. Any number of threads may call at once, each with its own context.
+ * A thread with 64 KiB of stack can make any call, at any level and on any input.
  * A pointer to 0 bytes may be NULL. */
 #ifndef HUFF_H
 #define HUFF_H

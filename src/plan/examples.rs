@@ -5,7 +5,7 @@ use super::step::integers::Disguise;
 use super::step::predict::{Fit, MAX_LEFT, MIN_ROW, MIN_SLICE, Reading, Source, Tap, WEIGHT_BITS};
 use super::step::table::Order;
 use super::step::*;
-use super::{Allowance, Field, List, Node, Plan, Record, Room, Splitter};
+use super::{Allowance, Field, List, MAX_DEPTH, Node, Plan, Record, Room, Splitter};
 use crate::buffer::{Buffer, Scratch};
 use crate::kernel::{Kernel, with_default_floats};
 use crate::segments::{Cutter, Grain, Writer};
@@ -56,12 +56,31 @@ pub fn block(kernel: Kernel, random: &mut Random, first: Option<u8>) -> (Vec<u8>
     let fitting = ((1 << 20) - record.lead) / record.size() - 1;
     let records = fitting.min(1 + random.below(most) / record.fields[0].count);
     let bytes = numbers(random, &record, records);
+    planned(kernel, random, record, bytes, Place { first, ..Place::default() })
+}
 
+/// As [`block`], for numbers of `width` bytes that go through the step numbered `tag` again and
+/// again, down to the greatest depth if the step allows that.
+#[cfg(test)]
+pub fn deep_block(random: &mut Random, tag: u8, width: usize) -> (Vec<u8>, Plan, Vec<u8>) {
+    let record = Record { lead: 0, fields: vec![Field { width, big_endian: false, count: 1 }] };
+    // So few that the lists fit in what any block may spend.
+    let bytes = numbers(random, &record, 12);
+    let place = Place { first: Some(tag), is_repeated: true, ..Place::default() };
+    planned(Kernel::default(), random, record, bytes, place)
+}
+
+fn planned(
+    kernel: Kernel,
+    random: &mut Random,
+    record: Record,
+    bytes: Vec<u8>,
+    place: Place,
+) -> (Vec<u8>, Plan, Vec<u8>) {
     let (splitter, mut scratch) = (&mut Splitter::new(kernel), Scratch::default());
     let mut room = Room::new(scratch.take(Allowance::for_block(bytes.len()).bytes() + (64 << 10)));
     let nodes = with_default_floats(|| {
         let lists = splitter.start(&record, &bytes, &mut room);
-        let place = Place { first, depth: 0, is_residual: false };
         lists
             .into_iter()
             .map(|list| node(random, splitter, list, &[], place, room.inner()))
@@ -117,9 +136,11 @@ fn numbers(random: &mut Random, record: &Record, records: usize) -> Vec<u8> {
     bytes
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Place {
     first: Option<u8>,
+    /// Whether the longest of the widest lists that the step hands on gets the same step.
+    is_repeated: bool,
     depth: usize,
     is_residual: bool,
 }
@@ -133,6 +154,7 @@ fn node(
     mut room: Room,
 ) -> Node {
     let mut tag = match place.first {
+        _ if place.depth + 1 == MAX_DEPTH => 0,
         // A predictor needs channels before it to show all that it can do.
         Some(5) if place.depth == 0 && random.below(2) == 0 => 3,
         Some(tag) => tag,
@@ -142,16 +164,28 @@ fn node(
     loop {
         let step =
             step(random, if tag == 5 && place.is_residual { 0 } else { tag }, list, channels.len());
+        let step = match step {
+            // Apart, the channels would soon be too short to go on.
+            Step::Channels(it) if place.is_repeated => Channels { joined: true, ..it }.into(),
+            step => step,
+        };
         if let Some(lists) = splitter.split(&step, list, channels, &mut room) {
             let is_residual = place.is_residual || matches!(step, Step::Predict(_));
-            let first = place.first.filter(|&first| first == 5 && tag == 3);
-            let (place, are_channels) = (
-                Place { first, depth: place.depth + 1, is_residual },
-                matches!(step, Step::Channels(_)),
-            );
+            let heir = (0..lists.len()).max_by_key(|&it| (lists[it].width, lists[it].len()));
+            let below = |index| {
+                let is_repeated = place.is_repeated && Some(index) == heir;
+                let first = match place.first {
+                    first if is_repeated => first,
+                    _ if place.is_repeated => Some(0),
+                    first => first.filter(|&first| first == 5 && tag == 3),
+                };
+                Place { first, is_repeated, depth: place.depth + 1, is_residual }
+            };
+            let are_channels = matches!(step, Step::Channels(_));
             let earlier = |index: usize| &lists[..if are_channels { index } else { 0 }];
-            let child =
-                |(index, &list)| node(random, splitter, list, earlier(index), place, room.inner());
+            let child = |(index, &list)| {
+                node(random, splitter, list, earlier(index), below(index), room.inner())
+            };
             return Node { step, children: lists.iter().enumerate().map(child).collect() };
         }
         tag = if place.first == Some(5) && tag == 3 { 5 } else { 0 };

@@ -77,6 +77,24 @@ fn an_example_of_many_wide_records_fits_in_a_block() {
     assert!(decode_by_all(&payload, original.len()) == Ok(original));
 }
 
+/// The C interface promises that a thread needs 64 KiB. The rest of that is for the calls above a
+/// plan, and for the deepest streams below it.
+#[test]
+fn the_deepest_plans_need_little_stack() {
+    fn depth(node: &Node) -> usize {
+        1 + node.children.iter().map(depth).max().unwrap_or(0)
+    }
+    for (tag, width) in (1..10).flat_map(|tag| [1, 2, 4, 8].map(|width| (tag, width))) {
+        let blocks = (0..40).map(|seed| examples::deep_block(&mut Random(seed), tag, width));
+        let (original, plan, payload) = blocks.max_by_key(|it| depth(&it.1.nodes[0])).unwrap();
+        // No predictor may lie below another.
+        assert!(tag == 5 || depth(&plan.nodes[0]) == MAX_DEPTH, "step {tag}, width {width}");
+        let decode = move || decode_by_all(&payload, original.len()) == Ok(original);
+        let thread = std::thread::Builder::new().stack_size(40 << 10).spawn(decode);
+        assert!(thread.unwrap().join().unwrap(), "step {tag}, width {width}");
+    }
+}
+
 #[test]
 fn all_decoders_agree_on_a_broken_plan() {
     for seed in 0..1500 {

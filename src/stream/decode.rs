@@ -13,7 +13,7 @@ use crate::{buffer::Scratch, error::Flaw};
 pub struct Decoder {
     kernel: &'static dyn Primitives,
     reference: bool,
-    places: [Place; 256],
+    places: Box<[Place; 256]>,
     arenas: Scratch,
     /// A copy of a node's bits, if the input ends before the margin that the kernels read.
     padded: Vec<u8>,
@@ -48,7 +48,7 @@ impl Decoder {
         Self {
             kernel: if reference { Kernel::PORTABLE } else { kernel }.primitives(),
             reference,
-            places: [Place::default(); 256],
+            places: Box::new([Place::default(); 256]),
             arenas: Scratch::default(),
             padded: Vec::new(),
             sieves: Default::default(),
@@ -159,7 +159,7 @@ impl Decoder {
             self.ahead = Ahead::over(strip);
         }
         let root_in_place = strip.len().is_multiple_of(GROUP);
-        for (index, (&node, place)) in layout.nodes().iter().zip(&self.places).enumerate().rev() {
+        for (index, (&node, place)) in layout.nodes().iter().zip(&*self.places).enumerate().rev() {
             let groups = (place.len as usize).div_ceil(GROUP);
             if groups == 0 {
                 continue;

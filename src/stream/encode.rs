@@ -22,7 +22,7 @@ pub struct Manner {
 pub struct Encoder {
     kernel: &'static dyn Primitives,
     ranks: Scratch,
-    places: [Place; 256],
+    places: Box<[Place; 256]>,
     /// For the sparse stream at each depth.
     pub(super) sieves: [Scratch; MAX_NESTING],
     /// The input that the caller will turn to next.
@@ -43,7 +43,7 @@ impl Encoder {
         Self {
             kernel: kernel.primitives(),
             ranks: Scratch::default(),
-            places: [Place::default(); 256],
+            places: Box::new([Place::default(); 256]),
             sieves: Default::default(),
             ahead: Ahead::default(),
         }

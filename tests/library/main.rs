@@ -24,6 +24,7 @@ mod round_trip;
 mod seek;
 mod slices;
 mod splits;
+mod stack;
 mod tree;
 
 use huff::{Cause, Error, Kernel, Level, Options};

@@ -18,8 +18,8 @@ const PADDING: usize = STEP + GROUP;
 /// Below this many bytes, setting up costs more than it saves.
 const SHORTEST: usize = 1024;
 
-#[repr(align(64))]
-struct Bin([MaybeUninit<u8>; PIECE * GROUP + PADDING]);
+#[repr(C, align(64))]
+struct Bin([u8; PIECE * GROUP + PADDING]);
 
 pub fn count(cpu: Avx512, bytes: &[u8]) -> Counts {
     let (groups, tail) = if bytes.len() < SHORTEST { (&[][..], bytes) } else { bytes.as_chunks() };
@@ -33,7 +33,8 @@ pub fn count(cpu: Avx512, bytes: &[u8]) -> Counts {
 kernel!(
     fn count_groups(cpu: Avx512, groups: &[Group]) -> Counts {
         let mut counts = [0; 256];
-        let mut bins = [const { Bin([MaybeUninit::uninit(); _]) }; 4];
+        // They would take half of a small thread's stack.
+        let mut bins = Box::new_uninit();
         for piece in groups.chunks(PIECE) {
             let filled = if is_ascii(cpu, piece) {
                 deal::<2>(cpu, piece, &mut bins)
@@ -69,10 +70,11 @@ kernel!(
     fn deal<'a, const BINS: usize>(
         cpu: Avx512,
         piece: &[Group],
-        bins: &'a mut [Bin; 4],
+        bins: &'a mut MaybeUninit<[Bin; 4]>,
     ) -> [(&'a [u8], usize); 4] {
         assert!(piece.len() <= PIECE);
-        let starts = bins.each_mut().map(|bin| bin.0.as_mut_ptr().cast::<u8>());
+        let first = bins.as_mut_ptr().cast::<Bin>();
+        let starts = [0, 1, 2, 3].map(|bin| first.wrapping_add(bin).cast::<u8>());
         let mut lens = [0; 4];
         for group in piece {
             let group = load(cpu, group);

@@ -1,11 +1,11 @@
 //! Channels: numbers are dealt out in turn, like cards, to the channels of a sound or an image, or
 //! to the columns of a table.
 
-use super::square::{copy_side, mirror};
+use super::square::{copy_side, mirror, two_squares};
 use super::*;
 use crate::bits::{put_varint, take_varint};
 use crate::kernel::{Kernel, SIDE, vectorized};
-use crate::plan::MAX_RECORD;
+use crate::{buffer::Scratch, plan::MAX_RECORD};
 use bytemuck::{cast_slice, cast_slice_mut};
 
 /// The most channels that can have a list each.
@@ -121,15 +121,16 @@ fn deal<N: Number>(kernel: Kernel, numbers: &[N], channels: &mut [&mut [N]]) {
             }
         }
         _ => {
-            let (mut square, mut mirrored) = ([[N::ZERO; SIDE]; SIDE], [[N::ZERO; SIDE]; SIDE]);
+            let memory = &mut Scratch::default();
+            let [square, mirrored] = two_squares(memory);
             for (first, down) in squares(count, channels[0].len()) {
                 for (row, start) in
                     square.iter_mut().zip((down * count + first..numbers.len()).step_by(count))
                 {
                     copy_side(&numbers[start..], row);
                 }
-                mirror(kernel, &square, &mut mirrored);
-                for (channel, row) in channels[first..].iter_mut().zip(&mirrored) {
+                mirror(kernel, square, mirrored);
+                for (channel, row) in channels[first..].iter_mut().zip(&*mirrored) {
                     copy_side(row, &mut channel[down..]);
                 }
             }
@@ -166,12 +167,13 @@ fn gather<N: Number>(kernel: Kernel, channels: &[&[N]], out: &mut [N]) {
             }
         }
         count => {
-            let (mut square, mut mirrored) = ([[N::ZERO; SIDE]; SIDE], [[N::ZERO; SIDE]; SIDE]);
+            let memory = &mut Scratch::default();
+            let [square, mirrored] = two_squares(memory);
             for (first, down) in squares(count, channels[0].len()) {
                 for (row, channel) in square.iter_mut().zip(&channels[first..]) {
                     copy_side(&channel[down..], row);
                 }
-                mirror(kernel, &square, &mut mirrored);
+                mirror(kernel, square, mirrored);
                 for (row, group) in mirrored.iter().zip(out[down * count..].chunks_exact_mut(count))
                 {
                     copy_side(row, &mut group[first..]);

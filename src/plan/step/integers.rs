@@ -263,16 +263,19 @@ impl Reversible for Integers {
         out: &mut [N],
     ) -> Result<(), Flaw> {
         let kernel = joiner.kernel;
-        let (mut inner, mut wide) = (room.inner(), [N::ZERO; BATCH]);
-        let integers = joiner.list(&children[0], (self.width, out.len()), &[], &mut inner)?;
-        for (index, out) in out.chunks_mut(BATCH).enumerate() {
-            let wide = &mut wide[..out.len()];
-            with_number!(self.width, M => {
-                let narrow = &integers.numbers::<M>()[index * BATCH..];
-                map(kernel, narrow, |integer| N::cut(integer.signed() as u64), wide);
-            });
-            self.find_numbers(kernel, wide, out);
-        }
+        let integers =
+            joiner.list(&children[0], (self.width, out.len()), &[], &mut room.inner())?;
+        apart(|| {
+            let mut wide = [N::ZERO; BATCH];
+            for (index, out) in out.chunks_mut(BATCH).enumerate() {
+                let wide = &mut wide[..out.len()];
+                with_number!(self.width, M => {
+                    let narrow = &integers.numbers::<M>()[index * BATCH..];
+                    map(kernel, narrow, |integer| N::cut(integer.signed() as u64), wide);
+                });
+                self.find_numbers(kernel, wide, out);
+            }
+        });
         let bitmap = joiner.numbers::<u8>(&children[1], out.len().div_ceil(8), &mut room)?;
         let count = marks::ones(kernel, bitmap, out.len())?;
         marks::place(kernel, joiner.numbers(&children[2], count, &mut room)?, bitmap, out);

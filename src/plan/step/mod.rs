@@ -113,7 +113,9 @@ macro_rules! steps {
                 room: &mut Room<'a>,
             ) -> Option<Vec<List<'a>>> {
                 with_number!(list.width, N => match self {
-                    $(Self::$name(step) => step.split::<N>(list.numbers(), channels, splitter, room),)*
+                    $(Self::$name(step) => {
+                        apart(|| step.split::<N>(list.numbers(), channels, splitter, room))
+                    })*
                 })
             }
 
@@ -126,7 +128,9 @@ macro_rules! steps {
                 out: ListMut,
             ) -> Result<(), Flaw> {
                 with_number!(out.width, N => match self {
-                    $(Self::$name(step) => step.join::<N>(children, channels, joiner, room, out.numbers()),)*
+                    $(Self::$name(step) => {
+                        apart(|| step.join::<N>(children, channels, joiner, room, out.numbers()))
+                    })*
                 })
             }
         }
@@ -144,6 +148,13 @@ steps! {
     7 => Integers,
     8 => Common,
     9 => Repeats,
+}
+
+/// Gives `work` a stack frame of its own. Steps call each other up to 16 deep, and all must fit in a
+/// small thread's stack. Inlined, one step's arrays would take their room at every depth.
+#[inline(never)]
+fn apart<T>(work: impl FnOnce() -> T) -> T {
+    work()
 }
 
 /// A step's own rule holds, or else the step is flawed.

@@ -1,9 +1,18 @@
 //! Squares of numbers, which turn rows into columns a cache line at a time.
 
+use crate::buffer::Scratch;
 use crate::kernel::{Kernel, SIDE};
 use bytemuck::{Pod, cast_slice, cast_slice_mut};
 
 pub type Square<T> = [[T; SIDE]; SIDE];
+
+/// Room for a square and its mirror image, which would take much of a small thread's stack. They are
+/// zeros if `memory` is new.
+pub fn two_squares<T: Pod>(memory: &mut Scratch) -> &mut [Square<T>; 2] {
+    let items = cast_slice_mut(memory.take(size_of::<[Square<T>; 2]>()));
+    let squares = items.as_chunks_mut().0.as_chunks_mut().0;
+    squares.first_chunk_mut().expect("the size is that of two")
+}
 
 #[inline(always)]
 pub fn mirror<T: Pod>(kernel: Kernel, square: &Square<T>, out: &mut Square<T>) {

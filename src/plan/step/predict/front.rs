@@ -4,7 +4,7 @@
 //! The front advances a square at a time. Mirroring a square turns its rows into moments.
 
 use super::far::Far;
-use super::square::{Square, copy_side, mirror};
+use super::square::{Square, copy_side, mirror, two_squares};
 use super::*;
 use crate::{buffer::Scratch, kernel::Kernel};
 use bytemuck::{Zeroable, cast_slice_mut};
@@ -16,9 +16,6 @@ const LONG_ROW: usize = 768;
 /// The values of one moment: those of the lanes, and before them room for the rows above the band.
 const APRON: usize = 16;
 const MOMENT: usize = APRON + SIDE;
-
-#[repr(align(64))]
-struct Aligned<T>(T);
 
 /// Up to [`SIDE`] rows that are decoded together.
 struct Band {
@@ -54,7 +51,8 @@ pub fn restore<A: Arithmetic>(
     channels: &[List],
     numbers: &mut [A::Number],
 ) {
-    let memory = &mut Scratch::default();
+    let [memory, first, second] = &mut <[Scratch; 3]>::default();
+    let (of_numbers, of_values) = (two_squares(first), two_squares(second));
     let mut front = Front::new(step, arithmetic, kernel, channels, memory);
     // All that a band needs of the slice before must lie above the band.
     let height =
@@ -69,7 +67,7 @@ pub fn restore<A: Arithmetic>(
             }
         }
         front.begin(&band, numbers);
-        front.sweep(&band, numbers);
+        front.sweep(&band, of_numbers, of_values, numbers);
     }
 }
 
@@ -176,10 +174,14 @@ impl<'a, A: Arithmetic> Front<'a, A> {
     }
 
     #[inline(always)]
-    fn sweep(&mut self, band: &Band, numbers: &mut [A::Number]) {
+    fn sweep(
+        &mut self,
+        band: &Band,
+        [along, across]: &mut [Square<A::Number>; 2],
+        [far_along, sums]: &mut [Square<A::Value>; 2],
+        numbers: &mut [A::Number],
+    ) {
         let (row, lag, far_count) = (self.step.row, self.lag, self.far.count);
-        let Aligned([along, across]) = &mut Aligned([[[A::Number::ZERO; SIDE]; SIDE]; 2]);
-        let Aligned([far_along, sums]) = &mut Aligned([[[A::Value::zeroed(); SIDE]; SIDE]; 2]);
         for time in (1..row + lag * (band.rows - 1)).step_by(SIDE) {
             // Outside its row, a lane reads what lies there, and ignores it.
             let start_of = |lane: usize| (band.first + lane) * row + time - lag * lane;

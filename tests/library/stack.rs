@@ -1,0 +1,40 @@
+//! A thread with 64 KiB of stack can do all the coding, as the C interface promises.
+
+use crate::common::{data, data::Image};
+use crate::{LEVELS, decode, golden, round_trip};
+use std::thread;
+
+/// If the stack is too small, the process ends.
+fn on_a_small_stack(work: impl FnOnce() + Send) {
+    thread::scope(|scope| {
+        thread::Builder::new().stack_size(64 << 10).spawn_scoped(scope, work).map(drop)
+    })
+    .unwrap();
+}
+
+#[test]
+fn every_kind_of_data_at_every_level_on_every_kernel() {
+    const LEN: usize = 150_000;
+    let decimals = (0..LEN / 8).flat_map(|n| ((n * n % 9973) as f64 / 100.0).to_le_bytes());
+    let inputs = [
+        data::prose(LEN),
+        data::f64(LEN),
+        data::pruned(LEN),
+        data::quantized(LEN),
+        data::samples(LEN, 2, 2),
+        data::records(LEN, &[8; 16], false),
+        data::records(LEN, &[1, 4, 2, 8], true),
+        Image { width: 2, big_endian: false, channels: 3, row: 200 }.pixels(LEN),
+        decimals.collect(),
+    ];
+    for (input, level) in inputs.iter().flat_map(|input| LEVELS.map(|level| (input, level))) {
+        on_a_small_stack(|| drop(round_trip(input, level)));
+    }
+}
+
+#[test]
+fn every_golden_file() {
+    for golden in golden::all() {
+        on_a_small_stack(|| assert_eq!(decode(&golden.packed).1, None));
+    }
+}
