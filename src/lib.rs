@@ -23,7 +23,8 @@
 //! [`Options`] has the same calls with a choice of [`Level`] and threads. It also decompresses a
 //! range of the original, and [recovers](Options::recover) what is left of damaged data.
 //! With a [`Base`], it stores a fine-tune or a checkpoint as its difference from another file.
-//! [`inspect`] summarises compressed data, and [`Tree`] is Huffman's algorithm on its own.
+//! [`inspect`] summarises compressed data, [`missing_end`] makes it safe to append to, and [`Tree`]
+//! is Huffman's algorithm on its own.
 //!
 //! # Depending on it
 //!
@@ -76,6 +77,7 @@ pub use adapters::{read, write};
 pub use base_files::Base;
 pub use context::Context;
 pub use error::{BaseError, Cause, Error};
+pub use frame::missing_end;
 pub use hints::{Dtype, DtypeError};
 pub use kernel::{Kernel, KernelError};
 pub use options::Options;

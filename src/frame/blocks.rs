@@ -1,6 +1,6 @@
 //! Turns bytes into blocks, and a block into bytes.
 
-use super::{BLOCK, CHECK, END, END_MARK, HEADER, Header, chain, crc32c, sizes, split_of};
+use super::{BLOCK, CHECK, END_MARK, HEADER, Header, chain, crc32c, end_mark, sizes, split_of};
 use crate::base::{self, Differences, Effort, Fault, Fetch, Files};
 use crate::error::Error;
 use crate::split::{self, Level, Split};
@@ -78,8 +78,7 @@ impl Sealer {
     }
 
     pub fn end_mark(&self) -> [u8; END_MARK] {
-        let [a, b, c, d] = chain(self.previous, &[END]);
-        [END, a, b, c, d]
+        end_mark(self.previous)
     }
 }
 

@@ -9,12 +9,14 @@ mod index;
 mod parser;
 mod reader;
 pub mod salvage;
+mod tail;
 
 pub use blocks::{Decoder, Sealer};
 pub use chunks::Encoder;
 pub use index::Index;
 pub use parser::{Bounds, Parser};
 pub use reader::Reader;
+pub use tail::missing_end;
 
 use crate::base;
 use crate::error::{Cause, Error};
@@ -99,6 +101,12 @@ fn chain(previous: [u8; CHECK], fields: &[u8]) -> [u8; CHECK] {
     bytes[..CHECK].copy_from_slice(&previous);
     bytes[CHECK..][..fields.len()].copy_from_slice(fields);
     crc32c(&bytes[..CHECK + fields.len()]).to_le_bytes()
+}
+
+/// The end mark that follows the check `previous`.
+fn end_mark(previous: [u8; CHECK]) -> [u8; END_MARK] {
+    let [a, b, c, d] = chain(previous, &[END]);
+    [END, a, b, c, d]
 }
 
 /// The original size and the payload's length, from a header's bytes.

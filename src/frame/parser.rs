@@ -1,7 +1,8 @@
 //! Finds the block headers in compressed bytes that arrive in pieces of any size.
 
 use super::{
-    BLOCK, CHECK, END, END_MARK, HEADER, Header, MAGIC, START, VERSION, chain, sizes, split_of,
+    BLOCK, CHECK, END, END_MARK, HEADER, Header, MAGIC, START, VERSION, chain, end_mark, sizes,
+    split_of,
 };
 use crate::error::{Cause, Error, Flaw};
 use crate::split::Split;
@@ -108,6 +109,11 @@ impl Parser {
             (Some(_), _) => {}
         }
         Err(Cause::Truncated.at(self.offset(), self.original_offset))
+    }
+
+    /// The end mark that would be right here, if the input stops between two blocks of a frame.
+    pub fn awaited_end_mark(&self) -> Option<[u8; END_MARK]> {
+        self.previous.filter(|_| self.pending_len == 0).map(end_mark)
     }
 
     /// How much input has been accounted for, with the payload of the last header.

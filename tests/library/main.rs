@@ -25,6 +25,7 @@ mod seek;
 mod slices;
 mod splits;
 mod stack;
+mod tail;
 mod tree;
 
 use huff::{Cause, Error, Kernel, Level, Options};

@@ -140,6 +140,18 @@ fn a_cut_file_gives_its_whole_blocks_and_says_that_more_is_lost() {
 }
 
 #[test]
+fn a_frame_that_lacks_only_its_end_mark_before_the_next_costs_nothing() {
+    let pieces = small_pieces();
+    let (file, places) = frame_of(&pieces);
+    for (blocks, end) in (1..).zip(places.iter().map(|place| place.end)).chain([(0, START.len())]) {
+        let all = [&pieces[..blocks], &pieces[..blocks], &pieces].concat();
+        loses(&[&file[..end], &file[..end], &file].concat(), &all, &[]);
+    }
+    let torn = [&file[..places[1].end - 1], &file].concat();
+    assert_eq!(recover(&torn).1.first(), Some(&(300, Some(60))));
+}
+
+#[test]
 fn a_header_is_worked_out_or_its_block_is_of_unknown_size() {
     let pieces = [data::prose(BLOCK), data::prose(BLOCK), data::noise(BLOCK), data::prose(999)];
     let (file, places) = frame_of(&pieces);

@@ -13,7 +13,7 @@ mod link;
 mod mend;
 mod window;
 
-use super::{END, END_MARK, HEADER, Header, START, chain, split_of};
+use super::{END_MARK, HEADER, Header, START, end_mark, split_of};
 use crate::error::{Cause, Error};
 use grid::{Gap, Grid};
 use landmarks::{Landmarks, SPAN, is_boundary, landmark};
@@ -157,10 +157,14 @@ impl<R: Read, V: FnMut(Find) -> Result<(), Error>> Walk<R, V> {
         }
     }
 
-    /// Where the frame ends, if most of its end mark is here.
+    /// Where the frame ends, if most of its end mark is here, or only that is missing. The latter is
+    /// what remains when a writer was killed, and the next one has appended its frame.
     fn damaged_end_mark(&self, previous: Check) -> Option<u64> {
-        let expected = [END].into_iter().chain(chain(previous, &[END]));
-        let same = expected.zip(self.window.from(self.offset)).filter(|(a, b)| a == *b).count();
+        let rest = self.window.from(self.offset);
+        if rest.starts_with(&START) && self.trusted == self.offset {
+            return Some(self.offset);
+        }
+        let same = end_mark(previous).iter().zip(rest).filter(|(a, b)| a == b).count();
         let end = self.window.end().min(self.offset + END_MARK as u64);
         (2 * same > END_MARK && is_boundary(&self.window, end)).then_some(end)
     }
