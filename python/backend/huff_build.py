@@ -43,7 +43,7 @@ def _build_plugin() -> None:
     # With one target folder, what both libraries use is compiled once.
     target = os.environ.get("CARGO_TARGET_DIR", crate / "target")
     command = ["cargo", "build", "--release", "--message-format=json-render-diagnostics"]
-    command += [f"--manifest-path={manifest}", f"--target-dir={target}"]
+    command += [f"--manifest-path={manifest}", "--package=huff-c", f"--target-dir={target}"]
     output = subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout
     [library] = [
         Path(name)

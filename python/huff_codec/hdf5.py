@@ -36,6 +36,8 @@ if importlib.util.find_spec("h5py") is not None:
     _Filter = h5py.filters.FilterRefBase
     # Some releases of HDF5 give up at the first folder that does not exist, so this one goes first.
     h5py.h5pl.prepend(os.fsencode(plugin_path()))
+    # This loads the plugin. HDF5 does that by itself to read a chunk, but not to write one.
+    h5py.h5z.filter_avail(FILTER_ID)
 
 
 class Huff(_Filter):  # type: ignore[misc]  # h5py ships no types.

@@ -8,6 +8,7 @@ import h5py
 import numpy as np
 import pytest
 import xarray
+import zarr
 from helpers import assert_same, flipped, run_python, weights
 
 from huff_codec import compress, decompress
@@ -15,7 +16,8 @@ from huff_codec.hdf5 import FILTER_ID, Huff, plugin_path
 
 # CI must not pass by skipping.
 needs_tools = pytest.mark.skipif(
-    not shutil.which("h5dump") and "CI" not in os.environ, reason="it needs HDF5's tools"
+    not all(map(shutil.which, ["h5dump", "nccopy", "ncrcat"])) and "CI" not in os.environ,
+    reason="it needs the tools of HDF5, netCDF and NCO",
 )
 IMAGE = (np.add.outer(np.arange(300) ** 2, np.arange(500) ** 2) // 9).astype("u2")
 
@@ -116,14 +118,13 @@ def test_types_with_edge_chunks(path, dtype, hints):
     ("data", "options"),
     [
         (IMAGE, {"fletcher32": True}),
-        (IMAGE, {"shuffle": True}),
         (IMAGE, {"scaleoffset": 0}),
         (IMAGE[:3, :3], {"chunks": (1, 1)}),
         (IMAGE.ravel()[:4096].reshape((2,) * 12), {"chunks": (2,) * 12}),
         (weights((900, 1000)), {"chunks": (900, 1000)}),
         (np.random.default_rng(1).integers(0, 256, 99_999, np.uint8), {}),
     ],
-    ids=["fletcher32", "shuffle", "scaleoffset", "one number", "many axes", "large", "noise"],
+    ids=["fletcher32", "scaleoffset", "one number", "many axes", "large", "noise"],
 )
 def test_other_filters_and_odd_chunks(path, data, options):
     write(path, data, **options)
@@ -141,6 +142,69 @@ def test_strings_of_any_length(path, compound):
     assert read(path).tolist() == data.tolist()
 
 
+@pytest.mark.parametrize("length", [1, 100])
+def test_an_open_dataset_of_strings_is_copied(path, length):
+    program = """
+        import sys, h5py, huff_codec.hdf5 as huff
+        texts, options = [b"a" * n for n in range(1000)], {"chunks": (int(sys.argv[2]),)}
+        with h5py.File(sys.argv[1], "w") as file:
+            dataset = file.create_dataset("y", 1000, h5py.string_dtype(), **options, **huff.Huff())
+            dataset[:] = texts
+            file.copy(dataset, "x")
+            print(file["x"][:].tolist() == texts)
+    """
+    assert run_python(program, path, length) == "True"
+    assert len(chunks(path)) == 1000 // length
+
+
+def test_a_new_process_that_only_writes_uses_the_filter(path):
+    write(path, IMAGE[:100], chunks=(100, 500), maxshape=(None, 500))
+    program = """
+        import sys, h5py, huff_codec.hdf5
+        with h5py.File(sys.argv[1], "r+") as file:
+            file["x"].resize(200, 0)
+            file["x"][100:] = 7
+    """
+    run_python(program, path)
+    assert decompress(chunks(path)[1]) == bytes(np.full((100, 500), 7, "u2"))
+
+
+@pytest.mark.parametrize("length", [10, 400])
+def test_parameters_that_were_copied_from_another_dataset(path, length):
+    texts = [b"a" * number for number in range(400)]
+    with h5py.File(path, "w") as file:
+        first = file.create_dataset("first", data=IMAGE, chunks=(3, 100), **Huff())
+        properties = first.id.get_create_plist()
+        dtype = h5py.string_dtype()
+        file.create_dataset("x", data=texts, dtype=dtype, chunks=(length,), dcpl=properties)
+    assert {len(decompress(chunk)) for chunk in chunks(path)} == {16 * length}
+    assert read(path).tolist() == texts
+
+
+@pytest.mark.parametrize("fletcher32", [False, True])
+def test_shuffle_is_turned_off(path, fletcher32):
+    write(path, IMAGE, fletcher32=fletcher32)
+    expected = chunks(path)
+    with h5py.File(path, "w") as file:
+        dataset = file.create_dataset(
+            "x", data=IMAGE, shuffle=True, fletcher32=fletcher32, **Huff()
+        )
+        assert dataset.shuffle == fletcher32
+    assert chunks(path) == expected
+    assert_same(read(path), IMAGE)
+
+
+def test_xarray_saves_what_was_deflated_without_its_shuffle(path):
+    data = xarray.Dataset({"x": (("row", "column"), IMAGE)})
+    encoding = {"x": {"zlib": True, "shuffle": True, "chunksizes": (100, 500)}}
+    data.to_netcdf(deflated := path.with_name("deflated.nc"), engine="h5netcdf", encoding=encoding)
+    loaded = xarray.load_dataset(deflated, engine="h5netcdf")
+    loaded["x"].encoding.update(Huff())
+    loaded.to_netcdf(path, engine="h5netcdf")
+    assert chunks(path) == tuple(map(compress, np.split(IMAGE, 3)))
+    assert not xarray.load_dataset(path, engine="h5netcdf")["x"].encoding["shuffle"]
+
+
 def test_a_dataset_grows_and_changes_after_it_is_opened_again(path):
     write(path, IMAGE[:150], maxshape=(None, 500))
     with h5py.File(path, "r+") as file:
@@ -153,9 +217,7 @@ DAMAGES = {
     "flipped": (lambda chunk: flipped(chunk, len(chunk) // 2), "damaged"),
     "cut": (lambda chunk: chunk[:-1], "truncated"),
     "zeroed": (lambda chunk: bytes(len(chunk)), "not huff data"),
-    "short": (lambda chunk: compress(decompress(chunk)[:-2]), "the chunk does not have the size"),
-    "long": (lambda chunk: chunk + chunk, "the chunk does not have the size"),
-    "empty": (lambda chunk: compress(b""), "the chunk does not have the size"),
+    "empty": (lambda chunk: compress(b""), "the chunk is empty"),
 }
 
 
@@ -186,11 +248,13 @@ def test_h5dump_fails_at_a_damaged_chunk(path, cause):
         assert f"huff: {cause}" in failed.stderr
 
 
-def test_a_wrong_level_is_refused(path):
+def test_a_wrong_level_is_refused_in_python_and_is_the_default_in_a_file(path):
     with pytest.raises(ValueError, match="level must be"):
         Huff("max")
-    with pytest.raises(ValueError, match="huff: the level must be"):
-        write(path, IMAGE, compression=FILTER_ID, compression_opts=(10,))
+    write(path, IMAGE)
+    expected = parameters(path), chunks(path)
+    write(path, IMAGE, compression=FILTER_ID, compression_opts=(10,))
+    assert (parameters(path), chunks(path)) == expected
 
 
 def test_importing_the_module_is_enough_to_read(path):
@@ -263,3 +327,56 @@ def test_h5repack_and_h5dump(path):
     assert parameters(again) == (9, 64 * 64 * 2, ord("i"), 2, 0, 64, 64)
     tool("h5dump", "-d", "x", "-b", "LE", "-o", dump, again)
     assert dump.read_bytes() == IMAGE.astype("<u2").tobytes()
+
+
+@pytest.fixture
+def netcdf(path):
+    data = xarray.Dataset({"x": (("time", "column"), IMAGE.astype("i4"))})
+    encoding = {"x": {**Huff("best"), "chunksizes": (100, 500)}}
+    data.to_netcdf(path, engine="h5netcdf", encoding=encoding, unlimited_dims=["time"])
+    return path
+
+
+@needs_tools
+@pytest.mark.usefixtures("findable")
+def test_nco_joins_and_averages(netcdf):
+    joined, mean = netcdf.with_name("joined.nc"), netcdf.with_name("mean.nc")
+    tool("ncrcat", netcdf, netcdf, joined)
+    assert_same(read(joined), np.tile(IMAGE, (2, 1)).astype("i4"))
+    tool("ncra", netcdf, mean)
+    assert np.abs(read(mean) - IMAGE.mean(0)).max() <= 0.5
+    assert all(decompress(chunk) for chunk in chunks(joined) + chunks(mean))
+
+
+@pytest.mark.usefixtures("findable")
+@pytest.mark.parametrize(("level", "codec"), [(0, "fast"), (9, 9)])
+def test_nczarr_writes_what_zarr_reads_and_the_other_way_round(tmp_path, level, codec):
+    program = f"""
+        import ctypes, sys, netCDF4, numpy as np
+        url = f"file://{{sys.argv[1]}}#mode=nczarr,file"
+        with netCDF4.Dataset(url, "w") as file:
+            variable = file.createVariable("x", "i4", [file.createDimension("n", 9000)])
+            values = (ctypes.c_uint * 3)({level}, 400, ord("f"))
+            ids = variable._grpid, variable._varid, {FILTER_ID}
+            library = ctypes.CDLL(netCDF4._netCDF4.__file__)
+            assert library.nc_def_var_filter(*ids, ctypes.c_size_t(3), values) == 0
+            variable[:] = np.arange(9000)
+    """
+    run_python(program, store := tmp_path / "data.zarr")
+    array = zarr.open_array(store / "x", zarr_format=2)
+    assert [it.get_config() for it in array.compressors] == [{"id": "huff", "level": codec}]
+    assert array[:].tolist() == list(range(9000))
+    array[:] = 3
+    program = """
+        import sys, netCDF4
+        print(netCDF4.Dataset(f"file://{sys.argv[1]}#mode=nczarr,file")["x"][:].sum())
+    """
+    assert run_python(program, store) == "27000"
+
+
+@needs_tools
+@pytest.mark.usefixtures("findable")
+def test_nccopy_to_nczarr(netcdf):
+    store = netcdf.with_name("data.zarr")
+    tool("nccopy", "-u", netcdf, f"file://{store}#mode=nczarr,file")
+    assert decompress((store / "x" / "1.0").read_bytes()) == bytes(IMAGE[100:200].astype("i4"))

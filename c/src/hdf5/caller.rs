@@ -1,75 +1,69 @@
-//! Finds the library that called this one.
+//! Finds the HDF5 that called the plugin.
 //!
 //! A process may hold several copies of HDF5: h5py and netCDF4 each bring their own, hidden from
 //! everyone else. They load the same plugin, and tell it nothing about themselves. An id means
 //! something only to the copy that made it, so the plugin looks at the stack.
 
-use std::ffi::{CStr, c_char, c_int, c_void};
-use std::{mem, ptr};
+use super::host::{Host, Release};
+use super::stack::{self, Module};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, OnceLock, PoisonError};
+use std::{env, fs};
 
-// The unwinder that Rust's own panics use.
-unsafe extern "C" {
-    fn _Unwind_Backtrace(visit: Visit, state: *mut c_void) -> c_int;
-    fn _Unwind_GetIP(frame: *mut c_void) -> usize;
+#[derive(Default)]
+pub struct Caller {
+    /// `None` for an HDF5 that is too old or is linked into a program that exports none of it, and
+    /// for NCZarr, which calls filters without HDF5.
+    pub host: Option<Host>,
+    path: PathBuf,
+    release: OnceLock<Option<Release>>,
 }
 
-type Visit = unsafe extern "C" fn(frame: *mut c_void, state: *mut c_void) -> c_int;
-
-/// Calls `visit` with the address of each call on the stack, the innermost first, until it is true.
-pub fn walk_stack(mut visit: &mut dyn FnMut(usize) -> bool) {
-    const GO_ON: c_int = 0;
-    const END_OF_STACK: c_int = 5;
-    unsafe extern "C" fn each(frame: *mut c_void, state: *mut c_void) -> c_int {
-        // SAFETY: the unwinder passes a live frame, and the state that it was given below.
-        let (address, visit) =
-            unsafe { (_Unwind_GetIP(frame), &mut *state.cast::<&mut dyn FnMut(usize) -> bool>()) };
-        if visit(address) { END_OF_STACK } else { GO_ON }
-    }
-    // SAFETY: `visit` outlives the walk, and has the type that `each` takes it for.
-    unsafe { _Unwind_Backtrace(each, (&raw mut visit).cast()) };
-}
-
-/// A shared library, or the program itself.
-pub struct Module {
-    start: usize,
-    path: *const c_char,
-}
-
-impl Module {
-    /// `address` must be in code that is running, so that its module stays loaded.
-    pub fn at(address: usize) -> Option<Self> {
-        // SAFETY: zeros are a valid `Dl_info`, and `dladdr` only compares the address with others.
-        unsafe {
-            let mut info: libc::Dl_info = mem::zeroed();
-            let is_known = libc::dladdr(ptr::without_provenance(address), &mut info) != 0;
-            is_known.then(|| Self { start: info.dli_fbase.addr(), path: info.dli_fname })
-        }
+impl Caller {
+    /// The innermost code on the stack that is not the plugin's.
+    pub fn find() -> &'static Self {
+        // Asking the loader about an address takes longer than decoding a small chunk.
+        static KNOWN: Mutex<Vec<(usize, Option<&Caller>)>> = Mutex::new(Vec::new());
+        static NOBODY: OnceLock<Caller> = OnceLock::new();
+        let (mut known, mut caller) = (KNOWN.lock().unwrap_or_else(PoisonError::into_inner), None);
+        stack::walk_stack(&mut |address| {
+            let place = known.iter().position(|it| it.0 == address).unwrap_or_else(|| {
+                known.push((address, Self::at(address)));
+                known.len() - 1
+            });
+            caller = known[place].1;
+            caller.is_some()
+        });
+        caller.unwrap_or_else(|| NOBODY.get_or_init(Self::default))
     }
 
-    pub fn is_this_one(&self) -> bool {
-        self.holds(walk_stack as *const c_void)
+    fn at(address: usize) -> Option<&'static Self> {
+        let module = Module::at(address).filter(|module| !module.is_this_one())?;
+        let host = Host::of(&module, address);
+        Some(Box::leak(Box::new(Self { host, path: module.path(), release: OnceLock::new() })))
     }
 
-    fn holds(&self, address: *const c_void) -> bool {
-        Self::at(address.addr()).is_some_and(|other| other.start == self.start)
-    }
-
-    /// The address of a symbol that this very module defines. It then stays loaded for good.
-    pub fn symbol(&self, name: &CStr) -> Option<*mut c_void> {
-        // SAFETY: the path is the loader's own, for a module that is loaded, and so no code runs.
-        let handle = unsafe { libc::dlopen(self.path, libc::RTLD_LAZY | libc::RTLD_NOLOAD) };
-        // The program itself cannot be opened by its path.
-        let scope = if handle.is_null() { libc::RTLD_DEFAULT } else { handle };
-        find(scope, name).filter(|&address| self.holds(address))
+    /// Whether it may be told that the buffer of a chunk has grown while that was compressed.
+    ///
+    /// Before 2.2, `H5D__chunk_copy_cb` takes that size for the size of a second buffer, and runs over
+    /// the end of that. HDF5's own deflate keeps quiet there too. From 2.2 on the two sizes are kept
+    /// apart, and a result that is larger than its stated buffer is refused.
+    pub fn takes_larger_buffers(&self) -> bool {
+        let find = || match &self.host {
+            Some(host) => Some(host.release()),
+            None => release_in(&self.path).or_else(|| release_in(&env::current_exe().ok()?)),
+        };
+        self.release.get_or_init(find).is_none_or(|release| release >= (2, 2))
     }
 }
 
-/// The address of a symbol as the program sees it.
-pub fn global_symbol(name: &CStr) -> Option<*mut c_void> {
-    find(libc::RTLD_DEFAULT, name)
-}
-
-fn find(scope: *mut c_void, name: &CStr) -> Option<*mut c_void> {
-    // SAFETY: both callers pass a handle that is never closed, or the default scope.
-    Some(unsafe { libc::dlsym(scope, name.as_ptr()) }).filter(|address| !address.is_null())
+/// The release of an HDF5 that cannot be asked, from the `H5_VERS_INFO` in its file.
+fn release_in(path: &Path) -> Option<Release> {
+    const LABEL: &[u8] = b"HDF5 library version: ";
+    let bytes = fs::read(path).ok()?;
+    bytes.windows(LABEL.len() + "1.10.".len()).find_map(|text| {
+        let mut numbers = text.strip_prefix(LABEL)?.split(|&byte| byte == b'.');
+        let mut next = || str::from_utf8(numbers.next()?).ok()?.parse().ok();
+        Some((next()?, next()?))
+    })
 }

@@ -1,6 +1,6 @@
 //! What the filter does to a dataset and to a chunk.
 
-use super::host::{Host, Id};
+use super::host::{Filter, Host, Id, SHUFFLE};
 use super::{FILTER_ID, parameters::Parameters};
 use crate::context::{self, Context};
 use crate::status::{self, Failure};
@@ -17,42 +17,50 @@ impl From<Failure> for Problem {
     }
 }
 
-const WRONG_LEVEL: Problem = Problem(c"the level must be from 0 to 9");
-const WRONG_SIZE: Problem = Problem(c"the chunk does not have the size that its dataset states");
+const REFUSED: Problem = Problem(c"HDF5 does not give access to the dataset's properties");
 
-/// Stores the type and the shape of the chunks with a new dataset.
+/// Stores the type and the shape of the chunks with a new dataset, and turns its shuffle off.
 pub fn prepare(host: &Host, properties: Id, datatype: Id) -> Result<(), Problem> {
-    const REFUSED: Problem = Problem(c"HDF5 does not give access to the dataset's properties");
     let filters = host.filters(properties);
     let place = filters.iter().position(|filter| filter.id == FILTER_ID).ok_or(REFUSED)?;
-    let (own, before) = (&filters[place], &filters[..place]);
-    Context::default().set_level(own.first.into()).map_err(|_| WRONG_LEVEL)?;
+    let (own, mut before) = (&filters[place], &filters[..place]);
+    if let [earlier @ .., shuffle @ Filter { id: SHUFFLE, .. }] = before {
+        turn_off(host, properties, shuffle, place + 1 == filters.len())?;
+        before = earlier;
+    }
     let shape = host.chunk_shape(properties).ok_or(REFUSED)?;
     let (size, scalar) = (host.size_of(datatype), host.scalar_of(datatype));
     let values = Parameters::describe(own.first, shape, size, &scalar, before).write();
-    if host.set_parameters(properties, own.flags, &values) { Ok(()) } else { Err(REFUSED) }
+    host.set_parameters(properties, own, &values).then_some(()).ok_or(REFUSED)
 }
 
-#[derive(Clone, Copy)]
+/// Shuffle hides the numbers from huff, and netCDF's programs turn it on without being asked.
+///
+/// HDF5 is going through the list of filters meanwhile, so that may only shrink when huff is the
+/// last. Otherwise the shuffle stays listed for elements of one byte, and moves nothing.
+fn turn_off(host: &Host, properties: Id, shuffle: &Filter, is_last: bool) -> Result<(), Problem> {
+    let is_off = match is_last {
+        true => host.remove(properties, shuffle),
+        false => host.set_parameters(properties, shuffle, &[1]),
+    };
+    is_off.then_some(()).ok_or(REFUSED)
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Direction {
     Compress,
     Decompress,
 }
 
 /// The room that the result of [`apply`] needs.
-///
-/// HDF5 trusts a filter to give a whole chunk, and older releases read past the end of a short one.
-/// A chunk that could not be read for its size is refused when it is written, too.
-pub fn room(direction: Direction, parameters: &Parameters, chunk: &[u8]) -> Result<usize, Problem> {
-    let (original, room) = match direction {
-        Direction::Compress => (chunk.len(), huff::compress_bound(chunk.len())),
-        Direction::Decompress => {
-            let size = context::original_size(chunk)?.try_into().map_err(|_| WRONG_SIZE)?;
-            (size, size)
-        }
-    };
-    let is_right = original > 0 && [0, original].contains(&(parameters.size as usize));
-    if is_right { Ok(room) } else { Err(WRONG_SIZE) }
+pub fn room(direction: Direction, chunk: &[u8]) -> Result<usize, Problem> {
+    match direction {
+        Direction::Compress => Ok(huff::compress_bound(chunk.len())),
+        Direction::Decompress => match context::original_size(chunk)? {
+            0 => Err(Problem(c"the chunk is empty")),
+            size => Ok(size.try_into().map_err(|_| Failure::NoMemory)?),
+        },
+    }
 }
 
 /// Converts a chunk into `output`, and returns its new size. A chunk that does not shrink is stored
@@ -60,7 +68,7 @@ pub fn room(direction: Direction, parameters: &Parameters, chunk: &[u8]) -> Resu
 pub fn apply(
     claim: &Claim,
     direction: Direction,
-    parameters: &Parameters,
+    parameters: Parameters,
     chunk: &[u8],
     output: &mut [u8],
 ) -> Result<usize, Problem> {
@@ -70,7 +78,8 @@ pub fn apply(
     let mut context = kept().take().unwrap_or_default();
     let result = match direction {
         Direction::Compress => {
-            context.set_level(parameters.level.into()).map_err(|_| WRONG_LEVEL)?;
+            let parameters = parameters.for_chunk(chunk.len());
+            context.set_level(parameters.level.into())?;
             if parameters.asks_for_brevity() {
                 context.level = huff::Level::Brief;
             }

@@ -1,14 +1,18 @@
 //! The functions of the HDF5 that is calling. HDF5 checks each id that it is given, so a wrong one
 //! is an error and does no harm.
 
-use super::FILTER_ID;
-use super::caller::{self, Module};
+use super::stack::{self, Module};
 use std::ffi::{CStr, c_char, c_int, c_uint, c_void};
-use std::sync::{Mutex, PoisonError};
 use std::{mem, ptr};
 
 /// `hid_t`, as it is from HDF5 1.10 on.
 pub type Id = i64;
+/// The major and the minor number.
+pub type Release = (c_uint, c_uint);
+
+/// The ids of two of HDF5's own filters.
+pub const SHUFFLE: c_int = 2;
+pub const FLETCHER32: c_int = 3;
 
 /// `H5S_MAX_RANK`.
 const MOST_AXES: usize = 32;
@@ -55,19 +59,12 @@ functions! {
         Id, c_uint, &mut c_uint, &mut usize, &mut c_uint, usize, *mut c_char, *mut c_uint
     ) -> c_int,
     H5Pmodify_filter: unsafe extern "C" fn(Id, c_int, c_uint, usize, *const c_uint) -> c_int,
+    H5Premove_filter: extern "C" fn(Id, c_int) -> c_int,
     H5Tget_class: extern "C" fn(Id) -> c_int,
     H5Tget_size: extern "C" fn(Id) -> usize,
     H5Tget_order: extern "C" fn(Id) -> c_int,
     H5Tget_super: extern "C" fn(Id) -> Id,
     H5Tclose: extern "C" fn(Id) -> c_int,
-}
-
-/// Whose code an address on the stack is in.
-#[derive(Clone, Copy)]
-enum Owner {
-    Plugin,
-    /// `None` for an HDF5 that is too old, or is part of a program that exports none of it.
-    Caller(Option<&'static Host>),
 }
 
 /// One filter of a dataset.
@@ -87,38 +84,19 @@ pub struct Scalar {
 }
 
 impl Host {
-    /// The HDF5 that called the plugin, if its functions can be reached.
-    pub fn calling() -> Option<&'static Self> {
-        // Asking the loader about an address takes longer than decoding a small chunk.
-        static KNOWN: Mutex<Vec<(usize, Owner)>> = Mutex::new(Vec::new());
-        let (mut known, mut host) = (KNOWN.lock().unwrap_or_else(PoisonError::into_inner), None);
-        caller::walk_stack(&mut |address| {
-            let place = known.iter().position(|it| it.0 == address).unwrap_or_else(|| {
-                known.push((address, Self::owner_of(address)));
-                known.len() - 1
-            });
-            let Owner::Caller(found) = known[place].1 else { return false };
-            host = found;
-            true
-        });
-        host
+    /// The HDF5 in `module`, which has code at `address`, if its functions can be reached.
+    pub fn of(module: &Module, address: usize) -> Option<Self> {
+        Self::load(module, address).filter(|host| host.release() >= (1, 10))
     }
 
-    fn owner_of(address: usize) -> Owner {
-        match Module::at(address) {
-            Some(module) if module.is_this_one() => Owner::Plugin,
-            module => Owner::Caller(module.and_then(|module| Self::of(&module, address))),
-        }
+    pub fn release(&self) -> Release {
+        let [mut major, mut minor, mut patch] = [0; 3];
+        (self.H5get_libversion)(&mut major, &mut minor, &mut patch);
+        (major, minor)
     }
 
-    fn of(module: &Module, address: usize) -> Option<&'static Self> {
-        let (host, [mut major, mut minor, mut patch]) = (Self::load(module, address)?, [0; 3]);
-        (host.H5get_libversion)(&mut major, &mut minor, &mut patch);
-        ((major, minor) >= (1, 10)).then(|| &*Box::leak(Box::new(host)))
-    }
-
-    pub fn allocate(&self, size: usize) -> *mut c_void {
-        (self.H5allocate_memory)(size, false)
+    pub fn allocate(&self, size: usize, is_zeroed: bool) -> *mut c_void {
+        (self.H5allocate_memory)(size, is_zeroed)
     }
 
     /// # Safety
@@ -144,7 +122,7 @@ impl Host {
     /// A program that names one of HDF5's variables may get the copy that counts. The library's own
     /// is then never set.
     fn constant(&self, name: &CStr) -> Option<Id> {
-        let places = [Module::at(self.address)?.symbol(name), caller::global_symbol(name)];
+        let places = [Module::at(self.address)?.symbol(name), stack::global_symbol(name)];
         // SAFETY: HDF5's variables of these names are ids.
         places.into_iter().flatten().map(|at| unsafe { at.cast::<Id>().read() }).find(|&id| id > 0)
     }
@@ -171,12 +149,16 @@ impl Host {
         (0..c_uint::try_from((self.H5Pget_nfilters)(properties)).unwrap_or(0)).map(filter).collect()
     }
 
-    pub fn set_parameters(&self, properties: Id, flags: c_uint, values: &[c_uint]) -> bool {
+    pub fn set_parameters(&self, properties: Id, filter: &Filter, values: &[c_uint]) -> bool {
+        let Filter { id, flags, .. } = *filter;
         // SAFETY: the pointer and the count are a slice's.
         unsafe {
-            (self.H5Pmodify_filter)(properties, FILTER_ID, flags, values.len(), values.as_ptr())
-                >= 0
+            (self.H5Pmodify_filter)(properties, id, flags, values.len(), values.as_ptr()) >= 0
         }
+    }
+
+    pub fn remove(&self, properties: Id, filter: &Filter) -> bool {
+        (self.H5Premove_filter)(properties, filter.id) >= 0
     }
 
     pub fn size_of(&self, datatype: Id) -> usize {

@@ -1,16 +1,18 @@
 //! The numbers that HDF5 stores with a dataset and passes with each chunk. The user gives the first,
-//! and the others are filled in when the dataset is made. They come from a file, so any may be wrong.
+//! and the others are filled in when the dataset is made.
+//!
+//! They are only hints, and no chunk is refused for them. Programs copy them from one dataset to
+//! another, and HDF5 does not always let the filter bring them up to date.
 
-use super::host::{Filter, Scalar};
+use super::host::{FLETCHER32, Filter, SHUFFLE, Scalar};
 use huff::Dtype;
 
 /// With these, the parameters stay within the 16 that older readers have room for.
 const MOST_AXES: usize = 8;
-const SHUFFLE: i32 = 2;
-const FLETCHER32: i32 = 3;
 
 #[derive(Default)]
 pub struct Parameters {
+    /// From 1 to 9, or 0 for the default.
     pub level: u32,
     /// The bytes that a chunk has when it reaches this filter, or 0 if that is unknown.
     pub size: u32,
@@ -31,6 +33,7 @@ impl Parameters {
         scalar: &Scalar,
         before: &[Filter],
     ) -> Self {
+        let level = known(level);
         let plain = shape.iter().fold(element_size as u64, |size, &it| size.saturating_mul(it));
         let size = before.iter().try_fold(plain, |size, filter| match filter.id {
             SHUFFLE => Some(size),
@@ -58,7 +61,7 @@ impl Parameters {
     pub fn read(values: &[u32]) -> Self {
         let value = |place| values.get(place).copied().unwrap_or(0);
         Self {
-            level: value(0),
+            level: known(value(0)),
             size: value(1),
             kind: value(2),
             width: value(3),
@@ -71,6 +74,11 @@ impl Parameters {
         let fixed = [self.level, self.size, self.kind, self.width, self.is_big_endian.into()];
         // No axis is longer than `size`.
         fixed.into_iter().chain(self.shape.iter().map(|&count| count as u32)).collect()
+    }
+
+    /// Drops the hints unless they describe a chunk of `len` bytes.
+    pub fn for_chunk(self, len: usize) -> Self {
+        if self.size as usize == len { self } else { Self { level: self.level, ..Self::default() } }
     }
 
     /// Without a level, a short chunk gets a short search, which relies on its type and shape.
@@ -88,4 +96,9 @@ impl Parameters {
         let parse = |kind| format!("{order}{kind}{}", self.width).parse().ok();
         parse(char::from_u32(self.kind)?).or_else(|| parse('V'))
     }
+}
+
+/// Any other number stands for the default. NCO hands the last stored parameter back as the level.
+fn known(level: u32) -> u32 {
+    if level <= 9 { level } else { 0 }
 }

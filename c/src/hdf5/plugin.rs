@@ -1,8 +1,8 @@
-//! The entry points that HDF5 looks for in a plugin, as `H5PLextern.h` and `H5Zdevelop.h` give them.
+//! The filter as HDF5 calls it, after `H5PLextern.h` and `H5Zdevelop.h`.
 
 use super::filter::{self, Direction, Problem};
 use super::host::{Host, Id};
-use super::{FILTER_ID, parameters::Parameters};
+use super::{FILTER_ID, caller::Caller, parameters::Parameters};
 use crate::status::{Failure, guarded};
 use huff_reserve::Claim;
 use std::ffi::{c_char, c_int, c_uint, c_void};
@@ -40,31 +40,46 @@ static CLASS: FilterClass = FilterClass {
     filter,
 };
 
-#[unsafe(no_mangle)]
-extern "C" fn H5PLget_plugin_type() -> c_int {
+#[cfg_attr(shared, unsafe(export_name = "H5PLget_plugin_type"))]
+extern "C" fn plugin_type() -> c_int {
     const FILTER: c_int = 0;
     FILTER
 }
 
-#[unsafe(no_mangle)]
-extern "C" fn H5PLget_plugin_info() -> *const c_void {
+#[cfg_attr(shared, unsafe(export_name = "H5PLget_plugin_info"))]
+extern "C" fn plugin_info() -> *const c_void {
     (&raw const CLASS).cast()
 }
 
+// The static library may become part of another plugin, whose own functions must take these names.
+#[cfg(not(shared))]
+std::arch::global_asm!(
+    ".weak H5PLget_plugin_type, H5PLget_plugin_info",
+    ".set H5PLget_plugin_type, {}",
+    ".set H5PLget_plugin_info, {}",
+    sym plugin_type,
+    sym plugin_info,
+);
+
 /// Runs `work` for the HDF5 that is calling, and tells it why if that fails.
-fn serve<T>(work: impl FnOnce(&Claim, Option<&Host>) -> Result<T, Problem>) -> Option<T> {
+fn serve<T>(work: impl FnOnce(&Claim, &Caller) -> Result<T, Problem>) -> Option<T> {
     let mut host = None;
     let result = guarded(|claim| {
-        host = Host::calling();
-        work(claim, host)
+        let caller = Caller::find();
+        host = caller.host.as_ref();
+        work(claim, caller)
     });
     result.map_err(|Problem(text)| host.inspect(|host| host.report(text))).ok()
 }
 
-/// Where the host cannot be asked, the dataset does without hints.
+/// A dataset does without hints where the host cannot be asked. So does a group, for whose list of
+/// links HDF5 passes -1 as every id.
 extern "C" fn set_local(properties: Id, datatype: Id, _space: Id) -> c_int {
-    serve(|_, host| host.map_or(Ok(()), |host| filter::prepare(host, properties, datatype)))
-        .map_or(-1, |()| 0)
+    let prepared = serve(|_, caller| match &caller.host {
+        Some(host) if properties >= 0 => filter::prepare(host, properties, datatype),
+        _ => Ok(()),
+    });
+    prepared.map_or(-1, |()| 0)
 }
 
 /// Replaces the `size` bytes at `memory` with their conversion, and returns its size. After a
@@ -79,18 +94,28 @@ unsafe extern "C" fn filter(
 ) -> usize {
     const REVERSE: c_uint = 0x100;
     let direction = if flags & REVERSE == 0 { Direction::Compress } else { Direction::Decompress };
-    let converted = serve(|claim, host| {
+    let converted = serve(|claim, caller| {
         // SAFETY: HDF5 passes `count` parameters and `size` bytes, and leaves both alone meanwhile.
         let (values, chunk) = unsafe { (lent(values, count), lent(memory.cast::<u8>(), size)) };
-        let parameters = Parameters::read(values);
-        let room = filter::room(direction, &parameters, chunk)?;
-        let mut output = Memory::new(host, room).ok_or(Failure::NoMemory)?;
+        let (parameters, host) = (Parameters::read(values), caller.host.as_ref());
+        // When HDF5 copies a dataset, it uses the buffer again and trusts it not to have shrunk.
+        let room = filter::room(direction, chunk)?.max(*capacity);
+        // Before 2.2, it reads a whole chunk from the buffer however short the result is. If the
+        // stated size is out of date instead, the zeros are never touched.
+        let stated = parameters.size as usize;
+        let is_short = direction == Direction::Decompress && room < stated;
+        let padded = is_short.then(|| Memory::new(host, stated, true)).flatten();
+        let output = padded.or_else(|| Memory::new(host, room, false));
+        let mut output = output.ok_or(Failure::NoMemory)?;
         // SAFETY: the memory is new and has `room` bytes, of which none is read before it is written.
         let bytes = unsafe { slice::from_raw_parts_mut(output.start.cast(), room) };
-        let len = filter::apply(claim, direction, &parameters, chunk, bytes)?;
+        let len = filter::apply(claim, direction, parameters, chunk, bytes)?;
+        if len > *capacity && (direction == Direction::Decompress || caller.takes_larger_buffers())
+        {
+            *capacity = len;
+        }
         // From here on `output` holds the old chunk, and frees it.
         mem::swap(memory, &mut output.start);
-        *capacity = room;
         Ok(len)
     });
     converted.unwrap_or(0)
@@ -98,7 +123,7 @@ unsafe extern "C" fn filter(
 
 /// # Safety
 /// `start` is null, or points to `len` items that do not change for as long as the result is used.
-unsafe fn lent<'a, T>(start: *const T, len: usize) -> &'a [T] {
+pub unsafe fn lent<'a, T>(start: *const T, len: usize) -> &'a [T] {
     // SAFETY: that is the caller's promise.
     if start.is_null() { &[] } else { unsafe { slice::from_raw_parts(start, len) } }
 }
@@ -110,9 +135,12 @@ struct Memory<'a> {
 }
 
 impl<'a> Memory<'a> {
-    fn new(host: Option<&'a Host>, size: usize) -> Option<Self> {
-        // SAFETY: `malloc` takes any size.
-        let start = host.map_or_else(|| unsafe { libc::malloc(size) }, |host| host.allocate(size));
+    fn new(host: Option<&'a Host>, size: usize, is_zeroed: bool) -> Option<Self> {
+        let start = match host {
+            Some(host) => host.allocate(size, is_zeroed),
+            // SAFETY: both functions take any size.
+            None => unsafe { if is_zeroed { libc::calloc(size, 1) } else { libc::malloc(size) } },
+        };
         (!start.is_null()).then(|| Self { host, start })
     }
 }
