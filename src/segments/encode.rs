@@ -192,6 +192,7 @@ fn add(all: &mut [Counts], a: usize, b: usize, sum: usize) {
 }
 
 /// Whether pieces from all over `bytes` promise less than the least gain.
+#[inline(never)] // The sample stays off the stack while the plane is coded.
 fn is_noise(kernel: &dyn Primitives, bytes: &[u8], grain: Grain) -> bool {
     const PIECES: usize = 64;
     const PIECE: usize = 64;

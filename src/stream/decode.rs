@@ -84,20 +84,24 @@ impl Decoder {
         match take_byte(input)? {
             RAW => out.copy_from_slice(take(input, out.len())?),
             RUN => out.fill(take_byte(input)?),
-            CODED => {
-                let layout = Layout::new(&Table::read(input)?).ok_or(Flaw::NoCode)?;
-                for strip in out.chunks_mut(STRIP) {
-                    if self.reference {
-                        reference::decode_strip(&layout, input, strip)?;
-                    } else {
-                        let len = self.locate(&layout, input, strip.len())?;
-                        self.merge_up(&layout, input, strip);
-                        *input = &input[len..];
-                    }
-                }
-            }
+            CODED => self.decode_coded(input, out)?,
             SPARSE if self.allows_sparse => self.decode_sparse(input, depth, out)?,
             _ => return Err(Flaw::StreamKind),
+        }
+        Ok(())
+    }
+
+    #[inline(never)] // The table and the tree stay off the stack while sparse streams nest.
+    fn decode_coded(&mut self, input: &mut &[u8], out: &mut [u8]) -> Result<(), Flaw> {
+        let layout = Layout::new(&Table::read(input)?).ok_or(Flaw::NoCode)?;
+        for strip in out.chunks_mut(STRIP) {
+            if self.reference {
+                reference::decode_strip(&layout, input, strip)?;
+            } else {
+                let len = self.locate(&layout, input, strip.len())?;
+                self.merge_up(&layout, input, strip);
+                *input = &input[len..];
+            }
         }
         Ok(())
     }

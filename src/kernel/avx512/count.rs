@@ -18,8 +18,7 @@ const PADDING: usize = STEP + GROUP;
 /// Below this many bytes, setting up costs more than it saves.
 const SHORTEST: usize = 1024;
 
-#[repr(C, align(64))]
-struct Bin([u8; PIECE * GROUP + PADDING]);
+type Bin = [u8; PIECE * GROUP + PADDING];
 
 pub fn count(cpu: Avx512, bytes: &[u8]) -> Counts {
     let (groups, tail) = if bytes.len() < SHORTEST { (&[][..], bytes) } else { bytes.as_chunks() };

@@ -228,7 +228,7 @@ impl Reversible for Integers {
     ) -> Option<Vec<List<'a>>> {
         let (kernel, mut integers) = (splitter.kernel, room.list(self.width, numbers.len()));
         let bitmap = room.numbers::<u8>(numbers.len().div_ceil(8));
-        let (mut wide, mut back) = ([N::ZERO; BATCH], [N::ZERO; BATCH]);
+        let [mut wide, mut back] = [(); 2].map(|()| vec![N::ZERO; BATCH.min(numbers.len())]);
         for (index, (numbers, bitmap)) in
             numbers.chunks(BATCH).zip(bitmap.chunks_mut(BATCH / 8)).enumerate()
         {
@@ -265,17 +265,15 @@ impl Reversible for Integers {
         let kernel = joiner.kernel;
         let integers =
             joiner.list(&children[0], (self.width, out.len()), &[], &mut room.inner())?;
-        apart(|| {
-            let mut wide = [N::ZERO; BATCH];
-            for (index, out) in out.chunks_mut(BATCH).enumerate() {
-                let wide = &mut wide[..out.len()];
-                with_number!(self.width, M => {
-                    let narrow = &integers.numbers::<M>()[index * BATCH..];
-                    map(kernel, narrow, |integer| N::cut(integer.signed() as u64), wide);
-                });
-                self.find_numbers(kernel, wide, out);
-            }
-        });
+        let mut wide = vec![N::ZERO; BATCH.min(out.len())];
+        for (index, out) in out.chunks_mut(BATCH).enumerate() {
+            let wide = &mut wide[..out.len()];
+            with_number!(self.width, M => {
+                let narrow = &integers.numbers::<M>()[index * BATCH..];
+                map(kernel, narrow, |integer| N::cut(integer.signed() as u64), wide);
+            });
+            self.find_numbers(kernel, wide, out);
+        }
         let bitmap = joiner.numbers::<u8>(&children[1], out.len().div_ceil(8), &mut room)?;
         let count = marks::ones(kernel, bitmap, out.len())?;
         marks::place(kernel, joiner.numbers(&children[2], count, &mut room)?, bitmap, out);

@@ -11,6 +11,7 @@ const SHORTEST: usize = 9;
 const EDGES: (usize, usize) = (12, 96);
 
 /// A size at which `bytes` are far more like themselves than at `period`, or any just as short.
+#[inline(never)] // The sums stay off the stack while the block is coded.
 pub fn period(
     kernel: &dyn Primitives,
     bytes: &[u8],

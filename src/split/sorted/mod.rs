@@ -76,6 +76,7 @@ fn encode_runs(rows: &[u8], room: &mut [u8], writer: &mut Writer, out: &mut Buff
     runs
 }
 
+#[inline(never)] // Its arrays stay off the stack while other kinds are decoded.
 pub fn decode(
     input: &mut &[u8],
     streams: &mut stream::Decoder,

@@ -47,6 +47,7 @@ pub struct Decoder {
 }
 
 impl Decoder {
+    #[inline(never)] // Its arrays stay off the stack while other kinds are decoded.
     pub fn decode(
         &mut self,
         input: &mut &[u8],
