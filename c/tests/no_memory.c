@@ -4,6 +4,8 @@
 #include <errno.h>
 #include <limits.h>
 #include <stdatomic.h>
+#include <sys/mman.h>
+#include <sys/types.h>
 
 /* How many more allocations succeed, and the largest that does. */
 static atomic_long allowed = LONG_MAX;
@@ -15,6 +17,7 @@ void *__real_malloc(size_t size);
 void *__real_calloc(size_t count, size_t size);
 void *__real_realloc(void *old, size_t size);
 int __real_posix_memalign(void **place, size_t alignment, size_t size);
+void *__real_mmap(void *place, size_t size, int access, int kind, int file, off_t offset);
 
 void *__wrap_malloc(size_t size) { return refuses(size) ? NULL : __real_malloc(size); }
 
@@ -28,6 +31,10 @@ void *__wrap_realloc(void *old, size_t size) {
 
 int __wrap_posix_memalign(void **place, size_t alignment, size_t size) {
     return refuses(size) ? ENOMEM : __real_posix_memalign(place, alignment, size);
+}
+
+void *__wrap_mmap(void *place, size_t size, int access, int kind, int file, off_t offset) {
+    return refuses(size) ? MAP_FAILED : __real_mmap(place, size, access, kind, file, offset);
 }
 
 /* Long enough for every thread to meet both text and numbers. */

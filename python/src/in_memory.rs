@@ -5,7 +5,7 @@ use crate::error::{HuffError, Names};
 use crate::new_memory::new_bytes;
 use crate::settings::{Count, Level, Settings};
 use crate::source::{Cursor, Joined};
-use crate::workspace::{SMALL, Workspace, with_workspace};
+use crate::workspace::{SMALL, Workspace, is_worth_keeping, with_workspace};
 use crate::{hints::Hints, interrupt::without_gil};
 use pyo3::exceptions::PyOverflowError;
 use pyo3::{prelude::*, types::PyBytes};
@@ -156,9 +156,12 @@ fn encode(py: Python, parts: &[Buffer], out: &mut [u8], settings: &Settings) -> 
     let constant = if let [only] = parts { only.as_constant() } else { None };
     // Only a stream reports how much of the base was used.
     let encoded = match (settings.has_base, constant) {
-        (false, _) if len <= SMALL => with_workspace(py, |Workspace { context, copy }| {
-            context.compress_into(options, constant.unwrap_or_else(|| gather(parts, copy)), out)
-        })?,
+        (false, _) if len <= SMALL => {
+            let is_kept = is_worth_keeping(settings.level, len);
+            with_workspace(py, is_kept, |Workspace { context, copy }| {
+                context.compress_into(options, constant.unwrap_or_else(|| gather(parts, copy)), out)
+            })?
+        }
         (false, Some(bytes)) => without_gil(py, || options.compress_into(bytes, out))?,
         _ => match without_gil(py, || options.compress_stream(Joined::new(parts), out))? {
             Ok(sizes) => {
@@ -192,7 +195,7 @@ fn decode(py: Python, input: &Buffer, out: &mut [u8], settings: &Settings) -> Py
     let (options, len) = (&settings.options, out.len());
     let decoded = match input.as_contiguous() {
         Some(bytes) if len <= SMALL && !settings.has_base => {
-            with_workspace(py, |kept| kept.context.decompress_into(options, bytes, out))?
+            with_workspace(py, true, |kept| kept.context.decompress_into(options, bytes, out))?
         }
         Some(bytes) => without_gil(py, || options.decompress_into(bytes, out))?,
         None => without_gil(py, || {

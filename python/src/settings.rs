@@ -56,6 +56,7 @@ impl FromPyObject<'_, '_> for Count {
 
 pub struct Settings {
     pub options: huff::Options,
+    pub level: huff::Level,
     pub names: Names,
     pub has_base: bool,
     /// Where the base lies, if it is in the caller's memory.
@@ -89,12 +90,14 @@ impl Settings {
                     Some(original) => content.for_file(original),
                     None => content,
                 }),
+                level: level.0,
                 names: Names { file: name, base: path },
                 has_base: true,
                 base_addresses: addresses,
             },
             None => Self {
                 options,
+                level: level.0,
                 names: Names { file: name, base: None },
                 has_base: false,
                 base_addresses: 0..0,

@@ -9,6 +9,10 @@ pub const SMALL: usize = 1 << 20;
 /// More calls than this may run at once, but the memory of the others is given back.
 const MOST_KEPT: usize = 8;
 
+/// The best level takes about 20 bytes for each byte of input, and so long that setting them up again
+/// hardly counts. Its memory is kept only after an input of up to this size.
+const SMALL_AT_BEST: usize = 64 << 10;
+
 /// Only locked while the GIL is held, so a fork never finds it locked.
 static IDLE: Mutex<Vec<Workspace>> = Mutex::new(Vec::new());
 
@@ -19,16 +23,22 @@ pub struct Workspace {
     pub copy: Vec<u8>,
 }
 
+/// Whether the memory for compressing `len` bytes is worth keeping.
+pub fn is_worth_keeping(level: huff::Level, len: usize) -> bool {
+    level != huff::Level::Best || len <= SMALL_AT_BEST
+}
+
 /// Runs `work` without the GIL, in the memory of an earlier call if there is any.
 pub fn with_workspace<T: Send>(
     py: Python,
+    is_kept: bool,
     work: impl FnOnce(&mut Workspace) -> T + Send,
 ) -> PyResult<T> {
     let claim = claim_memory()?;
     let mut workspace = idle(py).pop().unwrap_or_default();
     let result = with_claim(py, &claim, || work(&mut workspace))?;
     let mut idle = idle(py);
-    if idle.len() < MOST_KEPT && !claim.memory_is_short() {
+    if is_kept && idle.len() < MOST_KEPT && !claim.memory_is_short() {
         idle.push(workspace);
     }
     Ok(result)

@@ -47,3 +47,24 @@ def test_a_call_that_finds_nothing_to_set_aside_raises():
         print(huff.decompress(huff.compress(text)) == text)
     """
     assert run_python(program) == "True"
+
+
+def test_threads_that_have_ended_leave_a_bounded_amount_behind():
+    program = f"""{SETUP}
+    import threading
+    from concurrent.futures import ThreadPoolExecutor
+    def resident():
+        return int(open("/proc/self/statm").read().split()[1]) * resource.getpagesize()
+    def work(number):
+        together.wait()
+        if number % 2:
+            return huff.compress_into(text[: 1 << 20], bytearray(1 << 20), "best")
+        with huff.open(io.BytesIO(), "wb", "best") as file:
+            file.write(text[: 1 << 20])
+    before, together = resident(), threading.Barrier(32)
+    for _ in range(3):
+        with ThreadPoolExecutor(32) as pool:
+            list(pool.map(work, range(32)))
+    print((resident() - before) >> 20)
+    """
+    assert int(run_python(program)) < 256

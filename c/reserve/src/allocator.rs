@@ -1,6 +1,10 @@
 //! The system's allocator, with the slabs behind it.
 
+#[cfg(unix)]
+use crate::pages::Pages;
 use crate::slab::Slab;
+#[cfg(not(unix))]
+use std::alloc::System as Pages;
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::hint;
 use std::ptr::{self, NonNull};
@@ -31,13 +35,13 @@ fn slab_of(memory: *mut u8) -> Option<&'static Slab> {
 unsafe impl GlobalAlloc for Allocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller's promises are passed on.
-        let memory = unsafe { System.alloc(layout) };
+        let memory = unsafe { Pages.alloc(layout) };
         if memory.is_null() { from_a_slab(layout) } else { memory }
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller's promises are passed on.
-        let memory = unsafe { System.alloc_zeroed(layout) };
+        let memory = unsafe { Pages.alloc_zeroed(layout) };
         if !memory.is_null() {
             return memory;
         }
@@ -54,7 +58,7 @@ unsafe impl GlobalAlloc for Allocator {
         unsafe {
             match slab_of(memory) {
                 Some(slab) => slab.take_back(memory, layout),
-                None => System.dealloc(memory, layout),
+                None => Pages.dealloc(memory, layout),
             }
         }
     }
@@ -62,7 +66,7 @@ unsafe impl GlobalAlloc for Allocator {
     unsafe fn realloc(&self, old: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         if slab_of(old).is_none() {
             // SAFETY: the caller's promises are passed on, and the system gave the memory.
-            let new = unsafe { System.realloc(old, layout, size) };
+            let new = unsafe { Pages.realloc(old, layout, size) };
             if !new.is_null() {
                 return new;
             }

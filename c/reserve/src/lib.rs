@@ -6,9 +6,14 @@
 //!
 //! A slab is only address space until that happens. There is one for each call that has run at the
 //! same time as the others, and they are kept for later calls.
+//!
+//! The allocator also bounds how much of the memory that calls have freed stays with the process.
 
 #[expect(unsafe_code, reason = "Rust's interface to the system's allocator is unsafe")]
 mod allocator;
+#[cfg(unix)]
+#[expect(unsafe_code, reason = "the system maps raw memory")]
+mod pages;
 #[expect(unsafe_code, reason = "the system's allocator gives raw memory")]
 mod slab;
 
