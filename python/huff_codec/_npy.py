@@ -6,6 +6,7 @@ same size, which any reader opens, and a comment after the dict gives their name
 
 import ast
 import math
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -23,6 +24,8 @@ _MAX_HEADER = 1 << 20
 _COMMENT = "# ml_dtypes:"
 # In the comment, this stands for a field that is what the dict says.
 _AS_STATED = "-"
+# A string, or else the L that Python 2 wrote after a long integer.
+_STRING_OR_LONG = re.compile(r"""('(?:[^'\\]|\\.)*+'?|"(?:[^"\\]|\\.)*+"?)|(?<=\d)L\b""")
 
 
 def as_plain_array(value: Any) -> NDArray[Any]:
@@ -94,7 +97,7 @@ def empty_for(reader: Reader) -> NDArray[Any]:
 
 def _parse(text: str) -> tuple[np.dtype[Any], tuple[int, ...], bool]:
     try:
-        fields = ast.literal_eval(text)
+        fields = ast.literal_eval(_STRING_OR_LONG.sub(r"\1", text))
         dtype, shape = descr_to_dtype(fields["descr"]), tuple(fields["shape"])
         fortran = fields["fortran_order"]
     except (SyntaxError, TypeError, ValueError, LookupError, RecursionError, MemoryError):

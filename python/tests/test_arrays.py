@@ -122,6 +122,13 @@ def test_nothing_is_unpickled():
 HEADER = b"{'descr': %s, 'fortran_order': False, 'shape': %s}"
 
 
+@pytest.mark.filterwarnings("ignore:Reading `.npy`")
+@pytest.mark.parametrize("descr", [b"'u1'", b"[('2L', 'u1', (1L,))]", b'[(u"it\'s 3L", "u1")]'])
+def test_a_header_from_python_2(descr):
+    packed = npy(HEADER % (descr, b"(2L, 3L)"), b"abcdef")
+    assert_same(unpack_array(packed), np.load(io.BytesIO(decompress(packed))))
+
+
 @pytest.mark.parametrize(
     ("data", "message"),
     [
@@ -131,6 +138,7 @@ HEADER = b"{'descr': %s, 'fortran_order': False, 'shape': %s}"
         (npy(b"{}", b"\xff\xff", version=b"\2\0"), "header cannot be"),
         (npy(b"__import__('os')"), "does not give a type"),
         (npy(b"(" * 9999), "does not give a type"),
+        (npy(b"'\\" * 30_000), "does not give a type"),
         (npy(HEADER % (b"'nope'", b"()")), "does not give a type"),
         (npy(HEADER % (b"'u1'", b"(-1,)")), "not a list of counts"),
         (npy(HEADER % (b"'u1'", b"(1000000000000,)")), "header describes"),
