@@ -1,11 +1,12 @@
 """The file that carries the compressed bytes, and the guards on its descriptor."""
 
-import errno
 import io
 import os
 from typing import Any
 
 from ._callers import Caller
+from ._paths import write_all
+from ._turns import Turn
 
 # These take the descriptor of any file for a way to its content, or to the content's size.
 _BYPASSING = {"asyncio", "socket", "subprocess", "tarfile"}
@@ -21,6 +22,7 @@ class Carrier:
 
     def __init__(self, name: str) -> None:
         self.file: Any = None
+        self.turn: Turn | None = None
         self.last_flusher: Caller | None = None
         self._name = name or "the huff file"
         self._lent: int | None = None
@@ -58,7 +60,10 @@ class Carrier:
 
     def send(self, data: bytes) -> None:
         with self:
-            write_all(self.file, data)
+            if self.turn is None:
+                write_all(self.file, data)
+            else:
+                self.turn.write(data)
 
     def flush(self) -> None:
         if hasattr(self.file, "flush"):
@@ -68,17 +73,6 @@ class Carrier:
         """Bytes that wait in the file's own buffer would move the descriptor later."""
         if not hasattr(self.file, "writable") or self.file.writable():
             self.flush()
-
-
-def write_all(file: Any, data: bytes) -> None:
-    while data:
-        count = file.write(data)
-        # Only a raw file takes less than it is given. Others may return anything.
-        if not isinstance(file, io.RawIOBase):
-            return
-        if not count:
-            raise BlockingIOError(errno.EAGAIN, "the compressed file takes no more data now")
-        data = data[count:]
 
 
 def _position_of(descriptor: int) -> int | None:

@@ -13,6 +13,7 @@ from ._carrier import Carrier
 from ._native import Reader, Writer, with_output
 from ._paths import refuse_base_as_output
 from ._sources import FileObjectSource, OriginalStream
+from ._turns import Turn
 from ._types import Base, Buffer, Level, Path, Readable, Writable
 
 _BinaryMode = Literal["r", "rb", "w", "wb", "a", "ab", "x", "xb"]
@@ -77,9 +78,13 @@ class HuffFile(io.BufferedIOBase):
                 self._stay_whole()
 
     def _attach(self, file: object, path: str | None) -> None:
-        # Blocks need no buffer, and a forked process would write a buffer's content a second time.
-        buffering = -1 if self.mode == "rb" else 0
-        self._carrier.file = file if path is None else builtins.open(path, self.mode, buffering)  # noqa: SIM115
+        carrier = self._carrier
+        if self.mode == "rb":
+            carrier.file = file if path is None else builtins.open(path, "rb")  # noqa: SIM115
+        elif path is None:
+            carrier.file, carrier.turn = file, Turn.on_object(file, self.name)
+        else:
+            carrier.file, carrier.turn = Turn.on_path(path, self.mode)
         self._owns_file = path is not None
 
     def _original(self, path: str | None, threads: int | None, base: Base | None) -> OriginalStream:
@@ -175,7 +180,9 @@ class HuffFile(io.BufferedIOBase):
             if self._writer is None:
                 self._check_open()
                 raise io.UnsupportedOperation("the file is not open for writing")
-            self._is_inherited = False
+            if self._is_inherited:
+                self._is_inherited = False
+                _unclosed.add(self)
             count = self._writer.write(data)
             self._written += count
             if self._stays_whole:
@@ -187,7 +194,7 @@ class HuffFile(io.BufferedIOBase):
         with self._lock:
             self._check_open()
             self._carrier.last_flusher = caller()
-            if self._writer is not None and not self._is_inherited:
+            if self._writer is not None and self._has_frame():
                 self._writer.flush()
                 self._carrier.flush()
 
@@ -233,9 +240,21 @@ class HuffFile(io.BufferedIOBase):
             self._carrier.flush()
 
     def _finish(self, writer: Writer) -> None:
-        if self._has_misplaced_bytes:
-            raise OSError(f"{self.name}: its writer had to seek back, so it is incomplete")
-        writer.finish()
+        try:
+            self._carrier.check()
+            if self._has_misplaced_bytes:
+                raise OSError(f"{self.name}: its writer had to seek back, so it is incomplete")
+            if self._has_frame():
+                writer.finish()
+        finally:
+            if self._carrier.turn is not None:
+                self._carrier.turn.end()
+
+    def _has_frame(self) -> bool:
+        """An empty frame only serves to make a file valid, and another writer sees to that."""
+        turn = self._carrier.turn
+        is_needless = self._written == 0 and turn is not None and turn.is_overtaken
+        return not self._is_inherited and not is_needless
 
 
 def _name_for(name: str, base: Base | None) -> str | None:

@@ -18,6 +18,7 @@ __all__ = [
     "decompress",
     "decompress_into",
     "decompressed_size",
+    "missing_end",
     "send_parts",
     "with_output",
 ]
@@ -66,6 +67,7 @@ def decompress_into(
     data: Buffer, out: Buffer, *, threads: int | None = None, base: Base | None = None
 ) -> int: ...
 def decompressed_size(data: Buffer) -> int: ...
+def missing_end(path: str) -> bytes: ...
 def with_output(out: Buffer, fill: Callable[[Any], int]) -> int: ...
 
 @final

@@ -6,6 +6,7 @@ import io
 import os
 import stat
 from collections.abc import Iterator
+from typing import Any
 
 from ._access import copy_access
 from ._native import HuffError, base_paths
@@ -25,6 +26,17 @@ def refuse_base_as_output(path: str, base: Base | None) -> None:
         raise HuffError(
             f"{path}: the base cannot be the output, and neither can a file that it needs"
         )
+
+
+def write_all(file: Any, data: bytes) -> None:
+    while data:
+        count = file.write(data)
+        # Only a raw file takes less than it is given. Others may return anything.
+        if not isinstance(file, io.RawIOBase):
+            return
+        if not count:
+            raise BlockingIOError(errno.EAGAIN, "the compressed file takes no more data now")
+        data = data[count:]
 
 
 @contextlib.contextmanager

@@ -30,16 +30,25 @@ is_exiting = False
 def add(file: Unclosed) -> None:
     files.add(file)
     if "multiprocessing.util" in sys.modules:
-        _watch_worker(os.getpid())
+        _watch_workers(os.getpid())
 
 
 @functools.cache
-def _watch_worker(_process: int) -> None:
-    """A forked worker of `multiprocessing` runs no exit handlers but those of that package."""
+def _watch_workers(_process: int) -> None:
+    """A forked worker of `multiprocessing` runs no exit handlers but those of that package.
+
+    The package forgets them as it starts a worker, which may be after the main module has opened a
+    file. So this process may be a worker, or become one yet.
+    """
     import multiprocessing.util
 
-    if multiprocessing.parent_process() is not None:
+    def watch(_: object) -> None:
         multiprocessing.util.Finalize(None, _make_whole, exitpriority=-1)
+
+    if multiprocessing.parent_process() is None:
+        multiprocessing.util.register_after_fork(files, watch)
+    else:
+        watch(files)
 
 
 @atexit.register

@@ -55,7 +55,7 @@ mod _native {
             decompressed_size,
         },
         reader::{Reader, with_output},
-        writer::{Writer, send_parts},
+        writer::{Writer, missing_end, send_parts},
     };
 
     #[pymodule_export]

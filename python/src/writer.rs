@@ -1,7 +1,7 @@
 //! Compresses into a file: a piece at a time, or all at once.
 
 use crate::buffer::Buffer;
-use crate::error::{Names, unwrap_io};
+use crate::error::{Names, os_error, unwrap_io};
 use crate::settings::{Count, Level, Settings};
 use crate::source::{Cursor, Joined};
 use crate::{hints::Hints, interrupt::without_gil, outbox::Outbox};
@@ -9,7 +9,7 @@ use pyo3::exceptions::PyOSError;
 use pyo3::prelude::*;
 use std::io::{self, Write};
 use std::sync::{Mutex, PoisonError};
-use std::{mem, path::PathBuf};
+use std::{fs::File, mem, path::PathBuf};
 
 /// Writes are gathered up to this size, so that small ones need not release the GIL.
 const GATHERED: usize = 128 << 10;
@@ -157,4 +157,12 @@ pub fn send_parts(
     let sizes = sizes.map_err(|error| settings.names.blame(error))?;
     outbox.send(py)?;
     settings.warn_of_useless_base(py, sizes)
+}
+
+/// What must be written to the file at `path` before a frame can be appended.
+#[pyfunction]
+pub fn missing_end(py: Python, path: PathBuf) -> PyResult<Vec<u8>> {
+    let file = py.detach(|| File::open(&path)).map_err(|error| os_error(error, Some(&path)))?;
+    without_gil(py, || huff::missing_end(Cursor::new(&file)))?
+        .map_err(|error| Names::default().blame(error))
 }

@@ -226,3 +226,31 @@ def test_threads_can_share_a_file_that_is_written(path):
         list(pool.map(file.write, pieces))
     rows = np.frombuffer(decompress(path.read_bytes()), np.uint8).reshape(64, -1)
     assert sorted(row.tobytes() for row in rows) == [piece.tobytes() for piece in pieces]
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="it forks")
+def test_a_fork_while_another_thread_reads_through_a_compressed_base(tmp_path):
+    program = """
+        import os, signal, sys, threading, warnings, numpy as np
+        from huff_codec.safetensors import safe_open, save_file
+        warnings.simplefilter("ignore", DeprecationWarning)
+        os.chdir(sys.argv[1])
+        old = np.random.default_rng(1).normal(size=3 << 20).astype("f4")
+        new = np.nextafter(old, 9)
+        save_file({"w": old}, "old.huf")
+        save_file({"w": new}, "new.huf", base="old.huf")
+        file, stop = safe_open("new.huf", base="old.huf", threads=1), threading.Event()
+        def read():
+            while not stop.is_set():
+                file.get_tensor("w")
+        threading.Thread(target=read).start()
+        try:
+            for _ in range(30):
+                if not os.fork():
+                    signal.alarm(30)
+                    os._exit(file.get_tensor("w").tobytes() != new.tobytes())
+                assert os.wait()[1] == 0
+        finally:
+            stop.set()
+    """
+    run_python(program, tmp_path)

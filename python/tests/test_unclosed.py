@@ -1,7 +1,10 @@
 """A file that nobody closes is whole all the same."""
 
 import gc
+import multiprocessing
 import os
+import subprocess
+import sys
 
 import pytest
 from helpers import run_python
@@ -119,6 +122,30 @@ def test_a_file_that_a_worker_leaves_open(path):
     """
     run_python(program, path)
     assert decompress(path.read_bytes()) == b"abc"
+
+
+WORKER = """
+import multiprocessing, sys, huff_codec as huff
+log = huff.open(sys.argv[1] + ".log", "ab")
+def work():
+    global file
+    file = huff.open(sys.argv[1], "wt")
+    file.write("abc")
+    log.write(b"worked")
+if __name__ == "__main__":
+    worker = multiprocessing.get_context(sys.argv[2]).Process(target=work)
+    worker.start()
+    worker.join()
+"""
+
+
+@pytest.mark.parametrize("method", multiprocessing.get_all_start_methods())
+def test_a_worker_whose_main_module_has_opened_a_file(path, method):
+    (script := path.with_name("main.py")).write_text(WORKER)
+    result = subprocess.run([sys.executable, script, path, method], capture_output=True, timeout=99)
+    assert (result.returncode, result.stderr) == (0, b"")
+    assert decompress(path.read_bytes()) == b"abc"
+    assert decompress(path.with_suffix(".huf.log").read_bytes()) == b"worked"
 
 
 @pytest.mark.parametrize(("mode", "data"), [("wb", b"abc"), ("wt", "abc")])

@@ -7,9 +7,8 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
-from .._carrier import write_all
 from .._native import compress_parts, send_parts
-from .._paths import refuse_base_as_output, replacing
+from .._paths import refuse_base_as_output, replacing, write_all
 from .._types import Base, Buffer, Hints, Level, Path
 from . import _frameworks, _header
 
