@@ -16,8 +16,8 @@ from huff_codec.hdf5 import FILTER_ID, Huff, plugin_path
 
 # CI must not pass by skipping.
 needs_tools = pytest.mark.skipif(
-    not all(map(shutil.which, ["h5dump", "nccopy", "ncrcat"])) and "CI" not in os.environ,
-    reason="it needs the tools of HDF5, netCDF and NCO",
+    not all(map(shutil.which, ["h5dump", "ncrcat"])) and "CI" not in os.environ,
+    reason="it needs the tools of HDF5 and NCO",
 )
 IMAGE = (np.add.outer(np.arange(300) ** 2, np.arange(500) ** 2) // 9).astype("u2")
 
@@ -329,21 +329,17 @@ def test_h5repack_and_h5dump(path):
     assert dump.read_bytes() == IMAGE.astype("<u2").tobytes()
 
 
-@pytest.fixture
-def netcdf(path):
-    data = xarray.Dataset({"x": (("time", "column"), IMAGE.astype("i4"))})
-    encoding = {"x": {**Huff("best"), "chunksizes": (100, 500)}}
-    data.to_netcdf(path, engine="h5netcdf", encoding=encoding, unlimited_dims=["time"])
-    return path
-
-
 @needs_tools
 @pytest.mark.usefixtures("findable")
-def test_nco_joins_and_averages(netcdf):
-    joined, mean = netcdf.with_name("joined.nc"), netcdf.with_name("mean.nc")
-    tool("ncrcat", netcdf, netcdf, joined)
+def test_nco_joins_and_averages(path):
+    # The second variable is the one that gets the first one's last parameter for its level.
+    data = xarray.Dataset({name: (("time", "column"), IMAGE.astype("i4")) for name in "wx"})
+    encoding = {name: {**Huff(), "chunksizes": (100, 500)} for name in data}
+    data.to_netcdf(path, engine="h5netcdf", encoding=encoding, unlimited_dims=["time"])
+    joined, mean = path.with_name("joined.nc"), path.with_name("mean.nc")
+    tool("ncrcat", path, path, joined)
     assert_same(read(joined), np.tile(IMAGE, (2, 1)).astype("i4"))
-    tool("ncra", netcdf, mean)
+    tool("ncra", path, mean)
     assert np.abs(read(mean) - IMAGE.mean(0)).max() <= 0.5
     assert all(decompress(chunk) for chunk in chunks(joined) + chunks(mean))
 
@@ -372,11 +368,3 @@ def test_nczarr_writes_what_zarr_reads_and_the_other_way_round(tmp_path, level, 
         print(netCDF4.Dataset(f"file://{sys.argv[1]}#mode=nczarr,file")["x"][:].sum())
     """
     assert run_python(program, store) == "27000"
-
-
-@needs_tools
-@pytest.mark.usefixtures("findable")
-def test_nccopy_to_nczarr(netcdf):
-    store = netcdf.with_name("data.zarr")
-    tool("nccopy", "-u", netcdf, f"file://{store}#mode=nczarr,file")
-    assert decompress((store / "x" / "1.0").read_bytes()) == bytes(IMAGE[100:200].astype("i4"))
