@@ -1,4 +1,5 @@
-//! huff as a C library and a filter plugin for HDF5. `include/huff.h` describes the interface.
+// huff as a C library and a filter plugin for HDF5. `include/huff.h` describes the interface.
+// `static/` includes this file, which can therefore have no inner attributes or doc comments.
 
 #[cfg(panic = "abort")]
 compile_error!("a panic must reach C as an error code, so build with `panic = \"unwind\"`");
