@@ -7,13 +7,16 @@
 use crate::frame::{BLOCK, Decoder};
 use crate::{buffer::Buffer, error::BaseError, kernel::Kernel, lock::ProcessLock};
 use std::collections::VecDeque;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
 /// A shelf is searched from end to end, so it holds no more blocks than this, however short.
 const MOST_BLOCKS: usize = 64;
 
 /// A file, by the address of its entry in a link.
 pub type FileId = usize;
+
+/// It is empty until its block is decoded, and locked meanwhile.
+type Slot = Arc<ProcessLock<Option<Buffer>>>;
 
 #[derive(Default)]
 pub struct Cache {
@@ -36,8 +39,7 @@ struct Entry {
     /// The file, and the block's offset in its content.
     key: (FileId, u64),
     size: usize,
-    /// It is empty until the block is decoded, and locked meanwhile.
-    bytes: Arc<Mutex<Option<Buffer>>>,
+    bytes: Slot,
 }
 
 impl Cache {
@@ -51,7 +53,7 @@ impl Cache {
         work: impl FnOnce(&[u8]),
     ) -> Result<(), BaseError> {
         let entry = self.enter(depth, key, size);
-        let mut slot = entry.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut slot = entry.lock();
         let mut result = Ok(());
         if slot.is_none() {
             let spare = if size == BLOCK { self.spare.lock().pop() } else { None };
@@ -66,7 +68,7 @@ impl Cache {
         result
     }
 
-    fn enter(&self, depth: usize, key: (FileId, u64), size: usize) -> Arc<Mutex<Option<Buffer>>> {
+    fn enter(&self, depth: usize, key: (FileId, u64), size: usize) -> Slot {
         let mut shelves = self.shelves.lock();
         if shelves.len() <= depth {
             shelves.resize_with(depth + 1, Shelf::default);
@@ -85,7 +87,7 @@ impl Cache {
         while entries.len() > MOST_BLOCKS || entries.iter().map(|it| it.size).sum::<usize>() > room
         {
             let oldest = entries.pop_back().and_then(|entry| Arc::into_inner(entry.bytes));
-            if let Some(Ok(Some(mut buffer))) = oldest.map(Mutex::into_inner)
+            if let Some(mut buffer) = oldest.and_then(|slot| slot.lock().take())
                 && buffer.len() == BLOCK
                 && let mut spare = self.spare.lock()
                 && spare.len() < *most_users
