@@ -92,7 +92,9 @@ fn survives(injuries: &[u8]) {
         pieces.iter().fold(&saved[..], |rest, piece| rest.strip_prefix(&piece[..]).unwrap_or(rest));
     assert!(rest.is_empty(), "what was saved is not blocks of the original, in their order");
     let missing = (pieces.concat().len() - saved.len()) as u64;
-    if let Some(lost) = damages.iter().map(|damage| damage.lost).sum::<Option<u64>>() {
+    // A size that is inferred is only the likely one, and these blocks are far shorter than is likely.
+    let known = |damage: &Damage| damage.lost.filter(|_| !damage.is_inferred);
+    if let Some(lost) = damages.iter().map(known).sum::<Option<u64>>() {
         // A cut that puts a later link, or what could be an end mark, just where a block should end
         // looks like damage to that block alone. It must be reported, but its size cannot be known.
         let could_end = |at: usize| {
