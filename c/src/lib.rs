@@ -7,9 +7,8 @@ compile_error!("a panic must reach C as an error code, so build with `panic = \"
 mod context;
 #[expect(unsafe_code, reason = "C passes raw pointers")]
 mod exports;
-// The plugin finds its host through an interface for unwinding that Windows and 32-bit ARM lack. In
-// the static library it needs the weak symbols of ELF.
-#[cfg(all(unix, not(target_arch = "arm"), any(shared, target_os = "linux")))]
+// The plugin finds its host through an interface for unwinding that Windows and 32-bit ARM lack.
+#[cfg(all(unix, not(target_arch = "arm")))]
 mod hdf5;
 mod status;
 

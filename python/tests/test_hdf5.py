@@ -118,13 +118,14 @@ def test_types_with_edge_chunks(path, dtype, hints):
     ("data", "options"),
     [
         (IMAGE, {"fletcher32": True}),
+        (IMAGE, {"shuffle": True}),
         (IMAGE, {"scaleoffset": 0}),
         (IMAGE[:3, :3], {"chunks": (1, 1)}),
         (IMAGE.ravel()[:4096].reshape((2,) * 12), {"chunks": (2,) * 12}),
         (weights((900, 1000)), {"chunks": (900, 1000)}),
         (np.random.default_rng(1).integers(0, 256, 99_999, np.uint8), {}),
     ],
-    ids=["fletcher32", "scaleoffset", "one number", "many axes", "large", "noise"],
+    ids=["fletcher32", "shuffle", "scaleoffset", "one number", "many axes", "large", "noise"],
 )
 def test_other_filters_and_odd_chunks(path, data, options):
     write(path, data, **options)
@@ -182,27 +183,29 @@ def test_parameters_that_were_copied_from_another_dataset(path, length):
 
 
 @pytest.mark.parametrize("fletcher32", [False, True])
-def test_shuffle_is_turned_off(path, fletcher32):
-    write(path, IMAGE, fletcher32=fletcher32)
-    expected = chunks(path)
-    with h5py.File(path, "w") as file:
-        dataset = file.create_dataset(
-            "x", data=IMAGE, shuffle=True, fletcher32=fletcher32, **Huff()
-        )
-        assert dataset.shuffle == fletcher32
-    assert chunks(path) == expected
-    assert_same(read(path), IMAGE)
-
-
-def test_xarray_saves_what_was_deflated_without_its_shuffle(path):
-    data = xarray.Dataset({"x": (("row", "column"), IMAGE)})
-    encoding = {"x": {"zlib": True, "shuffle": True, "chunksizes": (100, 500)}}
-    data.to_netcdf(deflated := path.with_name("deflated.nc"), engine="h5netcdf", encoding=encoding)
+def test_xarray_saves_what_was_deflated_without_its_shuffle(path, fletcher32):
+    write(path, IMAGE, chunks=(100, 500), fletcher32=fletcher32)
+    expected, data = chunks(path), xarray.Dataset({"x": (("row", "column"), IMAGE)})
+    encoding = {"zlib": True, "shuffle": True, "fletcher32": fletcher32, "chunksizes": (100, 500)}
+    deflated = path.with_name("deflated.nc")
+    data.to_netcdf(deflated, engine="h5netcdf", encoding={"x": encoding})
     loaded = xarray.load_dataset(deflated, engine="h5netcdf")
     loaded["x"].encoding.update(Huff())
     loaded.to_netcdf(path, engine="h5netcdf")
-    assert chunks(path) == tuple(map(compress, np.split(IMAGE, 3)))
-    assert not xarray.load_dataset(path, engine="h5netcdf")["x"].encoding["shuffle"]
+    assert chunks(path) == expected
+    back = xarray.load_dataset(path, engine="h5netcdf")
+    assert (back.identical(data), back["x"].encoding["shuffle"]) == (True, fletcher32)
+
+
+def test_shuffle_stays_where_chunks_may_be_written_directly(path):
+    shuffled = compress(IMAGE.view("u1").reshape(-1, 2).T.tobytes())
+    with h5py.File(path, "w") as file:
+        options = {"shape": IMAGE.shape, "dtype": IMAGE.dtype, "chunks": IMAGE.shape}
+        first = file.create_dataset("first", shuffle=True, **options, **Huff())
+        like = first.id.get_create_plist()
+        for dataset in (first, file.create_dataset("x", dcpl=like, track_order=True, **options)):
+            dataset.id.write_direct_chunk((0, 0), shuffled)
+            assert_same(dataset[...], IMAGE)
 
 
 def test_a_dataset_grows_and_changes_after_it_is_opened_again(path):

@@ -19,12 +19,18 @@ impl From<Failure> for Problem {
 
 const REFUSED: Problem = Problem(c"HDF5 does not give access to the dataset's properties");
 
-/// Stores the type and the shape of the chunks with a new dataset, and turns its shuffle off.
+/// Stores the type and the shape of the chunks with a new dataset.
 pub fn prepare(host: &Host, properties: Id, datatype: Id) -> Result<(), Problem> {
     let filters = host.filters(properties);
     let place = filters.iter().position(|filter| filter.id == FILTER_ID).ok_or(REFUSED)?;
     let (own, mut before) = (&filters[place], &filters[..place]);
-    if let [earlier @ .., shuffle @ Filter { id: SHUFFLE, .. }] = before {
+    // Shuffle hides the numbers from huff, and netCDF's programs turn it on without being asked. It
+    // stays wherever shuffled chunks may be written directly: outside netCDF, and in the likeness of a
+    // dataset that has the filter already.
+    if let [earlier @ .., shuffle @ Filter { id: SHUFFLE, .. }] = before
+        && own.count <= 1
+        && host.is_for_netcdf(properties)
+    {
         turn_off(host, properties, shuffle, place + 1 == filters.len())?;
         before = earlier;
     }
@@ -34,8 +40,6 @@ pub fn prepare(host: &Host, properties: Id, datatype: Id) -> Result<(), Problem>
     host.set_parameters(properties, own, &values).then_some(()).ok_or(REFUSED)
 }
 
-/// Shuffle hides the numbers from huff, and netCDF's programs turn it on without being asked.
-///
 /// HDF5 is going through the list of filters meanwhile, so that may only shrink when huff is the
 /// last. Otherwise the shuffle stays listed for elements of one byte, and moves nothing.
 fn turn_off(host: &Host, properties: Id, shuffle: &Filter, is_last: bool) -> Result<(), Problem> {

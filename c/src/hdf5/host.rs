@@ -53,6 +53,7 @@ functions! {
     H5Epush2: unsafe extern "C" fn(
         Id, *const c_char, *const c_char, c_uint, Id, Id, Id, *const c_char, ...
     ) -> c_int,
+    H5Pget_attr_creation_order: extern "C" fn(Id, &mut c_uint) -> c_int,
     H5Pget_chunk: extern "C" fn(Id, c_int, &mut [u64; MOST_AXES]) -> c_int,
     H5Pget_nfilters: extern "C" fn(Id) -> c_int,
     H5Pget_filter2: unsafe extern "C" fn(
@@ -71,7 +72,8 @@ functions! {
 pub struct Filter {
     pub id: c_int,
     pub flags: c_uint,
-    /// Its first parameter, or 0.
+    /// How many parameters it has, and the first of them or 0.
+    pub count: usize,
     pub first: c_uint,
 }
 
@@ -127,6 +129,12 @@ impl Host {
         places.into_iter().flatten().map(|at| unsafe { at.cast::<Id>().read() }).find(|&id| id > 0)
     }
 
+    /// Whether a dataset keeps its attributes in order, as netCDF demands of a variable.
+    pub fn is_for_netcdf(&self, properties: Id) -> bool {
+        let mut flags = 0;
+        (self.H5Pget_attr_creation_order)(properties, &mut flags) >= 0 && flags != 0
+    }
+
     pub fn chunk_shape(&self, properties: Id) -> Option<Vec<u64>> {
         let mut shape = [0; MOST_AXES];
         let axes = (self.H5Pget_chunk)(properties, MOST_AXES as c_int, &mut shape);
@@ -144,7 +152,7 @@ impl Host {
                     properties, place, &mut flags, &mut count, &mut first, 0, name, config,
                 )
             };
-            Filter { id, flags, first }
+            Filter { id, flags, count, first }
         };
         (0..c_uint::try_from((self.H5Pget_nfilters)(properties)).unwrap_or(0)).map(filter).collect()
     }

@@ -40,19 +40,20 @@ static CLASS: FilterClass = FilterClass {
     filter,
 };
 
-#[cfg_attr(shared, unsafe(export_name = "H5PLget_plugin_type"))]
+#[cfg_attr(any(shared, target_vendor = "apple"), unsafe(export_name = "H5PLget_plugin_type"))]
 extern "C" fn plugin_type() -> c_int {
     const FILTER: c_int = 0;
     FILTER
 }
 
-#[cfg_attr(shared, unsafe(export_name = "H5PLget_plugin_info"))]
+#[cfg_attr(any(shared, target_vendor = "apple"), unsafe(export_name = "H5PLget_plugin_info"))]
 extern "C" fn plugin_info() -> *const c_void {
     (&raw const CLASS).cast()
 }
 
 // The static library may become part of another plugin, whose own functions must take these names.
-#[cfg(not(shared))]
+// Apple's object files have no weak aliases.
+#[cfg(not(any(shared, target_vendor = "apple")))]
 std::arch::global_asm!(
     ".weak H5PLget_plugin_type, H5PLget_plugin_info",
     ".set H5PLget_plugin_type, {}",
@@ -98,13 +99,14 @@ unsafe extern "C" fn filter(
         // SAFETY: HDF5 passes `count` parameters and `size` bytes, and leaves both alone meanwhile.
         let (values, chunk) = unsafe { (lent(values, count), lent(memory.cast::<u8>(), size)) };
         let (parameters, host) = (Parameters::read(values), caller.host.as_ref());
+        let needed = filter::room(direction, chunk)?;
         // When HDF5 copies a dataset, it uses the buffer again and trusts it not to have shrunk.
-        let room = filter::room(direction, chunk)?.max(*capacity);
+        let room = needed.max(*capacity);
         // Before 2.2, it reads a whole chunk from the buffer however short the result is. If the
         // stated size is out of date instead, the zeros are never touched.
         let stated = parameters.size as usize;
-        let is_short = direction == Direction::Decompress && room < stated;
-        let padded = is_short.then(|| Memory::new(host, stated, true)).flatten();
+        let is_short = direction == Direction::Decompress && needed < stated;
+        let padded = is_short.then(|| Memory::new(host, room.max(stated), true)).flatten();
         let output = padded.or_else(|| Memory::new(host, room, false));
         let mut output = output.ok_or(Failure::NoMemory)?;
         // SAFETY: the memory is new and has `room` bytes, of which none is read before it is written.

@@ -122,11 +122,11 @@ static void test_stale_parameters(hsize_t length, unsigned flags, unsigned level
     EXPECT(round_trip(properties, ramp) < sizeof ramp);
 }
 
-/* HDF5 may refuse it, but must not read past the filter's buffer. */
-static void test_a_short_chunk(const unsigned char *frame, size_t size) {
+/* The frame has 100 bytes of content. HDF5 may refuse it, but must read nothing that was not set. */
+static void test_a_short_chunk(const unsigned char *frame, size_t size, unsigned length) {
     static uint32_t back[COUNT];
-    const unsigned parameters[] = {0, sizeof back};
-    hid_t file = create_file("short.h5", 8), properties = chunked(COUNT);
+    const unsigned parameters[] = {0, 4 * length};
+    hid_t file = create_file("short.h5", 8), properties = chunked(length);
     OK(H5Pset_filter(properties, HUFF, H5Z_FLAG_MANDATORY, 2, parameters));
     hid_t set = create(file, "x", H5T_NATIVE_UINT32, properties, NULL);
     OK(H5Dwrite_chunk(set, H5P_DEFAULT, 0, (hsize_t[]){0}, size, frame));
@@ -135,7 +135,7 @@ static void test_a_short_chunk(const unsigned char *frame, size_t size) {
     memset(back, 1, sizeof back);
     H5E_BEGIN_TRY {
         if (H5Dread(set, H5T_NATIVE_UINT32, H5S_ALL, H5S_ALL, H5P_DEFAULT, back) >= 0) {
-            EXPECT(back[COUNT / 2] == 0 && back[COUNT - 1] == 0);
+            EXPECT(back[24] != 0 && back[25] == 0 && back[length - 1] == 0);
         }
     }
     H5E_END_TRY
@@ -145,6 +145,7 @@ static void test_a_short_chunk(const unsigned char *frame, size_t size) {
 
 static void test_shuffle(int has_checksum) {
     hid_t properties = chunked(COUNT);
+    OK(H5Pset_attr_creation_order(properties, H5P_CRT_ORDER_TRACKED));
     OK(H5Pset_shuffle(properties));
     with_huff(properties, H5Z_FLAG_OPTIONAL);
     OK(has_checksum ? H5Pset_fletcher32(properties) : 0);
@@ -211,7 +212,8 @@ int main(void) {
     EXPECT(file != NULL);
     size_t size = fread(frame, 1, sizeof frame, file);
     EXPECT(feof(file) && fclose(file) == 0);
-    test_a_short_chunk(frame, size);
+    test_a_short_chunk(frame, size, 28);
+    test_a_short_chunk(frame, size, COUNT);
 
     test_shuffle(0);
     test_shuffle(1);
