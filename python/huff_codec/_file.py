@@ -180,6 +180,8 @@ class HuffFile(io.BufferedIOBase):
             if self._writer is None:
                 self._check_open()
                 raise io.UnsupportedOperation("the file is not open for writing")
+            if self._carrier.turn is not None:
+                self._carrier.turn.check()
             if self._is_inherited:
                 self._is_inherited = False
                 _unclosed.add(self)
@@ -212,6 +214,8 @@ class HuffFile(io.BufferedIOBase):
                     self._carrier.check()
             finally:
                 super().close()
+                if self._carrier.turn is not None:
+                    self._carrier.turn.close()
                 if self._owns_file:
                     self._carrier.file.close()
 
@@ -240,21 +244,22 @@ class HuffFile(io.BufferedIOBase):
             self._carrier.flush()
 
     def _finish(self, writer: Writer) -> None:
+        is_whole = False
         try:
             self._carrier.check()
             if self._has_misplaced_bytes:
                 raise OSError(f"{self.name}: its writer had to seek back, so it is incomplete")
-            if self._has_frame():
-                writer.finish()
+            is_whole = self._has_frame() and writer.finish()
         finally:
             if self._carrier.turn is not None:
-                self._carrier.turn.end()
+                self._carrier.turn.end_frame(is_whole)
 
     def _has_frame(self) -> bool:
-        """An empty frame only serves to make a file valid, and another writer sees to that."""
         turn = self._carrier.turn
-        is_needless = self._written == 0 and turn is not None and turn.is_overtaken
-        return not self._is_inherited and not is_needless
+        if self._is_inherited or turn is None:
+            return not self._is_inherited
+        # An empty frame only serves to make a file valid, and another writer sees to that.
+        return not turn.is_superseded and (self._written > 0 or not turn.is_overtaken)
 
 
 def _name_for(name: str, base: Base | None) -> str | None:

@@ -3,11 +3,13 @@
 import errno
 import io
 import os
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from ._carrier import Carrier
 from ._native import Reader
 from ._types import Buffer
+
+if TYPE_CHECKING:
+    from ._carrier import Carrier
 
 
 class FileObjectSource:
@@ -68,7 +70,7 @@ class FileObjectSource:
 class OriginalStream(io.RawIOBase):
     """The original bytes, for `io.BufferedReader` to add lines and small reads to."""
 
-    def __init__(self, reader: Reader, carrier: Carrier, source: FileObjectSource | None) -> None:
+    def __init__(self, reader: Reader, carrier: "Carrier", source: FileObjectSource | None) -> None:
         """`source` is None where `reader` reads a regular file by itself."""
         self._reader, self._carrier = reader, carrier
         self._is_regular = source is None

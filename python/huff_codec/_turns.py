@@ -5,124 +5,194 @@ import errno
 import io
 import os
 import stat
-import sys
-import time
+import warnings
+import weakref
+from collections.abc import Iterator
 from typing import Any
 
+from ._locks import FRAME, WRITE, lock, unlock
 from ._native import HuffError, missing_end
 from ._paths import write_all
-
-if sys.platform != "win32":
-    import fcntl
+from ._sources import FileObjectSource
 
 # Writers that open the file, append a little and close it are gone long before this.
 _SECONDS_TO_WAIT = 2
-_MAGIC = b"\x89HUF"
 _BUSY = "another writer is in the middle of this file, so give each writer a file of its own"
 _OVERTAKEN = "another writer has changed this file, so give each writer a file of its own"
 _ADVICE = "write to another file, and save what is intact in this one with `huff recover`"
+
+# For each file, the writer that has emptied it last.
+_emptiers: weakref.WeakValueDictionary[tuple[int, ...], "Turn"] = weakref.WeakValueDictionary()
 
 
 class Turn:
     """One writer's hold on a regular file, from the first byte of a frame to its end mark.
 
-    The hold is an advisory lock, which the system lifts if the writer is killed. A forked process
-    shares it, and other programs ignore it, so the size is checked before each write as well.
+    The hold is a lock. Other programs ignore that, and a forked process shares the frame that its
+    parent has begun, so the size is checked before each write as well.
     """
 
+    # The file that was last left whole. A log that is opened for each line then needs no look.
+    _last_whole: tuple[int, ...] = ()
+
     def __init__(self, file: Any, path: str, is_append: bool) -> None:
-        self._file, self._descriptor = file, file.fileno()
+        self._file, self._descriptor = file, int(file.fileno())
         self._name, self._path = path, os.path.abspath(path)
         self._is_append = is_append
-        self._is_held = False
+        self._process = os.getpid()
+        # The file opened again in each process: to be read, and to have locks that no other shares.
+        self._second: dict[int, io.FileIO | None] = {}
+        # The descriptor that has the lock for the frame.
+        self._holder: int | None = None
         # The size as this writer left it, at a place where it can go on.
         self._size: int | None = None
+        self.is_superseded = False
 
     @classmethod
     def on_path(cls, path: str, mode: str) -> tuple[Any, "Turn | None"]:
         """Opens `path` for writing, and empties it only if no other writer is at work."""
         # Blocks need no buffer, and a forked process would write a buffer's content a second time.
         file = open(path, mode, 0, opener=_without_emptying)  # noqa: SIM115
-        try:
-            if not stat.S_ISREG(os.fstat(file.fileno()).st_mode):
-                return file, None
-            turn = cls(file, path, mode == "ab")
-            turn._prepare()
-        except BaseException:
-            file.close()
-            raise
+        with contextlib.ExitStack() as on_failure:
+            on_failure.callback(file.close)
+            turn = None
+            if stat.S_ISREG(os.fstat(file.fileno()).st_mode):
+                turn = cls(file, path, mode == "ab")
+                on_failure.callback(turn.close)
+                if mode != "ab":
+                    turn._empty()
+                elif not turn._look():
+                    message = f"{path} holds other data, and huff cannot read on from there"
+                    warnings.warn(message, stacklevel=5)
+            on_failure.pop_all()
         return file, turn
 
     @classmethod
     def on_object(cls, file: Any, name: str) -> "Turn | None":
-        """Of the caller's files, only one that appends to huff data or to nothing gets a turn."""
+        """Of the caller's files, only a regular one that appends gets a turn."""
         if not isinstance(getattr(file, "raw", file), io.FileIO) or "a" not in file.mode:
             return None
-        file.flush()
-        try:
-            now = os.fstat(file.fileno())
-            if not stat.S_ISREG(now.st_mode) or not os.path.samestat(now, os.stat(name)):
-                return None
-            with open(name, "rb") as start:
-                if not _MAGIC.startswith(start.read(len(_MAGIC))):
-                    return None
-        except OSError:
+        if not stat.S_ISREG(os.fstat(file.fileno()).st_mode):
             return None
+        file.flush()
         turn = cls(file, name, is_append=True)
-        turn._prepare()
+        try:
+            turn._look()
+        except BaseException:
+            turn.close()
+            raise
         return turn
 
-    def _prepare(self) -> None:
-        # Whoever appends may yet find the file free when there is something to write.
-        if not self._lock(0 if self._is_append else _SECONDS_TO_WAIT):
-            if self._is_append:
-                return
-            raise BlockingIOError(errno.EAGAIN, _BUSY, self._name)
+    def _empty(self) -> None:
+        # When a notebook's cell is run again, the writer from the last time may still be open.
+        identity = self._state()[:2]
+        if (earlier := _emptiers.get(identity)) is not None:
+            earlier._supersede()
+        with self._locked(FRAME):
+            if self._present_size():
+                os.ftruncate(self._descriptor, 0)
+        self._size, _emptiers[identity] = 0, self
+
+    def _supersede(self) -> None:
+        if self._process == os.getpid():
+            self.is_superseded = True
+            self._release()
+
+    def _look(self) -> bool:
+        """`_mend`, unless another writer is at work, which may be done by the time of a write."""
+        descriptor = self._for_locks()
+        if not lock(descriptor, FRAME, 0):
+            return True
         try:
-            if self._is_append:
-                self._mend()
-            else:
-                if self._present_size():
-                    os.ftruncate(self._descriptor, 0)
-                self._size = 0
+            return self._mend()
         finally:
-            self._unlock()
+            unlock(descriptor, FRAME)
 
     @property
     def is_overtaken(self) -> bool:
         """Whether another writer has been at work since this one last was."""
-        return self._present_size() != self._size
+        return self.is_superseded or self._present_size() != self._size
+
+    def check(self) -> None:
+        if self.is_superseded:
+            raise OSError(errno.EBUSY, _OVERTAKEN, self._name)
 
     def write(self, data: bytes) -> None:
-        if not self._is_held:
-            if not self._lock(_SECONDS_TO_WAIT):
-                raise BlockingIOError(errno.EAGAIN, _BUSY, self._name)
-            self._is_held = True
-            if self._is_append and self.is_overtaken:
+        self.check()
+        if self._holder is None:
+            self._holder = self._lock(FRAME)
+            # Forked processes that take turns share their position in the file.
+            is_at_end = self._is_append or self._file.tell() == self._present_size()
+            if self.is_overtaken and is_at_end:
                 self._mend()
-        if self._size is None or self.is_overtaken:
-            raise OSError(errno.EBUSY, _OVERTAKEN, self._name)
-        self._put(data)
-        self._size += len(data)
+        with self._locked(WRITE):
+            if self._size is None or self.is_overtaken:
+                raise OSError(errno.EBUSY, _OVERTAKEN, self._name)
+            self._put(data)
+            self._size += len(data)
 
-    def end(self) -> None:
+    def end_frame(self, is_whole: bool) -> None:
         """Lets other writers go on. Closing would not, if a forked process has the descriptor."""
-        if self._is_held:
-            self._is_held = False
-            self._unlock()
+        if is_whole and self._holder is not None and not self.is_overtaken:
+            Turn._last_whole = self._state()
+        self._release()
 
-    def _mend(self) -> None:
-        """Ends the frame of a writer that was killed. Raises HuffError if the file is torn."""
-        missing = b""
-        try:
-            if os.path.samestat(os.fstat(self._descriptor), os.stat(self._path)):
-                missing = missing_end(self._path)
-        except (FileNotFoundError, PermissionError):
-            pass  # A file that has lost its name, or that may only be written, is taken on trust.
-        except HuffError as error:
-            raise HuffError(f"{self._name}: cannot append: {error}; {_ADVICE}") from None
-        self._put(missing)
+    def close(self) -> None:
+        # Closing any descriptor lifts the program's own `lockf`, so none is closed sooner.
+        for file in self._second.values():
+            if file is not None:
+                file.close()
+        self._holder = None
+
+    def _release(self) -> None:
+        if self._holder is not None:
+            unlock(self._holder, FRAME)
+            self._holder = None
+
+    def _mend(self) -> bool:
+        """Ends the frame of a writer that was killed, and raises HuffError if the file is torn.
+
+        Returns False if the file has other data than huff's, which is then for the caller to judge.
+        """
+        missing: bytes | None = b""
+        # A file that has lost its name, or that may only be written, is taken on trust.
+        if self._present_size() and self._state() != Turn._last_whole and (file := self._again()):
+            file.seek(0)
+            try:
+                missing = missing_end(FileObjectSource(file))
+            except HuffError as error:
+                raise HuffError(f"{self._name}: cannot append: {error}; {_ADVICE}") from None
+        self._put(missing or b"")
         self._size = self._present_size()
+        return missing is not None
+
+    def _again(self) -> io.FileIO | None:
+        process = os.getpid()
+        if process not in self._second:
+            self._second[process] = None
+            with contextlib.suppress(OSError):
+                if os.path.samestat(os.fstat(self._descriptor), os.stat(self._path)):
+                    # A file that may only grow must be opened to append.
+                    self._second[process] = io.FileIO(self._path, "a+")
+        return self._second[process]
+
+    def _for_locks(self) -> int:
+        own = None if os.getpid() == self._process else self._again()
+        return self._descriptor if own is None else own.fileno()
+
+    def _lock(self, which: int) -> int:
+        descriptor = self._for_locks()
+        if not lock(descriptor, which, _SECONDS_TO_WAIT):
+            raise BlockingIOError(errno.EAGAIN, _BUSY, self._name)
+        return descriptor
+
+    @contextlib.contextmanager
+    def _locked(self, which: int) -> Iterator[None]:
+        descriptor = self._lock(which)
+        try:
+            yield
+        finally:
+            unlock(descriptor, which)
 
     def _put(self, data: bytes) -> None:
         write_all(self._file, data)
@@ -131,25 +201,9 @@ class Turn:
     def _present_size(self) -> int:
         return os.fstat(self._descriptor).st_size
 
-    def _lock(self, seconds: float) -> bool:
-        deadline = time.monotonic() + seconds
-        while sys.platform != "win32":
-            try:
-                fcntl.flock(self._descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-                break
-            except BlockingIOError:
-                if time.monotonic() >= deadline:
-                    return False
-                time.sleep(0.002)
-            except OSError:
-                # Some network shares have no locks.
-                break
-        return True
-
-    def _unlock(self) -> None:
-        if sys.platform != "win32":
-            with contextlib.suppress(OSError):
-                fcntl.flock(self._descriptor, fcntl.LOCK_UN)
+    def _state(self) -> tuple[int, ...]:
+        now = os.fstat(self._descriptor)
+        return now.st_dev, now.st_ino, now.st_size, now.st_ctime_ns
 
 
 def _without_emptying(path: str, flags: int) -> int:

@@ -1,15 +1,15 @@
 //! Compresses into a file: a piece at a time, or all at once.
 
 use crate::buffer::Buffer;
-use crate::error::{Names, os_error, unwrap_io};
+use crate::error::{Names, unwrap_io};
 use crate::settings::{Count, Level, Settings};
-use crate::source::{Cursor, Joined};
+use crate::source::{Cursor, FileObject, Joined};
 use crate::{hints::Hints, interrupt::without_gil, outbox::Outbox};
 use pyo3::exceptions::PyOSError;
 use pyo3::prelude::*;
 use std::io::{self, Write};
 use std::sync::{Mutex, PoisonError};
-use std::{fs::File, mem, path::PathBuf};
+use std::{mem, path::PathBuf};
 
 /// Writes are gathered up to this size, so that small ones need not release the GIL.
 const GATHERED: usize = 128 << 10;
@@ -82,12 +82,14 @@ impl Writer {
         self.run(py, |mut encoder, _| encoder.flush().map(|()| encoder))
     }
 
-    fn finish(&mut self, py: Python) -> PyResult<()> {
+    /// Returns whether it has written an end mark.
+    fn finish(&mut self, py: Python) -> PyResult<bool> {
         self.run(py, |mut encoder, _| encoder.try_finish().map(|()| encoder))?;
-        if let State::Open(_) = self.state {
+        let was_open = matches!(self.state, State::Open(_));
+        if was_open {
             self.state = State::Finished;
         }
-        Ok(())
+        Ok(was_open)
     }
 }
 
@@ -159,10 +161,16 @@ pub fn send_parts(
     settings.warn_of_useless_base(py, sizes)
 }
 
-/// What must be written to the file at `path` before a frame can be appended.
+/// What must be written to a `FileObjectSource` before a frame can be appended. It is `None` if the
+/// file has other data before or after its frames.
 #[pyfunction]
-pub fn missing_end(py: Python, path: PathBuf) -> PyResult<Vec<u8>> {
-    let file = py.detach(|| File::open(&path)).map_err(|error| os_error(error, Some(&path)))?;
-    without_gil(py, || huff::missing_end(Cursor::new(&file)))?
-        .map_err(|error| Names::default().blame(error))
+pub fn missing_end(py: Python, source: Py<PyAny>) -> PyResult<Option<Vec<u8>>> {
+    use huff::Cause::{NotHuff, OtherFormat, TrailingBytes};
+    let source = FileObject(source);
+    match without_gil(py, || huff::missing_end(Cursor::new(&source)))? {
+        Err(huff::Error::Invalid { cause: NotHuff | OtherFormat(_) | TrailingBytes, .. }) => {
+            Ok(None)
+        }
+        result => result.map(Some).map_err(|error| Names::default().blame(error)),
+    }
 }

@@ -10,7 +10,7 @@ from helpers import run_python
 import huff_codec
 from huff_codec import HuffError, _turns, compress, decompress
 
-has_locks = pytest.mark.skipif(sys.platform == "win32", reason="it needs locks, or forks")
+has_locks = pytest.mark.skipif(sys.platform != "linux", reason="only Linux has the locks")
 
 
 @pytest.fixture
@@ -56,13 +56,19 @@ def test_a_torn_file_is_refused_and_left_as_it_is(path, append):
     assert path.read_bytes() == torn
 
 
-def test_only_the_callers_own_file_may_start_with_other_data(path):
-    path.write_bytes(b"a plain log")
-    with pytest.raises(HuffError, match="cannot append: not"):
-        huff_codec.open(path, "ab")
+@pytest.mark.parametrize("start", [b"a header", compress(b"one") + b"a trailer"])
+def test_other_data_in_the_file_brings_a_warning_unless_the_caller_opened_it(path, start):
+    path.write_bytes(start)
+    with pytest.warns(UserWarning, match="data.huf holds other data") as caught:
+        file = huff_codec.open(path, "ab")
+    assert caught[0].filename == __file__
+    with file:
+        file.write(b"abc")
+    path.write_bytes(between := path.read_bytes() + b"more")
     with path.open("ab") as raw, huff_codec.open(raw, "ab") as file:
         file.write(b"abc")
-    assert path.read_bytes() == b"a plain log" + compress(b"abc")
+    assert between == start + compress(b"abc") + b"more"
+    assert path.read_bytes() == between + compress(b"abc")
 
 
 def test_recover_finds_no_loss_where_an_earlier_release_appended(path, command):
@@ -79,13 +85,88 @@ def test_a_second_writer_is_refused_while_the_first_is_in_a_frame(path, append, 
     with huff_codec.open(path, mode) as first:
         first.write(b"one ")
         first.flush()
-        for second in (lambda: append(b"lost"), lambda: huff_codec.open(path, "wb")):
-            with pytest.raises(BlockingIOError, match=r"another writer.*data.huf"):
-                second()
+        with pytest.raises(BlockingIOError, match=r"another writer.*data.huf"):
+            append(b"lost")
         append(b"")
         first.write(b"two ")
     append(b"three")
     assert decompress(path.read_bytes()) == b"one two three"
+
+
+@has_locks
+def test_another_process_does_not_empty_a_file_that_is_being_written(path):
+    program = """
+        import sys, huff_codec
+        huff_codec._turns._SECONDS_TO_WAIT = 0
+        try:
+            huff_codec.open(sys.argv[1], "wb")
+        except BlockingIOError:
+            print("refused")
+    """
+    with huff_codec.open(path, "wb") as file:
+        file.write(b"abc")
+        file.flush()
+        assert run_python(program, path) == "refused"
+    assert decompress(path.read_bytes()) == b"abc"
+
+
+@pytest.mark.parametrize("call", ["tell", "flush"])
+def test_opening_a_file_to_write_again_supersedes_the_writer_that_was_left_open(path, call):
+    old = huff_codec.open(path, "wb")
+    old.write(b"the old content")
+    getattr(old, call)()
+    with huff_codec.open(path, "wb") as new:
+        with pytest.raises(OSError, match="another writer has changed this file"):
+            old.write(b"more")
+        old.close()
+        new.write(b"new")
+    assert path.read_bytes() == compress(b"new")
+
+
+@has_locks
+@pytest.mark.usefixtures("impatient")
+@pytest.mark.parametrize("kind", ["flock", "lockf"])
+def test_the_programs_own_lock_is_neither_in_the_way_nor_lifted(path, kind):
+    import fcntl
+
+    program = f"""
+        import fcntl, sys
+        try:
+            fcntl.{kind}(open(sys.argv[1], "ab"), fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            print("locked")
+    """
+    path.write_bytes(compress(b"one "))
+    with path.open("ab") as raw:
+        for target in (raw, path):
+            getattr(fcntl, kind)(raw, fcntl.LOCK_EX)
+            with huff_codec.open(target, "ab") as file:
+                file.write(b"more ")
+                file.flush()
+                assert run_python(program, path) == "locked"
+    assert decompress(path.read_bytes()) == b"one more more "
+
+
+@has_locks
+@pytest.mark.parametrize("mode", ["ab", "wb"])
+def test_forked_workers_take_turns_with_a_file_that_their_parent_has_opened(path, mode):
+    program = """
+        import multiprocessing, sys, huff_codec
+        huff_codec._turns._SECONDS_TO_WAIT = 99
+        forks, file = multiprocessing.get_context("fork"), huff_codec.open(*sys.argv[1:])
+        together = forks.Barrier(8)
+        def work():
+            together.wait()
+            for _ in range(5):
+                file.write(b"worker ")
+                file.flush()
+        workers = [forks.Process(target=work) for _ in range(8)]
+        [worker.start() for worker in workers]
+        [worker.join() for worker in workers]
+        file.write(b"parent")
+    """
+    run_python(program, path, mode)
+    assert decompress(path.read_bytes()) == b"worker " * 40 + b"parent"
 
 
 def test_writers_that_are_open_together_may_take_turns(path):
