@@ -31,6 +31,8 @@ pub const START: [u8; 5] = [MAGIC[0], MAGIC[1], MAGIC[2], MAGIC[3], VERSION];
 
 /// A block's kind, both its sizes, its payload's checksum, and the check.
 const HEADER: usize = 15;
+/// The most bytes that a block takes.
+const SPAN: u64 = (HEADER + BLOCK) as u64;
 /// The kind that ends a frame. Only the check follows it.
 const END: u8 = 0;
 const END_MARK: usize = 5;

@@ -1,14 +1,11 @@
 //! How compressed data ends, for whoever wants to append to it.
 
-use super::{BLOCK, Bounds, HEADER, Reader, START};
+use super::{Bounds, Reader, SPAN, START};
 use crate::buffer::Buffer;
 use crate::error::{Cause, Error};
 use std::io::{Read, Seek, SeekFrom};
 
-/// A chain of headers that holds for longer than any block is the data's own, and not that of a
-/// `.huf` file which is stored inside it.
-const PROOF: u64 = (HEADER + BLOCK) as u64;
-/// How far before that a frame's start is looked for. Longer frames have few headers as a rule.
+/// How many bytes are searched for a frame's start. Longer frames have few headers as a rule.
 const SEARCHED: u64 = 64 << 10;
 
 /// The bytes that must be written after compressed data before another frame can follow it.
@@ -44,10 +41,11 @@ pub fn missing_end(mut reader: impl Read + Seek) -> Result<Vec<u8>, Error> {
     }
 }
 
-/// Where a frame seems to start, just far enough from the end. Without this, a log that is opened
-/// for each line would take quadratic time.
+/// Where a frame seems to start, a little more than a block from the end. A chain of headers that holds
+/// for so long is the data's own, and not that of a `.huf` file which is stored inside it. Without
+/// this, a log that is opened for each line would take quadratic time.
 fn late_start(reader: &mut (impl Read + Seek)) -> std::io::Result<Option<u64>> {
-    let Some(first) = reader.seek(SeekFrom::End(0))?.checked_sub(PROOF + SEARCHED) else {
+    let Some(first) = reader.seek(SeekFrom::End(0))?.checked_sub(SPAN + SEARCHED) else {
         return Ok(None);
     };
     let mut bytes = vec![0; SEARCHED as usize];

@@ -1,9 +1,8 @@
 //! What the bytes between two chains tell: whether they are junk, and what was lost in them.
 
-use super::landmarks::SPAN;
 use super::link::{CHECKSUM, FIRST, Link};
 use super::{SHORTEST_BLOCK, Walk};
-use crate::frame::{BLOCK, END_MARK, HEADER, START};
+use crate::frame::{BLOCK, END_MARK, HEADER, SPAN, START};
 use std::io::Read;
 
 impl<R: Read, V> Walk<R, V> {

@@ -7,13 +7,11 @@
 
 use super::link::{FIRST, Link};
 use super::window::Window;
-use crate::frame::{BLOCK, END, HEADER, START};
+use crate::frame::{BLOCK, END, HEADER, SPAN, START};
 use crate::split::Split;
 use std::collections::{BTreeSet, VecDeque};
 use std::io::Read;
 
-/// The most bytes that a block takes.
-pub const SPAN: u64 = (HEADER + BLOCK) as u64;
 /// No question is put to more orphans than this, so that the time for each damage is bounded.
 const MOST_ORPHANS: usize = 16;
 

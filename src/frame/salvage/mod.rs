@@ -13,10 +13,10 @@ mod link;
 mod mend;
 mod window;
 
-use super::{END_MARK, HEADER, Header, START, end_mark, split_of};
+use super::{END_MARK, HEADER, Header, SPAN, START, end_mark, split_of};
 use crate::error::{Cause, Error};
 use grid::{Gap, Grid};
-use landmarks::{Landmarks, SPAN, is_boundary, landmark};
+use landmarks::{Landmarks, is_boundary, landmark};
 use link::{Check, FIRST, Link};
 use std::{io::Read, mem};
 use window::Window;
