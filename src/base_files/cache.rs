@@ -102,10 +102,15 @@ impl Cache {
     /// Lends `work` a decoder that has no base.
     pub fn with_decoder<T>(&self, kernel: Kernel, work: impl FnOnce(&mut Decoder) -> T) -> T {
         let kept = self.decoders.lock().pop().filter(|(name, _)| *name == kernel.name());
-        let mut decoder =
-            kept.map_or_else(|| Box::new(Decoder::new(kernel, false, None)), |it| it.1);
+        let mut decoder = kept.map_or_else(|| new_decoder(kernel), |(_, decoder)| decoder);
         let result = work(&mut decoder);
         self.decoders.lock().push((kernel.name(), decoder));
         result
     }
+}
+
+/// Making a decoder takes much stack, which must not be taken once for each link of a chain.
+#[inline(never)]
+fn new_decoder(kernel: Kernel) -> Box<Decoder> {
+    Box::new(Decoder::new(kernel, false, None))
 }
