@@ -10,7 +10,7 @@ pub struct Arguments {
     /// The sections to run [default: all]
     sections: Vec<Section>,
     /// The directory that holds silesia/, small/, arrays/, weights/ and pairs/
-    #[arg(long, value_name = "DIR", required_unless_present = "files")]
+    #[arg(long, value_name = "DIR", required_unless_present_any = ["files", "sizes"])]
     pub corpus: Option<PathBuf>,
     /// The table of other coders' sizes on arrays/ [default: arrays.tsv in the corpus]
     #[arg(long, value_name = "TSV")]
@@ -18,6 +18,13 @@ pub struct Arguments {
     /// Measure these files in place of the corpus, as whole processes and in memory
     #[arg(long, value_name = "FILE", num_args = 1.., conflicts_with_all = ["corpus", "sections"])]
     pub files: Vec<PathBuf>,
+    /// Only list the files in these folders whose output differs from that of another build
+    #[arg(long, value_name = "DIR", num_args = 1.., requires = "against")]
+    #[arg(conflicts_with_all = ["corpus", "sections", "files"])]
+    pub sizes: Vec<PathBuf>,
+    /// The other build for --sizes: the path of a huff command, or a commit to build one from
+    #[arg(long, value_name = "BUILD", requires = "sizes")]
+    pub against: Option<String>,
     /// The most times that anything is timed; slow programs and coders get fewer
     #[arg(long, default_value_t = 15, value_parser = clap::value_parser!(u16).range(1..))]
     pub rounds: u16,

@@ -1,11 +1,12 @@
-//! Builds huff from this checkout, and release 1.1 from its git history.
+//! Builds huff from this checkout, and other versions from its git history.
 
 use anyhow::{Context, Result, ensure};
 use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Command, Stdio};
 
+const CHECKOUT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/..");
 const RELEASE_COMMIT: &str = "1f19236";
 const EXPORT: &str = include_str!("memory/export.rs");
 const EXPORT_MANIFEST: &str = r#"
@@ -26,35 +27,53 @@ pub struct Builds {
 
 impl Builds {
     pub fn new() -> Result<Self> {
-        let bench = Path::new(env!("CARGO_MANIFEST_DIR"));
-        let (checkout, release) = (bench.join(".."), bench.join("target").join(RELEASE_COMMIT));
         eprintln!("Building huff and release 1.1");
+        let release = extracted(RELEASE_COMMIT)?;
         if !fs::read_to_string(release.join("export.rs")).is_ok_and(|old| old == EXPORT) {
-            extract_release(&checkout, &release).with_context(|| {
-                format!("cannot take release 1.1 (commit {RELEASE_COMMIT}) from the git history")
-            })?;
+            let manifest = git(&["show", &format!("{RELEASE_COMMIT}:Cargo.toml")])?;
+            fs::write(release.join("Cargo.toml"), manifest + EXPORT_MANIFEST)?;
+            fs::write(release.join("export.rs"), EXPORT)?;
         }
-        let current = build(&checkout, &[])?;
         let release = build(&release, &["--example", "export"])?;
         Ok(Self {
-            command: current.join("huff"),
+            command: current()?,
             release_command: release.join("huff"),
             release_library: release.join(format!("examples/{DLL_PREFIX}export{DLL_SUFFIX}")),
         })
     }
 }
 
-fn extract_release(checkout: &Path, to: &Path) -> Result<()> {
-    fs::create_dir_all(to)?;
-    let archive = to.join("source.tar");
-    run(Command::new("git")
-        .args(["archive", RELEASE_COMMIT, "-o"])
-        .arg(&archive)
-        .current_dir(checkout))?;
-    run(Command::new("tar").arg("-xf").arg(&archive).current_dir(to))?;
-    let manifest = to.join("Cargo.toml");
-    fs::write(&manifest, fs::read_to_string(&manifest)? + EXPORT_MANIFEST)?;
-    Ok(fs::write(to.join("export.rs"), EXPORT)?)
+/// The command of this checkout.
+pub fn current() -> Result<PathBuf> {
+    Ok(build(Path::new(CHECKOUT), &[])?.join("huff"))
+}
+
+/// The command at the path `name`, or else that of the commit `name`.
+pub fn other(name: &str) -> Result<PathBuf> {
+    if Path::new(name).is_file() {
+        return Ok(fs::canonicalize(name)?);
+    }
+    Ok(build(&extracted(name)?, &[])?.join("huff"))
+}
+
+/// A folder with the source of `commit`, which is kept for later runs.
+fn extracted(commit: &str) -> Result<PathBuf> {
+    let id = git(&["rev-parse", "--verify", "--quiet", &format!("{commit}^{{commit}}")])
+        .with_context(|| format!("{commit}: there is no such file, and no such commit"))?;
+    let folder = Path::new(CHECKOUT).join("bench/target").join(id.trim());
+    if !folder.exists() {
+        let unfinished = folder.with_extension("part");
+        fs::create_dir_all(&unfinished)?;
+        let archive = unfinished.join("source.tar");
+        git(&["archive", id.trim(), "-o", &archive.to_string_lossy()])?;
+        run(Command::new("tar").arg("-xf").arg(&archive).current_dir(&unfinished))?;
+        fs::rename(unfinished, &folder)?;
+    }
+    Ok(folder)
+}
+
+fn git(arguments: &[&str]) -> Result<String> {
+    run(Command::new("git").args(arguments).current_dir(CHECKOUT))
 }
 
 /// Builds the command and any further targets, and returns the directory that holds them.
@@ -64,8 +83,10 @@ fn build(package: &Path, further: &[&str]) -> Result<PathBuf> {
     Ok(package.join("target/release"))
 }
 
-fn run(command: &mut Command) -> Result<()> {
-    let status = command.status().with_context(|| format!("cannot start {command:?}"))?;
-    ensure!(status.success(), "{command:?} failed");
-    Ok(())
+/// Returns what the command printed.
+fn run(command: &mut Command) -> Result<String> {
+    let output = command.stderr(Stdio::inherit()).output();
+    let output = output.with_context(|| format!("cannot start {command:?}"))?;
+    ensure!(output.status.success(), "{command:?} failed");
+    Ok(String::from_utf8(output.stdout)?)
 }

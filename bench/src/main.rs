@@ -3,6 +3,7 @@
 mod arguments;
 mod builds;
 mod figures;
+mod gate;
 mod inputs;
 mod memory;
 mod process;
@@ -17,7 +18,11 @@ use setup::Setup;
 use std::time::Instant;
 
 fn main() -> Result<()> {
-    let setup = Setup::new(Arguments::parse())?;
+    let arguments = Arguments::parse();
+    if let Some(other) = &arguments.against {
+        return gate::run(&arguments.sizes, &builds::current()?, &builds::other(other)?);
+    }
+    let setup = Setup::new(arguments)?;
     println!("{}\n", report::machine::describe());
     if !setup.arguments.files.is_empty() {
         return sections::files::run(&setup);

@@ -22,6 +22,7 @@ mod recover;
 mod recover_sectors;
 mod round_trip;
 mod seek;
+mod sizes;
 mod slices;
 mod splits;
 mod stack;
