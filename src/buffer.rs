@@ -1,6 +1,6 @@
 //! Memory that is cleared once and then reused, because fresh pages cost more than coding them.
 
-use crate::kernel::GROUP;
+use crate::simd::GROUP;
 use std::io::{self, Read};
 
 /// A growing byte string that lends out the room past its end without clearing it again.

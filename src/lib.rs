@@ -49,45 +49,33 @@
 //! | split | The way in which a block's bytes are dealt into streams. See [`Split`]. |
 //! | kernel | The inner loops for one kind of processor. See [`Kernel`]. |
 
-mod adapters;
-mod base;
-mod base_files;
+mod api;
 mod bits;
+mod block;
 mod buffer;
-mod compress;
-mod context;
-mod decompress;
+mod delta;
+mod entropy;
 mod error;
 mod frame;
 mod hints;
-mod kernel;
+mod huffman;
 mod lock;
-mod options;
 mod pipeline;
-mod plan;
-mod recover;
-mod search;
-mod segments;
-mod split;
-mod stream;
-mod summary;
-mod tree;
+mod select;
+mod simd;
+mod store;
+mod transform;
 
-pub use adapters::{read, write};
-pub use base_files::Base;
-pub use context::Context;
+pub use api::{
+    Context, Damage, Options, Sizes, SplitSummary, Summary, describe, inspect, read, write,
+};
+pub use block::{Level, Split};
 pub use error::{BaseError, Cause, Error};
 pub use frame::missing_end;
 pub use hints::{Dtype, DtypeError};
-pub use kernel::{Kernel, KernelError};
-pub use options::Options;
-pub use recover::Damage;
-#[cfg(feature = "stopwatch")]
-#[doc(hidden)]
-pub use search::stopwatch::seconds_of_search;
-pub use split::{Level, Split};
-pub use summary::{Sizes, SplitSummary, Summary, describe, inspect};
-pub use tree::{Node, Tree};
+pub use huffman::{Node, Tree};
+pub use simd::{Kernel, KernelError};
+pub use store::Base;
 
 use std::io::{Read, Write};
 
@@ -158,8 +146,8 @@ pub fn decompress_stream(
 /// Some bytes and a payload with a random plan for them. Only the fuzzer's builds have this.
 #[cfg(fuzzing)]
 pub fn example_plan(seed: u64) -> (Vec<u8>, Vec<u8>) {
-    let random = &mut plan::examples::Random(seed);
-    let (original, _, payload) = plan::examples::block(Kernel::default(), random, None);
-    let checksum = kernel::crc::crc32c(&original).to_le_bytes();
+    let random = &mut transform::examples::Random(seed);
+    let (original, _, payload) = transform::examples::block(Kernel::default(), random, None);
+    let checksum = simd::crc::crc32c(&original).to_le_bytes();
     (original, [&checksum[..], &payload].concat())
 }

@@ -1,20 +1,19 @@
 //! Turns bytes into blocks, and a block into bytes.
 
 use super::{BLOCK, CHECK, END_MARK, HEADER, Header, chain, crc32c, end_mark, sizes, split_of};
-use crate::base::{self, Differences, Effort, Fault, Fetch, Files};
-use crate::error::Error;
-use crate::split::{self, Level, Split};
-use crate::{buffer::Buffer, hints::Hints, kernel::Kernel};
+use crate::block::{self, Level, Split};
+use crate::delta::{self, Differences, Effort, Fault, Fetch, Files};
+use crate::{buffer::Buffer, error::Error, hints::Hints, simd::Kernel};
 use std::sync::Arc;
 
 pub struct Encoder {
-    splits: split::Encoder,
+    splits: block::Encoder,
     pub hints: Hints,
 }
 
 impl Encoder {
     pub fn new(kernel: Kernel, level: Level) -> Self {
-        Self { splits: split::Encoder::new(kernel, level), hints: Hints::default() }
+        Self { splits: block::Encoder::new(kernel, level), hints: Hints::default() }
     }
 
     /// Appends the blocks for 1 to [`BLOCK`] bytes. They need nothing from other input, so any
@@ -50,7 +49,7 @@ pub fn put_block(size: usize, out: &mut Buffer, put_payload: impl FnOnce(&mut Bu
     out.put(&[0; HEADER]);
     let split = put_payload(out);
     let (header, payload) = out[start..].split_at_mut(HEADER);
-    header[0] = if split == Split::Base { base::NAMED } else { split as u8 };
+    header[0] = if split == Split::Base { delta::NAMED } else { split as u8 };
     header[1..4].copy_from_slice(&size.to_le_bytes()[..3]);
     header[4..7].copy_from_slice(&payload.len().to_le_bytes()[..3]);
     header[7..11].copy_from_slice(&crc32c(payload).to_le_bytes());
@@ -83,8 +82,8 @@ impl Sealer {
 }
 
 pub struct Decoder {
-    alone: split::Decoder,
-    against: base::Decoder,
+    alone: block::Decoder,
+    against: delta::Decoder,
     base: Option<Arc<dyn Files>>,
     kernel: Kernel,
     /// Whether a base that was cut short still serves the blocks that need only what is left.
@@ -94,8 +93,8 @@ pub struct Decoder {
 impl Decoder {
     pub fn new(kernel: Kernel, reference: bool, base: Option<Arc<dyn Files>>) -> Self {
         Self {
-            alone: split::Decoder::new(kernel, reference),
-            against: base::Decoder::new(kernel, reference),
+            alone: block::Decoder::new(kernel, reference),
+            against: delta::Decoder::new(kernel, reference),
             base,
             kernel,
             accepts_shorter: false,

@@ -2,20 +2,20 @@
 
 use super::HEADER;
 use super::blocks::{self, put_block};
-use crate::base::{self, Aligner, Files, Match, Part};
-use crate::split::{Level, Split};
-use crate::{buffer::Buffer, error::Error, hints::Hints, kernel::Kernel};
+use crate::block::{Level, Split};
+use crate::delta::{self, Aligner, Files, Match, Part};
+use crate::{buffer::Buffer, error::Error, hints::Hints, simd::Kernel};
 use std::sync::Arc;
 
 pub struct Encoder {
     alone: blocks::Encoder,
-    against: Option<Box<base::Encoder>>,
+    against: Option<Box<delta::Encoder>>,
     level: Level,
 }
 
 impl Encoder {
     pub fn new(kernel: Kernel, level: Level, base: Option<Arc<dyn Files>>) -> Self {
-        let against = base.map(|base| Box::new(base::Encoder::new(base, kernel, level)));
+        let against = base.map(|base| Box::new(delta::Encoder::new(base, kernel, level)));
         Self { alone: blocks::Encoder::new(kernel, level), against, level }
     }
 

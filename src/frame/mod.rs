@@ -18,11 +18,10 @@ pub use parser::{Bounds, Parser};
 pub use reader::Reader;
 pub use tail::missing_end;
 
-use crate::base;
 use crate::error::{Cause, Error};
-use crate::{kernel::crc::crc32c, split::Split};
+use crate::{block::Split, delta, simd::crc::crc32c};
 
-pub use crate::split::BLOCK;
+pub use crate::block::BLOCK;
 
 const MAGIC: [u8; 4] = *b"\x89HUF";
 const VERSION: u8 = 1;
@@ -94,7 +93,7 @@ pub const fn bound(len: usize) -> usize {
 /// `None` for a kind that is not known.
 fn split_of(kind: u8) -> Option<Split> {
     let listed = Split::ALL.into_iter().find(|&split| split as u8 == kind);
-    listed.or((kind == base::NAMED).then_some(Split::Base))
+    listed.or((kind == delta::NAMED).then_some(Split::Base))
 }
 
 /// The check of a header or end mark with these `fields`, after the check `previous`.

@@ -4,8 +4,8 @@ use super::{
     BLOCK, CHECK, END, END_MARK, HEADER, Header, MAGIC, START, VERSION, chain, end_mark, sizes,
     split_of,
 };
+use crate::block::Split;
 use crate::error::{Cause, Error, Flaw};
-use crate::split::Split;
 
 /// The formats that people mistake for huff's, by how their files start.
 const OTHER_FORMATS: [(&[u8], &str); 7] = [

@@ -7,8 +7,7 @@ use crate::report::chart::{self, Band, Tool};
 use crate::report::{machine, table, target::Target};
 use crate::{memory, setup::Setup};
 use anyhow::{Context, Result};
-use huff::{Kernel, Level, Options};
-use std::time::Instant;
+use huff::{Level, Options};
 
 const OURS: &str = "huff";
 const BEST: &str = "huff --best";
@@ -41,12 +40,11 @@ pub fn run(setup: &Setup) -> Result<Vec<Target>> {
         "One thread, in memory. Each figure is a geometric mean over the files of a kind.",
     );
     let (recorded, mut results, mut untold) = (setup.corpus.recorded()?, Vec::new(), Vec::new());
-    let (kernel, mut searches) = (setup.arguments.kernel(), Vec::new());
+    let kernel = setup.arguments.kernel();
     for file in setup.corpus.folder("arrays")? {
         let (name, bytes) = (short_name(&file), corpus::read(&file)?);
         let huff = |level| memory::huff(kernel, level);
         let coders = [(OURS, huff(Level::Fast)), (BEST, huff(Level::Best)), (ZSTD, memory::zstd())];
-        searches.push(search_share(kernel, &bytes, setup.arguments.rounds));
         let coders = coders.map(|(name, coder)| (name.to_owned(), coder)).into();
         let result = memory::compare(&name, &bytes, coders, setup.arguments.rounds)?;
         if let Some(options) = hints(&recorded, &name) {
@@ -121,11 +119,6 @@ pub fn run(setup: &Setup) -> Result<Vec<Target>> {
             .aim(2.0),
         Target::at_least("arrays: decompress speed / zstd -1", lead(OURS, ZSTD, DECOMPRESS), 1.2)
             .aim(2.0),
-        Target::at_most(
-            "arrays: the search's share of the time to compress",
-            Some(searches.iter().sum::<f64>() / searches.len() as f64),
-            0.333,
-        ),
         Target::at_least(
             "arrays: decompress speed of `--best` / default",
             lead(BEST, OURS, DECOMPRESS),
@@ -133,19 +126,6 @@ pub fn run(setup: &Setup) -> Result<Vec<Target>> {
         ),
     ]);
     Ok(targets)
-}
-
-/// The share of the default level's time that goes into choosing, in the quickest round.
-fn search_share(kernel: Kernel, bytes: &[u8], rounds: u16) -> f64 {
-    let (options, mut packed) = (Options::new().kernel(kernel), Vec::new());
-    let round = |_| {
-        huff::seconds_of_search();
-        let start = Instant::now();
-        options.compress(bytes, &mut packed);
-        (start.elapsed(), huff::seconds_of_search())
-    };
-    let quickest = (0..rounds).map(round).min_by_key(|&(all, _)| all);
-    quickest.map_or(0.0, |(all, search)| search / all.as_secs_f64())
 }
 
 /// The true layout of a file, if the corpus's table has one that hints can say.

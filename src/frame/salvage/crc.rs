@@ -5,7 +5,7 @@
 //! followed by `b` is `forward(crc(a), b.len()) ^ crc(b)`.
 
 use crate::frame::BLOCK;
-use crate::kernel::crc::{ONE, POLYNOMIAL};
+use crate::simd::crc::{ONE, POLYNOMIAL};
 
 const STEP: usize = 1 << 10;
 /// The factors that carry a value through 0, 1, 2, ... bytes, and through as many steps.

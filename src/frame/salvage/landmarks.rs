@@ -7,8 +7,8 @@
 
 use super::link::{FIRST, Link};
 use super::window::Window;
+use crate::block::Split;
 use crate::frame::{BLOCK, END, HEADER, SPAN, START};
-use crate::split::Split;
 use std::collections::{BTreeSet, VecDeque};
 use std::io::Read;
 

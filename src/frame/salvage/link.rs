@@ -1,8 +1,8 @@
 //! The links of a frame's chain, read from any place in a file and not yet trusted.
 
 use super::{crc, window::Window};
+use crate::block::Split;
 use crate::frame::{BLOCK, CHECK, END, END_MARK, HEADER, Header, START, chain, sizes, split_of};
-use crate::split::Split;
 use std::io::Read;
 
 pub type Check = [u8; CHECK];

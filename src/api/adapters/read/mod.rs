@@ -1,0 +1,225 @@
+//! Adapters that compress or decompress what is read through them, on the calling thread.
+//!
+//! A read that fails because the inner reader did, as with `WouldBlock`, can be tried again.
+
+mod seek;
+
+use super::frame_builder::FrameBuilder;
+use crate::frame::{self, BLOCK, Header, Index, Reader};
+use crate::{api::Options, buffer::Buffer, error::Error};
+use std::fmt;
+use std::io::{self, BufRead, Read};
+
+/// Reads original bytes from an inner reader, and gives them out compressed.
+///
+/// ```
+/// use std::io::Read;
+///
+/// let mut packed = Vec::new();
+/// huff::read::Encoder::new(&b"abracadabra"[..]).read_to_end(&mut packed)?;
+/// let mut text = String::new();
+/// huff::read::Decoder::new(&packed[..]).read_to_string(&mut text)?;
+/// assert_eq!(text, "abracadabra");
+/// # Ok::<(), std::io::Error>(())
+/// ```
+pub struct Encoder<R> {
+    reader: R,
+    frame: FrameBuilder,
+}
+
+impl<R: Read> Encoder<R> {
+    /// Compresses at the default level.
+    pub fn new(reader: R) -> Self {
+        Self::with_options(reader, &Options::new())
+    }
+
+    /// Compresses with these settings.
+    pub fn with_options(reader: R, options: &Options) -> Self {
+        Self { reader, frame: FrameBuilder::new(options) }
+    }
+
+    /// The inner reader.
+    pub fn get_ref(&self) -> &R {
+        &self.reader
+    }
+
+    /// The inner reader. What is read from it directly is not compressed.
+    pub fn get_mut(&mut self) -> &mut R {
+        &mut self.reader
+    }
+
+    /// Gives the inner reader back. What was read from it and not given out yet is lost.
+    pub fn into_inner(self) -> R {
+        self.reader
+    }
+}
+
+impl<R: Read> Read for Encoder<R> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        let frame = &mut self.frame;
+        if frame.unsent.rest().is_empty() && !frame.has_ended() && !out.is_empty() {
+            frame.input.fill(&mut self.reader, BLOCK)?;
+            if frame.input.len() == BLOCK { frame.encode()? } else { frame.end()? }
+        }
+        Ok(frame.unsent.read(out))
+    }
+}
+
+impl<R> fmt::Debug for Encoder<R> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_struct("Encoder").finish_non_exhaustive()
+    }
+}
+
+/// Reads compressed bytes from an inner reader, to its end, and gives out the original.
+///
+/// Like flate2's `MultiGzDecoder`, it reads joined frames as one. If other data follows, set
+/// [`Options::single_frame`].
+///
+/// If the inner reader can seek, so can this one. A seek decodes nothing. From the first seek on,
+/// the decoder keeps the headers that it passes, 40 bytes for each block, and reads none twice.
+///
+/// Invalid input gives an `io::Error` that wraps an [`Error`], on this read and every later one at
+/// that position. See [`Encoder`] for an example.
+pub struct Decoder<R> {
+    reader: Reader<R>,
+    options: Options,
+    decoder: frame::Decoder,
+    /// The block whose payload is being read.
+    header: Option<Header>,
+    payload: Buffer,
+    /// The block that was decoded last.
+    block: Decoded,
+    /// Where in the original the next read starts.
+    position: u64,
+    /// `None` while the blocks are read in order.
+    index: Option<(Index, Find<R>)>,
+}
+
+/// [`Index::find`], kept as a value because `Read` cannot know that the inner reader seeks.
+type Find<R> = fn(&mut Index, &mut Reader<R>, u64) -> Result<Option<Header>, Error>;
+
+/// A piece of the original.
+#[derive(Default)]
+struct Decoded {
+    offset: u64,
+    bytes: Buffer,
+}
+
+impl Decoded {
+    /// The bytes from `position` on, or `None` if that is neither in the piece nor at its end.
+    fn rest(&self, position: u64) -> Option<&[u8]> {
+        self.bytes.get(usize::try_from(position.checked_sub(self.offset)?).ok()?..)
+    }
+}
+
+impl<R: Read> Decoder<R> {
+    /// Decompresses with the fastest kernel.
+    pub fn new(reader: R) -> Self {
+        Self::with_options(reader, &Options::new())
+    }
+
+    /// Decompresses with these settings.
+    pub fn with_options(reader: R, options: &Options) -> Self {
+        Self {
+            reader: Reader::new(reader, options.bounds),
+            options: options.clone(),
+            decoder: options.decoder(),
+            header: None,
+            payload: Buffer::default(),
+            block: Decoded::default(),
+            position: 0,
+            index: None,
+        }
+    }
+
+    /// The inner reader.
+    pub fn get_ref(&self) -> &R {
+        self.reader.input.get_ref()
+    }
+
+    /// The inner reader. Reading from it directly takes bytes out of the compressed data.
+    pub fn get_mut(&mut self) -> &mut R {
+        self.reader.input.get_mut()
+    }
+
+    /// Gives the inner reader back. What was read from it and not given out yet is lost.
+    pub fn into_inner(self) -> R {
+        self.reader.input.into_inner()
+    }
+
+    /// What is decoded already from the position on.
+    fn at_hand(&self) -> &[u8] {
+        self.block.rest(self.position).unwrap_or_default()
+    }
+
+    /// Reads the payload of the block at the position, unless the original ends before it.
+    fn fetch(&mut self) -> Result<Option<Header>, Error> {
+        if self.header.is_none() {
+            self.payload.clear();
+            self.header = match &mut self.index {
+                Some((index, find)) => find(index, &mut self.reader, self.position)?,
+                None => self.reader.header()?,
+            };
+        }
+        if let Some(header) = &self.header {
+            self.reader.payload(header, &mut self.payload)?;
+        }
+        Ok(self.header)
+    }
+
+    /// Decodes the block that was fetched: into `out` if all of it is wanted and fits, and
+    /// otherwise into the decoder's own memory. Returns how many bytes went to `out`.
+    fn decode(&mut self, header: &Header, out: &mut [u8]) -> Result<usize, Error> {
+        self.block.bytes.clear();
+        self.block.offset = header.original_offset;
+        let mut given = 0;
+        match out.get_mut(..header.size).filter(|_| self.position == header.original_offset) {
+            Some(out) => {
+                self.decoder.decode_into(header, &self.payload, out)?;
+                (given, self.position) = (header.size, header.original_end());
+                self.block.offset = self.position;
+            }
+            None => self.decoder.decode(header, &self.payload, &mut self.block.bytes)?,
+        }
+        self.header = None;
+        Ok(given)
+    }
+
+    /// Moves on to the next block if nothing is at hand. Returns how many bytes went to `out`.
+    fn refill(&mut self, out: &mut [u8]) -> Result<usize, Error> {
+        if !self.at_hand().is_empty() {
+            return Ok(0);
+        }
+        self.fetch()?.map_or(Ok(0), |header| self.decode(&header, out))
+    }
+}
+
+impl<R: Read> BufRead for Decoder<R> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        self.refill(&mut [])?;
+        Ok(self.at_hand())
+    }
+
+    fn consume(&mut self, len: usize) {
+        self.position += len.min(self.at_hand().len()) as u64;
+    }
+}
+
+impl<R: Read> Read for Decoder<R> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        if out.is_empty() {
+            return Ok(0);
+        }
+        match self.refill(out)? {
+            0 => self.at_hand().read(out).inspect(|&len| self.consume(len)),
+            given => Ok(given),
+        }
+    }
+}
+
+impl<R> fmt::Debug for Decoder<R> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_struct("Decoder").finish_non_exhaustive()
+    }
+}

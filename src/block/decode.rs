@@ -1,0 +1,44 @@
+//! Reads the payload of each split.
+
+use super::legacy::{contexts, records};
+use super::{Split, bwt, planes, planned};
+use crate::{bits::take, buffer::Scratch, entropy, error::Flaw, huffman, simd::Kernel};
+
+/// Joins streams into blocks, and keeps its working memory from one block to the next.
+pub struct Decoder {
+    kernel: Kernel,
+    streams: huffman::Decoder,
+    contexts: contexts::Decoder,
+    records: records::Decoder,
+    scratch: Scratch,
+}
+
+impl Decoder {
+    pub fn new(kernel: Kernel, reference: bool) -> Self {
+        Self {
+            kernel: if reference { Kernel::PORTABLE } else { kernel },
+            streams: huffman::Decoder::new(kernel, reference),
+            contexts: contexts::Decoder::default(),
+            records: records::Decoder::default(),
+            scratch: Scratch::default(),
+        }
+    }
+
+    /// Fills `out` from `payload`, which must be used up exactly.
+    pub fn decode(&mut self, split: Split, mut payload: &[u8], out: &mut [u8]) -> Result<(), Flaw> {
+        let Self { kernel, streams, contexts, records, scratch } = self;
+        let input = &mut payload;
+        streams.allows_sparse = split as u8 > Split::Contexts as u8;
+        match split {
+            Split::Stored => out.copy_from_slice(take(input, out.len())?),
+            Split::Segments | Split::Sparse => entropy::decode(input, streams, out)?,
+            Split::Planes => planes::decode(input, streams, scratch, out)?,
+            Split::Records => records.decode(input, streams, scratch, out)?,
+            Split::Plan => planned::decode(*kernel, input, streams, scratch, out)?,
+            Split::Sorted => bwt::decode(input, streams, scratch, out)?,
+            Split::Contexts => contexts.decode(input, streams, scratch, out)?,
+            Split::Base => unreachable!("these blocks go to `base::Decoder`"),
+        }
+        if payload.is_empty() { Ok(()) } else { Err(Flaw::PayloadLong) }
+    }
+}

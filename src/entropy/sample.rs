@@ -1,0 +1,48 @@
+//! Counting is the slowest step of compressing. Where a long segment is alike throughout, a sample
+//! gives nearly the same code.
+
+use crate::buffer::Scratch;
+use crate::simd::{Counts, Primitives, Profile};
+
+/// The sample that shows where to cut has one byte in this many.
+pub const SHARE: usize = 8;
+/// Fewer bytes are all counted.
+pub const SHORTEST: usize = 16 << 10;
+/// The consecutive bytes that are taken together.
+const PIECE: usize = 32;
+
+/// One in `SHARE` of `bytes`, in their order.
+pub fn take<'a, const SHARE: usize>(bytes: &[u8], room: &'a mut Scratch) -> &'a [u8] {
+    /// The golden ratio's fraction. Its multiples never fall into step with the length of a record.
+    const GOLDEN: u32 = 0x9e37_79b9;
+    let rows = bytes.as_chunks::<PIECE>().0.as_chunks::<SHARE>().0;
+    let sample = room.take(rows.len() * PIECE);
+    for ((piece, row), index) in sample.as_chunks_mut().0.iter_mut().zip(rows).zip(0u32..) {
+        let place = index.wrapping_mul(GOLDEN) >> (u32::BITS - SHARE.ilog2());
+        *piece = row[place as usize];
+    }
+    sample
+}
+
+/// Turns the `counts` of a sample of `bytes`, which has `profile`, into counts for them all. A code
+/// from a sample wastes about 0.72 bits for each symbol in as many bytes as the sample has. That
+/// must stay within 0.05 points, so many symbols or few bytes need a denser sample, or none.
+pub fn complete(
+    kernel: &dyn Primitives,
+    bytes: &[u8],
+    profile: Profile,
+    counts: &mut Counts,
+    room: &mut Scratch,
+) {
+    let share;
+    (share, *counts) = match bytes.len() / (192 * profile.symbols as usize).max(1) {
+        SHARE.. => (SHARE as u32, *counts),
+        4.. => (4, kernel.count(take::<4>(bytes, room))),
+        2.. => (2, kernel.count(take::<2>(bytes, room))),
+        _ => return *counts = kernel.count(bytes),
+    };
+    counts.iter_mut().for_each(|count| *count *= share);
+    if counts.contains(&0) {
+        kernel.count_missing(bytes, counts);
+    }
+}

@@ -1,0 +1,163 @@
+//! The one cost: the bits that a number is likely to take, as a sample shows them.
+
+use super::sample::RUN;
+pub use crate::huffman::cost::{BIT, BYTE, Cost};
+use crate::simd::{Primitives, log, n_log_n, small_n_log_n};
+use crate::transform::{Leaf, Leaves, Splitter};
+
+/// The entropy of some counts in all, with what a sample of that size flatters it by.
+pub fn entropy(counts: &[u32]) -> Cost {
+    let (mut len, mut logs, mut symbols) = (0, 0, 0);
+    // Most counts are 0, in long rows.
+    for counts in
+        counts.chunks(8).filter(|counts| counts.iter().fold(0, |any, count| any | count) != 0)
+    {
+        for &count in counts {
+            (len, logs, symbols) =
+                (len + count, logs + small_n_log_n(count), symbols + Cost::from(count > 0));
+        }
+    }
+    // Each symbol but the first flatters by 0.72 bits (Miller and Madow).
+    n_log_n(len) as Cost - logs as Cost + (symbols - 1).max(0) * BIT * 3 / 4
+}
+
+/// log₂ of `a` over `b`.
+pub fn log_ratio(a: usize, b: usize) -> Cost {
+    let log = |n: usize| Cost::from(log(n.min(u32::MAX as usize) as u32));
+    log(a) - log(b)
+}
+
+pub const BINS: usize = 128;
+
+/// A number's bin. There are two to each octave, as a float's exponent and first digit give them.
+#[inline(always)]
+pub fn bin(number: u64) -> usize {
+    // One more than twice the number is odd, so 0 and 1 get bins of their own.
+    let float = (number.min(1 << 61) << 1 | 1) as i64 as f64;
+    ((float.to_bits() >> 51) as usize - 2 * 1023) % BINS
+}
+
+/// How many of the first bins hold all of `numbers`. Those of narrow numbers are few.
+fn bins_of(numbers: &[u64]) -> usize {
+    bin(numbers.iter().fold(0, |any, number| any | number)) + 1
+}
+
+/// The bits that the bins of some numbers leave open.
+pub fn open_bits(counts: &[u32]) -> Cost {
+    counts.iter().zip(0u32..).map(|(&count, bin)| count * (bin / 2).saturating_sub(2)).sum::<u32>()
+        as Cost
+        * BIT
+}
+
+/// What some zigzagged numbers save because they mostly have one sign, as where a list rises.
+/// `counts` are those of their bins.
+fn one_sided(numbers: &[u64], counts: &[u32; BINS]) -> Cost {
+    // Each number below 4 has a bin of its own, which tells its sign already.
+    let small = |numbers: [u64; 2]| counts[bin(numbers[0])] + counts[bin(numbers[1])];
+    let odd = numbers.iter().map(|number| number & 1).sum::<u64>() as u32;
+    let (even, odd) = (numbers.len() as u32 - odd - small([0, 2]), odd - small([1, 3]));
+    (Cost::from(even + odd) * BIT * 3 / 4 - entropy(&[odd, even])).max(0)
+}
+
+/// For each of some small numbers, with one code for them all.
+pub fn of_small(numbers: &[u64]) -> Cost {
+    let mut counts = [0; BINS];
+    numbers.iter().for_each(|&number| counts[bin(number)] += 1);
+    let used = &counts[..bins_of(numbers)];
+    let all = entropy(used) + open_bits(used) - one_sided(numbers, &counts);
+    all / numbers.len().max(1) as Cost
+}
+
+/// For each number of some runs of residuals, which may be dealt into classes by their scale.
+pub fn of_residuals(residuals: &[u64]) -> Cost {
+    /// What it takes to tell a run's class.
+    const CLASS: Cost = 3 * BIT / 2;
+    let (mut plain, mut relative) = ([0; BINS], [0; 2 * BINS]);
+    let runs = residuals.as_chunks::<RUN>().0;
+    for run in runs {
+        if run.iter().fold(0, |any, number| any | number) == 0 {
+            plain[0] += RUN as u32;
+            continue;
+        }
+        let (mut bins, mut sum) = ([0; RUN], 0);
+        for (slot, &number) in bins.iter_mut().zip(run) {
+            *slot = bin(number);
+            sum += *slot;
+            plain[*slot] += 1;
+        }
+        bins.iter().for_each(|bin| relative[(BINS + bin - sum / RUN) % (2 * BINS)] += 1);
+    }
+    let bins = bins_of(residuals);
+    let in_classes = entropy(&relative[BINS - bins..BINS + bins]) + runs.len() as Cost * CLASS;
+    let used = &plain[..bins];
+    (entropy(used).min(in_classes) + open_bits(used) - one_sided(runs.as_flattened(), &plain))
+        / (runs.len() * RUN).max(1) as Cost
+}
+
+/// For each of `len` numbers of `width` bytes in planes, of which `numbers` are a sample.
+pub fn of_planes(kernel: &dyn Primitives, numbers: &[u64], width: usize, len: usize) -> Cost {
+    let plane = |k: usize| {
+        let mut counts = [0; 256];
+        numbers.iter().for_each(|number| counts[usize::from((number >> (8 * k)) as u8)] += 1);
+        of_bytes(kernel, &counts, len) + 3 * BYTE
+    };
+    (0..width).map(plane).sum::<Cost>() / len.max(1) as Cost
+}
+
+/// For all of `len` bytes, of which `counts` are a sample.
+pub fn of_bytes(kernel: &dyn Primitives, counts: &[u32; 256], len: usize) -> Cost {
+    let profile = kernel.profile(counts);
+    // A small sample of noise shows too few symbols for its bias to be known by their number.
+    let unseen = match profile.len as usize {
+        sampled if sampled >= len || sampled >= 1024 => 0,
+        sampled => {
+            counts.iter().filter(|&&count| count == 1).count() as Cost * BIT
+                / sampled.max(1) as Cost
+        }
+    };
+    (profile.scaled_cost(len) + unseen * len as Cost).min(len as Cost * BYTE)
+}
+
+/// For each of `len` marks, of which `ones` are set.
+pub fn of_marks(ones: usize, len: usize) -> Cost {
+    entropy(&[ones as u32, (len - ones) as u32]) / len.max(1) as Cost
+}
+
+/// For all the leaves from the one numbered `first` on. Nothing is sampled.
+fn of_leaves(kernel: &dyn Primitives, leaves: &Leaves, first: usize) -> Cost {
+    /// About as much as shares a code, where the bytes vary.
+    const PIECE: usize = 16 << 10;
+    let coded = |bytes: &[u8]| kernel.profile(&kernel.count(bytes)).sparse_cost() + 2 * BYTE;
+    let cost = |(leaf, bytes): (Leaf, &[u8])| match leaf {
+        _ if bytes.is_empty() => 0,
+        Leaf::Raw => bytes.len() as Cost * BYTE,
+        Leaf::Even => coded(bytes),
+        Leaf::Varied => coded(bytes).min(bytes.chunks(PIECE).map(coded).sum()),
+    };
+    leaves.from(first).map(cost).sum()
+}
+
+/// Keeps `rival` in place of the `best` so far if it is cheaper, and drops the leaves of the other.
+/// Those of the best are `earlier`, and the rival's follow them. It takes `stored` bytes itself.
+pub fn keep_cheaper<T>(
+    splitter: &mut Splitter,
+    best: &mut Option<(Cost, T)>,
+    earlier: std::ops::Range<usize>,
+    stored: usize,
+    rival: T,
+) {
+    let cost = of_leaves(splitter.kernel.primitives(), &splitter.leaves, earlier.end)
+        + stored as Cost * BYTE;
+    if best.as_ref().is_some_and(|best| best.0 <= cost) {
+        splitter.leaves.truncate(earlier.end);
+    } else {
+        splitter.leaves.remove(earlier);
+        *best = Some((cost, rival));
+    }
+}
+
+/// log₂ of any number, and 0 for 0.
+pub fn log_of(number: u64) -> Cost {
+    let surplus = (number | 1).ilog2().saturating_sub(u32::BITS - 1);
+    Cost::from(log((number >> surplus) as u32)) + Cost::from(surplus) * BIT
+}

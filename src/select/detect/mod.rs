@@ -1,0 +1,208 @@
+//! Cuts the input into stretches that each hold one kind of data, and says which kind.
+
+mod fingerprint;
+mod lags;
+mod text;
+mod weights;
+mod wide;
+
+pub use weights::Weights;
+
+use super::cost::BYTE;
+use crate::simd::mismatch::mismatch;
+use crate::simd::{Primitives, with_default_floats};
+use fingerprint::Pattern;
+use lags::Lags;
+use std::ops::Range;
+
+/// Where no fingerprint tells arrays apart, pieces of this size are compared by their lags.
+const PIECE: usize = 128 << 10;
+
+/// A part of the input that holds one kind of data, and becomes one block.
+pub struct Stretch {
+    pub range: Range<usize>,
+    pub kind: Kind,
+}
+
+impl Stretch {
+    fn new(range: Range<usize>, kind: Kind) -> Self {
+        Self { range, kind }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Text,
+    /// Numbers that say nothing about their neighbours, as in a model's weights. They need no
+    /// further search.
+    Independent(Weights),
+    /// Anything else, with the size of its records.
+    Array(usize),
+}
+
+/// A stretch in the making.
+struct Part {
+    stretch: Stretch,
+    /// The last fingerprint that it had.
+    pattern: Pattern,
+    /// Those of an array.
+    lags: Option<Lags>,
+    /// Whether it starts at the edge of a piece, so that its true start is yet to be found.
+    starts_roughly: bool,
+}
+
+pub fn stretches(kernel: &dyn Primitives, input: &[u8]) -> Vec<Stretch> {
+    if input.len() < lags::SHORTEST {
+        return vec![Stretch::new(0..input.len(), Kind::Text)];
+    }
+    let mut parts = with_default_floats(|| parts(kernel, input));
+    parts.dedup_by(|next, kept| {
+        let both = kept.lags.as_ref().zip(next.lags.as_ref());
+        !both.is_some_and(|(ours, theirs)| ours.differs_from(theirs)) && kept.absorb(next)
+    });
+    for part in &mut parts {
+        if let Some(lags) = &part.lags {
+            part.stretch.kind = Kind::Array(lags.period());
+        }
+    }
+    parts.dedup_by(|next, kept| kept.absorb(next));
+    let mut plan: Vec<Stretch> = Vec::new();
+    for Part { mut stretch, starts_roughly, .. } in parts {
+        if let Some(last) = plan.last_mut().filter(|_| starts_roughly) {
+            stretch.range.start = border(input, last, &stretch);
+            last.range.end = stretch.range.start;
+        }
+        plan.push(stretch);
+    }
+    for Stretch { range, kind } in &mut plan {
+        let period = match *kind {
+            Kind::Text => 1,
+            Kind::Array(period) => period,
+            Kind::Independent(_) => continue,
+        };
+        *kind = wide::period(kernel, &input[range.clone()], period, *kind == Kind::Text)
+            .map_or(*kind, Kind::Array);
+    }
+    plan
+}
+
+/// The input in small parts. The size of an array's records is left at 1.
+fn parts(kernel: &dyn Primitives, input: &[u8]) -> Vec<Part> {
+    let mut parts = Vec::new();
+    for (range, pattern) in fingerprint::cut(input) {
+        let mut push = |piece: Range<usize>, kind, lags| {
+            let starts_roughly = piece.start > range.start;
+            parts.push(Part { stretch: Stretch::new(piece, kind), pattern, lags, starts_roughly });
+        };
+        if text::is_text(&input[range.clone()]) {
+            push(range.clone(), Kind::Text, None);
+        } else if let Some(format) = independent(kernel, input, range.clone(), pattern) {
+            push(range.clone(), Kind::Independent(format), None);
+        } else {
+            let len = range.len().div_ceil(range.len().div_ceil(PIECE));
+            for start in range.clone().step_by(len) {
+                let piece = start..range.end.min(start + len);
+                if len < range.len() && text::is_text(&input[piece.clone()]) {
+                    push(piece, Kind::Text, None);
+                    continue;
+                }
+                let windows = (32 * len / input.len().max(PIECE / 2)).max(8);
+                let lags = Lags::measure(kernel, input, piece.clone(), windows);
+                push(piece, Kind::Array(1), Some(lags));
+            }
+        }
+    }
+    parts
+}
+
+/// The planes for `range`, if it holds little-endian numbers in which there is no more to find.
+fn independent(
+    kernel: &dyn Primitives,
+    input: &[u8],
+    range: Range<usize>,
+    pattern: Pattern,
+) -> Option<Weights> {
+    if pattern == 0 && input.len() >= fingerprint::SHORTEST {
+        return None;
+    }
+    let lags = Lags::measure(kernel, input, range.clone(), (range.len() >> 10).clamp(8, 16));
+    // This spares most arrays the search for their period.
+    if lags.is_smooth(4) {
+        return None;
+    }
+    let (width, bytes) = (lags.short_period(4)?, &input[range]);
+    if width == 3 || lags.is_smooth(width) {
+        return None;
+    }
+    weights::choose(kernel, bytes, width)
+}
+
+impl Part {
+    /// Takes in the part after it, if that is of the same kind.
+    fn absorb(&mut self, next: &Self) -> bool {
+        // The same numbers, starting at the same places of the input.
+        let key = |Stretch { range, kind, .. }: &Stretch| match *kind {
+            Kind::Independent(weights) => Kind::Independent(Weights {
+                lead: (range.start + weights.lead) % weights.numbers.width,
+                ..weights
+            }),
+            other => other,
+        };
+        // Within one array, steady bytes come and go, but they do not move.
+        let have_moved = self.pattern & !next.pattern != 0 && next.pattern & !self.pattern != 0;
+        if key(&self.stretch) != key(&next.stretch) || have_moved && self.lags.is_some() {
+            return false;
+        }
+        if let (Some(ours), Some(theirs)) = (&mut self.lags, &next.lags) {
+            ours.add(theirs);
+        }
+        self.pattern = if next.pattern == 0 { self.pattern } else { next.pattern };
+        self.stretch.range.end = next.stretch.range.end;
+        true
+    }
+}
+
+/// Where `before` really gives way to `after`: where a measure that tells them apart changes.
+fn border(input: &[u8], before: &Stretch, after: &Stretch) -> usize {
+    const WINDOWS: usize = 32;
+    const WINDOW: usize = 128;
+    let measure = |at: usize| -> i32 {
+        let window = &input[at..input.len().min(at + WINDOW)];
+        let (Kind::Array(ours), Kind::Array(theirs)) = (before.kind, after.kind) else {
+            return window.iter().any(|&byte| text::is_control(byte)).into();
+        };
+        let misses = |lag: usize| -> i32 {
+            let later = input.get(at + lag..).unwrap_or_default();
+            window.iter().zip(later).map(|(&a, &b)| i32::from(mismatch(a, b))).sum()
+        };
+        misses(ours) - misses(theirs)
+    };
+    let rough = after.range.start;
+    let mut range =
+        rough - PIECE.min(before.range.len() - 1)..rough + PIECE.min(after.range.len() - 1);
+    while range.len() >= WINDOWS * WINDOW / 4 {
+        let step = range.len() / WINDOWS;
+        let measures: [i32; WINDOWS] = std::array::from_fn(|k| measure(range.start + k * step));
+        // The running sum strays furthest from its straight line at the change.
+        let (total, mut sum) = (measures.iter().sum::<i32>(), 0);
+        let strays = measures.iter().zip(1..WINDOWS).map(|(measure, k)| {
+            sum += measure;
+            ((WINDOWS as i32 * sum - k as i32 * total).abs(), k)
+        });
+        let change = strays.fold((0, WINDOWS / 2), Ord::max).1;
+        range = range.start + change.saturating_sub(2) * step..range.start + (change + 1) * step;
+    }
+    range.start.midpoint(range.end)
+}
+
+/// About how many bytes `bytes` would take in segments, judged by a few unbroken pieces.
+pub fn size_in_segments(kernel: &dyn Primitives, bytes: &[u8]) -> usize {
+    const PIECES: usize = 8;
+    const PIECE: usize = 1 << 10;
+    let mut cost = 0;
+    for slot in bytes.chunks(bytes.len().div_ceil(PIECES).max(16 * PIECE)) {
+        let piece = &slot[slot.len().saturating_sub(PIECE) / 2..][..slot.len().min(PIECE)];
+        cost += kernel.profile(&kernel.count(piece)).scaled_cost(slot.len());
+    }
+    (cost / BYTE) as usize
+}

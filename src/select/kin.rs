@@ -1,0 +1,80 @@
+//! Finds the earlier channels from which a channel's changes can be told.
+
+use super::sample::{signed, spread};
+use crate::transform::List;
+
+const SAMPLE: usize = 128;
+type Changes = [f32; SAMPLE];
+
+/// The changes of each channel so far, at the same places.
+#[derive(Default)]
+pub struct Kin {
+    changes: Vec<Changes>,
+    /// For each channel, the sum of its products with each that is not after it.
+    products: Vec<Vec<f32>>,
+}
+
+impl Kin {
+    /// Of so few channels, each simply leans on those just before it.
+    const FEW: usize = 4;
+    /// The most kin of a channel.
+    const MOST: usize = 6;
+    /// The share of what is left to explain that a channel must explain. Luck explains less.
+    const TELLING: f32 = 0.06;
+
+    /// Adds the next of `count` channels. Returns how far back its kin lie, the closest first.
+    pub fn add(&mut self, list: List, count: usize) -> Vec<u8> {
+        let (own, mut changes) = (self.changes.len(), [0.0; SAMPLE]);
+        if count <= Self::FEW {
+            self.changes.push(changes);
+            return (1..=own as u8).collect();
+        }
+        let room = list.len().saturating_sub(1);
+        for (change, place) in changes.iter_mut().zip(spread(SAMPLE.min(room), room)) {
+            *change = signed(list.get(place + 1).wrapping_sub(list.get(place)), list.width) as f32;
+        }
+        let largest = changes.iter().fold(1.0, |largest, change| change.abs().max(largest));
+        changes.iter_mut().for_each(|change| *change /= largest);
+        self.changes.push(changes);
+        self.products.push(self.changes.iter().map(|other| product(&changes, other)).collect());
+        self.choose(own)
+    }
+
+    /// Takes the channel that explains the most, clears the others of it, and goes on.
+    fn choose(&self, own: usize) -> Vec<u8> {
+        let product = |a: usize, b: usize| self.products[a.max(b)][a.min(b)];
+        let mut lengths: Vec<_> = (0..=own).map(|k| product(k, k)).collect();
+        let (mut shared, mut axes, mut kin) =
+            (self.products[own].clone(), Vec::<Vec<f32>>::new(), Vec::new());
+        while kin.len() < Self::MOST {
+            let is_left = |&k: &usize| lengths[k] > product(k, k) / 4096.0;
+            let explained =
+                (0..own).filter(is_left).map(|k| (shared[k] * shared[k] / lengths[k], k));
+            let best = explained.max_by(|a, b| a.0.total_cmp(&b.0));
+            let Some((_, best)) =
+                best.filter(|&(it, _)| is_left(&own) && it > Self::TELLING * lengths[own])
+            else {
+                break;
+            };
+            let cleared = |k: usize| {
+                axes.iter().fold(product(k, best), |sum, axis| sum - axis[k] * axis[best])
+            };
+            let axis: Vec<_> = (0..=own).map(|k| cleared(k) / lengths[best].sqrt()).collect();
+            for k in 0..=own {
+                (lengths[k], shared[k]) =
+                    (lengths[k] - axis[k] * axis[k], shared[k] - axis[k] * axis[own]);
+            }
+            axes.push(axis);
+            kin.push((own - best) as u8);
+        }
+        kin
+    }
+}
+
+fn product(a: &Changes, b: &Changes) -> f32 {
+    let mut sums = [0.0; 8];
+    for (a, b) in a.as_chunks::<8>().0.iter().zip(b.as_chunks::<8>().0) {
+        (0..8).for_each(|k| sums[k] += a[k] * b[k]);
+    }
+    sums.iter().sum()
+}

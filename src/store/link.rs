@@ -1,0 +1,131 @@
+//! One base of a chain: a file or a folder, and the list of its files.
+
+use super::disk::{Bytes, Disk};
+use super::packed::{self, Packed};
+use crate::delta::{Catalogue, is_name, is_path};
+use crate::lock::ProcessLock;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::{fs, io};
+
+pub struct Link {
+    /// `None` for bytes or an open file.
+    pub path: Option<PathBuf>,
+    /// The name that blocks record, or an empty one.
+    pub label: String,
+    pub is_folder: bool,
+    /// Sorted by name. Of those that share a name, the first is the one to compress against.
+    pub files: Vec<Member>,
+    pub catalogue: ProcessLock<Option<Arc<Catalogue>>>,
+}
+
+pub struct Member {
+    /// The content's path in the folder. It is empty if the link is no folder.
+    pub name: String,
+    pub bytes: Arc<Bytes>,
+    /// Set if the file stands for what it decompresses to.
+    pub packed: Option<Packed>,
+}
+
+impl Member {
+    fn new(name: &str, bytes: Arc<Bytes>, is_packed: bool) -> Self {
+        Self { name: name.to_owned(), bytes, packed: is_packed.then(Packed::default) }
+    }
+}
+
+impl Link {
+    fn new(path: Option<&Path>, label: &str, is_folder: bool, files: Vec<Member>) -> Self {
+        let label = if is_name(label) { label.to_owned() } else { String::new() };
+        Self {
+            path: path.map(Path::to_owned),
+            label,
+            is_folder,
+            files,
+            catalogue: ProcessLock::default(),
+        }
+    }
+
+    pub fn nameless(bytes: Bytes) -> Self {
+        Self::new(None, "", false, readings(&Disk::default(), bytes))
+    }
+
+    /// What the user has named.
+    pub fn open(disk: &Disk, path: &Path) -> io::Result<Self> {
+        if path.as_os_str().is_empty() {
+            return Err(io::ErrorKind::NotFound.into());
+        }
+        if disk.locate(path).is_dir() {
+            return Self::folder(disk, path);
+        }
+        let (files, name) = (readings(disk, Bytes::open(disk, path)?), lasting_name(disk, path));
+        let stem = without_extension(&name).filter(|_| files[0].packed.is_some());
+        Ok(Self::new(Some(path), stem.unwrap_or(&name), false, files))
+    }
+
+    /// The files at `paths`, of which any may be the one that is wanted. `None` if there is none.
+    pub fn one_of(disk: &Disk, paths: impl Iterator<Item = PathBuf>) -> Option<Self> {
+        let found = paths.filter_map(|path| Bytes::at(disk, path));
+        let files: Vec<_> = found.flat_map(|bytes| readings(disk, bytes)).collect();
+        let path = files.first()?.bytes.path()?.to_owned();
+        Some(Self::new(Some(&path), "", false, files))
+    }
+
+    /// All regular files under `path`. A symlink may lead to a file, as in a cache of downloads, but
+    /// none is followed into a folder. What has a name that no block could record is left out.
+    pub fn folder(disk: &Disk, path: &Path) -> io::Result<Self> {
+        let (mut files, mut pending) = (Vec::new(), vec![String::new()]);
+        while let Some(prefix) = pending.pop() {
+            let entries = match fs::read_dir(disk.locate(&path.join(&prefix))) {
+                // If a block needs a file in there, its error will name that file.
+                Err(_) if !prefix.is_empty() => continue,
+                entries => entries?,
+            };
+            for entry in entries {
+                let entry = entry?;
+                let name = entry.file_name().to_str().map(|name| format!("{prefix}{name}"));
+                let Some(name) = name.filter(|name| is_path(name)) else {
+                    continue;
+                };
+                if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
+                    pending.push(name + "/");
+                } else if let Some(bytes) = Bytes::at(disk, path.join(&name)) {
+                    let stem = without_extension(&name).filter(|stem| is_path(stem));
+                    files.push(Member::new(stem.unwrap_or(&name), Arc::new(bytes), stem.is_some()));
+                }
+            }
+        }
+        files.sort_by(|a, b| (&a.name, a.bytes.path()).cmp(&(&b.name, b.bytes.path())));
+        Ok(Self::new(Some(path), &lasting_name(disk, path), true, files))
+    }
+
+    /// The numbers of the files that have this name.
+    pub fn named(&self, name: &str) -> Range<usize> {
+        self.files.partition_point(|file| *file.name < *name)
+            ..self.files.partition_point(|file| *file.name <= *name)
+    }
+}
+
+/// What one file may stand for. Release 1.1 took even a compressed file for its raw bytes.
+fn readings(disk: &Disk, bytes: Bytes) -> Vec<Member> {
+    let bytes = Arc::new(bytes);
+    let content =
+        packed::starts_a_frame(disk, &bytes).then(|| Member::new("", bytes.clone(), true));
+    content.into_iter().chain([Member::new("", bytes, false)]).collect()
+}
+
+fn without_extension(name: &str) -> Option<&str> {
+    let (stem, extension) = name.rsplit_once('.')?;
+    extension.eq_ignore_ascii_case("huf").then_some(stem)
+}
+
+/// The last part of `path`. A symlink such as `latest` will soon lead elsewhere, so if it leads to
+/// a sibling, the name of that is taken. It is empty if it is not Unicode.
+fn lasting_name(disk: &Disk, path: &Path) -> String {
+    let real = |path: &Path| disk.locate(path).canonicalize().ok();
+    let home = path.parent().and_then(real);
+    let target =
+        real(path).filter(|it| path.file_name().is_none() || it.parent() == home.as_deref());
+    let name = target.as_deref().unwrap_or(path).file_name();
+    name.and_then(|name| name.to_str()).unwrap_or_default().to_owned()
+}

@@ -1,0 +1,291 @@
+//! Makes valid blocks with random plans, for the tests and the fuzzer. No search would find them.
+
+use super::step::classes::MAX_CLASSES;
+use super::step::integers::Disguise;
+use super::step::predict::{Fit, MAX_LEFT, MIN_ROW, MIN_SLICE, Reading, Source, Tap, WEIGHT_BITS};
+use super::step::table::Order;
+use super::step::*;
+use super::{Allowance, Field, List, MAX_DEPTH, Node, Plan, Record, Room, Splitter};
+use crate::buffer::{Buffer, Scratch};
+use crate::entropy::{Cutter, Grain, Writer};
+use crate::huffman;
+use crate::simd::{Kernel, with_default_floats};
+
+/// The same numbers for the same seed.
+pub struct Random(pub u64);
+
+impl Random {
+    pub fn word(&mut self) -> u64 {
+        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
+        let mixed = (self.0 ^ self.0 >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        (mixed ^ mixed >> 27).wrapping_mul(0x94d0_49bb_1331_11eb) >> 1 ^ mixed >> 33 << 63
+    }
+
+    pub fn below(&mut self, limit: usize) -> usize {
+        ((self.word() >> 24) % limit as u64) as usize
+    }
+
+    pub fn one_of<T: Copy>(&mut self, all: &[T]) -> T {
+        all[self.below(all.len())]
+    }
+
+    /// A number of any size, with each count of bits about as likely.
+    fn sized(&mut self, bits: usize) -> u64 {
+        self.word() >> (63 - self.below(bits))
+    }
+}
+
+#[cfg(test)]
+pub fn tag(step: &Step) -> u8 {
+    let mut out = Buffer::default();
+    step.write(&mut out);
+    out[0]
+}
+
+/// Some bytes, a plan for them whose fields start with the step numbered `first`, and the payload.
+pub fn block(kernel: Kernel, random: &mut Random, first: Option<u8>) -> (Vec<u8>, Plan, Vec<u8>) {
+    let field = |random: &mut Random| Field {
+        width: random.one_of(&[1, 2, 3, 4, 8]),
+        big_endian: random.below(2) == 1,
+        count: random.one_of(&[1, 1, 2, 3, 4, 6, 12, 35]),
+    };
+    let fields: Vec<_> = (0..random.one_of(&[1, 1, 1, 3])).map(|_| field(random)).collect();
+    let record = Record { lead: random.one_of(&[0, 0, 1, 77]), fields };
+    let most = random.one_of(&[40, 600, 9000]);
+    // A block has at most 1 MiB, and a part of one more record follows the last.
+    let fitting = ((1 << 20) - record.lead) / record.size() - 1;
+    let records = fitting.min(1 + random.below(most) / record.fields[0].count);
+    let bytes = numbers(random, &record, records);
+    planned(kernel, random, record, bytes, Place { first, ..Place::default() })
+}
+
+/// As [`block`], for numbers of `width` bytes that go through the step numbered `tag` again and
+/// again, down to the greatest depth if the step allows that.
+#[cfg(test)]
+pub fn deep_block(random: &mut Random, tag: u8, width: usize) -> (Vec<u8>, Plan, Vec<u8>) {
+    let record = Record { lead: 0, fields: vec![Field { width, big_endian: false, count: 1 }] };
+    // So few that the lists fit in what any block may spend.
+    let bytes = numbers(random, &record, 12);
+    let place = Place { first: Some(tag), is_repeated: true, ..Place::default() };
+    planned(Kernel::default(), random, record, bytes, place)
+}
+
+fn planned(
+    kernel: Kernel,
+    random: &mut Random,
+    record: Record,
+    bytes: Vec<u8>,
+    place: Place,
+) -> (Vec<u8>, Plan, Vec<u8>) {
+    let (splitter, mut scratch) = (&mut Splitter::new(kernel), Scratch::default());
+    let mut room = Room::new(scratch.take(Allowance::for_block(bytes.len()).bytes() + (64 << 10)));
+    let nodes = with_default_floats(|| {
+        let lists = splitter.start(&record, &bytes, &mut room);
+        lists
+            .into_iter()
+            .map(|list| node(random, splitter, list, &[], place, room.inner()))
+            .collect()
+    });
+    let (plan, mut out) = (Plan { record, nodes }, Buffer::default());
+    plan.write(&mut out);
+    let (cutter, streams) = (&mut Cutter::default(), &mut huffman::Encoder::new(kernel));
+    splitter.leaves.write(&mut Writer { cutter, streams, grain: Grain::HASTY }, &mut out);
+    (bytes, plan, out.into_vec())
+}
+
+/// Changes a few bytes of a payload, mostly in its plan.
+#[cfg(test)]
+pub fn damage(random: &mut Random, payload: &mut [u8]) {
+    for _ in 0..1 + random.below(3) {
+        let reach = random.one_of(&[16, 64, 256, usize::MAX]).min(payload.len());
+        let (byte, any) = (&mut payload[random.below(reach)], random.word() as u8);
+        *byte = random.one_of(&[byte.wrapping_add(1), byte.wrapping_sub(1), 0, 255, any]);
+    }
+}
+
+/// Records of smooth numbers, floats and few values, among the most extreme that there are.
+fn numbers(random: &mut Random, record: &Record, records: usize) -> Vec<u8> {
+    let mut bytes: Vec<u8> = (0..record.lead).map(|_| random.word() as u8).collect();
+    let (kind, step, mut walk) = (random.below(5), 1 + random.below(40), 0i64);
+    let few = [(); 5].map(|()| random.word());
+    for field in record.fields.iter().cycle().take(records * record.fields.len()) {
+        for _ in 0..field.count {
+            walk = walk
+                .wrapping_add(random.sized(step) as i64)
+                .wrapping_sub(random.sized(step) as i64);
+            let (top, float) = (1u64 << (8 * field.width - 1), (walk % 100_000) as f64 / 100.0);
+            let number = match kind {
+                _ if random.below(50) == 0 => {
+                    random.one_of(&[0, 1, top, top - 1, !0, top - (top >> 8), top - (top >> 11)])
+                }
+                0 => random.word(),
+                1 => random.one_of(&few),
+                2 if field.width == 4 => (float as f32).to_bits().into(),
+                2 if step % 2 == 0 => f64::from(float as f32).to_bits(),
+                2 => float.to_bits(),
+                _ => walk as u64,
+            };
+            let number = &mut number.to_le_bytes()[..field.width];
+            if field.big_endian {
+                number.reverse();
+            }
+            bytes.extend_from_slice(number);
+        }
+    }
+    bytes.extend((0..random.below(record.size())).map(|_| random.word() as u8));
+    bytes
+}
+
+#[derive(Clone, Copy, Default)]
+struct Place {
+    first: Option<u8>,
+    /// Whether the longest of the widest lists that the step hands on gets the same step.
+    is_repeated: bool,
+    depth: usize,
+    is_residual: bool,
+}
+
+fn node(
+    random: &mut Random,
+    splitter: &mut Splitter,
+    list: List,
+    channels: &[List],
+    place: Place,
+    mut room: Room,
+) -> Node {
+    let mut tag = match place.first {
+        _ if place.depth + 1 == MAX_DEPTH => 0,
+        // A predictor needs channels before it to show all that it can do.
+        Some(5) if place.depth == 0 && random.below(2) == 0 => 3,
+        Some(tag) => tag,
+        None if random.below(4) < place.depth => 0,
+        None => random.below(10) as u8,
+    };
+    loop {
+        let step =
+            step(random, if tag == 5 && place.is_residual { 0 } else { tag }, list, channels.len());
+        let step = match step {
+            // Apart, the channels would soon be too short to go on.
+            Step::Channels(it) if place.is_repeated => Channels { joined: true, ..it }.into(),
+            step => step,
+        };
+        if let Some(lists) = splitter.split(&step, list, channels, &mut room) {
+            let is_residual = place.is_residual || matches!(step, Step::Predict(_));
+            let heir = (0..lists.len()).max_by_key(|&it| (lists[it].width, lists[it].len()));
+            let below = |index| {
+                let is_repeated = place.is_repeated && Some(index) == heir;
+                let first = match place.first {
+                    first if is_repeated => first,
+                    _ if place.is_repeated => Some(0),
+                    first => first.filter(|&first| first == 5 && tag == 3),
+                };
+                Place { first, is_repeated, depth: place.depth + 1, is_residual }
+            };
+            let are_channels = matches!(step, Step::Channels(_));
+            let earlier = |index: usize| &lists[..if are_channels { index } else { 0 }];
+            let child = |(index, &list)| {
+                node(random, splitter, list, earlier(index), below(index), room.inner())
+            };
+            return Node { step, children: lists.iter().enumerate().map(child).collect() };
+        }
+        tag = if place.first == Some(5) && tag == 3 { 5 } else { 0 };
+    }
+}
+
+fn step(random: &mut Random, tag: u8, list: List, channels: usize) -> Step {
+    let (width, len) = (list.width, list.len());
+    let some_number = if len == 0 { 0 } else { list.get(random.below(len)) };
+    let divisor = |random: &mut Random, of: &[usize]| {
+        of.iter().copied().skip(random.below(of.len())).find(|&it| len.is_multiple_of(it))
+    };
+    match tag {
+        0 => Planes { rotate: width > 1 && random.below(2) == 1 }.into(),
+        1 => Tokens {
+            offset: random.one_of(&[0, some_number]),
+            shift: random.below(8 * width) as u32,
+        }
+        .into(),
+        2 => Classes {
+            row: 8 + random.sized(9) as usize,
+            height: random.one_of(&[0, 0, 1, 4, 64]),
+            shift: random.below(8 * width) as u32,
+            bounds: (0..1 + random.below(MAX_CLASSES - 1))
+                .map(|_| random.sized(16) as u16)
+                .collect(),
+        }
+        .into(),
+        3 => Channels {
+            count: divisor(random, &[35, 12, 6, 4, 3, 2]).unwrap_or(2),
+            joined: random.below(4) == 0,
+        }
+        .into(),
+        4 => Difference {
+            distances: (0..1 + random.below(3)).map(|_| 1 + random.sized(10) as usize).collect(),
+        }
+        .into(),
+        5 => predictor(random, list, channels).into(),
+        6 => Table {
+            width: 1 + random.below(width.min(2)),
+            order: random.one_of(&[Order::Unsigned, Order::Signed, Order::Float, Order::Frequency]),
+        }
+        .into(),
+        7 if width == 8 && random.below(4) == 0 => Integers::SINGLE.into(),
+        7 => {
+            let disguise = match random.below(2) {
+                0 if width >= 4 => {
+                    Disguise::Fraction(random.one_of(&[1, 100, 100, 1 << 15, 1 << 50]))
+                }
+                _ => Disguise::Multiple(1 + random.sized(8 * width - 1)),
+            };
+            Integers {
+                disguise,
+                offset: random.one_of(&[0, 0, some_number]),
+                width: 1 << random.below(1 + width.ilog2() as usize),
+            }
+            .into()
+        }
+        8 => random.one_of(&[Common::Previous, Common::Value(some_number)]).into(),
+        _ => Repeats { item: divisor(random, &[4, 3, 2, 1]).unwrap_or(1) }.into(),
+    }
+}
+
+fn predictor(random: &mut Random, list: List, channels: usize) -> Predict {
+    let readings = [Reading::Unsigned, Reading::Signed, Reading::Float, Reading::Calm];
+    let readings: Vec<_> =
+        readings.into_iter().filter(|reading| reading.suits(list.width)).collect();
+    let row = MIN_ROW + random.sized(8) as usize;
+    // The decoder keeps long rows further apart.
+    let row = if row % 8 == 7 { row + 768 } else { row };
+    let slice = random.one_of(&[0, 0, MIN_SLICE * row, 20 * row + 3, 40 * row]);
+    let mut sources: Vec<_> = (1..=channels.min(3) as u8).map(Source::Channel).collect();
+    sources.extend((slice > 0).then_some(Source::Slice));
+    let mut taps = Vec::new();
+    for source in sources {
+        taps.extend((0..1 + random.below(4)).map(|_| Tap {
+            source,
+            up: random.below(5) as i8 - 2,
+            right: random.below(5) as i8 - 2,
+        }));
+    }
+    taps.extend(
+        (0..1 + random.below(6)).map(|_| Tap::near(0, -2 - random.below(MAX_LEFT - 1) as i8)),
+    );
+    if random.below(3) > 0 {
+        taps.extend(
+            (0..random.below(6))
+                .map(|_| 1 + random.below(2))
+                .collect::<Vec<_>>()
+                .into_iter()
+                .map(|up| Tap::near(up as i8, random.below(3 + up) as i8 - 2)),
+        );
+        taps.extend((random.below(2) == 0).then_some(Tap::MEDIAN));
+    }
+    let bits = random.one_of(&[3, 7, WEIGHT_BITS as usize - 1]);
+    let fit = |random: &mut Random| Fit {
+        rows: 1 + random.sized(6) as usize,
+        point: random.below(16) as u32,
+        weights: taps.iter().map(|_| random.sized(bits) as i32 * random.one_of(&[1, -1])).collect(),
+    };
+    let fits = (0..1 + random.below(4)).map(|_| fit(random)).collect();
+    Predict { reading: random.one_of(&readings), row, slice, taps, fits }
+}

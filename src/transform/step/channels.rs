@@ -1,0 +1,191 @@
+//! Channels: numbers are dealt out in turn, like cards, to the channels of a sound or an image, or
+//! to the columns of a table.
+
+use super::square::{copy_side, mirror, two_squares};
+use super::*;
+use crate::bits::{put_varint, take_varint};
+use crate::simd::{Kernel, SIDE, vectorized};
+use crate::{buffer::Scratch, transform::MAX_RECORD};
+use bytemuck::{cast_slice, cast_slice_mut};
+
+/// The most channels that can have a list each.
+pub const MAX_CHANNELS: usize = 256;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Channels {
+    /// At least 2. The list's length must be a multiple of it.
+    pub count: usize,
+    /// Whether the channels follow one another in a single list.
+    pub joined: bool,
+}
+
+impl Reversible for Channels {
+    fn write(&self, out: &mut Buffer) {
+        put_varint(out, self.count << 1 | usize::from(self.joined));
+    }
+
+    fn read(input: &mut &[u8], _: usize) -> Result<Self, Flaw> {
+        let bits = take_varint(input)?;
+        let (count, joined) = (bits >> 1, bits & 1 == 1);
+        let most = if joined { MAX_RECORD } else { MAX_CHANNELS };
+        require((2..=most).contains(&count)).map(|()| Self { count, joined })
+    }
+
+    fn widths(&self, width: usize) -> Vec<usize> {
+        vec![width; if self.joined { 1 } else { self.count }]
+    }
+
+    fn growth(&self, width: usize) -> usize {
+        width
+    }
+
+    fn split<'a, N: Number>(
+        &self,
+        numbers: &[N],
+        _: &[List],
+        splitter: &mut Splitter,
+        room: &mut Room<'a>,
+    ) -> Option<Vec<List<'a>>> {
+        let len = numbers.len() / self.count;
+        if len == 0 || len * self.count != numbers.len() {
+            return None;
+        }
+        if self.joined {
+            let joined = room.numbers(numbers.len());
+            deal(splitter.kernel, numbers, &mut joined.chunks_mut(len).collect::<Vec<_>>());
+            return Some(vec![List::of(joined)]);
+        }
+        let mut channels: Vec<_> = (0..self.count).map(|_| room.numbers(len)).collect();
+        deal(splitter.kernel, numbers, &mut channels);
+        Some(channels.into_iter().map(|channel| List::of(channel)).collect())
+    }
+
+    fn join<N: Number>(
+        &self,
+        children: &[Node],
+        _: &[List],
+        joiner: &mut Joiner,
+        mut room: Room,
+        out: &mut [N],
+    ) -> Result<(), Flaw> {
+        let len = out.len() / self.count;
+        if len == 0 || len * self.count != out.len() {
+            return Err(Flaw::ListLength);
+        }
+        let channels: Vec<&[N]> = if self.joined {
+            joiner.numbers(&children[0], out.len(), &mut room)?.chunks(len).collect()
+        } else {
+            let mut lists = Vec::new();
+            for child in children {
+                lists.push(joiner.list(child, (N::WIDTH, len), &lists, &mut room)?);
+            }
+            lists.into_iter().map(List::numbers).collect()
+        };
+        gather(joiner.kernel, &channels, out);
+        Ok(())
+    }
+}
+
+/// From this many channels on, it pays to move them through squares.
+const MANY: usize = 12;
+/// The bytes that go to one channel after another, while they are in the cache.
+const BATCH: usize = 16 << 10;
+
+fn deal<N: Number>(kernel: Kernel, numbers: &[N], channels: &mut [&mut [N]]) {
+    let count = channels.len();
+    match &mut *channels {
+        _ if count < MANY && N::WIDTH == 1 => {
+            let mut planes: Vec<_> = channels.iter_mut().map(|it| cast_slice_mut(it)).collect();
+            kernel.primitives().split_records(cast_slice(numbers), &mut planes);
+        }
+        // With a fixed count, the compiler finds the shuffles.
+        [a, b] => vectorized!(kernel, {
+            for ((a, b), &group) in a.iter_mut().zip(&mut **b).zip(numbers.as_chunks().0) {
+                [*a, *b] = group;
+            }
+        }),
+        [a, b, c] => vectorized!(kernel, {
+            let channels = a.iter_mut().zip(&mut **b).zip(&mut **c);
+            for (((a, b), c), &group) in channels.zip(numbers.as_chunks().0) {
+                [*a, *b, *c] = group;
+            }
+        }),
+        _ if count < MANY => {
+            let batch = BATCH / (count * N::WIDTH);
+            for (index, numbers) in numbers.chunks(batch * count).enumerate() {
+                for (k, channel) in channels.iter_mut().enumerate() {
+                    let pairs =
+                        channel[index * batch..].iter_mut().zip(numbers.chunks_exact(count));
+                    pairs.for_each(|(out, group)| *out = group[k]);
+                }
+            }
+        }
+        _ => {
+            let memory = &mut Scratch::default();
+            let [square, mirrored] = two_squares(memory);
+            for (first, down) in squares(count, channels[0].len()) {
+                for (row, start) in
+                    square.iter_mut().zip((down * count + first..numbers.len()).step_by(count))
+                {
+                    copy_side(&numbers[start..], row);
+                }
+                mirror(kernel, square, mirrored);
+                for (channel, row) in channels[first..].iter_mut().zip(&*mirrored) {
+                    copy_side(row, &mut channel[down..]);
+                }
+            }
+        }
+    }
+}
+
+/// Undoes [`deal`].
+fn gather<N: Number>(kernel: Kernel, channels: &[&[N]], out: &mut [N]) {
+    #[inline(always)]
+    fn few<N: Number, const COUNT: usize>(channels: &[&[N]], out: &mut [N]) {
+        let groups = out.as_chunks_mut::<COUNT>().0;
+        let channels: [&[N]; COUNT] = std::array::from_fn(|k| &channels[k][..groups.len()]);
+        for (index, group) in groups.iter_mut().enumerate() {
+            for k in 0..COUNT {
+                group[k] = channels[k][index];
+            }
+        }
+    }
+    match channels.len() {
+        ..MANY if N::WIDTH == 1 => {
+            let planes: Vec<_> = channels.iter().map(|channel| cast_slice(channel)).collect();
+            kernel.primitives().join_records(&planes, cast_slice_mut(out));
+        }
+        2 => vectorized!(kernel, few::<N, 2>(channels, out)),
+        3 => vectorized!(kernel, few::<N, 3>(channels, out)),
+        count @ ..MANY => {
+            let batch = BATCH / (count * N::WIDTH);
+            for (index, out) in out.chunks_mut(batch * count).enumerate() {
+                for (k, channel) in channels.iter().enumerate() {
+                    let pairs = channel[index * batch..].iter().zip(out.chunks_exact_mut(count));
+                    pairs.for_each(|(&number, group)| group[k] = number);
+                }
+            }
+        }
+        count => {
+            let memory = &mut Scratch::default();
+            let [square, mirrored] = two_squares(memory);
+            for (first, down) in squares(count, channels[0].len()) {
+                for (row, channel) in square.iter_mut().zip(&channels[first..]) {
+                    copy_side(&channel[down..], row);
+                }
+                mirror(kernel, square, mirrored);
+                for (row, group) in mirrored.iter().zip(out[down * count..].chunks_exact_mut(count))
+                {
+                    copy_side(row, &mut group[first..]);
+                }
+            }
+        }
+    }
+}
+
+/// The first channel and the first number of each square.
+fn squares(count: usize, len: usize) -> impl Iterator<Item = (usize, usize)> {
+    (0..len)
+        .step_by(SIDE)
+        .flat_map(move |down| (0..count).step_by(SIDE).map(move |first| (first, down)))
+}

@@ -1,0 +1,155 @@
+//! Classes: busy and calm places want different codes, so numbers are dealt into a list for each
+//! scale. The scale is stored for each tile, or read from the numbers in the rows above.
+
+mod above;
+mod tiles;
+
+pub use tiles::USUAL_HEIGHT;
+
+use super::*;
+use crate::bits::{put_varint, take_varint};
+use crate::simd::{Kernel, vectorized};
+
+pub const MAX_CLASSES: usize = 16;
+/// The width of a tile, and the shortest row.
+pub const TILE: usize = 8;
+const MAX_HEIGHT: usize = 64;
+/// No number counts for more than this in a scale.
+pub const MAX_SIZE: u16 = 4095;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Classes {
+    /// The numbers in a row.
+    pub row: usize,
+    /// The rows in a tile, or 0 if each number has the class that the rows above it give.
+    pub height: usize,
+    /// How many low bits of a number do not count in a scale.
+    pub shift: u32,
+    /// The class is how many of these the scale reaches.
+    pub bounds: Vec<u16>,
+}
+
+#[inline(always)]
+pub fn size<N: Number>(number: N, shift: u32) -> u16 {
+    (number >> shift).min(N::cut(u64::from(MAX_SIZE).min((!N::ZERO).wide()))).wide() as u16
+}
+
+/// The scale of a number, from the sizes of the five above it and the three above those.
+#[inline(always)]
+pub fn scale_below([a, b, c, d, e]: [u16; 5], [f, g, h]: [u16; 3]) -> u16 {
+    4 * c + 2 * (b + d + g) + a + e + f + h
+}
+
+/// The scale of a tile of `height` rows whose sizes add up to `sum`: 16 times their mean.
+#[inline(always)]
+pub fn scale_of_tile(sum: u32, height: usize) -> u16 {
+    ((2 * sum) >> height.trailing_zeros()) as u16
+}
+
+impl Classes {
+    fn count(&self) -> usize {
+        self.bounds.len() + 1
+    }
+
+    /// Writes the class of each of some scales.
+    #[inline(always)]
+    fn classify(&self, scales: &[u16], classes: &mut [u8]) {
+        classes.fill(0);
+        for &bound in &self.bounds {
+            for (class, &scale) in classes.iter_mut().zip(scales) {
+                *class += u8::from(scale >= bound);
+            }
+        }
+    }
+}
+
+impl Reversible for Classes {
+    fn write(&self, out: &mut Buffer) {
+        put_varint(out, self.row);
+        out.put(&[self.height as u8, self.shift as u8, self.bounds.len() as u8]);
+        self.bounds.iter().for_each(|&bound| put_varint(out, bound.into()));
+    }
+
+    fn read(input: &mut &[u8], width: usize) -> Result<Self, Flaw> {
+        let (row, height) = (take_varint(input)?, usize::from(take_byte(input)?));
+        let (shift, bounds) = (u32::from(take_byte(input)?), usize::from(take_byte(input)?));
+        require(row >= TILE && height <= MAX_HEIGHT && height.count_ones() <= 1)?;
+        require(shift < 8 * width as u32 && (1..MAX_CLASSES).contains(&bounds))?;
+        let bound = |_| u16::try_from(take_varint(input)?).map_err(|_| Flaw::StepFormat);
+        Ok(Self { row, height, shift, bounds: (0..bounds).map(bound).collect::<Result<_, _>>()? })
+    }
+
+    fn widths(&self, width: usize) -> Vec<usize> {
+        let of_tiles = (self.height > 0).then_some(1);
+        of_tiles.into_iter().chain(vec![width; self.count()]).collect()
+    }
+
+    fn growth(&self, width: usize) -> usize {
+        width + 1
+    }
+
+    fn split<'a, N: Number>(
+        &self,
+        numbers: &[N],
+        _: &[List],
+        splitter: &mut Splitter,
+        room: &mut Room<'a>,
+    ) -> Option<Vec<List<'a>>> {
+        match self.height {
+            0 => Some(above::split(self, numbers, splitter, room)),
+            _ => tiles::split(self, splitter.kernel, numbers, room),
+        }
+    }
+
+    fn join<N: Number>(
+        &self,
+        children: &[Node],
+        _: &[List],
+        joiner: &mut Joiner,
+        room: Room,
+        out: &mut [N],
+    ) -> Result<(), Flaw> {
+        match self.height {
+            0 => above::join(self, children, joiner, room, out),
+            _ => tiles::join(self, children, joiner, room, out),
+        }
+    }
+}
+
+/// For each class, where its next number lies in the list that holds one class after another.
+#[derive(Clone, Copy)]
+struct Cursors([usize; MAX_CLASSES]);
+
+impl Cursors {
+    fn at_starts(lens: &[usize]) -> Self {
+        Self(std::array::from_fn(|class| lens.iter().take(class).sum()))
+    }
+
+    /// The place of the next `len` numbers of `class`.
+    #[inline(always)]
+    fn advance(&mut self, class: u8, len: usize) -> usize {
+        let cursor = &mut self.0[usize::from(class) % MAX_CLASSES];
+        *cursor += len;
+        *cursor - len
+    }
+}
+
+fn lists<'a, N: Number>(mut dealt: &'a [N], lens: &[usize]) -> impl Iterator<Item = List<'a>> {
+    lens.iter().map(move |&len| List::of(dealt.split_off(..len).expect("the lengths add up")))
+}
+
+/// Decodes the list of each class, one after another.
+fn join_lists<'a, N: Number>(
+    children: &[Node],
+    lens: &[usize],
+    joiner: &mut Joiner,
+    room: &mut Room<'a>,
+) -> Result<&'a [N], Flaw> {
+    let dealt = room.numbers::<N>(lens.iter().sum());
+    let mut rest = &mut *dealt;
+    for (child, &len) in children.iter().zip(lens) {
+        let list = rest.split_off_mut(..len).expect("the lengths add up");
+        joiner.fill(child, room.inner(), ListMut::of(list))?;
+    }
+    Ok(dealt)
+}

@@ -1,0 +1,113 @@
+//! Differences: each number less an earlier one, up to three times over, and zigzagged.
+
+use super::*;
+use crate::bits::{put_varint, take_varint};
+use crate::simd::vectorized;
+
+const MAX_DISTANCES: usize = 3;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Difference {
+    /// How far back each difference reaches. Numbers with nothing that far back stay as they are.
+    pub distances: Vec<usize>,
+}
+
+impl Reversible for Difference {
+    fn write(&self, out: &mut Buffer) {
+        out.put(&[self.distances.len() as u8]);
+        self.distances.iter().for_each(|&distance| put_varint(out, distance));
+    }
+
+    fn read(input: &mut &[u8], _: usize) -> Result<Self, Flaw> {
+        let count = take_byte(input)?.into();
+        require((1..=MAX_DISTANCES).contains(&count))?;
+        let distances = (0..count).map(|_| take_varint(input)).collect::<Result<Vec<_>, _>>()?;
+        require(!distances.contains(&0)).map(|()| Self { distances })
+    }
+
+    fn widths(&self, width: usize) -> Vec<usize> {
+        vec![width]
+    }
+
+    fn growth(&self, width: usize) -> usize {
+        width * self.distances.len().min(2)
+    }
+
+    fn split<'a, N: Number>(
+        &self,
+        numbers: &[N],
+        _: &[List],
+        splitter: &mut Splitter,
+        room: &mut Room<'a>,
+    ) -> Option<Vec<List<'a>>> {
+        let (kernel, out) = (splitter.kernel, room.numbers(numbers.len()));
+        let mut room = room.inner();
+        let source = match self.distances[..] {
+            [_] => numbers,
+            ref distances => {
+                let (mut source, spare) = (numbers, room.numbers(numbers.len()));
+                if let [first, _, _] = *distances {
+                    subtract(kernel, numbers, first, |number| number, out);
+                    source = out;
+                }
+                subtract(kernel, source, distances[distances.len() - 2], |number| number, spare);
+                spare
+            }
+        };
+        subtract(kernel, source, self.distances[self.distances.len() - 1], N::zigzag, out);
+        Some(vec![List::of(out)])
+    }
+
+    fn join<N: Number>(
+        &self,
+        children: &[Node],
+        _: &[List],
+        joiner: &mut Joiner,
+        room: Room,
+        out: &mut [N],
+    ) -> Result<(), Flaw> {
+        joiner.fill(&children[0], room, ListMut::of(out))?;
+        let (kernel, numbers) = (joiner.kernel, &mut *out);
+        vectorized!(kernel, numbers.iter_mut().for_each(|number| *number = number.unzigzag()));
+        for &distance in &self.distances {
+            match (distance, &mut *out) {
+                (1, out) => kernel.primitives().add_up(N::WIDTH, bytemuck::cast_slice_mut(out)),
+                (_, out) => vectorized!(kernel, add_up(out, distance)),
+            }
+        }
+        Ok(())
+    }
+}
+
+fn subtract<N: Number>(
+    kernel: crate::simd::Kernel,
+    numbers: &[N],
+    distance: usize,
+    finish: impl Fn(N) -> N,
+    out: &mut [N],
+) {
+    let (head, rest) = out.split_at_mut(distance.min(numbers.len()));
+    vectorized!(kernel, {
+        head.iter_mut().zip(numbers).for_each(|(out, &number)| *out = finish(number));
+        for ((out, &number), &earlier) in rest.iter_mut().zip(&numbers[head.len()..]).zip(numbers) {
+            *out = finish(number.minus(earlier));
+        }
+    });
+}
+
+#[inline(always)]
+fn add_up<N: Number>(numbers: &mut [N], distance: usize) {
+    /// From this many bytes on, a whole vector can be added at once.
+    const FAR: usize = 32;
+    if distance * N::WIDTH < FAR {
+        for index in distance..numbers.len() {
+            numbers[index] = numbers[index].plus(numbers[index - distance]);
+        }
+    } else {
+        let mut above: &[N] = &[];
+        for row in numbers.chunks_mut(distance) {
+            row.iter_mut().zip(above).for_each(|(number, &above)| *number = number.plus(above));
+            above = row;
+        }
+    }
+}
