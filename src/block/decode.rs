@@ -9,7 +9,6 @@ pub struct Decoder {
     kernel: Kernel,
     streams: huffman::Decoder,
     contexts: contexts::Decoder,
-    records: records::Decoder,
     scratch: Scratch,
 }
 
@@ -19,21 +18,20 @@ impl Decoder {
             kernel: if reference { Kernel::PORTABLE } else { kernel },
             streams: huffman::Decoder::new(kernel, reference),
             contexts: contexts::Decoder::default(),
-            records: records::Decoder::default(),
             scratch: Scratch::default(),
         }
     }
 
     /// Fills `out` from `payload`, which must be used up exactly.
     pub fn decode(&mut self, split: Split, mut payload: &[u8], out: &mut [u8]) -> Result<(), Flaw> {
-        let Self { kernel, streams, contexts, records, scratch } = self;
+        let Self { kernel, streams, contexts, scratch } = self;
         let input = &mut payload;
         streams.allows_sparse = split as u8 > Split::Contexts as u8;
         match split {
             Split::Stored => out.copy_from_slice(take(input, out.len())?),
             Split::Segments | Split::Sparse => entropy::decode(input, streams, out)?,
             Split::Planes => planes::decode(input, streams, scratch, out)?,
-            Split::Records => records.decode(input, streams, scratch, out)?,
+            Split::Records => records::decode(input, streams, scratch, out)?,
             Split::Plan => planned::decode(*kernel, input, streams, scratch, out)?,
             Split::Sorted => bwt::decode(input, streams, scratch, out)?,
             Split::Contexts => contexts.decode(input, streams, scratch, out)?,

@@ -126,7 +126,7 @@ impl Encoder {
                 }
                 // Planes decode so much faster that a plan must be clearly shorter. That is too
                 // rare to be worth the full search.
-                let (middle, width) = (out.len(), weights.numbers.width);
+                let (middle, width) = (out.len(), weights.width);
                 let split = self.encode_array(Level::Fast, chunk, width, out);
                 if (out.len() - middle) as u64 * 256 < (middle - start) as u64 * 255 {
                     out.keep_shorter_of(start, middle);

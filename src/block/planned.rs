@@ -1,8 +1,9 @@
 //! Planned blocks: a checksum of the content, a plan, and its leaves.
 
+use crate::bits::{crc32c, take};
 use crate::buffer::{Buffer, Scratch};
 use crate::transform::{self, Leaves, Plan};
-use crate::{bits::take, entropy::Writer, error::Flaw, huffman, simd::Kernel, simd::crc::crc32c};
+use crate::{entropy::Writer, error::Flaw, huffman, simd::Kernel};
 
 /// A block's own checksum covers its payload. With this much arithmetic between the payload and
 /// the content, the content has one too.

@@ -1,10 +1,9 @@
 //! Says in words how a block reads its bytes as numbers.
 
 use super::legacy::records::{Field, Layout, Mapping};
-use super::planes::Format;
-use super::{Split, planned};
+use super::{Split, planes, planned};
+use crate::error::Flaw;
 use crate::transform::words::{self, FACTOR, ROTATED, TABLE, grouped, neighbours, numbers};
-use crate::{error::Flaw, simd::numbers::Transform};
 
 /// The words for the payload of a block of `size` bytes, if its split deals in numbers.
 pub fn describe(split: Split, mut payload: &[u8], size: usize) -> Result<Option<String>, Flaw> {
@@ -12,13 +11,10 @@ pub fn describe(split: Split, mut payload: &[u8], size: usize) -> Result<Option<
         Split::Plan => return Ok(Some(words::of(&planned::plan(payload, size)?))),
         Split::Records => Layout::read(&mut payload, size)?.fields,
         Split::Planes => {
-            let numbers = Format::read(&mut payload)?.numbers;
-            let plain = Field::plain(numbers.width, false);
-            match numbers.transform {
-                Transform::None => vec![plain],
-                Transform::Rotate => vec![Field { mapping: Mapping::Rotate, ..plain }],
-                Transform::Delta(channels) => vec![Field { distances: vec![1], ..plain }; channels],
-            }
+            let (format, channels) = planes::read_format(&mut payload)?;
+            let mapping = if format.rotate { Mapping::Rotate } else { Mapping::None };
+            let distances = vec![1; channels.min(1)];
+            vec![Field { mapping, distances, ..Field::plain(format.width, false) }; channels.max(1)]
         }
         _ => return Ok(None),
     };

@@ -2,9 +2,9 @@
 
 use super::classes::Classes;
 use super::{Differences, Numbering, SECTION, lend, plane_rooms};
-use crate::bits::{take, take_byte};
-use crate::simd::numbers::{MAX_WIDTH, Numbers, Transform};
-use crate::{buffer::Scratch, entropy, error::Flaw, huffman, simd::Kernel, simd::crc::crc32c};
+use crate::bits::{crc32c, take, take_byte};
+use crate::simd::{Kernel, MAX_WIDTH};
+use crate::{buffer::Scratch, entropy, error::Flaw, huffman};
 
 /// Keeps its working memory from one block to the next.
 pub struct Decoder {
@@ -78,9 +78,10 @@ impl Decoder {
             }
         }
         let (kernel, differences) = (streams.kernel(), differences.take(section.len()));
-        let numbers = Numbers { width, transform: Transform::None };
-        kernel.untranspose(numbers, &lend(&planes), differences);
-        kernel.add_to_base(width, differences, section);
+        crate::simd::transpose::from_planes(kernel, &lend(&planes), false, differences);
+        use super::with_number;
+        use crate::simd::Number;
+        with_number!(width, N => super::combine(kernel, section, differences, |a: N, b| a.plus(b.unzigzag())));
         Ok(())
     }
 }

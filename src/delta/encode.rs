@@ -6,7 +6,6 @@ use super::plan::{self, Part};
 use super::{Effort, Files, Match, Numbering, SECTION, lend, plane_rooms};
 use crate::buffer::{Buffer, Scratch};
 use crate::entropy::{Cutter, Grain};
-use crate::simd::numbers::{Numbers, Transform};
 use crate::{block::Level, error::BaseError, huffman, simd::Kernel};
 use std::sync::Arc;
 
@@ -77,7 +76,7 @@ impl Writer {
         let sections = whole.len().div_ceil(SECTION);
         for (bytes, base) in bytes[whole.clone()].chunks(SECTION).zip(base[whole].chunks(SECTION)) {
             let differences = self.differences.take(bytes.len());
-            self.streams.kernel().subtract_base(numbering.width, bytes, base, differences);
+            super::subtract(self.streams.kernel(), numbering.width, bytes, base, differences);
             census.add(numbering.width, base, differences);
         }
         census.classes(sections)
@@ -117,8 +116,8 @@ impl Writer {
         let (kernel, count) = (streams.kernel(), bytes.len() / width);
         let differences = differences.take(bytes.len());
         let mut planes = plane_rooms(planes, width, count);
-        kernel.subtract_base(width, bytes, base, differences);
-        kernel.transpose(Numbers { width, transform: Transform::None }, differences, &mut planes);
+        super::subtract(kernel, width, bytes, base, differences);
+        crate::simd::transpose::to_planes(kernel, differences, false, &mut planes);
         let mut write_list = |planes: &[&[u8]]| {
             cutter.encode_numbers(planes, many_unchanged(planes).then_some(0), grain, streams, out)
         };

@@ -3,10 +3,10 @@
 use super::place::Place;
 use super::record::{MAX_EXTENTS, Record, UNNAMED};
 use super::source::Files;
-use crate::bits::{put_long, put_varint, take, take_byte, take_size, take_varint};
+use crate::bits::{crc32c, put_long, put_varint, take, take_byte, take_size, take_varint};
+use crate::buffer::Buffer;
 use crate::error::{BaseError, Flaw};
 use crate::simd::{Cast, Float};
-use crate::{buffer::Buffer, simd::crc::crc32c};
 use crc_fast::{CrcAlgorithm, Digest};
 use std::collections::BTreeMap;
 use std::ops::Range;

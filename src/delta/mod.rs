@@ -25,7 +25,10 @@ pub use plan::Part;
 pub use record::{NAMED, Record, is_name, is_path};
 pub use source::{Effort, Files};
 
-use crate::{buffer::Scratch, simd::GROUP};
+use crate::{
+    buffer::Scratch,
+    simd::{GROUP, Kernel, Number, vectorized, with_number},
+};
 
 /// The bytes that are coded together: few enough that they and their planes stay in cache.
 const SECTION: usize = 256 << 10;
@@ -70,4 +73,20 @@ fn lend<'a>(planes: &'a [&mut [u8]]) -> Vec<&'a [u8]> {
 fn bit_length(number: &[u8]) -> usize {
     let top = number.iter().rposition(|&byte| byte != 0);
     top.map_or(0, |top| 8 * (top + 1) - number[top].leading_zeros() as usize)
+}
+
+/// Subtracts the number in `base` from each number of `width` bytes, and zigzags.
+fn subtract(kernel: Kernel, width: usize, bytes: &[u8], base: &[u8], out: &mut [u8]) {
+    out.copy_from_slice(bytes);
+    with_number!(width, N => combine(kernel, out, base, |a: N, b| a.minus(b).zigzag()));
+}
+
+fn combine<N: Number>(kernel: Kernel, own: &mut [u8], other: &[u8], work: impl Fn(N, N) -> N) {
+    let read = |bytes: &[u8]| bytemuck::pod_read_unaligned::<N>(bytes).in_order(false);
+    vectorized!(
+        kernel,
+        for (own, other) in own.chunks_exact_mut(N::WIDTH).zip(other.chunks_exact(N::WIDTH)) {
+            own.copy_from_slice(bytemuck::bytes_of(&work(read(own), read(other)).in_order(false)));
+        }
+    );
 }

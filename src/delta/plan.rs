@@ -3,8 +3,8 @@
 use super::head::Extent;
 use super::record::MAX_EXTENTS;
 use super::{Match, Numbering};
-use crate::simd::numbers::{MAX_WIDTH, Numbers, Transform};
-use crate::{huffman::cost::Cost, simd::Primitives};
+use crate::huffman::cost::Cost;
+use crate::simd::{Kernel, MAX_WIDTH};
 use std::ops::Range;
 
 /// Some input that becomes one block of differences.
@@ -37,12 +37,7 @@ struct Run {
 }
 
 /// The parts of `input` that are worth coding against the `aligned` bytes of the base.
-pub fn parts(
-    kernel: &dyn Primitives,
-    input: &[u8],
-    aligned: &[u8],
-    matches: &[Match],
-) -> Vec<Part> {
+pub fn parts(kernel: Kernel, input: &[u8], aligned: &[u8], matches: &[Match]) -> Vec<Part> {
     let judged = matches.iter().enumerate().map(|(index, found)| Run {
         matches: index..index + 1,
         range: found.range.clone(),
@@ -95,7 +90,7 @@ fn part(stretches: &[&[Match]], verdict: Verdict) -> Part {
     Part { range: start..start + len, extents, numbering }
 }
 
-fn judge(kernel: &dyn Primitives, input: &[u8], aligned: &[u8], found: &Match) -> Verdict {
+fn judge(kernel: Kernel, input: &[u8], aligned: &[u8], found: &Match) -> Verdict {
     let (bytes, base) = (&input[found.range.clone()], &aligned[found.range.clone()]);
     if bytes == base {
         return Verdict::Same;
@@ -162,18 +157,20 @@ impl Sample {
 
     /// What the planes of the numbers would cost, what those of the differences would, and what the
     /// code tables of the latter would add.
-    fn costs(&self, kernel: &dyn Primitives, width: usize) -> (Cost, Cost, Cost) {
+    fn costs(&self, kernel: Kernel, width: usize) -> (Cost, Cost, Cost) {
         let (mut differences, mut room) = (self.bytes.clone(), self.bytes.clone());
-        kernel.subtract_base(width, &self.bytes, &self.base, &mut differences);
+        super::subtract(kernel, width, &self.bytes, &self.base, &mut differences);
         let mut cost = |bytes: &[u8], transform| {
             let mut planes: Vec<_> = room.chunks_mut(bytes.len() / width).collect();
-            kernel.transpose(Numbers { width, transform }, bytes, &mut planes);
-            let profiles = planes.iter().map(|plane| kernel.profile(&kernel.count(plane)));
+            crate::simd::transpose::to_planes(kernel, bytes, transform, &mut planes);
+            let profiles = planes
+                .iter()
+                .map(|plane| kernel.primitives().profile(&kernel.primitives().count(plane)));
             profiles.fold((0, 0), |(bits, tables), profile| {
                 (bits + profile.entropy() + profile.bias(), tables + profile.overhead())
             })
         };
-        let (against, tables) = cost(&differences, Transform::None);
-        (cost(&self.bytes, Transform::Rotate).0, against, tables)
+        let (against, tables) = cost(&differences, false);
+        (cost(&self.bytes, true).0, against, tables)
     }
 }

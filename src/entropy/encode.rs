@@ -3,7 +3,7 @@
 use super::{Grain, SHORTEST, sample};
 use crate::buffer::{Buffer, Scratch};
 use crate::huffman::cost::{BYTE, Cost};
-use crate::simd::{Ahead, Counts, Primitives, Profile};
+use crate::simd::{Ahead, Counts, Kernel, Profile};
 use crate::{bits::put_varint, huffman};
 
 /// The bytes that are counted, cut and coded together, while they are in the cache.
@@ -100,7 +100,7 @@ impl Cutter {
     }
 
     /// [`Self::cut`] by a sample. Returns false if only the bytes themselves show where to cut.
-    fn cut_by_sample(&mut self, kernel: &dyn Primitives, mut bytes: &[u8], grain: Grain) -> bool {
+    fn cut_by_sample(&mut self, kernel: Kernel, mut bytes: &[u8], grain: Grain) -> bool {
         let mut room = std::mem::take(&mut self.sample);
         self.cut(kernel, sample::take::<{ sample::SHARE }>(bytes, &mut room), grain.of_sample());
         self.sample = room;
@@ -116,7 +116,7 @@ impl Cutter {
                 &mut self.counts[*counts],
                 &mut self.sample,
             );
-            *profile = kernel.profile(&self.counts[*counts]);
+            *profile = kernel.primitives().profile(&self.counts[*counts]);
             // Only the bytes themselves show a run between a few strays.
             if grain.is_dense() && (1..profile.len / 16).contains(&(profile.len - profile.top)) {
                 return false;
@@ -126,7 +126,7 @@ impl Cutter {
     }
 
     /// Finds the segments of `bytes`, and their counts.
-    fn cut(&mut self, kernel: &dyn Primitives, bytes: &[u8], grain: Grain) {
+    fn cut(&mut self, kernel: Kernel, bytes: &[u8], grain: Grain) {
         self.segments.clear();
         self.used = 0;
         self.halve(kernel, bytes, grain);
@@ -135,10 +135,10 @@ impl Cutter {
 
     /// Pushes the cheapest segments that repeated halving can make of `bytes`. Returns the index of
     /// the counts of `bytes`, and the price of those segments.
-    fn halve(&mut self, kernel: &dyn Primitives, bytes: &[u8], grain: Grain) -> (usize, Cost) {
+    fn halve(&mut self, kernel: Kernel, bytes: &[u8], grain: Grain) -> (usize, Cost) {
         let (first, counts) = (self.segments.len(), self.claim_counts());
         let is_leaf = bytes.len() <= grain.leaf && {
-            self.counts[counts] = kernel.count(bytes);
+            self.counts[counts] = kernel.primitives().count(bytes);
             !grain.is_dense() || grain.is_of_sample || !hides_a_run(bytes, &self.counts[counts])
         };
         let mut halved = Cost::MAX;
@@ -148,7 +148,7 @@ impl Cutter {
             add(&mut self.counts, left.0, right.0, counts);
             halved = left.1 + right.1;
         }
-        let profile = kernel.profile(&self.counts[counts]);
+        let profile = kernel.primitives().profile(&self.counts[counts]);
         let whole = grain.price(profile);
         if whole <= halved {
             // The pieces within are of no more use.
@@ -168,11 +168,11 @@ impl Cutter {
     }
 
     /// Halving needs several cuts to reach a change that is off the middle. This drops the others.
-    fn join_neighbours(&mut self, kernel: &dyn Primitives, grain: Grain) {
+    fn join_neighbours(&mut self, kernel: Kernel, grain: Grain) {
         let mut spare = self.claim_counts();
         self.segments.dedup_by(|next, kept| {
             add(&mut self.counts, kept.counts, next.counts, spare);
-            let profile = kernel.profile(&self.counts[spare]);
+            let profile = kernel.primitives().profile(&self.counts[spare]);
             let join =
                 grain.price(profile) <= grain.price(kept.profile) + grain.price(next.profile);
             if join {
@@ -193,7 +193,7 @@ fn add(all: &mut [Counts], a: usize, b: usize, sum: usize) {
 
 /// Whether pieces from all over `bytes` promise less than the least gain.
 #[inline(never)] // The sample stays off the stack while the plane is coded.
-fn is_noise(kernel: &dyn Primitives, bytes: &[u8], grain: Grain) -> bool {
+fn is_noise(kernel: Kernel, bytes: &[u8], grain: Grain) -> bool {
     const PIECES: usize = 64;
     const PIECE: usize = 64;
     if bytes.len() < 4 * PIECES * PIECE {
@@ -205,7 +205,7 @@ fn is_noise(kernel: &dyn Primitives, bytes: &[u8], grain: Grain) -> bool {
     for (index, piece) in sample.iter_mut().enumerate() {
         piece.copy_from_slice(&bytes[index * distance..][..PIECE]);
     }
-    let profile = kernel.profile(&kernel.count(sample.as_flattened()));
+    let profile = kernel.primitives().profile(&kernel.primitives().count(sample.as_flattened()));
     let raw = Cost::from(profile.len) * BYTE;
     raw - profile.bits() - profile.bias() < raw / 1024 * grain.least_gain
 }

@@ -2,7 +2,7 @@
 //! gives nearly the same code.
 
 use crate::buffer::Scratch;
-use crate::simd::{Counts, Primitives, Profile};
+use crate::simd::{Counts, Kernel, Profile};
 
 /// The sample that shows where to cut has one byte in this many.
 pub const SHARE: usize = 8;
@@ -28,7 +28,7 @@ pub fn take<'a, const SHARE: usize>(bytes: &[u8], room: &'a mut Scratch) -> &'a 
 /// from a sample wastes about 0.72 bits for each symbol in as many bytes as the sample has. That
 /// must stay within 0.05 points, so many symbols or few bytes need a denser sample, or none.
 pub fn complete(
-    kernel: &dyn Primitives,
+    kernel: Kernel,
     bytes: &[u8],
     profile: Profile,
     counts: &mut Counts,
@@ -37,12 +37,12 @@ pub fn complete(
     let share;
     (share, *counts) = match bytes.len() / (192 * profile.symbols as usize).max(1) {
         SHARE.. => (SHARE as u32, *counts),
-        4.. => (4, kernel.count(take::<4>(bytes, room))),
-        2.. => (2, kernel.count(take::<2>(bytes, room))),
-        _ => return *counts = kernel.count(bytes),
+        4.. => (4, kernel.primitives().count(take::<4>(bytes, room))),
+        2.. => (2, kernel.primitives().count(take::<2>(bytes, room))),
+        _ => return *counts = kernel.primitives().count(bytes),
     };
     counts.iter_mut().for_each(|count| *count *= share);
     if counts.contains(&0) {
-        kernel.count_missing(bytes, counts);
+        crate::simd::missing::count(kernel, bytes, counts);
     }
 }

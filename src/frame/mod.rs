@@ -19,7 +19,7 @@ pub use reader::Reader;
 pub use tail::missing_end;
 
 use crate::error::{Cause, Error};
-use crate::{block::Split, delta, simd::crc::crc32c};
+use crate::{bits::crc32c, block::Split, delta};
 
 pub use crate::block::BLOCK;
 

@@ -6,12 +6,12 @@ use super::layout::{Layout, Node};
 use super::table::Table;
 use super::{CODED, MAX_NESTING, RAW, RUN, SPARSE, STRIP, Sieve, reference};
 use crate::bits::{take, take_byte};
-use crate::simd::{Ahead, GROUP, Kernel, Left, Primitives, packed_room};
+use crate::simd::{Ahead, GROUP, Kernel, Left, packed_room};
 use crate::{buffer::Scratch, error::Flaw};
 
 /// Decodes streams, and keeps its working memory from one to the next.
 pub struct Decoder {
-    kernel: &'static dyn Primitives,
+    kernel: Kernel,
     reference: bool,
     places: Box<[Place; 256]>,
     arenas: Scratch,
@@ -46,7 +46,7 @@ impl Decoder {
     /// With `reference`, streams are decoded bit by bit, and nothing uses `kernel`.
     pub fn new(kernel: Kernel, reference: bool) -> Self {
         Self {
-            kernel: if reference { Kernel::PORTABLE } else { kernel }.primitives(),
+            kernel: if reference { Kernel::PORTABLE } else { kernel },
             reference,
             places: Box::new([Place::default(); 256]),
             arenas: Scratch::default(),
@@ -57,7 +57,7 @@ impl Decoder {
         }
     }
 
-    pub fn kernel(&self) -> &'static dyn Primitives {
+    pub fn kernel(&self) -> Kernel {
         self.kernel
     }
 
@@ -134,7 +134,7 @@ impl Decoder {
                 Node::LeafFork { .. } => index + 1,
             };
             let masks = padded(&input[start..], len.next_multiple_of(GROUP) / 8, &mut self.padded);
-            let rights = self.kernel.ones(masks.as_chunks().0, len) as u32;
+            let rights = self.kernel.primitives().ones(masks.as_chunks().0, len) as u32;
             let right = Place {
                 len: rights,
                 bits: 0,
@@ -179,7 +179,12 @@ impl Decoder {
             let left = match node {
                 Node::Flat { first, width } => {
                     let fields = padded(bits, packed_room(groups, width.into()), &mut self.padded);
-                    self.kernel.unpack(fields, width.into(), layout.symbols_from(first), out);
+                    self.kernel.primitives().unpack(
+                        fields,
+                        width.into(),
+                        layout.symbols_from(first),
+                        out,
+                    );
                     continue;
                 }
                 Node::LeafFork { leaf } => Left::Leaf(layout.symbol(leaf)),
@@ -187,7 +192,13 @@ impl Decoder {
             };
             let masks = padded(bits, groups * GROUP / 8, &mut self.padded).as_chunks().0;
             let ahead = self.ahead.take(groups, out.as_flattened());
-            self.kernel.merge(masks, left, &other[place.children as usize..], out, ahead);
+            self.kernel.primitives().merge(
+                masks,
+                left,
+                &other[place.children as usize..],
+                out,
+                ahead,
+            );
         }
         if !root_in_place {
             strip.copy_from_slice(&even[..strip.len()]);

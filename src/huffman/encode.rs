@@ -5,7 +5,7 @@ use super::layout::{Layout, Node};
 use super::table::Table;
 use super::{CODED, Effort, MAX_NESTING, RAW, RUN, STRIP};
 use crate::buffer::{Buffer, Scratch};
-use crate::simd::{Ahead, Counts, GROUP, Kernel, Primitives, packed_room};
+use crate::simd::{Ahead, Counts, GROUP, Kernel, packed_room};
 
 /// From this length on, a block may get codes that are not exactly optimal, and a stream a flat one.
 pub const LONG: usize = 64 << 10;
@@ -20,7 +20,7 @@ pub struct Manner {
 
 /// Encodes streams, and keeps its working memory from one to the next.
 pub struct Encoder {
-    kernel: &'static dyn Primitives,
+    kernel: Kernel,
     ranks: Scratch,
     places: Box<[Place; 256]>,
     /// For the sparse stream at each depth.
@@ -41,7 +41,7 @@ struct Place {
 impl Encoder {
     pub fn new(kernel: Kernel) -> Self {
         Self {
-            kernel: kernel.primitives(),
+            kernel: kernel,
             ranks: Scratch::default(),
             places: Box::new([Place::default(); 256]),
             sieves: Default::default(),
@@ -49,7 +49,7 @@ impl Encoder {
         }
     }
 
-    pub fn kernel(&self) -> &'static dyn Primitives {
+    pub fn kernel(&self) -> Kernel {
         self.kernel
     }
 
@@ -101,7 +101,7 @@ impl Encoder {
         let rounded = strip.len().next_multiple_of(GROUP);
         let (groups, tail) = strip.as_chunks();
         let ranked = self.ranks.take(2 * rounded).as_chunks_mut().0;
-        self.kernel.translate(groups, rank_of, highest, ranked);
+        self.kernel.primitives().translate(groups, rank_of, highest, ranked);
         for (k, &byte) in tail.iter().enumerate() {
             ranked[groups.len()][k] = rank_of[usize::from(byte)];
         }
@@ -116,7 +116,7 @@ impl Encoder {
             let (pivot, right_index, keep_left) = match node {
                 Node::Flat { first, width } => {
                     let fields = out.room(packed_room(groups, width.into()));
-                    self.kernel.pack(own, first, width.into(), fields);
+                    self.kernel.primitives().pack(own, first, width.into(), fields);
                     let bits = len * usize::from(width);
                     fields[bits / 8] &= (1 << (bits % 8)) - 1;
                     out.advance(bits.div_ceil(8));
@@ -128,7 +128,8 @@ impl Encoder {
             let masks = out.room((groups + 1) * GROUP / 8).as_chunks_mut().0;
             let ahead = self.ahead.take(groups, own.as_flattened());
             let mut rights =
-                self.kernel.partition(own, pivot, keep_left, free, masks, ahead) as u32;
+                self.kernel.primitives().partition(own, pivot, keep_left, free, masks, ahead)
+                    as u32;
             // The surplus of the last group went to the ends of both sides. Take it back.
             let last = u64::from_le_bytes(masks[len / GROUP]);
             let kept = last & ((1 << (len % GROUP)) - 1);

@@ -3,11 +3,11 @@
 //! What remains is a bitmap with a one for each of the *others*, and the others themselves.
 
 use crate::buffer::Scratch;
-use crate::simd::{GROUP, Group, Left, Lines, Mask, Primitives};
+use crate::simd::{GROUP, Group, Kernel, Left, Lines, Mask};
 
 /// The bitmap and the others for a list of `len` items.
 pub struct Sieve<'a> {
-    kernel: &'static dyn Primitives,
+    kernel: Kernel,
     len: usize,
     masks: &'a mut [Mask],
     others: &'a mut [u8],
@@ -15,7 +15,7 @@ pub struct Sieve<'a> {
 
 impl<'a> Sieve<'a> {
     /// A sieve in which no item is marked as one of the others.
-    pub fn new(kernel: &'static dyn Primitives, len: usize, scratch: &'a mut Scratch) -> Self {
+    pub fn new(kernel: Kernel, len: usize, scratch: &'a mut Scratch) -> Self {
         let rounded = len.next_multiple_of(GROUP);
         let (others, masks) = scratch.take(rounded + rounded / 8).split_at_mut(rounded);
         masks.fill(0);
@@ -29,33 +29,37 @@ impl<'a> Sieve<'a> {
     /// Marks each place at which `bytes` does not hold `common`.
     pub fn mark_others(&mut self, bytes: &[u8], common: u8) {
         let (groups, last) = with_last_group(bytes, common);
-        self.kernel.mark_others(groups, common, self.masks);
-        self.kernel.mark_others(last.as_slice(), common, &mut self.masks[groups.len()..]);
+        self.kernel.primitives().mark_others(groups, common, self.masks);
+        self.kernel.primitives().mark_others(
+            last.as_slice(),
+            common,
+            &mut self.masks[groups.len()..],
+        );
     }
 
     /// The bytes at the marked places.
     pub fn select(&mut self, bytes: &[u8]) -> &[u8] {
         let (groups, last) = with_last_group(bytes, 0);
-        let mut len = self.kernel.select(groups, self.masks, self.others);
+        let mut len = self.kernel.primitives().select(groups, self.masks, self.others);
         let (masks, others) = (&self.masks[groups.len()..], &mut self.others[len..]);
-        len += self.kernel.select(last.as_slice(), masks, others);
+        len += self.kernel.primitives().select(last.as_slice(), masks, others);
         &self.others[..len]
     }
 
     /// Room for a byte at each marked place, which [`Self::merge`] will read.
     pub fn others(&mut self) -> &mut [u8] {
-        &mut self.others[..self.kernel.ones(self.masks, self.len)]
+        &mut self.others[..self.kernel.primitives().ones(self.masks, self.len)]
     }
 
     /// Fills the marked places of `out` with the others, and the rest with `common`.
     pub fn merge(&self, common: u8, out: &mut [u8]) {
         let (left, lines) = (Left::Leaf(common), Lines::over(out));
         let (groups, tail) = out.as_chunks_mut();
-        self.kernel.merge(self.masks, left, self.others, groups, lines);
+        self.kernel.primitives().merge(self.masks, left, self.others, groups, lines);
         if !tail.is_empty() {
-            let taken = self.kernel.ones(self.masks, groups.len() * GROUP);
+            let taken = self.kernel.primitives().ones(self.masks, groups.len() * GROUP);
             let (masks, mut last) = (&self.masks[groups.len()..], [[0; GROUP]]);
-            self.kernel.merge(masks, left, &self.others[taken..], &mut last, lines);
+            self.kernel.primitives().merge(masks, left, &self.others[taken..], &mut last, lines);
             tail.copy_from_slice(&last[0][..tail.len()]);
         }
     }

@@ -73,13 +73,14 @@ impl Encoder {
         let common = counts.iter().position(|&count| count == top).unwrap_or(0);
         let mut sieve = Sieve::new(kernel, bytes.len(), &mut scratch);
         sieve.mark_others(bytes, common as u8);
-        let (bitmap_counts, mut other_counts) = (kernel.count(sieve.bitmap()), *counts);
+        let (bitmap_counts, mut other_counts) =
+            (kernel.primitives().count(sieve.bitmap()), *counts);
         other_counts[common] = 0;
-        let plain = kernel.profile(counts).cost();
+        let plain = kernel.primitives().profile(counts).cost();
         let limit =
             if manner.sparse == Effort::Compare { plain + plain / 32 } else { plain - plain / 32 };
-        let pays = kernel.profile(&bitmap_counts).sparse_cost()
-            + kernel.profile(&other_counts).sparse_cost()
+        let pays = kernel.primitives().profile(&bitmap_counts).sparse_cost()
+            + kernel.primitives().profile(&other_counts).sparse_cost()
             < limit;
         if pays {
             out.put(&[SPARSE, common as u8]);

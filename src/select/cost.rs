@@ -2,7 +2,7 @@
 
 use super::sample::RUN;
 pub use crate::huffman::cost::{BIT, BYTE, Cost};
-use crate::simd::{Primitives, log, n_log_n, small_n_log_n};
+use crate::simd::{Kernel, log, n_log_n, small_n_log_n};
 use crate::transform::{Leaf, Leaves, Splitter};
 
 /// The entropy of some counts in all, with what a sample of that size flatters it by.
@@ -95,7 +95,7 @@ pub fn of_residuals(residuals: &[u64]) -> Cost {
 }
 
 /// For each of `len` numbers of `width` bytes in planes, of which `numbers` are a sample.
-pub fn of_planes(kernel: &dyn Primitives, numbers: &[u64], width: usize, len: usize) -> Cost {
+pub fn of_planes(kernel: Kernel, numbers: &[u64], width: usize, len: usize) -> Cost {
     let plane = |k: usize| {
         let mut counts = [0; 256];
         numbers.iter().for_each(|number| counts[usize::from((number >> (8 * k)) as u8)] += 1);
@@ -105,8 +105,8 @@ pub fn of_planes(kernel: &dyn Primitives, numbers: &[u64], width: usize, len: us
 }
 
 /// For all of `len` bytes, of which `counts` are a sample.
-pub fn of_bytes(kernel: &dyn Primitives, counts: &[u32; 256], len: usize) -> Cost {
-    let profile = kernel.profile(counts);
+pub fn of_bytes(kernel: Kernel, counts: &[u32; 256], len: usize) -> Cost {
+    let profile = kernel.primitives().profile(counts);
     // A small sample of noise shows too few symbols for its bias to be known by their number.
     let unseen = match profile.len as usize {
         sampled if sampled >= len || sampled >= 1024 => 0,
@@ -124,10 +124,12 @@ pub fn of_marks(ones: usize, len: usize) -> Cost {
 }
 
 /// For all the leaves from the one numbered `first` on. Nothing is sampled.
-fn of_leaves(kernel: &dyn Primitives, leaves: &Leaves, first: usize) -> Cost {
+fn of_leaves(kernel: Kernel, leaves: &Leaves, first: usize) -> Cost {
     /// About as much as shares a code, where the bytes vary.
     const PIECE: usize = 16 << 10;
-    let coded = |bytes: &[u8]| kernel.profile(&kernel.count(bytes)).sparse_cost() + 2 * BYTE;
+    let coded = |bytes: &[u8]| {
+        kernel.primitives().profile(&kernel.primitives().count(bytes)).sparse_cost() + 2 * BYTE
+    };
     let cost = |(leaf, bytes): (Leaf, &[u8])| match leaf {
         _ if bytes.is_empty() => 0,
         Leaf::Raw => bytes.len() as Cost * BYTE,
@@ -146,8 +148,7 @@ pub fn keep_cheaper<T>(
     stored: usize,
     rival: T,
 ) {
-    let cost = of_leaves(splitter.kernel.primitives(), &splitter.leaves, earlier.end)
-        + stored as Cost * BYTE;
+    let cost = of_leaves(splitter.kernel, &splitter.leaves, earlier.end) + stored as Cost * BYTE;
     if best.as_ref().is_some_and(|best| best.0 <= cost) {
         splitter.leaves.truncate(earlier.end);
     } else {

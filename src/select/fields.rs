@@ -9,7 +9,7 @@ use super::effort::Effort;
 use super::lists::SEPARATE;
 use super::reading;
 use super::sample::{is_blank, signed, spread};
-use crate::simd::{Number, Primitives};
+use crate::simd::{Kernel, Number};
 use crate::transform::{Field, Record};
 
 const WIDTHS: [usize; 5] = [1, 2, 3, 4, 8];
@@ -44,7 +44,7 @@ pub struct Layout {
 
 impl Estimates {
     /// `bytes` must hold four records of `size`, and 32 bytes more.
-    pub fn new(kernel: &dyn Primitives, bytes: &[u8], size: usize, effort: &Effort) -> Self {
+    pub fn new(kernel: Kernel, bytes: &[u8], size: usize, effort: &Effort) -> Self {
         /// The fewest records that are looked at, if the level allows so many.
         const FEWEST: usize = 48;
         // Of a long record, each eight bytes are taken to be like all the others.

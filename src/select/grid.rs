@@ -6,10 +6,10 @@ use super::cost::{BIT, Cost};
 use super::effort::Effort;
 use super::sample::{Runs, edges};
 use super::texture::{roughness, texture};
-use crate::simd::{GROUP, Guess, Kernel, SIDE, vectorized};
+use crate::simd::{GROUP, Kernel, SIDE, vectorized};
 use crate::transform::step::predict::{MIN_ROW, MIN_SLICE};
 use crate::transform::{List, Room};
-use crate::{simd::mismatch::mismatch, transform::step::table::Order};
+use crate::{simd::guess::Guess, simd::mismatch::mismatch, transform::step::table::Order};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Grid {
@@ -138,9 +138,9 @@ fn likely_rows(kernel: Kernel, plane: &[u8], reach: usize, count: usize) -> Vec<
     if lags == 0 {
         return Vec::new();
     }
-    let (room, kernel) = (plane.len() - lags - 1, kernel.primitives());
+    let (room, kernel) = (plane.len() - lags - 1, kernel);
     let mut sums = vec![0; lags];
-    kernel.add_mismatches(plane, &edges(plane, count, room), 0, &mut sums);
+    crate::simd::mismatch::add(kernel, plane, &edges(plane, count, room), 0, &mut sums);
     // A sum fits 15 bits, and the least of signed numbers is the quicker to find.
     let least =
         |group: &[u16; GROUP]| group.iter().fold(i16::MAX, |least, &sum| least.min(sum as i16));
@@ -164,7 +164,7 @@ fn likely_rows(kernel: Kernel, plane: &[u8], reach: usize, count: usize) -> Vec<
             [0; 2 * GROUP],
         );
         let sums = &mut sums[..lags.min(2 * GROUP)];
-        kernel.add_mismatches(plane, &closer, first, sums);
+        crate::simd::mismatch::add(kernel, plane, &closer, first, sums);
         let slope =
             if first == 0 { sums.windows(2).take_while(|two| two[0] <= two[1]).count() } else { 0 };
         let lowest = sums.iter().zip(first..).skip(slope.max(MIN_ROW.saturating_sub(first))).min();

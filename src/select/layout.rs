@@ -110,7 +110,7 @@ fn period_of_bytes(kernel: Kernel, effort: &Effort, bytes: &[u8]) -> Option<usiz
     let cost_of = |sample: &[u64], width| {
         let number = |bytes: &[u64]| bytes.iter().fold(0, |number, byte| number << 8 | byte);
         let numbers: Vec<_> = sample.chunks_exact(width).map(number).collect();
-        cost::of_planes(kernel.primitives(), &numbers, width, bytes.len() / width) / width as Cost
+        cost::of_planes(kernel, &numbers, width, bytes.len() / width) / width as Cost
     };
     let (sample, changes) = (runs.before(0), cost_of(&runs.residuals(&[1]), 1));
     let own = cost_of(&sample, 1);
@@ -165,7 +165,7 @@ fn estimated(
     size: usize,
     position: u64,
 ) -> Vec<Layout> {
-    let estimates = Estimates::new(kernel.primitives(), bytes, size, effort);
+    let estimates = Estimates::new(kernel, bytes, size, effort);
     let (mut layouts, mut even) = (Vec::new(), estimates.even());
     prefer_aligned(&mut even, position);
     let mixed = [false, true].into_iter().filter_map(|order| estimates.mixed(order));

@@ -24,7 +24,7 @@ mod scales;
 mod tests;
 mod texture;
 
-pub use detect::{Kind, Stretch, Weights, size_in_segments, stretches};
+pub use detect::{Kind, PlaneFormat, Stretch, size_in_segments, stretches};
 pub use effort::Level;
 pub use hints::stretch as hinted_stretch;
 pub use layout::Candidates;

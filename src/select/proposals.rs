@@ -184,7 +184,7 @@ impl<'a> Judge<'a> {
     }
 
     fn plain_for(&self, sample: &[u64], len: usize) -> Proposals {
-        let (kernel, width) = (self.kernel.primitives(), self.list.width);
+        let (kernel, width) = (self.kernel, self.list.width);
         let mut proposals =
             vec![step(cost::of_planes(kernel, sample, width, len), Planes { rotate: false })];
         if width > 1 && !sample.is_empty() {
@@ -260,7 +260,7 @@ impl<'a> Judge<'a> {
             let others: Vec<_> =
                 pairs.filter(|&(_, &change)| change != 0).map(|(number, _)| number).collect();
             let len = self.len * changed / changes.len() + 1;
-            let others = cost::of_planes(self.kernel.primitives(), &others, self.list.width, len);
+            let others = cost::of_planes(self.kernel, &others, self.list.width, len);
             let marks = cost::of_residuals(
                 &changes.iter().map(|&change| change.min(1)).collect::<Vec<_>>(),
             );
@@ -391,7 +391,7 @@ impl<'a> Judge<'a> {
     ) -> Option<(Cost, Proposal)> {
         // Differences are small where numbers repeat, so the new ones cost more than their mean.
         let distinct: Vec<_> = self.census.seen.iter().map(|seen| seen.value).take(256).collect();
-        let alone = cost::of_planes(self.kernel.primitives(), &distinct, self.list.width, self.len);
+        let alone = cost::of_planes(self.kernel, &distinct, self.list.width, self.len);
         let fresh = (plain.min(near) * all / news.max(1))
             .min(alone)
             .min(plain.min(near) + (plain - near).max(0) / 2 + alone.saturating_sub(plain).max(0));

@@ -8,8 +8,7 @@ use crate::{transform::examples::Random, transform::step::integers::Disguise};
 
 fn plan_with(level: Level, bytes: &[u8], hints: &Hints) -> Plan {
     let kernel = Kernel::default();
-    let [Stretch { kind: Kind::Array(period), .. }] = stretches(kernel.primitives(), bytes)[..]
-    else {
+    let [Stretch { kind: Kind::Array(period), .. }] = stretches(kernel, bytes)[..] else {
         panic!("the bytes are not taken for one array");
     };
     let mut search = Search::new(kernel);
@@ -69,21 +68,20 @@ fn stereo_sound_is_predicted_along_time_and_across_channels() {
 
 #[test]
 fn weights_that_were_cast_to_f32_need_no_plan() {
-    use crate::simd::numbers::Transform;
     let kind_of = |mean: f64, make: &dyn Fn(f32) -> u32| {
         let random = &mut Random(3);
         let weight = |_| ((0..4).map(|_| noise(random, 1 << 20)).sum::<f64>() * 1e-8 + mean) as f32;
         let bytes: Vec<_> = (0..100_000).map(weight).map(make).flat_map(u32::to_le_bytes).collect();
-        match stretches(Kernel::default().primitives(), &bytes)[..] {
-            [Stretch { kind: Kind::Independent(weights), .. }] => Some(weights.numbers.transform),
+        match stretches(Kernel::default(), &bytes)[..] {
+            [Stretch { kind: Kind::Independent(weights), .. }] => Some(weights.rotate),
             _ => None,
         }
     };
     for empty_bits in [13, 16] {
         let cast = |weight: f32| weight.to_bits() >> empty_bits << empty_bits;
-        assert_eq!(kind_of(0.0, &cast), Some(Transform::Rotate));
+        assert_eq!(kind_of(0.0, &cast), Some(true));
         // A sign that is nearly always the same is cheaper beside the exponent.
-        assert_eq!(kind_of(-0.012, &cast), Some(Transform::None));
+        assert_eq!(kind_of(-0.012, &cast), Some(false));
     }
     // Integers have empty low bits too, and gain by a plan.
     assert_eq!(kind_of(0.0, &|weight| (weight * 1e5).round().to_bits()), None);
@@ -221,7 +219,7 @@ fn the_floating_point_mode_of_the_host_hides_no_decimals() {
     let decimal = |_| (0..4).map(|_| noise(random, 100_000)).sum::<f64>() as f32 / 1000.0;
     let bytes: Vec<_> = (0..100_000).map(decimal).flat_map(f32::to_le_bytes).collect();
     let is_array = || {
-        let found = stretches(Kernel::default().primitives(), &bytes);
+        let found = stretches(Kernel::default(), &bytes);
         matches!(found[..], [Stretch { kind: Kind::Array(4), .. }])
     };
     assert_eq!((is_array(), crate::simd::with_odd_floats(is_array)), (true, true));

@@ -2,9 +2,9 @@
 
 use super::cost::{BIT, Cost};
 use super::sample::{RUN, Runs, spread};
-use crate::simd::{Guess, Kernel, Number, SIDE, vectorized, with_number};
-use crate::transform::step::table::Order;
+use crate::simd::{Kernel, Number, SIDE, vectorized, with_number};
 use crate::transform::{List, Room};
+use crate::{simd::guess::Guess, transform::step::table::Order};
 
 /// A byte for each number, in which neighbours usually differ by a little.
 pub fn texture<'a>(kernel: Kernel, list: List<'a>, order: Order, mut room: Room<'a>) -> &'a [u8] {
@@ -60,7 +60,7 @@ pub fn roughness(kernel: Kernel, runs: &Runs, guess: Guess) -> Cost {
     const { assert!(RUN == SIDE) };
     let (mut sums, mut logs) = ([0; BATCH], 0);
     for starts in runs.starts.chunks(BATCH) {
-        kernel.primitives().misses(guess, runs.list.bytes(), starts, &mut sums);
+        crate::simd::guess::misses(kernel, guess, runs.list.bytes(), starts, &mut sums);
         // A float's bits are nearly its logarithm, which is all that rivals need.
         let log =
             |&sum: &u16| Cost::from(f32::from(sum + RUN as u16 / 2).to_bits() - 1f32.to_bits());

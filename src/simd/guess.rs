@@ -1,6 +1,7 @@
 //! Simple guesses at a byte from its neighbours. How far they miss shows where rows and slices lie.
 
-use super::SIDE;
+use super::{Kernel, SIDE, vectorized};
+use fearless_simd::{i8x32, prelude::*, u8x32};
 
 /// Each guess starts from the byte before, and the distances are those of a row or a slice.
 #[derive(Clone, Copy, Debug)]
@@ -16,50 +17,34 @@ pub enum Guess {
     Cube(usize, usize),
 }
 
-/// One signed byte or a vector of them. The arithmetic wraps.
-pub trait Changes: Copy {
-    fn less(self, other: Self) -> Self;
-    fn half(self) -> Self;
-    /// The middle one of 0 and the two.
-    fn median(self, other: Self) -> Self;
+/// Sums how far `guess` misses each of the [`SIDE`] bytes from each of the `starts` on.
+pub fn misses(kernel: Kernel, guess: Guess, bytes: &[u8], starts: &[usize], sums: &mut [u16]) {
+    vectorized!(kernel, |cpu| for (sum, &start) in sums.iter_mut().zip(starts) {
+        *sum = miss(cpu, guess, bytes, start).abs().to_bytes().pairwise_widening_add().reduce_sum();
+    });
 }
 
-impl Changes for i8 {
-    fn less(self, other: Self) -> Self {
-        self.wrapping_sub(other)
+/// The arithmetic wraps.
+#[inline(always)]
+fn miss<S: Simd>(cpu: S, guess: Guess, bytes: &[u8], start: usize) -> i8x32<S> {
+    /// The bytes that lie so many places back.
+    macro_rules! at {
+        ($back:expr) => {
+            i8x32::from_bytes(u8x32::from_slice(cpu, &bytes[start - ($back)..][..SIDE]))
+        };
     }
-
-    fn half(self) -> Self {
-        self >> 1
-    }
-
-    fn median(self, other: Self) -> Self {
-        other.clamp(self.min(0), self.max(0))
-    }
-}
-
-impl Guess {
-    /// What it misses by. `at` gives the byte that lies so many places back.
-    #[inline(always)]
-    pub fn miss<C: Changes>(self, at: impl Fn(usize) -> C) -> C {
-        let (left, change) = (at(1), at(0).less(at(1)));
-        change.less(match self {
-            Self::Left => return change,
-            Self::Mean(row) => at(row).less(left).half(),
-            Self::Plane(row) => at(row).less(at(row + 1)),
-            Self::Median(row) => at(row).less(left).median(at(row).less(at(row + 1))),
-            Self::Cube(row, slice) => {
-                let behind = at(slice + row).less(at(slice + row + 1));
-                at(row).less(at(row + 1)).less(behind.less(at(slice).less(at(slice + 1))))
-            }
-        })
-    }
-}
-
-/// [`Transforms::misses`](super::Transforms::misses), one byte at a time.
-pub fn misses(guess: Guess, bytes: &[u8], starts: &[usize], sums: &mut [u16]) {
-    let miss = |index: usize| guess.miss(|back| bytes[index - back].cast_signed()).unsigned_abs();
-    for (sum, &start) in sums.iter_mut().zip(starts) {
-        *sum = (start..start + SIDE).map(|index| u16::from(miss(index))).sum();
+    let (left, change) = (at!(1), at!(0) - at!(1));
+    match guess {
+        Guess::Left => change,
+        Guess::Mean(row) => change - ((at!(row) - left) >> 1),
+        Guess::Plane(row) => change - (at!(row) - at!(row + 1)),
+        Guess::Median(row) => {
+            let (rise, slope) = (at!(row) - left, at!(row) - at!(row + 1));
+            change - slope.max(rise.min(0)).min(rise.max(0))
+        }
+        Guess::Cube(row, slice) => {
+            let missed = at!(slice) - at!(slice + 1) - (at!(slice + row) - at!(slice + row + 1));
+            change - (at!(row) - at!(row + 1)) - missed
+        }
     }
 }

@@ -4,6 +4,9 @@ use bytemuck::Pod;
 use std::fmt::Debug;
 use std::ops::{BitAnd, BitOr, BitXor, Not, Shl, Shr};
 
+/// The widest number, in bytes.
+pub const MAX_WIDTH: usize = 8;
+
 /// `u8`, `u16`, `u32` or `u64`.
 pub trait Number:
     Pod
@@ -116,3 +119,16 @@ macro_rules! with_number {
     }};
 }
 pub(crate) use with_number;
+
+/// Calls a function with the width of a number as its first const parameter.
+macro_rules! with_width {
+    ($width:expr, $function:ident $(::<$($rest:ty),*>)? ($($argument:expr),*)) => {
+        match $width {
+            1 => $function::<1 $($(, $rest)*)?>($($argument),*),
+            2 => $function::<2 $($(, $rest)*)?>($($argument),*),
+            4 => $function::<4 $($(, $rest)*)?>($($argument),*),
+            _ => $function::<8 $($(, $rest)*)?>($($argument),*),
+        }
+    };
+}
+pub(crate) use with_width;

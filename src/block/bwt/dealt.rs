@@ -77,7 +77,9 @@ pub fn encode(bytes: &[u8], piles: &mut [u8], writer: &mut Writer, out: &mut Buf
 /// Joins the neighbouring levels that gain least by a table of their own, for as long as that pays.
 /// Returns the first level of each pile, and its hands.
 fn share_piles(counts: &[Counts], writer: &Writer) -> Vec<(usize, usize)> {
-    let cost = |counts: &Counts| writer.streams.kernel().profile(counts).sparse_cost() + 8 * BYTE;
+    let cost = |counts: &Counts| {
+        writer.streams.kernel().primitives().profile(counts).sparse_cost() + 8 * BYTE
+    };
     let mut piles: Vec<_> =
         counts.iter().enumerate().map(|(level, counts)| (level, *counts, cost(counts))).collect();
     loop {

@@ -64,7 +64,7 @@ fn encode_runs(rows: &[u8], room: &mut [u8], writer: &mut Writer, out: &mut Buff
             long_runs.push((more & ((1 << width) - 1), width));
         }
     }
-    writer.streams.kernel().move_to_front(&mut heads[..runs]);
+    crate::simd::mtf::encode(writer.streams.kernel(), &mut heads[..runs]);
     for list in [heads, lengths] {
         let list = &mut list[..runs.next_multiple_of(HAND)];
         list[runs..].fill(0);
@@ -104,7 +104,7 @@ pub fn decode(
             dealt::decode(input, streams, words, heads)?;
             dealt::decode(input, streams, words, lengths)?;
             links = Links::new(cast_slice_mut(words));
-            streams.kernel().undo_move_to_front(&mut heads[..runs]);
+            crate::simd::mtf::decode(streams.kernel(), &mut heads[..runs]);
             add_runs(input, &heads[..runs], lengths, out.len(), &mut links)?;
         }
     }

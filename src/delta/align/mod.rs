@@ -93,7 +93,7 @@ pub struct Aligner {
 
 impl Aligner {
     pub fn new(base: Option<Arc<dyn Files>>, kernel: Kernel) -> Self {
-        let follower = Follower::new(kernel.primitives());
+        let follower = Follower::new(kernel);
         Self { base, kernel, offset: 0, header: Some(Vec::new()), tensors: None, follower }
     }
 

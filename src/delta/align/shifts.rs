@@ -5,8 +5,8 @@
 //! agree, and where too few do, a search tries every shift within reach.
 
 use super::{Chunk, Shift};
-use crate::error::BaseError;
-use crate::simd::{GROUP, Needle, Primitives};
+use crate::simd::{GROUP, Kernel};
+use crate::{error::BaseError, simd::likeness::Needle};
 
 const PROBE: usize = 1 << 10;
 /// How many gaps there are between the probes of a chunk.
@@ -79,7 +79,7 @@ fn by_chance(a: &[u8], b: &[u8]) -> usize {
 }
 
 pub struct Follower {
-    kernel: &'static dyn Primitives,
+    kernel: Kernel,
     /// The last shift that held.
     shift: Shift,
     /// The gain that the last search ended with. Half of it is reason to search again, because
@@ -92,7 +92,7 @@ pub struct Follower {
 }
 
 impl Follower {
-    pub fn new(kernel: &'static dyn Primitives) -> Self {
+    pub fn new(kernel: Kernel) -> Self {
         Self { kernel, shift: 0, expected: PROBE, credit: MAX_CREDIT, lost: 0 }
     }
 
@@ -198,7 +198,7 @@ impl Follower {
             let count = ((highest - first) as usize + 1).min(TILE);
             let mut scores = vec![[0; GROUP]; count.div_ceil(GROUP)];
             let tile = chunk.counterpart(at..at + scores.len() * GROUP + needle.len(), first)?;
-            self.kernel.likeness(needle, &tile, &mut scores);
+            crate::simd::likeness::likeness(self.kernel, needle, &tile, &mut scores);
             let fit = Fit::of(chunk, start, first + highest_place(&scores) as Shift)?;
             if fit.gain() > best.gain() {
                 best = fit;

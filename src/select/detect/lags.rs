@@ -2,7 +2,7 @@
 
 use crate::select::sample::{is_blank, spread};
 use crate::simd::mismatch::MAX_MISMATCH;
-use crate::simd::{GROUP, Primitives};
+use crate::simd::{GROUP, Kernel};
 use std::ops::Range;
 
 /// The distances that are tried. No longer record is found.
@@ -23,12 +23,7 @@ pub struct Lags {
 
 impl Lags {
     /// Measures `windows` places in `range`, at most 128. The lags may reach past its end.
-    pub fn measure(
-        kernel: &dyn Primitives,
-        input: &[u8],
-        range: Range<usize>,
-        windows: usize,
-    ) -> Self {
+    pub fn measure(kernel: Kernel, input: &[u8], range: Range<usize>, windows: usize) -> Self {
         let lags = (input.len() / 8 / GROUP * GROUP).clamp(2 * GROUP, LAGS);
         let end = range.end.min(input.len() - lags - WINDOW);
         let start = range.start.min(end);
@@ -41,7 +36,7 @@ impl Lags {
             sites.extend(at..at + WINDOW);
         }
         let sums = &mut [0; LAGS][..lags];
-        kernel.add_mismatches(input, &sites, 0, sums);
+        crate::simd::mismatch::add(kernel, input, &sites, 0, sums);
         Self { sums: sums.iter().map(|&sum| sum.into()).collect(), sites: sites.len() as i64 }
     }
 

@@ -6,11 +6,11 @@ mod text;
 mod weights;
 mod wide;
 
-pub use weights::Weights;
+pub use weights::PlaneFormat;
 
 use super::cost::BYTE;
 use crate::simd::mismatch::mismatch;
-use crate::simd::{Primitives, with_default_floats};
+use crate::simd::{Kernel, with_default_floats};
 use fingerprint::Pattern;
 use lags::Lags;
 use std::ops::Range;
@@ -35,7 +35,7 @@ pub enum Kind {
     Text,
     /// Numbers that say nothing about their neighbours, as in a model's weights. They need no
     /// further search.
-    Independent(Weights),
+    Independent(PlaneFormat),
     /// Anything else, with the size of its records.
     Array(usize),
 }
@@ -51,7 +51,7 @@ struct Part {
     starts_roughly: bool,
 }
 
-pub fn stretches(kernel: &dyn Primitives, input: &[u8]) -> Vec<Stretch> {
+pub fn stretches(kernel: Kernel, input: &[u8]) -> Vec<Stretch> {
     if input.len() < lags::SHORTEST {
         return vec![Stretch::new(0..input.len(), Kind::Text)];
     }
@@ -87,7 +87,7 @@ pub fn stretches(kernel: &dyn Primitives, input: &[u8]) -> Vec<Stretch> {
 }
 
 /// The input in small parts. The size of an array's records is left at 1.
-fn parts(kernel: &dyn Primitives, input: &[u8]) -> Vec<Part> {
+fn parts(kernel: Kernel, input: &[u8]) -> Vec<Part> {
     let mut parts = Vec::new();
     for (range, pattern) in fingerprint::cut(input) {
         let mut push = |piece: Range<usize>, kind, lags| {
@@ -117,11 +117,11 @@ fn parts(kernel: &dyn Primitives, input: &[u8]) -> Vec<Part> {
 
 /// The planes for `range`, if it holds little-endian numbers in which there is no more to find.
 fn independent(
-    kernel: &dyn Primitives,
+    kernel: Kernel,
     input: &[u8],
     range: Range<usize>,
     pattern: Pattern,
-) -> Option<Weights> {
+) -> Option<PlaneFormat> {
     if pattern == 0 && input.len() >= fingerprint::SHORTEST {
         return None;
     }
@@ -142,8 +142,8 @@ impl Part {
     fn absorb(&mut self, next: &Self) -> bool {
         // The same numbers, starting at the same places of the input.
         let key = |Stretch { range, kind, .. }: &Stretch| match *kind {
-            Kind::Independent(weights) => Kind::Independent(Weights {
-                lead: (range.start + weights.lead) % weights.numbers.width,
+            Kind::Independent(weights) => Kind::Independent(PlaneFormat {
+                lead: (range.start + weights.lead) % weights.width,
                 ..weights
             }),
             other => other,
@@ -196,13 +196,14 @@ fn border(input: &[u8], before: &Stretch, after: &Stretch) -> usize {
 }
 
 /// About how many bytes `bytes` would take in segments, judged by a few unbroken pieces.
-pub fn size_in_segments(kernel: &dyn Primitives, bytes: &[u8]) -> usize {
+pub fn size_in_segments(kernel: Kernel, bytes: &[u8]) -> usize {
     const PIECES: usize = 8;
     const PIECE: usize = 1 << 10;
     let mut cost = 0;
     for slot in bytes.chunks(bytes.len().div_ceil(PIECES).max(16 * PIECE)) {
         let piece = &slot[slot.len().saturating_sub(PIECE) / 2..][..slot.len().min(PIECE)];
-        cost += kernel.profile(&kernel.count(piece)).scaled_cost(slot.len());
+        cost +=
+            kernel.primitives().profile(&kernel.primitives().count(piece)).scaled_cost(slot.len());
     }
     (cost / BYTE) as usize
 }

@@ -3,15 +3,16 @@
 //! No plan would find more in them than planes do, and planes alone are several times as fast.
 
 use crate::select::cost::{BIT, Cost, entropy};
-use crate::simd::numbers::{MAX_WIDTH, Numbers, Transform, transformed, with_width};
-use crate::simd::{Number, Primitives, Profile};
+use crate::simd::{Kernel, MAX_WIDTH, Number, Profile, with_width};
 use crate::transform::step::table::Order;
 use crate::{select::census::Census, select::reading, select::sample::spread};
 
 /// How weights lie in a stretch, and what is done to them before they go into planes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Weights {
-    pub numbers: Numbers,
+pub struct PlaneFormat {
+    pub width: usize,
+    /// Whether each number is rotated left by a bit, which moves its sign to the bottom.
+    pub rotate: bool,
     /// How many bytes come before the first whole number.
     pub lead: usize,
 }
@@ -23,7 +24,7 @@ const PIECE: usize = 128;
 type Window = [u8; PIECE + MAX_WIDTH];
 
 /// The planes for numbers of `width` bytes, unless a plan may do better.
-pub fn choose(kernel: &dyn Primitives, bytes: &[u8], width: usize) -> Option<Weights> {
+pub fn choose(kernel: Kernel, bytes: &[u8], width: usize) -> Option<PlaneFormat> {
     let room = bytes.len().checked_sub(size_of::<Window>())?;
     let starts = spread((room / PIECE + 1).min(PIECES), room);
     let windows: Vec<&Window> =
@@ -33,12 +34,12 @@ pub fn choose(kernel: &dyn Primitives, bytes: &[u8], width: usize) -> Option<Wei
     let cost_of = |plane: &Profile| {
         plane.scaled_cost(len).max(Cost::from(plane.symbols > 1) * len as Cost * BIT)
     };
-    let trial = |transform, lead| {
-        let weights = Weights { numbers: Numbers { width, transform }, lead };
+    let trial = |rotate, lead| {
+        let weights = PlaneFormat { width, rotate, lead };
         let planes = with_width!(width, profiles(kernel, &windows, weights));
         (planes.iter().map(cost_of).sum::<Cost>(), weights, planes)
     };
-    let plain = trial(Transform::None, 0);
+    let plain = trial(false, 0);
     // A float ends at the byte with its sign and exponent. That is the cheapest plane that makes
     // floats, leaving aside low bytes that rounding has made constant.
     let mut tops: Vec<_> = plain.2.iter().map(|plane| plane.scaled_cost(len)).zip(0..).collect();
@@ -57,7 +58,7 @@ pub fn choose(kernel: &dyn Primitives, bytes: &[u8], width: usize) -> Option<Wei
         ) == Order::Float
     })?;
     // What a rotation gains is less than the sample can resolve, so it wins every near tie.
-    let rotated = trial(Transform::Rotate, lead);
+    let rotated = trial(true, lead);
     let (cost, weights, planes) = if rotated.0 < plain.0 + plain.0 / 200 { rotated } else { plain };
     let is_rich = |plane: &Profile| plane.symbols > plane.len.min(256) * 3 / 8;
     let is_sparse = |plane: &Profile| plane.symbols > 1 && plane.top > plane.len / 2;
@@ -72,30 +73,36 @@ pub fn choose(kernel: &dyn Primitives, bytes: &[u8], width: usize) -> Option<Wei
 }
 
 fn profiles<const W: usize>(
-    kernel: &dyn Primitives,
+    kernel: Kernel,
     windows: &[&Window],
-    weights: Weights,
+    weights: PlaneFormat,
 ) -> Vec<Profile> {
     let mut planes = [[0; 256]; W];
     for window in windows {
-        let numbers = window[weights.lead % W..][..PIECE].as_chunks::<W>().0;
-        for index in 0..numbers.len() {
-            let value = transformed(weights.numbers.transform, numbers, index);
+        for &number in window[weights.lead % W..][..PIECE].as_chunks::<W>().0 {
+            let value = widened(number);
+            let value = if weights.rotate { value << 1 | value >> (8 * W - 1) } else { value };
             for (counts, byte) in planes.iter_mut().zip(value.to_le_bytes()) {
                 counts[usize::from(byte)] += 1;
             }
         }
     }
-    planes.iter().map(|counts| kernel.profile(counts)).collect()
+    planes.iter().map(|counts| kernel.primitives().profile(counts)).collect()
 }
 
 fn numbers<const W: usize>(windows: &[&Window], lead: usize) -> Vec<u64> {
     let mut all = Vec::with_capacity(windows.len() * PIECE / W);
     for window in windows {
-        let numbers = window[lead % W..][..PIECE].as_chunks::<W>().0;
-        all.extend((0..PIECE / W).map(|index| transformed(Transform::None, numbers, index)));
+        all.extend(window[lead % W..][..PIECE].as_chunks::<W>().0.iter().copied().map(widened));
     }
     all
+}
+
+#[inline(always)]
+fn widened<const W: usize>(number: [u8; W]) -> u64 {
+    let mut bytes = [0; MAX_WIDTH];
+    bytes[..W].copy_from_slice(&number);
+    u64::from_le_bytes(bytes)
 }
 
 /// Whether floats tend to lie on the same side of their median as one of the last few.

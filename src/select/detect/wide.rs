@@ -1,7 +1,7 @@
 //! Finds records that are too long for the lags, or that are lines of text with columns.
 
 use crate::select::sample::edges;
-use crate::simd::{GROUP, Primitives};
+use crate::simd::{GROUP, Kernel};
 
 /// The longest record that is found.
 const LONGEST: usize = 4096;
@@ -12,19 +12,14 @@ const EDGES: (usize, usize) = (12, 96);
 
 /// A size at which `bytes` are far more like themselves than at `period`, or any just as short.
 #[inline(never)] // The sums stay off the stack while the block is coded.
-pub fn period(
-    kernel: &dyn Primitives,
-    bytes: &[u8],
-    period: usize,
-    is_text: bool,
-) -> Option<usize> {
+pub fn period(kernel: Kernel, bytes: &[u8], period: usize, is_text: bool) -> Option<usize> {
     let lags = (LONGEST + GROUP).min(bytes.len() / 4) / GROUP * GROUP;
     if lags <= period {
         return None;
     }
     let room = bytes.len() - lags - GROUP - 1;
     let sums = &mut [0; LONGEST + GROUP][..lags];
-    kernel.add_mismatches(bytes, &edges(bytes, EDGES.0, room), 0, sums);
+    crate::simd::mismatch::add(kernel, bytes, &edges(bytes, EDGES.0, room), 0, sums);
     let least = sums[SHORTEST..].iter().fold(i16::MAX, |least, &sum| least.min(sum as i16)) as u16;
     // Among so many distances, one in any text is three times as good by chance.
     if u32::from(least) * if is_text { 6 } else { 3 } >= sums[period].into() {
@@ -34,7 +29,7 @@ pub fn period(
     let sites = edges(bytes, EDGES.1.min(room / 16), room);
     let sum_at = |lag: usize| {
         let mut sums = [0; GROUP];
-        kernel.add_mismatches(bytes, &sites, lag, &mut sums);
+        crate::simd::mismatch::add(kernel, bytes, &sites, lag, &mut sums);
         u32::from(sums[0])
     };
     let best = SHORTEST + sums[SHORTEST..].iter().position(|&sum| sum == least)?;

@@ -8,14 +8,8 @@
 
 mod count;
 
-use super::base::{self, Needle};
 use super::unchecked::{at, at_mut};
-use super::{
-    Counts, GROUP, Group, Left, Lines, Mask, Primitives, Profile,
-    numbers::Numbers,
-    packed_room,
-    vector::{Vectors, transpose},
-};
+use super::{Counts, GROUP, Group, Left, Lines, Mask, Primitives, Profile, on, packed_room};
 use fearless_simd::{Avx512, kernel, prelude::*, u8x64};
 use std::arch::x86_64::*;
 
@@ -239,24 +233,13 @@ kernel!(
     }
 );
 
-impl Vectors for Avx512 {
-    type Cpu = Self;
-
-    fn cpu(&self) -> Self {
-        *self
-    }
-}
-
 impl Primitives for Avx512 {
     fn count(&self, bytes: &[u8]) -> Counts {
         count::count(*self, bytes)
     }
 
     fn profile(&self, counts: &Counts) -> Profile {
-        self.vectorize(
-            #[inline(always)]
-            || Profile::of::<false>(counts),
-        )
+        on!(*self, Profile::of::<false>(counts))
     }
 
     fn translate(&self, bytes: &[Group], table: &[u8; 256], highest: u8, out: &mut [Group]) {
@@ -303,25 +286,5 @@ impl Primitives for Avx512 {
 
     fn unpack(&self, fields: &[u8], width: u32, symbols: &[u8; 128], out: &mut [Group]) {
         unpack(*self, fields, width, symbols, out);
-    }
-
-    fn transpose(&self, numbers: Numbers, bytes: &[u8], planes: &mut [&mut [u8]]) {
-        transpose::transpose(*self, numbers, bytes, planes);
-    }
-
-    fn untranspose(&self, numbers: Numbers, planes: &[&[u8]], out: &mut [u8]) {
-        transpose::untranspose(*self, numbers, planes, out);
-    }
-
-    fn subtract_base(&self, width: usize, bytes: &[u8], base: &[u8], out: &mut [u8]) {
-        base::vector::subtract(*self, width, bytes, base, out);
-    }
-
-    fn add_to_base(&self, width: usize, differences: &[u8], base: &mut [u8]) {
-        base::vector::add(*self, width, differences, base);
-    }
-
-    fn likeness(&self, needle: &Needle, haystack: &[u8], scores: &mut [Group]) {
-        base::vector::likeness(*self, needle, haystack, scores);
     }
 }

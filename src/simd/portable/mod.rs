@@ -1,10 +1,7 @@
 //! The kernel for any processor, in safe Rust. No loop branches on the data.
 
-pub mod transforms;
 mod words;
 
-use super::base::{self, Needle};
-use super::numbers::{Numbers, transpose, untranspose, with_width};
 use super::{Counts, GROUP, Group, Left, Lines, Mask, Primitives, Profile, packed_room};
 
 pub struct Portable;
@@ -193,26 +190,5 @@ impl Primitives for Portable {
                 word >>= width;
             }
         }
-    }
-
-    fn transpose(&self, numbers: Numbers, bytes: &[u8], planes: &mut [&mut [u8]]) {
-        let all = 0..bytes.len() / numbers.width;
-        with_width!(numbers.width, transpose(numbers.transform, bytes, planes, all));
-    }
-
-    fn untranspose(&self, numbers: Numbers, planes: &[&[u8]], out: &mut [u8]) {
-        with_width!(numbers.width, untranspose(numbers.transform, planes, out, 0));
-    }
-
-    fn subtract_base(&self, width: usize, bytes: &[u8], base: &[u8], out: &mut [u8]) {
-        base::subtract(width, bytes, base, out);
-    }
-
-    fn add_to_base(&self, width: usize, differences: &[u8], base: &mut [u8]) {
-        base::add(width, differences, base);
-    }
-
-    fn likeness(&self, needle: &Needle, haystack: &[u8], scores: &mut [Group]) {
-        base::likeness(needle, haystack, scores);
     }
 }

@@ -5,13 +5,9 @@
 mod merge;
 mod tables;
 
-use super::base::{self, Needle};
 use super::unchecked::{at, at_mut};
 use super::{
-    Counts, GROUP, Group, Left, Lines, Mask, Primitives, Profile,
-    numbers::Numbers,
-    packed_room, portable,
-    vector::{Vectors, transpose},
+    Counts, GROUP, Group, Left, Lines, Mask, Primitives, Profile, on, packed_room, portable,
 };
 use fearless_simd::{prelude::*, u8x16, u8x32, u8x64, u16x8, u16x16, u32x8, u64x4};
 use merge::merge;
@@ -43,6 +39,7 @@ pub trait Shuffles: Simd {
     }
 }
 
+#[derive(Clone, Copy)]
 pub struct Shuffling<S>(pub S);
 
 #[inline(always)]
@@ -233,24 +230,6 @@ fn unpack<const ROWS: usize, S: Shuffles>(
     }
 }
 
-/// Evaluates an expression with the instructions of `$cpu` enabled.
-macro_rules! on {
-    ($cpu:expr, $body:expr) => {
-        $cpu.vectorize(
-            #[inline(always)]
-            || $body,
-        )
-    };
-}
-
-impl<S: Shuffles> Vectors for Shuffling<S> {
-    type Cpu = S;
-
-    fn cpu(&self) -> S {
-        self.0
-    }
-}
-
 impl<S: Shuffles> Primitives for Shuffling<S> {
     /// Without a compress instruction, no vector method beats counters in memory.
     fn count(&self, bytes: &[u8]) -> Counts {
@@ -317,25 +296,5 @@ impl<S: Shuffles> Primitives for Shuffling<S> {
             6 => on!(self.0, unpack::<4, S>(self.0, fields, width, symbols, out)),
             _ => on!(self.0, unpack::<8, S>(self.0, fields, width, symbols, out)),
         }
-    }
-
-    fn transpose(&self, numbers: Numbers, bytes: &[u8], planes: &mut [&mut [u8]]) {
-        transpose::transpose(self.0, numbers, bytes, planes);
-    }
-
-    fn untranspose(&self, numbers: Numbers, planes: &[&[u8]], out: &mut [u8]) {
-        transpose::untranspose(self.0, numbers, planes, out);
-    }
-
-    fn subtract_base(&self, width: usize, bytes: &[u8], base: &[u8], out: &mut [u8]) {
-        base::vector::subtract(self.0, width, bytes, base, out);
-    }
-
-    fn add_to_base(&self, width: usize, differences: &[u8], base: &mut [u8]) {
-        base::vector::add(self.0, width, differences, base);
-    }
-
-    fn likeness(&self, needle: &Needle, haystack: &[u8], scores: &mut [Group]) {
-        base::vector::likeness(self.0, needle, haystack, scores);
     }
 }

@@ -1,11 +1,9 @@
 //! Each primitive of each kernel against its plainest definition. Every buffer is as short as
 //! [`Primitives`] allows, and lies against a guard page.
 
-mod base;
 mod guard;
 mod transforms;
 
-use super::numbers::{MAX_REACH, Numbers, Transform};
 use super::{GROUP, Kernel, LOG_ONE, Left, Lines, Primitives, Profile, n_log_n, packed_room};
 use bitvec::prelude::*;
 use guard::Edge;
@@ -15,7 +13,7 @@ use proptest::test_runner::{RngAlgorithm, TestRng};
 const GROUP_COUNTS: [usize; 7] = [0, 1, 2, 3, 8, 9, 70];
 
 struct Case {
-    kernel: &'static dyn Primitives,
+    kernel: Kernel,
     edge: Edge,
     random: TestRng,
 }
@@ -31,7 +29,7 @@ fn for_each_kernel(test: impl Fn(&mut Case)) {
         for edge in [Edge::Start, Edge::End] {
             println!("{kernel:?}, guarded at the {edge:?}");
             let random = TestRng::deterministic_rng(RngAlgorithm::XorShift);
-            test(&mut Case { kernel: kernel.primitives(), edge, random });
+            test(&mut Case { kernel, edge, random });
         }
     }
 }
@@ -49,7 +47,10 @@ fn count() {
             let mut inputs = [0, 63, 127, 255].map(|highest| case.bytes(len, highest)).to_vec();
             inputs.extend([vec![0xff; len], [vec![b'a'; len], vec![0x80]].concat()]);
             for bytes in inputs {
-                assert_eq!(case.kernel.count(&case.edge.copy(&bytes)), counts_of(&bytes));
+                assert_eq!(
+                    case.kernel.primitives().count(&case.edge.copy(&bytes)),
+                    counts_of(&bytes)
+                );
             }
         }
     });
@@ -75,7 +76,7 @@ fn profile() {
                 top: counts.into_iter().fold(0, u32::max),
                 logs: counts.into_iter().map(n_log_n).sum(),
             };
-            assert_eq!(case.kernel.profile(&counts), expected);
+            assert_eq!(case.kernel.primitives().profile(&counts), expected);
         }
     });
 }
@@ -97,7 +98,12 @@ fn translate() {
                 let table: [u8; 256] = case.bytes(256, 255).try_into().unwrap();
                 let bytes = case.edge.copy(&case.bytes(groups * GROUP, highest));
                 let mut out = case.edge.room(bytes.len());
-                case.kernel.translate(bytes.as_chunks().0, &table, highest, out.as_chunks_mut().0);
+                case.kernel.primitives().translate(
+                    bytes.as_chunks().0,
+                    &table,
+                    highest,
+                    out.as_chunks_mut().0,
+                );
                 assert!(bytes.iter().map(|&byte| table[usize::from(byte)]).eq(out.iter().copied()));
             }
         }
@@ -129,8 +135,14 @@ fn partition() {
                 let (mut own, mut right, mut masks) =
                     (edge.copy(&ranks), edge.room(ranks.len()), edge.room(bitmap.len()));
                 let (groups, room) = (own.as_chunks_mut().0, masks.as_chunks_mut().0);
-                let len =
-                    kernel.partition(groups, pivot, keep_left, &mut right, room, Lines::default());
+                let len = kernel.primitives().partition(
+                    groups,
+                    pivot,
+                    keep_left,
+                    &mut right,
+                    room,
+                    Lines::default(),
+                );
                 assert_eq!((&masks[..], &right[..len]), (&bitmap[..], &rights[..]));
                 assert!(!keep_left || own.starts_with(&lefts));
             }
@@ -145,13 +157,14 @@ fn mark_others_and_select() {
             let Case { kernel, edge, .. } = *case;
             let earlier = case.bytes(bytes.len() / 8, common);
             let (bytes, mut masks) = (edge.copy(&bytes), edge.copy(&earlier));
-            kernel.mark_others(bytes.as_chunks().0, common, masks.as_chunks_mut().0);
+            kernel.primitives().mark_others(bytes.as_chunks().0, common, masks.as_chunks_mut().0);
             let is_marked = |&k: &usize| bytes[k] != common || earlier.view_bits::<Lsb0>()[k];
             let marked = (0..bytes.len()).filter(is_marked);
             assert!(masks.view_bits::<Lsb0>().iter_ones().eq(marked.clone()));
 
             let mut out = edge.room(bytes.len());
-            let len = kernel.select(bytes.as_chunks().0, masks.as_chunks().0, &mut out);
+            let len =
+                kernel.primitives().select(bytes.as_chunks().0, masks.as_chunks().0, &mut out);
             assert!(marked.map(|k| bytes[k]).eq(out[..len].iter().copied()));
         }
     });
@@ -170,7 +183,7 @@ fn merge() {
             for (left, expected) in [(Left::Symbols(&left), &ranks), (Left::Leaf(0x9c), &with_leaf)]
             {
                 let mut out = edge.room(ranks.len());
-                kernel.merge(
+                kernel.primitives().merge(
                     masks.as_chunks().0,
                     left,
                     &right,
@@ -190,7 +203,10 @@ fn ones() {
             let bytes = usize::div_ceil(len, GROUP) * GROUP / 8;
             for masks in [case.bytes(bytes, 255), vec![0xff; bytes]] {
                 let expected = masks.view_bits::<Lsb0>()[..len].count_ones();
-                assert_eq!(case.kernel.ones(case.edge.copy(&masks).as_chunks().0, len), expected);
+                assert_eq!(
+                    case.kernel.primitives().ones(case.edge.copy(&masks).as_chunks().0, len),
+                    expected
+                );
             }
         }
     });
@@ -209,67 +225,23 @@ fn pack_and_unpack() {
             let bits =
                 values.clone().flat_map(|value| (0..width).map(move |k| value >> k & 1 == 1));
             let mut fields = edge.room(packed_room(groups, width));
-            kernel.pack(ranks.as_chunks().0, first, width, &mut fields);
+            kernel.primitives().pack(ranks.as_chunks().0, first, width, &mut fields);
             assert!(
                 fields.starts_with(bits.collect::<BitVec<u8>>().as_raw_slice()),
                 "width {width}"
             );
 
             let (symbols, mut out) = (edge.copy(&case.bytes(128, 255)), edge.room(ranks.len()));
-            kernel.unpack(&fields, width, symbols.first_chunk().unwrap(), out.as_chunks_mut().0);
+            kernel.primitives().unpack(
+                &fields,
+                width,
+                symbols.first_chunk().unwrap(),
+                out.as_chunks_mut().0,
+            );
             assert!(
                 values.map(|value| symbols[usize::from(value)]).eq(out.iter().copied()),
                 "width {width}"
             );
-        }
-    });
-}
-
-/// The planes, one after the other.
-fn planes_of(bytes: &[u8], Numbers { width, transform }: Numbers) -> Vec<u8> {
-    let modulus = 1i128 << (8 * width);
-    let number = |bytes: &[u8]| bytes.iter().rfold(0, |sum, &byte| sum * 256 + i128::from(byte));
-    let values: Vec<i128> = bytes.chunks(width).map(number).collect();
-    let transformed = |index: usize| match transform {
-        Transform::None => values[index],
-        Transform::Rotate => values[index] * 2 % modulus + values[index] * 2 / modulus,
-        Transform::Delta(distance) => {
-            let earlier = index.checked_sub(distance).map_or(0, |index| values[index]);
-            let delta = (values[index] - earlier).rem_euclid(modulus);
-            if delta < modulus / 2 { 2 * delta } else { 2 * (modulus - delta) - 1 }
-        }
-    };
-    (0..width)
-        .flat_map(|k| (0..values.len()).map(move |index| (transformed(index) >> (8 * k)) as u8))
-        .collect()
-}
-
-#[test]
-fn transpose_and_untranspose() {
-    let formats = [1, 2, 4, 8].into_iter().flat_map(|width| {
-        let deltas = (1..=MAX_REACH / width).map(Transform::Delta);
-        deltas
-            .chain([Transform::None, Transform::Rotate])
-            .map(move |transform| Numbers { width, transform })
-    });
-    for_each_kernel(|case| {
-        for numbers in formats.clone() {
-            for count in [0, 1, 15, 16, 17, 32, 63, 64, 65, 127, 128, 129, 1000] {
-                let Case { kernel, edge, .. } = *case;
-                let bytes = edge.copy(&case.bytes(count * numbers.width, 255));
-                let mut rooms: Vec<_> = (0..numbers.width).map(|_| edge.room(count)).collect();
-                kernel.transpose(
-                    numbers,
-                    &bytes,
-                    &mut rooms.iter_mut().map(|room| &mut room[..]).collect::<Vec<_>>(),
-                );
-                let planes: Vec<&[u8]> = rooms.iter().map(|room| &room[..]).collect();
-                assert_eq!(planes.concat(), planes_of(&bytes, numbers), "{count} of {numbers:?}");
-
-                let mut back = edge.room(bytes.len());
-                kernel.untranspose(numbers, &planes, &mut back);
-                assert_eq!(back[..], bytes[..], "{count} of {numbers:?}");
-            }
         }
     });
 }

@@ -1,9 +1,13 @@
-//! The transforms of each kernel against their plainest definitions.
+//! The loops that are written once, on each kernel, against their plainest definitions.
 
-use super::{Case, for_each_kernel};
-use crate::simd::mismatch::MAX_MISMATCH;
-use crate::simd::{Column, GROUP, Guess, Number, SIDE, Step, with_number};
-use bytemuck::cast_slice;
+use super::{Case, GROUP_COUNTS, for_each_kernel};
+use crate::simd::guess::{self, Guess};
+use crate::simd::likeness::{self, Needle};
+use crate::simd::mismatch::{self, MAX_MISMATCH};
+use crate::simd::{
+    GROUP, Number, SIDE, missing, mtf, records, square, sums, transpose, with_number,
+};
+use std::array::from_fn;
 
 const LENS: [usize; 9] = [0, 1, 15, 17, 63, 64, 255, 257, 1000];
 
@@ -15,61 +19,42 @@ fn numbers(case: &mut Case, len: usize, width: usize) -> Vec<u64> {
     case.bytes(len * width, 255).chunks(width).map(number).collect()
 }
 
-fn column<'a>(mut room: &'a mut [u8], width: usize, numbers: &[u64]) -> Column<'a> {
-    let mut column = Column::take(&mut room, width, numbers.len());
-    numbers.iter().enumerate().for_each(|(index, &number)| column.set(index, number));
-    column
-}
-
 #[test]
-fn steps_are_undone() {
+fn a_square_is_transposed() {
     for_each_kernel(|case| {
-        for (width, len) in (1..=8).flat_map(|width| LENS.map(|len| (width, len))) {
-            let (own, others) = (numbers(case, len, width), numbers(case, len, width));
-            let mut rooms =
-                [(); 2].map(|()| case.edge.copy(&[0xa5].repeat(width * Column::stride(len))));
-            let [room, other_room] = &mut rooms;
-            let (mut changed, other) =
-                (column(room, width, &own), column(other_room, width, &others));
-            let distances = [1, 2, 3, 7, 15, 16, 31, 32, 33, 63, 64, 65, 254, 999, 1000, 5000];
-            let steps = distances.map(Step::Difference).into_iter();
-            for step in steps.chain([Step::Rotate, Step::Zigzag, Step::Subtract(&other)]) {
-                let modulus = 1i128 << (8 * width);
-                let expected = (0..len).map(|index| {
-                    let number = i128::from(own[index]);
-                    let changed = match step {
-                        Step::Rotate => 2 * number + 2 * number / modulus,
-                        Step::Zigzag if number < modulus / 2 => 2 * number,
-                        Step::Zigzag => 2 * (modulus - number) - 1,
-                        Step::Difference(distance) if distance > index => number,
-                        Step::Difference(distance) => number - i128::from(own[index - distance]),
-                        Step::Subtract(_) => number - i128::from(others[index]),
-                    };
-                    changed.rem_euclid(modulus) as u64
-                });
-                expected.enumerate().for_each(|(index, number)| changed.set(index, number));
-                case.kernel.undo(step, &mut changed);
-                assert!(
-                    own.iter().copied().eq((0..len).map(|index| changed.get(index))),
-                    "{len} of {width}"
-                );
-            }
+        for width in [1, 2, 4, 8] {
+            with_number!(width, N => {
+                let numbers = numbers(case, SIDE * SIDE, width);
+                let at = |row: usize, column: usize| N::cut(numbers[row * SIDE + column]);
+                let (given, mut out) = (from_fn(|y| from_fn(|x| at(y, x))), [[0; SIDE]; SIDE]);
+                square::transpose(case.kernel, &given, &mut out);
+                assert_eq!(out, from_fn(|y| from_fn(|x| at(x, y))));
+            });
         }
     });
 }
 
 #[test]
-fn a_square_is_mirrored() {
+fn numbers_go_to_planes_and_back() {
+    let formats = [1, 2, 4, 8].map(|width| [(width, false), (width, true)]).concat();
     for_each_kernel(|case| {
-        for width in [1, 2, 4, 8] {
+        for (&(width, rotate), len) in formats.iter().flat_map(|it| LENS.map(|len| (it, len))) {
             let Case { kernel, edge, .. } = *case;
-            let square = edge.copy(&case.bytes(SIDE * SIDE * width, 255));
-            let mut out = edge.room(square.len());
-            kernel.mirror(width, &square, &mut out);
-            for (index, number) in out.chunks(width).enumerate() {
-                let mirrored = index % SIDE * SIDE + index / SIDE;
-                assert_eq!(number, &square[mirrored * width..][..width]);
+            let numbers = numbers(case, len, width);
+            let bytes = numbers.iter().flat_map(|it| it.to_le_bytes().into_iter().take(width));
+            let bytes = edge.copy(&bytes.collect::<Vec<_>>());
+            let mut rooms: Vec<_> = (0..width).map(|_| edge.room(len)).collect();
+            let mut planes: Vec<_> = rooms.iter_mut().map(|room| &mut room[..]).collect();
+            transpose::to_planes(kernel, &bytes, rotate, &mut planes);
+            let planes: Vec<&[u8]> = rooms.iter().map(|room| &room[..]).collect();
+            let moved = |it: u64| if rotate { it << 1 | it >> (8 * width - 1) } else { it };
+            for (k, plane) in planes.iter().enumerate() {
+                let expected = numbers.iter().map(|&number| moved(number).to_le_bytes()[k]);
+                assert!(expected.eq(plane.iter().copied()), "{len} of {width}, {rotate}");
             }
+            let mut back = edge.room(bytes.len());
+            transpose::from_planes(kernel, &planes, rotate, &mut back);
+            assert_eq!(back[..], bytes[..], "{len} of {width}, {rotate}");
         }
     });
 }
@@ -77,11 +62,12 @@ fn a_square_is_mirrored() {
 #[test]
 fn split_and_join_records() {
     for_each_kernel(|case| {
-        for (size, len) in (1..=18).chain([34, 255]).flat_map(|size| LENS.map(|len| (size, len))) {
+        for (size, len) in (1..=records::LONGEST).flat_map(|size| LENS.map(|len| (size, len))) {
             let Case { kernel, edge, .. } = *case;
             let records = edge.copy(&case.bytes(size * len, 255));
             let mut rooms: Vec<_> = (0..size).map(|_| edge.room(len)).collect();
-            kernel.split_records(
+            records::split(
+                kernel,
                 &records,
                 &mut Vec::from_iter(rooms.iter_mut().map(|room| &mut room[..])),
             );
@@ -90,7 +76,7 @@ fn split_and_join_records() {
                 assert!(records.iter().skip(k).step_by(size).eq(*plane), "{len} of {size}");
             }
             let mut back = edge.room(records.len());
-            kernel.join_records(&planes, &mut back);
+            records::join(kernel, &planes, &mut back);
             assert_eq!(back[..], records[..], "{len} of {size}");
         }
     });
@@ -103,7 +89,7 @@ fn mismatches() {
             let sites: Vec<usize> = (0..24).map(|k| k * k % 101).chain([100; 8]).collect();
             let bytes = case.edge.copy(&case.bytes(100 + first_lag + groups * GROUP, highest));
             let mut sums = vec![5; groups * GROUP];
-            case.kernel.add_mismatches(&bytes, &sites, first_lag, &mut sums);
+            mismatch::add(case.kernel, &bytes, &sites, first_lag, &mut sums);
             for (lag, sum) in (first_lag..).zip(sums) {
                 let apart =
                     sites.iter().map(|&site| u16::from(bytes[site].abs_diff(bytes[site + lag])));
@@ -136,7 +122,7 @@ fn guesses_miss_by_what_they_leave() {
         ];
         for (guess, miss) in all {
             let mut sums = [0; 3];
-            case.kernel.misses(guess, &bytes, &starts, &mut sums);
+            guess::misses(case.kernel, guess, &bytes, &starts, &mut sums);
             let sum =
                 |start| (start..start + SIDE).map(|it| u16::from(miss(it).unsigned_abs())).sum();
             assert_eq!(sums, starts.map::<_, u16>(sum), "{guess:?}");
@@ -149,11 +135,11 @@ fn numbers_are_added_up() {
     for_each_kernel(|case| {
         for (width, len) in [1, 2, 4, 8].into_iter().flat_map(|it| LENS.map(|len| (it, len))) {
             with_number!(width, N => {
-                let numbers: Vec<_> = numbers(case, len, width).into_iter().map(N::cut).collect();
-                let sums = (1..=len).map(|end| numbers[..end].iter().copied().fold(0, N::plus));
-                let mut bytes = case.edge.copy(cast_slice(&numbers));
-                case.kernel.add_up(width, &mut bytes);
-                assert_eq!(&bytes[..], cast_slice::<N, u8>(&sums.collect::<Vec<_>>()));
+                let mut own: Vec<_> = numbers(case, len, width).into_iter().map(N::cut).collect();
+                let sums = (1..=len).map(|end| own[..end].iter().copied().fold(0, N::plus));
+                let expected: Vec<_> = sums.collect();
+                sums::add_up(case.kernel, &mut own);
+                assert_eq!(own, expected);
             });
         }
     });
@@ -170,9 +156,9 @@ fn move_to_front_and_back() {
                 ((place + 255) % 256) as u8
             });
             let mut bytes = case.edge.copy(&original);
-            case.kernel.move_to_front(&mut bytes);
+            mtf::encode(case.kernel, &mut bytes);
             assert!(expected.eq(bytes.iter().copied()));
-            case.kernel.undo_move_to_front(&mut bytes);
+            mtf::decode(case.kernel, &mut bytes);
             assert_eq!(bytes[..], original[..]);
         }
     });
@@ -190,9 +176,25 @@ fn missing_bytes_are_counted() {
                 let mut expected = counts;
                 expected[usize::from(missing)] =
                     bytes.iter().filter(|&&byte| byte == missing).count() as u32;
-                case.kernel.count_missing(&case.edge.copy(&bytes), &mut counts);
+                missing::count(case.kernel, &case.edge.copy(&bytes), &mut counts);
                 assert_eq!(counts, expected, "{missing} in {len}");
             }
+        }
+    });
+}
+
+#[test]
+fn likeness() {
+    for_each_kernel(|case| {
+        for (groups, highest) in GROUP_COUNTS.into_iter().zip([3, 0, 255, 1, 3, 0, 3]) {
+            let (edge, places) = (case.edge, groups * GROUP);
+            let needle: Needle = case.bytes(size_of::<Needle>(), highest).try_into().unwrap();
+            let haystack = edge.copy(&case.bytes(places + needle.len() - 1, highest));
+            let mut scores = edge.room(places);
+            likeness::likeness(case.kernel, &needle, &haystack, scores.as_chunks_mut().0);
+            let score = |window: &[u8]| window.iter().zip(&needle).filter(|(a, b)| a == b).count();
+            let expected = haystack.windows(needle.len()).map(|window| score(window) as u8);
+            assert_eq!(scores[..], expected.collect::<Vec<_>>()[..]);
         }
     });
 }

@@ -1,10 +1,10 @@
 //! Channels: numbers are dealt out in turn, like cards, to the channels of a sound or an image, or
 //! to the columns of a table.
 
-use super::square::{copy_side, mirror, two_squares};
+use super::square::{copy_side, two_squares};
 use super::*;
 use crate::bits::{put_varint, take_varint};
-use crate::simd::{Kernel, SIDE, vectorized};
+use crate::simd::{Kernel, SIDE, records, square, vectorized};
 use crate::{buffer::Scratch, transform::MAX_RECORD};
 use bytemuck::{cast_slice, cast_slice_mut};
 
@@ -94,9 +94,9 @@ const BATCH: usize = 16 << 10;
 fn deal<N: Number>(kernel: Kernel, numbers: &[N], channels: &mut [&mut [N]]) {
     let count = channels.len();
     match &mut *channels {
-        _ if count < MANY && N::WIDTH == 1 => {
+        _ if count <= records::LONGEST && N::WIDTH == 1 => {
             let mut planes: Vec<_> = channels.iter_mut().map(|it| cast_slice_mut(it)).collect();
-            kernel.primitives().split_records(cast_slice(numbers), &mut planes);
+            records::split(kernel, cast_slice(numbers), &mut planes);
         }
         // With a fixed count, the compiler finds the shuffles.
         [a, b] => vectorized!(kernel, {
@@ -129,7 +129,7 @@ fn deal<N: Number>(kernel: Kernel, numbers: &[N], channels: &mut [&mut [N]]) {
                 {
                     copy_side(&numbers[start..], row);
                 }
-                mirror(kernel, square, mirrored);
+                square::transpose(kernel, square, mirrored);
                 for (channel, row) in channels[first..].iter_mut().zip(&*mirrored) {
                     copy_side(row, &mut channel[down..]);
                 }
@@ -151,9 +151,9 @@ fn gather<N: Number>(kernel: Kernel, channels: &[&[N]], out: &mut [N]) {
         }
     }
     match channels.len() {
-        ..MANY if N::WIDTH == 1 => {
+        ..=records::LONGEST if N::WIDTH == 1 => {
             let planes: Vec<_> = channels.iter().map(|channel| cast_slice(channel)).collect();
-            kernel.primitives().join_records(&planes, cast_slice_mut(out));
+            records::join(kernel, &planes, cast_slice_mut(out));
         }
         2 => vectorized!(kernel, few::<N, 2>(channels, out)),
         3 => vectorized!(kernel, few::<N, 3>(channels, out)),
@@ -173,7 +173,7 @@ fn gather<N: Number>(kernel: Kernel, channels: &[&[N]], out: &mut [N]) {
                 for (row, channel) in square.iter_mut().zip(&channels[first..]) {
                     copy_side(&channel[down..], row);
                 }
-                mirror(kernel, square, mirrored);
+                square::transpose(kernel, square, mirrored);
                 for (row, group) in mirrored.iter().zip(out[down * count..].chunks_exact_mut(count))
                 {
                     copy_side(row, &mut group[first..]);

@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::bits::{put_varint, take_varint};
-use crate::simd::vectorized;
+use crate::simd::{sums, vectorized};
 
 const MAX_DISTANCES: usize = 3;
 
@@ -71,7 +71,7 @@ impl Reversible for Difference {
         vectorized!(kernel, numbers.iter_mut().for_each(|number| *number = number.unzigzag()));
         for &distance in &self.distances {
             match (distance, &mut *out) {
-                (1, out) => kernel.primitives().add_up(N::WIDTH, bytemuck::cast_slice_mut(out)),
+                (1, out) => sums::add_up(kernel, out),
                 (_, out) => vectorized!(kernel, add_up(out, distance)),
             }
         }

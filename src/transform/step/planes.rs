@@ -1,7 +1,7 @@
 //! Planes: byte k of every number goes to leaf k. This step ends a branch, and takes any list.
 
 use super::*;
-use crate::simd::numbers::{Numbers, Transform};
+use crate::simd::transpose::{from_planes, to_planes};
 use bytemuck::{cast_slice, cast_slice_mut};
 use std::borrow::Cow;
 
@@ -10,12 +10,6 @@ pub struct Planes {
     /// Whether each number is rotated left by a bit. That moves a float's sign to the bottom, out
     /// of its exponent's way.
     pub rotate: bool,
-}
-
-impl Planes {
-    fn numbers(self, width: usize) -> Numbers {
-        Numbers { width, transform: if self.rotate { Transform::Rotate } else { Transform::None } }
-    }
 }
 
 impl Reversible for Planes {
@@ -50,11 +44,7 @@ impl Reversible for Planes {
             if cfg!(target_endian = "big") {
                 swap_bytes(numbers.to_mut());
             }
-            splitter.kernel.primitives().transpose(
-                self.numbers(N::WIDTH),
-                cast_slice(&numbers),
-                planes,
-            );
+            to_planes(splitter.kernel, cast_slice(&numbers), self.rotate, planes);
         }
         Some(Vec::new())
     }
@@ -73,11 +63,7 @@ impl Reversible for Planes {
         let planes = room.numbers::<u8>(size_of_val(out));
         planes.chunks_mut(out.len()).try_for_each(|plane| joiner.leaf(plane))?;
         let planes: Vec<_> = planes.chunks(out.len()).collect();
-        joiner.kernel.primitives().untranspose(
-            self.numbers(N::WIDTH),
-            &planes,
-            cast_slice_mut(out),
-        );
+        from_planes(joiner.kernel, &planes, self.rotate, cast_slice_mut(out));
         swap_bytes(out);
         Ok(())
     }

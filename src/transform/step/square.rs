@@ -1,23 +1,15 @@
-//! Squares of numbers, which turn rows into columns a cache line at a time.
+//! Moves numbers into and out of the squares in which they are transposed.
 
 use crate::buffer::Scratch;
-use crate::simd::{Kernel, SIDE};
-use bytemuck::{Pod, cast_slice, cast_slice_mut};
+use crate::simd::square::{SIDE, Square};
+use bytemuck::{Pod, cast_slice_mut};
 
-pub type Square<T> = [[T; SIDE]; SIDE];
-
-/// Room for a square and its mirror image, which would take much of a small thread's stack. They are
+/// Room for a square and its transpose, which would take much of a small thread's stack. They are
 /// zeros if `memory` is new.
 pub fn two_squares<T: Pod>(memory: &mut Scratch) -> &mut [Square<T>; 2] {
     let items = cast_slice_mut(memory.take(size_of::<[Square<T>; 2]>()));
     let squares = items.as_chunks_mut().0.as_chunks_mut().0;
     squares.first_chunk_mut().expect("the size is that of two")
-}
-
-#[inline(always)]
-pub fn mirror<T: Pod>(kernel: Kernel, square: &Square<T>, out: &mut Square<T>) {
-    let (square, out) = (cast_slice(square.as_flattened()), cast_slice_mut(out.as_flattened_mut()));
-    kernel.primitives().mirror(size_of::<T>(), square, out);
 }
 
 /// Copies the side of a square, or as much of it as both slices have.

@@ -1,106 +1,89 @@
-//! Records: a block is rows of fields, and each field becomes a list of small numbers.
-//!
-//! A field's numbers are mapped, differenced and zigzagged, in that order, while they lie in planes.
+//! Records, which release 1.1 wrote: a block is rows of fields, and each field is a number list.
 
-mod layout;
-mod values;
+mod head;
 
-pub use layout::{Field, Layout, Mapping};
+pub use head::{Field, Layout, Mapping};
 
-use crate::simd::{Ahead, Column, Step};
+use crate::simd::{Ahead, Number};
 use crate::{bits::take, buffer::Scratch, entropy, error::Flaw, huffman};
 
-/// A column for each field of `count` records.
-fn columns<'a>(layout: &Layout, count: usize, scratch: &'a mut Scratch) -> Vec<Column<'a>> {
-    let mut room = scratch.take(layout.record_size() * Column::stride(count));
-    layout.fields.iter().map(|field| Column::take(&mut room, field.width, count)).collect()
-}
-
-/// The planes in the order of a record's bytes.
-fn planes<'a>(layout: &Layout, columns: &'a mut [Column]) -> Vec<&'a mut [u8]> {
-    let mut planes = Vec::new();
-    for (field, column) in layout.fields.iter().zip(columns) {
-        match field.big_endian {
-            true => planes.extend(column.planes_mut().rev()),
-            false => planes.extend(column.planes_mut()),
-        }
-    }
-    planes
-}
-
-/// What is done to a field's numbers after their mapping.
-fn steps(field: &Field) -> impl DoubleEndedIterator<Item = Step<'_>> {
-    let differences = field.distances.iter().map(|&distance| Step::Difference(distance));
-    differences.chain(field.is_signed().then_some(Step::Zigzag))
-}
-
-/// A table is written as a field of its own, with each value less the one before.
-fn table_field(width: usize) -> Field {
-    Field { distances: vec![1], ..Field::plain(width, false) }
-}
-
-#[derive(Default)]
-pub struct Decoder {
-    sieve: Scratch,
-    table: Scratch,
-}
-
-impl Decoder {
-    #[inline(never)] // Its arrays stay off the stack while other kinds are decoded.
-    pub fn decode(
-        &mut self,
-        input: &mut &[u8],
-        streams: &mut huffman::Decoder,
-        scratch: &mut Scratch,
-        out: &mut [u8],
-    ) -> Result<(), Flaw> {
-        let (layout, kernel) = (Layout::read(input, out.len())?, streams.kernel());
-        let count = layout.count(out.len());
-        let (lead, rest) = out.split_at_mut(layout.lead);
-        let (records, tail) = rest.split_at_mut(count * layout.record_size());
-        lead.copy_from_slice(take(input, lead.len())?);
-        tail.copy_from_slice(take(input, tail.len())?);
-        streams.ahead = Ahead::default();
-        let mut columns = columns(&layout, count, scratch);
-        for (index, field) in layout.fields.iter().enumerate() {
-            let (earlier, rest) = columns.split_at_mut(index);
-            self.decode_field(input, streams, field, earlier, &mut rest[0])?;
-        }
-        let planes = planes(&layout, &mut columns);
-        kernel.join_records(&planes.iter().map(|plane| &**plane).collect::<Vec<_>>(), records);
-        Ok(())
-    }
-
-    fn decode_field(
-        &mut self,
-        input: &mut &[u8],
-        streams: &mut huffman::Decoder,
-        field: &Field,
-        earlier: &[Column],
-        column: &mut Column,
-    ) -> Result<(), Flaw> {
-        let kernel = streams.kernel();
-        let mut read_numbers = |field: &Field, column: &mut Column| {
-            let mut planes: Vec<_> = column.planes_mut().collect();
-            entropy::decode_numbers(input, streams, &mut self.sieve, &mut planes)?;
-            steps(field).rev().for_each(|step| kernel.undo(step, column));
-            Ok(())
-        };
-        read_numbers(field, &mut column.narrowed(field.mapped_width()))?;
+#[inline(never)] // Its arrays stay off the stack while other kinds are decoded.
+pub fn decode(
+    input: &mut &[u8],
+    streams: &mut huffman::Decoder,
+    scratch: &mut Scratch,
+    out: &mut [u8],
+) -> Result<(), Flaw> {
+    let layout = Layout::read(input, out.len())?;
+    let (size, (lead, rest)) = (layout.record_size(), out.split_at_mut(layout.lead));
+    let (count, (records, tail)) = (rest.len() / size, rest.split_at_mut(rest.len() / size * size));
+    lead.copy_from_slice(take(input, lead.len())?);
+    tail.copy_from_slice(take(input, tail.len())?);
+    streams.ahead = Ahead::default();
+    let start_of = |index: usize| layout.fields[..index].iter().map(|it| it.width).sum::<usize>();
+    for (index, field) in layout.fields.iter().enumerate() {
+        let mut numbers = read_numbers(input, streams, scratch, field, count)?;
+        let (all, top) = (u64::MAX >> (64 - 8 * field.width), 8 * field.width as u32 - 1);
         match field.mapping {
             Mapping::None => {}
-            Mapping::Rotate => kernel.undo(Step::Rotate, column),
+            Mapping::Rotate => numbers.iter_mut().for_each(|it| *it = *it >> 1 | *it << top),
             Mapping::Reference(back) => {
-                kernel.undo(Step::Subtract(&earlier[earlier.len() - back]), column)
+                let (other, start) = (&layout.fields[index - back], start_of(index - back));
+                for (number, record) in numbers.iter_mut().zip(records.chunks_exact(size)) {
+                    let byte = |k| u64::from(record[start + other.place_of_byte(k)]) << (8 * k);
+                    *number = number.plus((0..other.width).map(byte).sum());
+                }
             }
-            Mapping::Factor { offset, factor } => values::multiply(kernel, column, offset, factor),
+            Mapping::Factor { offset, factor } => {
+                let twos = factor.trailing_zeros();
+                for number in &mut numbers {
+                    let rotated = (*number << twos | *number >> 1 >> (top - twos)) & all;
+                    *number = rotated.times(factor >> twos).plus(offset);
+                }
+            }
             Mapping::Table(len) => {
-                let mut room = self.table.take(field.width * Column::stride(len));
-                let mut table = Column::take(&mut room, field.width, len);
-                read_numbers(&table_field(field.width), &mut table)?;
-                values::look_up(kernel, &table, field.mapped_width(), column)?;
+                // The values are written as a field of their own, each less the one before.
+                let values = Field { distances: vec![1], ..Field::plain(field.width, false) };
+                let values = read_numbers(input, streams, scratch, &values, len)?;
+                for number in &mut numbers {
+                    *number = *values.get(*number as usize).ok_or(Flaw::Rank)?;
+                }
             }
         }
-        Ok(())
+        for k in 0..field.width {
+            let bytes =
+                records[start_of(index) + field.place_of_byte(k)..].iter_mut().step_by(size);
+            bytes.zip(&numbers).for_each(|(byte, number)| *byte = (number >> (8 * k)) as u8);
+        }
     }
+    Ok(())
+}
+
+/// Takes the number list of a field, and undoes its differences.
+fn read_numbers(
+    input: &mut &[u8],
+    streams: &mut huffman::Decoder,
+    scratch: &mut Scratch,
+    field: &Field,
+    count: usize,
+) -> Result<Vec<u64>, Flaw> {
+    let (width, mut numbers) = (field.mapped_width(), vec![0u64; count]);
+    let mut planes = vec![0; width * count];
+    entropy::decode_numbers(
+        input,
+        streams,
+        scratch,
+        &mut Vec::from_iter(planes.chunks_mut(count)),
+    )?;
+    for plane in planes.chunks(count).rev() {
+        numbers.iter_mut().zip(plane).for_each(|(it, &byte)| *it = *it << 8 | u64::from(byte));
+    }
+    if field.is_signed() {
+        numbers.iter_mut().for_each(|number| *number = number.unzigzag());
+    }
+    for &distance in &field.distances {
+        (distance..count).for_each(|at| numbers[at] = numbers[at].plus(numbers[at - distance]));
+    }
+    numbers.iter_mut().for_each(|number| *number &= u64::MAX >> (64 - 8 * width));
+    Ok(numbers)
 }

@@ -4,8 +4,9 @@
 //! The front advances a square at a time. Mirroring a square turns its rows into moments.
 
 use super::far::Far;
-use super::square::{Square, copy_side, mirror, two_squares};
+use super::square::{copy_side, two_squares};
 use super::*;
+use crate::simd::square::{self, Square};
 use crate::{buffer::Scratch, simd::Kernel};
 use bytemuck::{Zeroable, cast_slice_mut};
 
@@ -191,14 +192,14 @@ impl<'a, A: Arithmetic> Front<'a, A> {
                     None => copy_side(numbers.get(start_of(lane)..).unwrap_or_default(), along),
                 }
             }
-            mirror(self.kernel, along, across);
+            square::transpose(self.kernel, along, across);
             if far_count > 0 {
                 for (lane, weights) in
                     self.far_weights.chunks_exact(far_count).enumerate().take(band.rows)
                 {
                     far_along[lane] = self.far.sums(numbers, start_of(lane), weights);
                 }
-                mirror(self.kernel, far_along, sums);
+                square::transpose(self.kernel, far_along, sums);
             }
             self.fill_apron(band, numbers, time, self.past..self.past + SIDE);
             let is_inside = time > lag * (SIDE - 1) && time + SIDE <= row;
@@ -207,7 +208,7 @@ impl<'a, A: Arithmetic> Front<'a, A> {
             } else {
                 self.advance::<true>(time, sums, across);
             }
-            mirror(self.kernel, across, along);
+            square::transpose(self.kernel, across, along);
             // Only the last row can be short.
             let whole = band.rows.min(numbers.len() / row - band.first);
             let (rows, last) = numbers[band.first * row..].split_at_mut(whole * row);

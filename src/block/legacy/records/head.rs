@@ -47,6 +47,11 @@ impl Field {
         Self { width, big_endian, mapping: Mapping::None, distances: Vec::new() }
     }
 
+    /// Where in the field byte `k` of its number lies, counted from the lowest.
+    pub fn place_of_byte(&self, k: usize) -> usize {
+        if self.big_endian { self.width - 1 - k } else { k }
+    }
+
     /// The width of what stands for the numbers.
     pub fn mapped_width(&self) -> usize {
         match self.mapping {
@@ -97,11 +102,6 @@ impl Field {
 impl Layout {
     pub fn record_size(&self) -> usize {
         self.fields.iter().map(|field| field.width).sum()
-    }
-
-    /// How many whole records there are in a block of `size` bytes.
-    pub fn count(&self, size: usize) -> usize {
-        size.saturating_sub(self.lead) / self.record_size()
     }
 
     /// Reads the head of a block of `size` bytes.

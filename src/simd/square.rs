@@ -1,19 +1,34 @@
-//! Mirrors a square of numbers along its diagonal.
+//! Transposes squares of numbers, which turns rows into columns a cache line at a time.
 
-use crate::{simd::SIDE, simd::numbers::with_width};
+use super::{Kernel, vectorized, with_width};
+use bytemuck::{Pod, cast_slice, cast_slice_mut};
 use fearless_simd::{prelude::*, u8x16, u8x32, u16x16, u32x8, u64x4};
 
-pub fn mirror<S: Simd>(cpu: S, width: usize, square: &[u8], out: &mut [u8]) {
-    cpu.vectorize(
-        #[inline(always)]
-        || with_width!(width, mirror_in_parts::<S>(cpu, square, out)),
-    );
+/// The rows and the columns of a square.
+pub const SIDE: usize = 32;
+
+pub type Square<T> = [[T; SIDE]; SIDE];
+
+#[inline(always)]
+pub fn transpose<T: Pod>(kernel: Kernel, square: &Square<T>, out: &mut Square<T>) {
+    let (square, out) = (cast_slice(square.as_flattened()), cast_slice_mut(out.as_flattened_mut()));
+    with_width!(size_of::<T>(), of_width(kernel, square, out));
+}
+
+#[inline(never)]
+fn of_width<const W: usize>(kernel: Kernel, square: &[u8], out: &mut [u8]) {
+    vectorized!(kernel, |cpu| in_parts::<W, _>(cpu, square, out), {
+        let square = &square.as_chunks::<W>().0[..SIDE * SIDE];
+        for (index, number) in out.as_chunks_mut().0[..SIDE * SIDE].iter_mut().enumerate() {
+            *number = square[index % SIDE * SIDE + index / SIDE];
+        }
+    });
 }
 
 /// Goes through the small squares whose sides have 16 bytes. A vector holds a row of two that lie one
 /// above the other, and so end up side by side.
 #[inline(always)]
-fn mirror_in_parts<const W: usize, S: Simd>(cpu: S, square: &[u8], out: &mut [u8]) {
+fn in_parts<const W: usize, S: Simd>(cpu: S, square: &[u8], out: &mut [u8]) {
     let (side, parts) = (16 / W, SIDE * W / 16);
     let square = &square.as_chunks::<16>().0[..SIDE * parts];
     let out = &mut out.as_chunks_mut::<32>().0[..SIDE * parts / 2];
@@ -45,7 +60,7 @@ fn mirror_in_parts<const W: usize, S: Simd>(cpu: S, square: &[u8], out: &mut [u8
 fn zip_halves<const W: usize, S: Simd>(a: u8x32<S>, b: u8x32<S>) -> (u8x32<S>, u8x32<S>) {
     #[cfg(target_arch = "x86_64")]
     if let Some(cpu) = a.simd.level().as_avx2() {
-        let [low, high] = crate::simd::avx2::zip_halves(cpu, W, a.into(), b.into());
+        let [low, high] = super::avx2::zip_halves(cpu, W, a.into(), b.into());
         return (low.simd_into(a.simd), high.simd_into(a.simd));
     }
     macro_rules! zip_as {

@@ -1,14 +1,14 @@
 //! Counts the bytes that a sample missed. They are rare, so nearly all the work is to see that a
-//! stretch has none: each byte's nibbles pick its bit from a bitmap of the known ones.
+//! batch has none: each byte's nibbles pick its bit from a bitmap of the known ones.
 
-use crate::simd::{Counts, GROUP};
+use super::{Counts, GROUP, Kernel, vectorized};
 use fearless_simd::{prelude::*, u8x16, u8x32};
 
 /// How many bytes are cleared of suspicion together.
-const STRETCH: usize = 2 * GROUP;
+const BATCH: usize = 2 * GROUP;
 
-#[inline(always)]
-pub fn count<S: Simd>(cpu: S, bytes: &[u8], counts: &mut Counts) {
+/// Counts those of `bytes` whose entry in `counts` is 0 to begin with.
+pub fn count(kernel: Kernel, bytes: &[u8], counts: &mut Counts) {
     let is_missing: [u8; 256] = std::array::from_fn(|byte| u8::from(counts[byte] == 0));
     // For each half of the byte values and each low nibble, a bit for each high nibble.
     let mut known = [[0; 16]; 2];
@@ -20,19 +20,23 @@ pub fn count<S: Simd>(cpu: S, bytes: &[u8], counts: &mut Counts) {
             counts[usize::from(byte)] += 1;
         }
     };
-    let (stretches, tail) = bytes.as_chunks();
-    match known {
-        [lower, upper] if upper == [0; 16] => search(cpu, stretches, [lower], &mut tally),
-        both => search(cpu, stretches, both, &mut tally),
-    }
+    let (batches, tail) = bytes.as_chunks();
+    vectorized!(
+        kernel,
+        |cpu| match known {
+            [lower, upper] if upper == [0; 16] => search(cpu, batches, [lower], &mut tally),
+            both => search(cpu, batches, both, &mut tally),
+        },
+        tally(batches.as_flattened())
+    );
     tally(tail);
 }
 
-/// Hands each stretch that has a byte outside `known` to `tally`.
+/// Hands each batch that has a byte outside `known` to `tally`.
 #[inline(always)]
 fn search<const HALVES: usize, S: Simd>(
     cpu: S,
-    stretches: &[[u8; STRETCH]],
+    batches: &[[u8; BATCH]],
     known: [[u8; 16]; HALVES],
     tally: &mut impl FnMut(&[u8]),
 ) {
@@ -43,9 +47,9 @@ fn search<const HALVES: usize, S: Simd>(
         *rows = u8x32::block_splat(u8x16::load_array(cpu, known[half]));
         *bits = u8x32::block_splat(u8x16::load_array(cpu, bit_of));
     }
-    for stretch in stretches {
+    for batch in batches {
         let mut least = u8x32::splat(cpu, u8::MAX);
-        for bytes in stretch.as_chunks().0 {
+        for bytes in batch.as_chunks().0 {
             let bytes = u8x32::load_array_ref(cpu, bytes);
             let (low, high, mut found) = (bytes & 15, bytes >> 4, zero);
             for (rows, bits) in tables {
@@ -54,7 +58,7 @@ fn search<const HALVES: usize, S: Simd>(
             least = least.min(found);
         }
         if least.simd_eq(0).any_true() {
-            tally(stretch);
+            tally(batch);
         }
     }
 }

@@ -1,21 +1,24 @@
-//! Running sums. Each vector is summed by itself, so that only one addition waits for the last.
+//! Prefix sums. Each vector is summed by itself, so that only one addition waits for the last.
 
-use crate::{simd::numbers::with_width, simd::portable::transforms::add_up as add_up_singly};
+use super::{Kernel, Number, vectorized, with_width};
 use fearless_simd::{prelude::*, u8x16, u16x8, u32x4};
 
-pub fn add_up<S: Simd>(cpu: S, width: usize, numbers: &mut [u8]) {
-    // Two numbers in a vector gain nothing.
-    let done = match width {
+/// Adds to each number all those before it.
+pub fn add_up<N: Number>(kernel: Kernel, numbers: &mut [N]) {
+    let bytes = bytemuck::cast_slice_mut(numbers);
+    let done = match N::WIDTH {
+        // Two numbers in a vector gain nothing.
         8 => 0,
-        _ => cpu.vectorize(
-            #[inline(always)]
-            || with_width!(width, in_vectors::<S>(cpu, numbers)),
-        ),
+        _ => vectorized!(kernel, |cpu| with_width!(N::WIDTH, in_vectors::<_>(cpu, bytes)), 0),
     };
-    add_up_singly(width, &mut numbers[done.saturating_sub(width)..]);
+    let mut sum = N::ZERO;
+    for number in &mut numbers[done.saturating_sub(1)..] {
+        sum = sum.plus(*number);
+        *number = sum;
+    }
 }
 
-/// Returns how many bytes it has summed.
+/// Returns how many numbers it has summed.
 #[inline(always)]
 fn in_vectors<const W: usize, S: Simd>(cpu: S, numbers: &mut [u8]) -> usize {
     let (zero, last) = (u8x16::splat(cpu, 0), u8x16::from_fn(cpu, |k| (16 - W + k % W) as u8));
@@ -33,7 +36,7 @@ fn in_vectors<const W: usize, S: Simd>(cpu: S, numbers: &mut [u8]) -> usize {
         add::<W, S>(sums, before).store_array(bytes);
         before = add::<W, S>(before, sums.swizzle_dyn(last));
     }
-    16 * vectors.len()
+    16 / W * vectors.len()
 }
 
 #[inline(always)]
