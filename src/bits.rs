@@ -1,4 +1,5 @@
-//! The small fields of a payload: bytes, varints, checksums, and bit fields packed from the low bit up.
+//! The small fields of a payload: bytes, varints, checksums, and bit fields packed from the low bit
+//! up.
 
 use crate::{buffer::Buffer, error::Flaw};
 

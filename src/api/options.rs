@@ -67,9 +67,9 @@ impl Options {
         Self { hints: Hints { offset, ..self.hints }, ..self }
     }
 
-    /// Sets a file or a folder that the data resembles. Compressing then stores the differences from it
-    /// wherever they are smaller, and decompressing those needs the same base again. Data that
-    /// needs no base decompresses as usual. See [`Base`] for an example.
+    /// Sets a file or a folder that the data resembles. Compressing then stores the differences
+    /// from it wherever they are smaller, and decompressing those needs the same base again. Data
+    /// that needs no base decompresses as usual. See [`Base`] for an example.
     ///
     /// Every call can then fail with [`Error::Base`](crate::Error::Base), except for
     /// [`compress`](Self::compress). Where that cannot read the base, it codes the data alone.

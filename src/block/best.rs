@@ -3,7 +3,7 @@
 use super::encode::{Chunk, Encoder, Passage};
 use super::{Level, Split, far_repeats};
 use crate::buffer::Buffer;
-use crate::select::{Kind, Stretch};
+use crate::select::{Region, RegionKind};
 
 /// One byte in this many is sorted as a trial, in a few pieces.
 const SAMPLED: usize = 24;
@@ -15,29 +15,29 @@ const SMALL_INPUT: usize = 128 << 10;
 const TINY: (Option<usize>, Level) = (Some(0), Level::Best);
 
 impl Encoder {
-    /// Joins the neighbouring stretches that may gain by sorting, since it gains more on more. One
+    /// Joins the neighbouring regions that may gain by sorting, since it gains more on more. One
     /// that is tiny without it is tried alone, or it could cost the others all that they gain.
     pub(super) fn join_for_sorting(
         &mut self,
         chunk: Chunk,
-        stretches: Vec<Stretch>,
+        regions: Vec<Region>,
         out: &mut Buffer,
     ) -> Vec<Passage> {
         let mut passages: Vec<Passage> = Vec::new();
         let mut was_tiny = false;
-        for stretch in stretches {
+        for region in regions {
             let (least_sorted, level) = match chunk.bytes.len() {
                 ..=SMALL_INPUT => (Some(0), Level::Best),
-                _ => self.prospects(chunk.part(&stretch.range), stretch.kind, out),
+                _ => self.prospects(chunk.part(&region.range), region.kind, out),
             };
             let is_tiny = chunk.bytes.len() > SMALL_INPUT && (least_sorted, level) == TINY;
             let is_apart = std::mem::replace(&mut was_tiny, is_tiny) || is_tiny;
             match (passages.last_mut().filter(|_| !is_apart), least_sorted) {
-                (Some(Passage { range, stretches, least_sorted: Some(sum) }), Some(least)) => {
-                    (range.end, *sum) = (stretch.range.end, *sum + least);
-                    stretches.push((stretch, level));
+                (Some(Passage { range, regions, least_sorted: Some(sum) }), Some(least)) => {
+                    (range.end, *sum) = (region.range.end, *sum + least);
+                    regions.push((region, level));
                 }
-                _ => passages.push(Passage { least_sorted, ..Passage::of(stretch, level) }),
+                _ => passages.push(Passage { least_sorted, ..Passage::of(region, level) }),
             }
         }
         passages
@@ -45,9 +45,14 @@ impl Encoder {
 
     /// The least size that sorting may reach, if that beats the default level, and how much its
     /// rivals deserve.
-    fn prospects(&mut self, chunk: Chunk, kind: Kind, out: &mut Buffer) -> (Option<usize>, Level) {
+    fn prospects(
+        &mut self,
+        chunk: Chunk,
+        kind: RegionKind,
+        out: &mut Buffer,
+    ) -> (Option<usize>, Level) {
         // Text nearly always repeats itself, and no other split comes near.
-        if kind == Kind::Text {
+        if kind == RegionKind::Text {
             return (Some(0), Level::Fast);
         }
         let bytes = chunk.bytes;

@@ -1,14 +1,14 @@
 //! Reads the payload of each split.
 
 use super::legacy::{contexts, records};
-use super::{Split, bwt, planes, planned};
+use super::{Split, bwt, plan, planes};
 use crate::{bits::take, buffer::Scratch, entropy, error::Flaw, huffman, simd::Kernel};
 
 /// Joins streams into blocks, and keeps its working memory from one block to the next.
 pub struct Decoder {
     kernel: Kernel,
     streams: huffman::Decoder,
-    contexts: contexts::Decoder,
+    contexts: contexts::ContextDecoder,
     scratch: Scratch,
 }
 
@@ -17,7 +17,7 @@ impl Decoder {
         Self {
             kernel: if reference { Kernel::PORTABLE } else { kernel },
             streams: huffman::Decoder::new(kernel, reference),
-            contexts: contexts::Decoder::default(),
+            contexts: contexts::ContextDecoder::default(),
             scratch: Scratch::default(),
         }
     }
@@ -32,7 +32,7 @@ impl Decoder {
             Split::Segments | Split::Sparse => entropy::decode(input, streams, out)?,
             Split::Planes => planes::decode(input, streams, scratch, out)?,
             Split::Records => records::decode(input, streams, scratch, out)?,
-            Split::Plan => planned::decode(*kernel, input, streams, scratch, out)?,
+            Split::Plan => plan::decode(*kernel, input, streams, scratch, out)?,
             Split::Sorted => bwt::decode(input, streams, scratch, out)?,
             Split::Contexts => contexts.decode(input, streams, scratch, out)?,
             Split::Base => unreachable!("these blocks go to `base::Decoder`"),

@@ -1,9 +1,9 @@
-//! Writes each stretch of input as the search says.
+//! Writes each region of input as the search says.
 
-use super::{Level, Split, planes, planned};
+use super::{Level, Split, plan, planes};
 use crate::buffer::{Buffer, Scratch};
-use crate::entropy::{Cutter, Grain, Writer};
-use crate::select::{self, Candidates, Kind, Search, Stretch, size_in_segments};
+use crate::entropy::{Cutter, Params, Writer};
+use crate::select::{self, Candidates, Region, RegionKind, Search, size_in_segments};
 use crate::{hints::Hints, huffman, simd::Kernel, transform::Record};
 use std::ops::Range;
 
@@ -26,18 +26,18 @@ impl<'a> Chunk<'a> {
     }
 }
 
-/// Consecutive stretches. They become a block each, or else one sorted block.
+/// Consecutive regions. They become a block each, or else one sorted block.
 pub struct Passage {
     pub range: Range<usize>,
     /// Each with how hard to work on it. `Fast` is also for what sorting is sure to win.
-    pub stretches: Vec<(Stretch, Level)>,
+    pub regions: Vec<(Region, Level)>,
     /// The least size that sorting may reach, if it is worth a try at all.
     pub least_sorted: Option<usize>,
 }
 
 impl Passage {
-    pub(super) fn of(stretch: Stretch, level: Level) -> Self {
-        Self { range: stretch.range.clone(), stretches: vec![(stretch, level)], least_sorted: None }
+    pub(super) fn of(region: Region, level: Level) -> Self {
+        Self { range: region.range.clone(), regions: vec![(region, level)], least_sorted: None }
     }
 }
 
@@ -69,31 +69,31 @@ impl Encoder {
 
     /// Cuts a chunk where the kind of data changes. Trials are written past the end of `out`.
     pub fn passages(&mut self, chunk: Chunk, out: &mut Buffer) -> Vec<Passage> {
-        let hinted = || select::hinted_stretch(chunk.hints, chunk.bytes.len());
-        let stretches = match self.level.effort().believes_hints.then(hinted).flatten() {
-            Some(stretch) => vec![stretch],
-            None => select::stretches(self.streams.kernel(), chunk.bytes),
+        let hinted = || select::hinted_region(chunk.hints, chunk.bytes.len());
+        let regions = match self.level.effort().believes_hints.then(hinted).flatten() {
+            Some(region) => vec![region],
+            None => select::regions(self.streams.kernel(), chunk.bytes),
         };
         match self.level {
-            Level::Best => self.join_for_sorting(chunk, stretches, out),
-            level => stretches.into_iter().map(|it| Passage::of(it, level)).collect(),
+            Level::Best => self.join_for_sorting(chunk, regions, out),
+            level => regions.into_iter().map(|it| Passage::of(it, level)).collect(),
         }
     }
 
-    /// Appends the payload for one stretch of `chunk`. It is no longer than the stretch.
+    /// Appends the payload for one region of `chunk`. It is no longer than the region.
     pub fn encode(
         &mut self,
         chunk: Chunk,
-        stretch: &Stretch,
+        region: &Region,
         level: Level,
         out: &mut Buffer,
     ) -> Split {
-        let (chunk, start) = (chunk.part(&stretch.range), out.len());
+        let (chunk, start) = (chunk.part(&region.range), out.len());
         let first = if level == Level::Best { Level::Fast } else { level };
-        let mut split = self.encode_at(first, chunk, stretch.kind, out);
+        let mut split = self.encode_at(first, chunk, region.kind, out);
         if level != first {
             split = out
-                .keep_shorter(start, |out| self.encode_at(level, chunk, stretch.kind, out))
+                .keep_shorter(start, |out| self.encode_at(level, chunk, region.kind, out))
                 .unwrap_or(split);
         }
         store_unless_shorter(chunk.bytes, start, split, out)
@@ -103,19 +103,19 @@ impl Encoder {
         &mut self,
         level: Level,
         chunk: Chunk,
-        kind: Kind,
+        kind: RegionKind,
         out: &mut Buffer,
     ) -> Split {
-        let (start, grain) = (out.len(), level.effort().grain.for_block(chunk.bytes.len()));
+        let (start, params) = (out.len(), level.effort().params.for_block(chunk.bytes.len()));
         match kind {
-            Kind::Text => self.encode_segments(chunk.bytes, grain, out),
-            Kind::Array(period) => self.encode_array(level, chunk, period, out),
-            Kind::Independent(weights) => {
+            RegionKind::Text => self.encode_segments(chunk.bytes, params, out),
+            RegionKind::Array(period) => self.encode_array(level, chunk, period, out),
+            RegionKind::Independent(weights) => {
                 let Self { cutter, streams, search, .. } = self;
                 planes::encode(
                     chunk.bytes,
                     weights,
-                    grain,
+                    params,
                     cutter,
                     streams,
                     &mut search.scratch,
@@ -149,7 +149,7 @@ impl Encoder {
     ) -> Split {
         let (Chunk { bytes, position, hints }, start) = (chunk, out.len());
         // This goes through the bytes in order, after which the search finds them in the cache.
-        let checksum = planned::checksum(bytes);
+        let checksum = plan::checksum(bytes);
         let Candidates { found, hinted } =
             self.search.candidates(level, bytes, period, hints, position);
         let split = self.encode_records(level, chunk, found, checksum, out);
@@ -173,22 +173,22 @@ impl Encoder {
         /// Within this share of the estimate for segments, only writing both tells which is shorter.
         const DOUBT: usize = 32;
         let Self { search, cutter, streams, .. } = self;
-        let (start, grain) = (out.len(), level.effort().grain.for_block(bytes.len()));
+        let (start, params) = (out.len(), level.effort().params.for_block(bytes.len()));
         let Some((plan, leaves)) = search.plan(level, bytes, records, hints) else {
-            return self.encode_segments(bytes, grain, out);
+            return self.encode_segments(bytes, params, out);
         };
-        planned::encode(checksum, &plan, leaves, &mut Writer { cutter, streams, grain }, out);
+        plan::encode(checksum, &plan, leaves, &mut Writer { cutter, streams, params }, out);
         if level.effort().believes_hints {
             return Split::Plan;
         }
         let plain = size_in_segments(streams.kernel(), bytes);
         let in_doubt = out.len() - start > plain - plain / DOUBT;
-        let segments = |out: &mut Buffer| self.encode_segments(bytes, grain, out);
+        let segments = |out: &mut Buffer| self.encode_segments(bytes, params, out);
         in_doubt.then(|| out.keep_shorter(start, segments)).flatten().unwrap_or(Split::Plan)
     }
 
-    fn encode_segments(&mut self, bytes: &[u8], grain: Grain, out: &mut Buffer) -> Split {
-        match self.cutter.encode(bytes, grain, &mut self.streams, out) {
+    fn encode_segments(&mut self, bytes: &[u8], params: Params, out: &mut Buffer) -> Split {
+        match self.cutter.encode(bytes, params, &mut self.streams, out) {
             true => Split::Sparse,
             false => Split::Segments,
         }
@@ -200,7 +200,7 @@ impl Encoder {
         let scratch: &mut Scratch = &mut search.scratch;
         super::bwt::encode(
             bytes,
-            &mut Writer { cutter, streams, grain: Grain::EVEN },
+            &mut Writer { cutter, streams, params: Params::EVEN },
             scratch,
             out,
         );

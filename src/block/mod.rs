@@ -9,8 +9,8 @@ mod decode;
 mod encode;
 mod far_repeats;
 mod legacy;
+mod plan;
 mod planes;
-mod planned;
 mod words;
 
 pub use crate::select::Level;

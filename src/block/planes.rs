@@ -2,7 +2,7 @@
 
 use crate::bits::{take, take_byte};
 use crate::buffer::{Buffer, Scratch};
-use crate::entropy::{self, Cutter, Grain};
+use crate::entropy::{self, Cutter, Params};
 use crate::simd::transpose::{from_planes, to_planes};
 use crate::simd::{Ahead, GROUP, MAX_WIDTH, Number, with_number};
 use crate::{error::Flaw, huffman, select::PlaneFormat};
@@ -35,7 +35,7 @@ pub fn empty_planes(scratch: &mut Scratch, width: usize, count: usize) -> Vec<&m
 pub fn encode(
     bytes: &[u8],
     PlaneFormat { width, rotate, lead }: PlaneFormat,
-    grain: Grain,
+    params: Params,
     cutter: &mut Cutter,
     streams: &mut huffman::Encoder,
     scratch: &mut Scratch,
@@ -50,7 +50,7 @@ pub fn encode(
         to_planes(streams.kernel(), section, rotate, &mut planes);
         streams.ahead = Ahead::after(section);
         for plane in planes {
-            cutter.encode_plane(plane, grain.dense(), streams, out);
+            cutter.encode_plane(plane, params.dense(), streams, out);
         }
     }
     out.put(tail);

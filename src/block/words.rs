@@ -1,20 +1,23 @@
 //! Says in words how a block reads its bytes as numbers.
 
-use super::legacy::records::{Field, Layout, Mapping};
-use super::{Split, planes, planned};
+use super::legacy::records::{Mapping, RecordField, RecordHead};
+use super::{Split, plan, planes};
 use crate::error::Flaw;
-use crate::transform::words::{self, FACTOR, ROTATED, TABLE, grouped, neighbours, numbers};
+use crate::transform::words::{self, DICTIONARY, FACTOR, ROTATED, grouped, neighbours, numbers};
 
 /// The words for the payload of a block of `size` bytes, if its split deals in numbers.
 pub fn describe(split: Split, mut payload: &[u8], size: usize) -> Result<Option<String>, Flaw> {
     let fields = match split {
-        Split::Plan => return Ok(Some(words::of(&planned::plan(payload, size)?))),
-        Split::Records => Layout::read(&mut payload, size)?.fields,
+        Split::Plan => return Ok(Some(words::of(&plan::plan(payload, size)?))),
+        Split::Records => RecordHead::read(&mut payload, size)?.fields,
         Split::Planes => {
             let (format, channels) = planes::read_format(&mut payload)?;
             let mapping = if format.rotate { Mapping::Rotate } else { Mapping::None };
             let distances = vec![1; channels.min(1)];
-            vec![Field { mapping, distances, ..Field::plain(format.width, false) }; channels.max(1)]
+            vec![
+                RecordField { mapping, distances, ..RecordField::plain(format.width, false) };
+                channels.max(1)
+            ]
         }
         _ => return Ok(None),
     };
@@ -46,7 +49,7 @@ pub fn describe(split: Split, mut payload: &[u8], size: usize) -> Result<Option<
             Mapping::None => continue,
             Mapping::Rotate => ROTATED,
             Mapping::Reference(_) => "with one field as the guess for another",
-            Mapping::Table(_) => TABLE,
+            Mapping::Table(_) => DICTIONARY,
             Mapping::Factor { .. } => FACTOR,
         };
         if !parts.iter().any(|part| part == words) {

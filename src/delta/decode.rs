@@ -1,7 +1,7 @@
 //! Adds a block's differences to its reference.
 
 use super::classes::Classes;
-use super::{Differences, Numbering, SECTION, lend, plane_rooms};
+use super::{Differences, Numbering, SECTION, lend, plane_buffers};
 use crate::bits::{crc32c, take, take_byte};
 use crate::simd::{Kernel, MAX_WIDTH};
 use crate::{buffer::Scratch, entropy, error::Flaw, huffman};
@@ -63,7 +63,7 @@ impl Decoder {
     ) -> Result<(), Flaw> {
         let Self { streams, planes, differences, places, .. } = self;
         let count = section.len() / width;
-        let mut planes = plane_rooms(planes, width, count);
+        let mut planes = plane_buffers(planes, width, count);
         if classes.is_single() {
             entropy::decode_numbers(input, streams, differences, &mut planes)?;
         } else {

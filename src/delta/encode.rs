@@ -3,9 +3,9 @@
 use super::classes::{Census, Classes};
 use super::head::Head;
 use super::plan::{self, Part};
-use super::{Effort, Files, Match, Numbering, SECTION, lend, plane_rooms};
+use super::{Effort, Files, Match, Numbering, SECTION, lend, plane_buffers};
 use crate::buffer::{Buffer, Scratch};
-use crate::entropy::{Cutter, Grain};
+use crate::entropy::{Cutter, Params};
 use crate::{block::Level, error::BaseError, huffman, simd::Kernel};
 use std::sync::Arc;
 
@@ -51,11 +51,11 @@ impl Encoder {
             return Ok(());
         };
         let (start, writer) = (out.len(), &mut self.writer);
-        writer.write(bytes, base, numbering, &Classes::default(), Grain::HASTY, out);
+        writer.write(bytes, base, numbering, &Classes::default(), Params::APPROXIMATE, out);
         if self.level == Level::Best {
             let classes = writer.choose_classes(bytes, base, numbering);
             out.keep_shorter(start, |out| {
-                writer.write(bytes, base, numbering, &classes, Grain::FINE, out)
+                writer.write(bytes, base, numbering, &classes, Params::FINE, out)
             });
         }
         Ok(())
@@ -89,7 +89,7 @@ impl Writer {
         base: &[u8],
         numbering: Numbering,
         classes: &Classes,
-        grain: Grain,
+        params: Params,
         out: &mut Buffer,
     ) {
         let (Numbering { width, lead }, whole) = (numbering, numbering.whole(bytes.len()));
@@ -98,7 +98,7 @@ impl Writer {
         out.put(&bytes[..lead]);
         let bases = base[whole.clone()].chunks(SECTION);
         for (bytes, base) in bytes[whole.clone()].chunks(SECTION).zip(bases) {
-            self.write_section(bytes, base, width, classes, grain, out);
+            self.write_section(bytes, base, width, classes, params, out);
         }
         out.put(&bytes[whole.end..]);
     }
@@ -109,17 +109,17 @@ impl Writer {
         base: &[u8],
         width: usize,
         classes: &Classes,
-        grain: Grain,
+        params: Params,
         out: &mut Buffer,
     ) {
         let Self { streams, cutter, planes, differences, places } = self;
         let (kernel, count) = (streams.kernel(), bytes.len() / width);
         let differences = differences.take(bytes.len());
-        let mut planes = plane_rooms(planes, width, count);
+        let mut planes = plane_buffers(planes, width, count);
         super::subtract(kernel, width, bytes, base, differences);
         crate::simd::transpose::to_planes(kernel, differences, false, &mut planes);
         let mut write_list = |planes: &[&[u8]]| {
-            cutter.encode_numbers(planes, many_unchanged(planes).then_some(0), grain, streams, out)
+            cutter.encode_numbers(planes, many_unchanged(planes).then_some(0), params, streams, out)
         };
         if classes.is_single() {
             return write_list(&lend(&planes));

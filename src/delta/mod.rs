@@ -59,10 +59,10 @@ impl Numbering {
     }
 }
 
-/// Room for the planes of `count` numbers, staggered so that they share no set of the cache.
-fn plane_rooms(scratch: &mut Scratch, width: usize, count: usize) -> Vec<&mut [u8]> {
+/// Space for the planes of `count` numbers, staggered so that they share no set of the cache.
+fn plane_buffers(scratch: &mut Scratch, width: usize, count: usize) -> Vec<&mut [u8]> {
     let stride = count.next_multiple_of(GROUP) + GROUP;
-    scratch.take(width * stride).chunks_mut(stride).map(|room| &mut room[..count]).collect()
+    scratch.take(width * stride).chunks_mut(stride).map(|space| &mut space[..count]).collect()
 }
 
 fn lend<'a>(planes: &'a [&mut [u8]]) -> Vec<&'a [u8]> {

@@ -53,8 +53,8 @@ pub fn parts(kernel: Kernel, input: &[u8], aligned: &[u8], matches: &[Match]) ->
     });
     let mut parts = Vec::new();
     for run in runs.into_iter().filter(|run| run.verdict != Verdict::Unrelated) {
-        let stretches: Vec<_> = matches[run.matches].chunk_by(Match::runs_into).collect();
-        parts.extend(stretches.chunks(MAX_EXTENTS).map(|some| part(some, run.verdict)));
+        let spans: Vec<_> = matches[run.matches].chunk_by(Match::runs_into).collect();
+        parts.extend(spans.chunks(MAX_EXTENTS).map(|some| part(some, run.verdict)));
     }
     parts
 }
@@ -74,13 +74,13 @@ fn join(runs: &mut Vec<Run>, belongs: impl Fn(&Run, &Run) -> bool) {
 }
 
 /// The part with an extent for each slice of matches.
-fn part(stretches: &[&[Match]], verdict: Verdict) -> Part {
-    let start = stretches[0][0].range.start;
+fn part(spans: &[&[Match]], verdict: Verdict) -> Part {
+    let start = spans[0][0].range.start;
     let extent = |matches: &&[Match]| Extent {
         place: matches[0].from,
         range: matches[0].range.start - start..matches[matches.len() - 1].range.end - start,
     };
-    let extents: Vec<_> = stretches.iter().map(extent).collect();
+    let extents: Vec<_> = spans.iter().map(extent).collect();
     let len = extents[extents.len() - 1].range.end;
     let numbering = match verdict {
         Verdict::Close(numbering) if len >= numbering.width => Some(numbering.after(start)),
@@ -158,10 +158,10 @@ impl Sample {
     /// What the planes of the numbers would cost, what those of the differences would, and what the
     /// code tables of the latter would add.
     fn costs(&self, kernel: Kernel, width: usize) -> (Cost, Cost, Cost) {
-        let (mut differences, mut room) = (self.bytes.clone(), self.bytes.clone());
+        let (mut differences, mut space) = (self.bytes.clone(), self.bytes.clone());
         super::subtract(kernel, width, &self.bytes, &self.base, &mut differences);
         let mut cost = |bytes: &[u8], transform| {
-            let mut planes: Vec<_> = room.chunks_mut(bytes.len() / width).collect();
+            let mut planes: Vec<_> = space.chunks_mut(bytes.len() / width).collect();
             crate::simd::transpose::to_planes(kernel, bytes, transform, &mut planes);
             let profiles = planes
                 .iter()

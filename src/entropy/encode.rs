@@ -1,9 +1,9 @@
 //! Writes segment lists, with a cut wherever the statistics change.
 
-use super::{Grain, SHORTEST, sample};
+use super::{Params, SHORTEST, sample};
 use crate::buffer::{Buffer, Scratch};
 use crate::huffman::cost::{BYTE, Cost};
-use crate::simd::{Ahead, Counts, Kernel, Profile};
+use crate::simd::{Ahead, Histogram, Kernel, Profile};
 use crate::{bits::put_varint, huffman};
 
 /// The bytes that are counted, cut and coded together, while they are in the cache.
@@ -21,7 +21,7 @@ struct Segment {
 pub struct Cutter {
     segments: Vec<Segment>,
     /// Those of every piece that was looked at. Only the first `used` belong to this window.
-    counts: Vec<Counts>,
+    counts: Vec<Histogram>,
     used: usize,
     /// For a list of numbers.
     pub(super) sieve: Scratch,
@@ -33,14 +33,14 @@ impl Cutter {
     pub fn encode(
         &mut self,
         bytes: &[u8],
-        grain: Grain,
+        params: Params,
         streams: &mut huffman::Encoder,
         out: &mut Buffer,
     ) -> bool {
         let mut any_sparse = false;
         for window in bytes.chunks(WINDOW) {
             streams.ahead = Ahead::after(window);
-            any_sparse |= self.encode_window(window, grain, streams, out);
+            any_sparse |= self.encode_window(window, params, streams, out);
         }
         any_sparse
     }
@@ -49,16 +49,16 @@ impl Cutter {
     fn encode_window(
         &mut self,
         mut bytes: &[u8],
-        grain: Grain,
+        params: Params,
         streams: &mut huffman::Encoder,
         out: &mut Buffer,
     ) -> bool {
         let kernel = streams.kernel();
-        if !(grain.manner.is_hasty
+        if !(params.manner.is_approximate
             && bytes.len() >= sample::SHORTEST
-            && self.cut_by_sample(kernel, bytes, grain))
+            && self.cut_by_sample(kernel, bytes, params))
         {
-            self.cut(kernel, bytes, grain);
+            self.cut(kernel, bytes, params);
         }
         let mut any_sparse = false;
         for Segment { len, counts, profile } in &self.segments {
@@ -69,11 +69,11 @@ impl Cutter {
             // The estimate is too rough for a short segment, unless that is plainly noise.
             let gain = raw - profile.cost();
             let is_sure = *len >= SHORTEST || gain < 0 && profile.symbols > 32;
-            if grain.least_gain > 0 && is_sure && gain < raw / 1024 * grain.least_gain {
+            if params.least_gain > 0 && is_sure && gain < raw / 1024 * params.least_gain {
                 huffman::Encoder::store(segment, out);
             } else {
                 any_sparse |=
-                    streams.encode_or_sieve(segment, &self.counts[*counts], grain.manner, out);
+                    streams.encode_or_sieve(segment, &self.counts[*counts], params.manner, out);
             }
         }
         any_sparse
@@ -84,26 +84,26 @@ impl Cutter {
     pub fn encode_plane(
         &mut self,
         plane: &[u8],
-        grain: Grain,
+        params: Params,
         streams: &mut huffman::Encoder,
         out: &mut Buffer,
     ) {
-        let grain = Grain { least_gain: 6 * grain.least_gain, ..grain };
+        let params = Params { least_gain: 6 * params.least_gain, ..params };
         for window in plane.chunks(WINDOW) {
-            if grain.least_gain > 0 && is_noise(streams.kernel(), window, grain) {
+            if params.least_gain > 0 && is_noise(streams.kernel(), window, params) {
                 put_varint(out, window.len());
                 huffman::Encoder::store(window, out);
             } else {
-                self.encode_window(window, grain, streams, out);
+                self.encode_window(window, params, streams, out);
             }
         }
     }
 
     /// [`Self::cut`] by a sample. Returns false if only the bytes themselves show where to cut.
-    fn cut_by_sample(&mut self, kernel: Kernel, mut bytes: &[u8], grain: Grain) -> bool {
-        let mut room = std::mem::take(&mut self.sample);
-        self.cut(kernel, sample::take::<{ sample::SHARE }>(bytes, &mut room), grain.of_sample());
-        self.sample = room;
+    fn cut_by_sample(&mut self, kernel: Kernel, mut bytes: &[u8], params: Params) -> bool {
+        let mut space = std::mem::take(&mut self.sample);
+        self.cut(kernel, sample::take::<{ sample::SHARE }>(bytes, &mut space), params.of_sample());
+        self.sample = space;
         let last = self.segments.len() - 1;
         for (index, Segment { len, counts, profile }) in self.segments.iter_mut().enumerate() {
             *len = if index == last { bytes.len() } else { *len * sample::SHARE };
@@ -118,7 +118,7 @@ impl Cutter {
             );
             *profile = kernel.primitives().profile(&self.counts[*counts]);
             // Only the bytes themselves show a run between a few strays.
-            if grain.is_dense() && (1..profile.len / 16).contains(&(profile.len - profile.top)) {
+            if params.is_dense() && (1..profile.len / 16).contains(&(profile.len - profile.top)) {
                 return false;
             }
         }
@@ -126,30 +126,31 @@ impl Cutter {
     }
 
     /// Finds the segments of `bytes`, and their counts.
-    fn cut(&mut self, kernel: Kernel, bytes: &[u8], grain: Grain) {
+    fn cut(&mut self, kernel: Kernel, bytes: &[u8], params: Params) {
         self.segments.clear();
         self.used = 0;
-        self.halve(kernel, bytes, grain);
-        self.join_neighbours(kernel, grain);
+        self.halve(kernel, bytes, params);
+        self.join_neighbours(kernel, params);
     }
 
     /// Pushes the cheapest segments that repeated halving can make of `bytes`. Returns the index of
     /// the counts of `bytes`, and the price of those segments.
-    fn halve(&mut self, kernel: Kernel, bytes: &[u8], grain: Grain) -> (usize, Cost) {
+    fn halve(&mut self, kernel: Kernel, bytes: &[u8], params: Params) -> (usize, Cost) {
         let (first, counts) = (self.segments.len(), self.claim_counts());
-        let is_leaf = bytes.len() <= grain.leaf && {
+        let is_leaf = bytes.len() <= params.leaf && {
             self.counts[counts] = kernel.primitives().count(bytes);
-            !grain.is_dense() || grain.is_of_sample || !hides_a_run(bytes, &self.counts[counts])
+            !params.is_dense() || params.is_of_sample || !hides_a_run(bytes, &self.counts[counts])
         };
         let mut halved = Cost::MAX;
         if !is_leaf {
             let (left, right) = bytes.split_at(bytes.len().next_power_of_two() / 2);
-            let (left, right) = (self.halve(kernel, left, grain), self.halve(kernel, right, grain));
+            let (left, right) =
+                (self.halve(kernel, left, params), self.halve(kernel, right, params));
             add(&mut self.counts, left.0, right.0, counts);
             halved = left.1 + right.1;
         }
         let profile = kernel.primitives().profile(&self.counts[counts]);
-        let whole = grain.price(profile);
+        let whole = params.price(profile);
         if whole <= halved {
             // The pieces within are of no more use.
             self.segments.truncate(first);
@@ -168,13 +169,13 @@ impl Cutter {
     }
 
     /// Halving needs several cuts to reach a change that is off the middle. This drops the others.
-    fn join_neighbours(&mut self, kernel: Kernel, grain: Grain) {
+    fn join_neighbours(&mut self, kernel: Kernel, params: Params) {
         let mut spare = self.claim_counts();
         self.segments.dedup_by(|next, kept| {
             add(&mut self.counts, kept.counts, next.counts, spare);
             let profile = kernel.primitives().profile(&self.counts[spare]);
             let join =
-                grain.price(profile) <= grain.price(kept.profile) + grain.price(next.profile);
+                params.price(profile) <= params.price(kept.profile) + params.price(next.profile);
             if join {
                 *kept = Segment { len: kept.len + next.len, counts: spare, profile };
                 spare = next.counts;
@@ -184,7 +185,7 @@ impl Cutter {
     }
 }
 
-fn add(all: &mut [Counts], a: usize, b: usize, sum: usize) {
+fn add(all: &mut [Histogram], a: usize, b: usize, sum: usize) {
     let [a, b, sum] = all.get_disjoint_mut([a, b, sum]).expect("each piece has its own counts");
     for ((sum, a), b) in sum.iter_mut().zip(a).zip(b) {
         *sum = *a + *b;
@@ -193,7 +194,7 @@ fn add(all: &mut [Counts], a: usize, b: usize, sum: usize) {
 
 /// Whether pieces from all over `bytes` promise less than the least gain.
 #[inline(never)] // The sample stays off the stack while the plane is coded.
-fn is_noise(kernel: Kernel, bytes: &[u8], grain: Grain) -> bool {
+fn is_noise(kernel: Kernel, bytes: &[u8], params: Params) -> bool {
     const PIECES: usize = 64;
     const PIECE: usize = 64;
     if bytes.len() < 4 * PIECES * PIECE {
@@ -207,12 +208,12 @@ fn is_noise(kernel: Kernel, bytes: &[u8], grain: Grain) -> bool {
     }
     let profile = kernel.primitives().profile(&kernel.primitives().count(sample.as_flattened()));
     let raw = Cost::from(profile.len) * BYTE;
-    raw - profile.bits() - profile.bias() < raw / 1024 * grain.least_gain
+    raw - profile.bits() - profile.bias() < raw / 1024 * params.least_gain
 }
 
 /// Whether a few stray bytes keep `bytes` from being a run, and a piece of it is one. A code spends
-/// a bit on every byte and a run does not, so that piece is worth cutting out whatever the grain.
-fn hides_a_run(bytes: &[u8], counts: &Counts) -> bool {
+/// a bit on every byte and a run does not, so that piece is worth cutting out whatever the params.
+fn hides_a_run(bytes: &[u8], counts: &Histogram) -> bool {
     let Some(&middle) = bytes.get(bytes.len() / 2).filter(|_| bytes.len() > SHORTEST) else {
         return false;
     };

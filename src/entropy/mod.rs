@@ -2,20 +2,20 @@
 
 mod decode;
 mod encode;
-mod grain;
 mod numbers;
+mod params;
 mod sample;
 
 pub use decode::{borrow, decode};
 pub use encode::Cutter;
-pub use grain::Grain;
 pub use numbers::decode_numbers;
+pub use params::Params;
 
 /// All that it takes to write a list.
 pub struct Writer<'a> {
     pub cutter: &'a mut Cutter,
     pub streams: &'a mut crate::huffman::Encoder,
-    pub grain: Grain,
+    pub params: Params,
 }
 
 /// No segment but the last of a list may be shorter. This bounds the streams in a block.

@@ -1,7 +1,7 @@
 //! Number lists: a segment list for each plane of some numbers. Where one number is very common, a
 //! single bitmap takes it out of all the planes.
 
-use super::{Cutter, Grain};
+use super::{Cutter, Params};
 use crate::bits::{take, take_byte};
 use crate::buffer::{Buffer, Scratch};
 use crate::error::Flaw;
@@ -18,13 +18,13 @@ impl Cutter {
         &mut self,
         planes: &[&[u8]],
         common: Option<u64>,
-        grain: Grain,
+        params: Params,
         streams: &mut huffman::Encoder,
         out: &mut Buffer,
     ) {
         let Some(common) = common.map(u64::to_le_bytes) else {
             out.put(&[DENSE]);
-            return planes.iter().for_each(|plane| self.encode_plane(plane, grain, streams, out));
+            return planes.iter().for_each(|plane| self.encode_plane(plane, params, streams, out));
         };
         out.put(&[SPARSE]);
         out.put(&common[..planes.len()]);
@@ -33,9 +33,9 @@ impl Cutter {
         for (plane, common) in planes.iter().zip(common) {
             sieve.mark_others(plane, common);
         }
-        self.encode_plane(sieve.bitmap(), grain, streams, out);
+        self.encode_plane(sieve.bitmap(), params, streams, out);
         for plane in planes {
-            self.encode_plane(sieve.select(plane), grain, streams, out);
+            self.encode_plane(sieve.select(plane), params, streams, out);
         }
         self.sieve = scratch;
     }

@@ -2,7 +2,7 @@
 //! gives nearly the same code.
 
 use crate::buffer::Scratch;
-use crate::simd::{Counts, Kernel, Profile};
+use crate::simd::{Histogram, Kernel, Profile};
 
 /// The sample that shows where to cut has one byte in this many.
 pub const SHARE: usize = 8;
@@ -12,11 +12,11 @@ pub const SHORTEST: usize = 16 << 10;
 const PIECE: usize = 32;
 
 /// One in `SHARE` of `bytes`, in their order.
-pub fn take<'a, const SHARE: usize>(bytes: &[u8], room: &'a mut Scratch) -> &'a [u8] {
+pub fn take<'a, const SHARE: usize>(bytes: &[u8], space: &'a mut Scratch) -> &'a [u8] {
     /// The golden ratio's fraction. Its multiples never fall into step with the length of a record.
     const GOLDEN: u32 = 0x9e37_79b9;
     let rows = bytes.as_chunks::<PIECE>().0.as_chunks::<SHARE>().0;
-    let sample = room.take(rows.len() * PIECE);
+    let sample = space.take(rows.len() * PIECE);
     for ((piece, row), index) in sample.as_chunks_mut().0.iter_mut().zip(rows).zip(0u32..) {
         let place = index.wrapping_mul(GOLDEN) >> (u32::BITS - SHARE.ilog2());
         *piece = row[place as usize];
@@ -31,14 +31,14 @@ pub fn complete(
     kernel: Kernel,
     bytes: &[u8],
     profile: Profile,
-    counts: &mut Counts,
-    room: &mut Scratch,
+    counts: &mut Histogram,
+    space: &mut Scratch,
 ) {
     let share;
     (share, *counts) = match bytes.len() / (192 * profile.symbols as usize).max(1) {
         SHARE.. => (SHARE as u32, *counts),
-        4.. => (4, kernel.primitives().count(take::<4>(bytes, room))),
-        2.. => (2, kernel.primitives().count(take::<2>(bytes, room))),
+        4.. => (4, kernel.primitives().count(take::<4>(bytes, space))),
+        2.. => (2, kernel.primitives().count(take::<2>(bytes, space))),
         _ => return *counts = kernel.primitives().count(bytes),
     };
     counts.iter_mut().for_each(|count| *count *= share);

@@ -23,9 +23,9 @@ impl Encoder {
         let (start, input) = (out.len(), self.splits.chunk(bytes, position, &self.hints));
         for passage in self.splits.passages(input, out) {
             let (first, whole) = (out.len(), &bytes[passage.range]);
-            for (stretch, level) in &passage.stretches {
-                put_block(stretch.range.len(), out, |out| {
-                    self.splits.encode(input, stretch, *level, out)
+            for (region, level) in &passage.regions {
+                put_block(region.range.len(), out, |out| {
+                    self.splits.encode(input, region, *level, out)
                 });
             }
             if passage.least_sorted.is_some_and(|least| least < out.len() - first) {

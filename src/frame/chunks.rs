@@ -90,7 +90,7 @@ impl Encoder {
     }
 }
 
-/// A low estimate of what `bytes` take without a base, from coding a sample in the room of `out`.
+/// A low estimate of what `bytes` take without a base, from coding a sample in the space of `out`.
 /// It is 0 where the sample would be too large a share to save time.
 fn size_alone(alone: &mut blocks::Encoder, bytes: &[u8], position: u64, out: &mut Buffer) -> usize {
     const PIECES: usize = 4;

@@ -41,9 +41,9 @@ pub fn missing_end(mut reader: impl Read + Seek) -> Result<Vec<u8>, Error> {
     }
 }
 
-/// Where a frame seems to start, a little more than a block from the end. A chain of headers that holds
-/// for so long is the data's own, and not that of a `.huf` file which is stored inside it. Without
-/// this, a log that is opened for each line would take quadratic time.
+/// Where a frame seems to start, a little more than a block from the end. A chain of headers that
+/// holds for so long is the data's own, and not that of a `.huf` file which is stored inside it.
+/// Without this, a log that is opened for each line would take quadratic time.
 fn late_start(reader: &mut (impl Read + Seek)) -> std::io::Result<Option<u64>> {
     let Some(first) = reader.seek(SeekFrom::End(0))?.checked_sub(SPAN + SEARCHED) else {
         return Ok(None);

@@ -1,6 +1,6 @@
 //! What a stream will cost, estimated without building its tree.
 
-use crate::simd::{Counts, LOG_ONE, Profile, n_log_n};
+use crate::simd::{Histogram, LOG_ONE, Profile, n_log_n};
 
 /// A size, in fractions of a bit.
 pub type Cost = i64;
@@ -54,7 +54,8 @@ impl Profile {
         (bits.max(0) + self.overhead()).min(len * BYTE)
     }
 
-    /// [`Self::cost`] where the stream may be sparse, which takes a second table, for the bitmap's bytes.
+    /// [`Self::cost`] where the stream may be sparse, which takes a second table, for the bitmap's
+    /// bytes.
     pub fn sparse_cost(&self) -> Cost {
         if 2 * self.top < self.len || self.symbols < 2 {
             return self.cost();
@@ -66,6 +67,6 @@ impl Profile {
 
 /// The counts of two streams joined.
 #[inline]
-pub fn joined(a: &Counts, b: &Counts) -> Counts {
+pub fn joined(a: &Histogram, b: &Histogram) -> Histogram {
     std::array::from_fn(|byte| a[byte] + b[byte])
 }

@@ -2,11 +2,11 @@
 //! symbols are its children's, merged as its bitmap says.
 
 use super::MAX_LENGTH;
-use super::layout::{Layout, Node};
-use super::table::Table;
+use super::layout::{Layout, LayoutNode};
+use super::table::CodeTable;
 use super::{CODED, MAX_NESTING, RAW, RUN, SPARSE, STRIP, Sieve, reference};
 use crate::bits::{take, take_byte};
-use crate::simd::{Ahead, GROUP, Kernel, Left, packed_room};
+use crate::simd::{Ahead, GROUP, Kernel, Left, packed_len};
 use crate::{buffer::Scratch, error::Flaw};
 
 /// Decodes streams, and keeps its working memory from one to the next.
@@ -93,7 +93,7 @@ impl Decoder {
 
     #[inline(never)] // The table and the tree stay off the stack while sparse streams nest.
     fn decode_coded(&mut self, input: &mut &[u8], out: &mut [u8]) -> Result<(), Flaw> {
-        let layout = Layout::new(&Table::read(input)?).ok_or(Flaw::NoCode)?;
+        let layout = Layout::new(&CodeTable::read(input)?).ok_or(Flaw::NoCode)?;
         for strip in out.chunks_mut(STRIP) {
             if self.reference {
                 reference::decode_strip(&layout, input, strip)?;
@@ -122,16 +122,16 @@ impl Decoder {
             let place = self.places[index];
             let (len, start) = (place.len as usize, position);
             position += match node {
-                Node::Flat { width, .. } => (len * usize::from(width)).div_ceil(8),
+                LayoutNode::Flat { width, .. } => (len * usize::from(width)).div_ceil(8),
                 _ => len.div_ceil(8),
             };
             if position > input.len() {
                 return Err(Flaw::PayloadShort);
             }
             let right_index = match node {
-                Node::Flat { .. } => continue,
-                Node::Fork { right, .. } => usize::from(right),
-                Node::LeafFork { .. } => index + 1,
+                LayoutNode::Flat { .. } => continue,
+                LayoutNode::Internal { right, .. } => usize::from(right),
+                LayoutNode::LeafOnLeft { .. } => index + 1,
             };
             let masks = padded(&input[start..], len.next_multiple_of(GROUP) / 8, &mut self.padded);
             let rights = self.kernel.primitives().ones(masks.as_chunks().0, len) as u32;
@@ -177,8 +177,8 @@ impl Decoder {
             let out = &mut out.as_chunks_mut().0[..groups];
             let bits = &input[place.bits as usize..];
             let left = match node {
-                Node::Flat { first, width } => {
-                    let fields = padded(bits, packed_room(groups, width.into()), &mut self.padded);
+                LayoutNode::Flat { first, width } => {
+                    let fields = padded(bits, packed_len(groups, width.into()), &mut self.padded);
                     self.kernel.primitives().unpack(
                         fields,
                         width.into(),
@@ -187,8 +187,10 @@ impl Decoder {
                     );
                     continue;
                 }
-                Node::LeafFork { leaf } => Left::Leaf(layout.symbol(leaf)),
-                Node::Fork { .. } => Left::Symbols(&other[self.places[index + 1].own as usize..]),
+                LayoutNode::LeafOnLeft { leaf } => Left::Leaf(layout.symbol(leaf)),
+                LayoutNode::Internal { .. } => {
+                    Left::Symbols(&other[self.places[index + 1].own as usize..])
+                }
             };
             let masks = padded(bits, groups * GROUP / 8, &mut self.padded).as_chunks().0;
             let ahead = self.ahead.take(groups, out.as_flattened());

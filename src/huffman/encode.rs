@@ -1,11 +1,12 @@
 //! The encoder: the tree walk for a whole strip at once, from the root down. Bytes become the ranks
-//! of their leaves, so that at each fork one comparison gives the bitmap and parts the children.
+//! of their leaves, so that at each internal node one comparison gives the bitmap and parts the
+//! children.
 
-use super::layout::{Layout, Node};
-use super::table::Table;
+use super::layout::{Layout, LayoutNode};
+use super::table::CodeTable;
 use super::{CODED, Effort, MAX_NESTING, RAW, RUN, STRIP};
 use crate::buffer::{Buffer, Scratch};
-use crate::simd::{Ahead, Counts, GROUP, Kernel, packed_room};
+use crate::simd::{Ahead, GROUP, Histogram, Kernel, packed_len};
 
 /// From this length on, a block may get codes that are not exactly optimal, and a stream a flat one.
 pub const LONG: usize = 64 << 10;
@@ -15,7 +16,7 @@ pub const LONG: usize = 64 << 10;
 pub struct Manner {
     pub sparse: Effort,
     /// Whether it may be a little larger than optimal, to save time.
-    pub is_hasty: bool,
+    pub is_approximate: bool,
 }
 
 /// Encodes streams, and keeps its working memory from one to the next.
@@ -55,8 +56,8 @@ impl Encoder {
 
     /// Appends the smallest form of `bytes`, which must not be empty. `counts` may be estimates,
     /// but must be 0 for just the bytes that do not occur.
-    pub fn encode(&mut self, bytes: &[u8], counts: &Counts, manner: Manner, out: &mut Buffer) {
-        let Some((table, bits)) = Table::new(counts, manner.is_hasty) else {
+    pub fn encode(&mut self, bytes: &[u8], counts: &Histogram, manner: Manner, out: &mut Buffer) {
+        let Some((table, bits)) = CodeTable::new(counts, manner.is_approximate) else {
             return out.put(&[RUN, bytes[0]]);
         };
         let start = out.len();
@@ -114,16 +115,16 @@ impl Encoder {
             let (used, free) = ranks.split_at_mut(place.free as usize);
             let own = &mut used[place.start as usize..].as_chunks_mut().0[..groups];
             let (pivot, right_index, keep_left) = match node {
-                Node::Flat { first, width } => {
-                    let fields = out.room(packed_room(groups, width.into()));
+                LayoutNode::Flat { first, width } => {
+                    let fields = out.room(packed_len(groups, width.into()));
                     self.kernel.primitives().pack(own, first, width.into(), fields);
                     let bits = len * usize::from(width);
                     fields[bits / 8] &= (1 << (bits % 8)) - 1;
                     out.advance(bits.div_ceil(8));
                     continue;
                 }
-                Node::Fork { pivot, right } => (pivot, usize::from(right), true),
-                Node::LeafFork { leaf } => (leaf + 1, index + 1, false),
+                LayoutNode::Internal { pivot, right } => (pivot, usize::from(right), true),
+                LayoutNode::LeafOnLeft { leaf } => (leaf + 1, index + 1, false),
             };
             let masks = out.room((groups + 1) * GROUP / 8).as_chunks_mut().0;
             let ahead = self.ahead.take(groups, own.as_flattened());

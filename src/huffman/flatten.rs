@@ -1,6 +1,6 @@
-//! Trades a little size for speed. Coding takes a pass for each fork, and only one for a flat node
-//! however many leaves it has. A tree is thus quick if the number of codes of each length is a
-//! power of two, or the sum of few. This looks for such numbers near the optimal ones.
+//! Trades a little size for speed. Coding takes a pass for each internal node, and only one for a
+//! flat node however many leaves it has. A tree is thus quick if the number of codes of each length
+//! is a power of two, or the sum of few. This looks for such numbers near the optimal ones.
 //!
 //! It goes down the tree a level at a time, and keeps the few most promising ways to have filled
 //! the levels so far: a beam search.
@@ -17,23 +17,23 @@ const SAMPLING_WASTE: Cost = 5 * BIT;
 const BEAM: usize = 3;
 
 // What time is worth in size, for each symbol of the stream.
-/// A pass through a fork.
-const FORK: Cost = BIT / 16;
-/// The last step, by the width of a bunch. A lone leaf has none, and makes its fork quicker.
+/// A pass through an internal node.
+const PASS: Cost = BIT / 16;
+/// The last step, by the width of a bunch. A lone leaf has none, and makes its internal node quicker.
 const LAST_STEP: [Cost; 9] = {
-    let (narrow, tenth) = (FORK * 6 / 10, FORK / 10);
+    let (narrow, tenth) = (PASS * 6 / 10, PASS / 10);
     [-2 * tenth, narrow, narrow, narrow, narrow, 7 * tenth, 9 * tenth, 13 * tenth, 0]
 };
 /// Starting and ending the loops of one more bunch, whichever symbols pass through it.
-const BUNCH: Cost = FORK / 50;
+const BUNCH: Cost = PASS / 50;
 
 /// How many codes there are of each length.
-pub type Census = [u16; MAX_LENGTH + 1];
+pub type LengthHistogram = [u16; MAX_LENGTH + 1];
 
 /// A tree whose upper levels are settled.
 #[derive(Clone, Copy, Default)]
-struct Draft {
-    census: Census,
+struct PartialTree {
+    histogram: LengthHistogram,
     /// How many of the heaviest symbols have their leaves.
     placed: usize,
     /// The free places on the next level.
@@ -45,7 +45,7 @@ struct Draft {
     outlook: Cost,
 }
 
-struct Search<'a> {
+struct BeamSearch<'a> {
     weights: &'a [u32],
     /// From each symbol on: the sum of the weights, and that of their [`n_log_n`].
     rests: &'a [(u32, u64); 257],
@@ -54,7 +54,7 @@ struct Search<'a> {
 
 /// The quickest code that is found for `weights`, which descend and whose optimal code takes
 /// `optimal_bits`. `None` if all that were tried are too large.
-pub fn flatten(weights: &[u32], optimal_bits: usize) -> Option<Census> {
+pub fn flatten(weights: &[u32], optimal_bits: usize) -> Option<LengthHistogram> {
     let mut rests = [(0, 0); _];
     for (index, &weight) in weights.iter().enumerate().rev() {
         rests[index] = (rests[index + 1].0 + weight, rests[index + 1].1 + n_log_n(weight));
@@ -62,47 +62,51 @@ pub fn flatten(weights: &[u32], optimal_bits: usize) -> Option<Census> {
     let extra =
         Cost::from(rests[0].0) * BIT / BYTES_PER_EXTRA_BIT - weights.len() as Cost * SAMPLING_WASTE;
     let search =
-        Search { weights, rests: &rests, largest_size: optimal_bits as Cost * BIT + extra };
-    let (mut beam, mut next) = (vec![Draft { places: 2, ..Draft::default() }], Vec::new());
-    let mut best: Option<Draft> = None;
+        BeamSearch { weights, rests: &rests, largest_size: optimal_bits as Cost * BIT + extra };
+    let (mut beam, mut next) =
+        (vec![PartialTree { places: 2, ..PartialTree::default() }], Vec::new());
+    let mut best: Option<PartialTree> = None;
     for length in 1..=MAX_LENGTH {
         // The rare symbols at the bottom matter too little to keep rivals for their sake.
-        if beam.first().is_some_and(|draft| rests[draft.placed].0 < rests[0].0 / 64) {
+        if beam.first().is_some_and(|partial| rests[partial.placed].0 < rests[0].0 / 64) {
             beam.truncate(1);
         }
-        for draft in beam.drain(..) {
-            search.choices(&draft).for_each(|count| match search.place(&draft, length, count) {
-                Some(rival) if rival.places > 0 => admit(&mut next, rival),
-                Some(rival) if best.is_none_or(|best| rival.outlook < best.outlook) => {
-                    best = Some(rival)
+        for partial in beam.drain(..) {
+            search.choices(&partial).for_each(|count| {
+                match search.place(&partial, length, count) {
+                    Some(rival) if rival.places > 0 => admit(&mut next, rival),
+                    Some(rival) if best.is_none_or(|best| rival.outlook < best.outlook) => {
+                        best = Some(rival)
+                    }
+                    _ => {}
                 }
-                _ => {}
             });
         }
         std::mem::swap(&mut beam, &mut next);
     }
-    best.map(|draft| draft.census)
+    best.map(|partial| partial.histogram)
 }
 
-/// Keeps the best [`BEAM`] drafts in order, and of those that face the same future only one.
-fn admit(beam: &mut Vec<Draft>, draft: Draft) {
-    let rank = beam.iter().take_while(|known| known.outlook <= draft.outlook).count();
-    let is_twin = |known: &Draft| (known.placed, known.places) == (draft.placed, draft.places);
+/// Keeps the best [`BEAM`] trees in order, and of those that face the same future only one.
+fn admit(beam: &mut Vec<PartialTree>, partial: PartialTree) {
+    let rank = beam.iter().take_while(|known| known.outlook <= partial.outlook).count();
+    let is_twin =
+        |known: &PartialTree| (known.placed, known.places) == (partial.placed, partial.places);
     if rank < BEAM && !beam[..rank].iter().any(is_twin) {
         beam.retain(|known| !is_twin(known));
         beam.truncate(BEAM - 1);
-        beam.insert(rank, draft);
+        beam.insert(rank, partial);
     }
 }
 
-impl Search<'_> {
+impl BeamSearch<'_> {
     /// The numbers of leaves to try on the next level: the natural one, and round ones near it.
-    fn choices(&self, draft: &Draft) -> impl Iterator<Item = usize> + use<> {
-        let (waiting, places) = (&self.weights[draft.placed..], draft.places);
+    fn choices(&self, partial: &PartialTree) -> impl Iterator<Item = usize> + use<> {
+        let (waiting, places) = (&self.weights[partial.placed..], partial.places);
         // A symbol is nearer to this level than to the next from 1/√2 of a place's share on.
-        let least = self.rests[draft.placed].0 / places as u32 * 7 / 10;
+        let least = self.rests[partial.placed].0 / places as u32 * 7 / 10;
         let natural = waiting.partition_point(|&weight| weight >= least);
-        // Each place that gets no leaf becomes a fork, which needs two symbols or more.
+        // Each place that gets no leaf becomes an internal node, which needs two symbols or more.
         let fewest = (2 * places).saturating_sub(waiting.len());
         let most = if places == waiting.len() { places } else { places - 1 };
         let below = std::iter::successors(Some(natural), |&n| (n > 0).then(|| n & (n - 1)));
@@ -116,28 +120,28 @@ impl Search<'_> {
     }
 
     /// Gives the next `count` symbols codes of `length`, unless that is sure to cost too much.
-    fn place(&self, draft: &Draft, length: usize, count: usize) -> Option<Draft> {
-        let (placed, places) = (draft.placed + count, 2 * (draft.places - count));
-        let weight = Cost::from(self.rests[draft.placed].0 - self.rests[placed].0);
-        let size = draft.size + weight * length as Cost * BIT;
+    fn place(&self, partial: &PartialTree, length: usize, count: usize) -> Option<PartialTree> {
+        let (placed, places) = (partial.placed + count, 2 * (partial.places - count));
+        let weight = Cost::from(self.rests[partial.placed].0 - self.rests[placed].0);
+        let size = partial.size + weight * length as Cost * BIT;
         let least_size = size + self.least_size(placed, places, length + 1);
         if least_size > self.largest_size {
             return None;
         }
-        let (mut time, mut steps, mut bunches) = (draft.time, 0, count);
+        let (mut time, mut steps, mut bunches) = (partial.time, 0, count);
         while bunches != 0 {
             let width = bunches.trailing_zeros() as usize;
-            steps += ((length - width) as Cost * FORK + LAST_STEP[width]) << width;
+            steps += ((length - width) as Cost * PASS + LAST_STEP[width]) << width;
             time += Cost::from(self.rests[0].0) * BUNCH;
             bunches &= bunches - 1;
         }
         time += weight * Cost::from(steps as u32 / count.max(1) as u32);
         // The others will lie about two and a half passes below the node that spans their places.
         let passes = (2 * length as Cost + 7) * BIT / 2 - Cost::from(log(places as u32));
-        let outlook = least_size + time + Cost::from(self.rests[placed].0) * (passes * FORK / BIT);
-        let mut census = draft.census;
-        census[length] = count as u16;
-        Some(Draft { census, placed, places, size, time, outlook })
+        let outlook = least_size + time + Cost::from(self.rests[placed].0) * (passes * PASS / BIT);
+        let mut histogram = partial.histogram;
+        histogram[length] = count as u16;
+        Some(PartialTree { histogram, placed, places, size, time, outlook })
     }
 
     /// The size below which the symbols from `first` on cannot get, in `places` at `depth`. That is
@@ -160,8 +164,8 @@ mod tests {
     use crate::Tree;
     use proptest::prelude::*;
 
-    fn lengths(census: &Census) -> Vec<u32> {
-        (0..).zip(census).flat_map(|(length, &count)| vec![length; count.into()]).collect()
+    fn lengths(histogram: &LengthHistogram) -> Vec<u32> {
+        (0..).zip(histogram).flat_map(|(length, &count)| vec![length; count.into()]).collect()
     }
 
     fn bits(weights: &[u32], lengths: &[u32]) -> usize {
@@ -179,8 +183,8 @@ mod tests {
         let optimal = optimal(&weights);
         let count = |length| optimal.iter().filter(|&&own| own == length).count();
         let before: u32 = (1..32).map(|length| count(length).count_ones()).sum();
-        let census = flatten(&weights, bits(&weights, &optimal)).unwrap();
-        let after: u32 = census.iter().map(|count| count.count_ones()).sum();
+        let histogram = flatten(&weights, bits(&weights, &optimal)).unwrap();
+        let after: u32 = histogram.iter().map(|count| count.count_ones()).sum();
         assert!(3 * after <= 2 * before, "{after} bunches against {before}");
     }
 
@@ -198,8 +202,8 @@ mod tests {
             let mut weights: Vec<u32> = draws.iter().map(|(n, shift)| 1 + (n >> shift)).collect();
             weights.sort_unstable_by(|a, b| b.cmp(a));
             let least = bits(&weights, &optimal(&weights));
-            if let Some(census) = flatten(&weights, least) {
-                let lengths = lengths(&census);
+            if let Some(histogram) = flatten(&weights, least) {
+                let lengths = lengths(&histogram);
                 prop_assert_eq!(lengths.len(), weights.len());
                 prop_assert_eq!(lengths.iter().map(|length| 1u64 << (32 - length)).sum::<u64>(), 1 << 32);
                 let allowance = weights.iter().sum::<u32>() as usize / 104;

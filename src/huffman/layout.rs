@@ -1,29 +1,30 @@
 //! The tree that both sides derive from a code table.
 //!
-//! Any tree with the right code lengths is optimal, so this one is arranged for speed. The bytes
-//! of one length are cut into powers of two, and 2^k of them hang under one flat node. That node
-//! stores a k-bit field for each symbol, which takes one pass where k levels of forks would take k.
+//! Any tree with the right code lengths is optimal, so this one is arranged for speed. The bytes of
+//! one length are cut into powers of two, and 2^k of them hang under one flat node. That node
+//! stores a k-bit field for each symbol, which takes one pass where k levels of internal nodes
+//! would take k.
 
 use super::MAX_LENGTH;
-use super::table::Table;
+use super::table::CodeTable;
 
 /// A node that has bits in the stream. A leaf has none, and is part of its parent here.
 ///
-/// Nodes are kept in pre-order, so a fork's first child that is a node comes right after it.
+/// Nodes are kept in pre-order, so an internal node's first child that is a node comes right after it.
 /// Leaves are ranked from left to right.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Node {
+pub enum LayoutNode {
     /// Has two nodes for children. The right one is at index `right`, and has the ranks from
     /// `pivot` on.
-    Fork { pivot: u8, right: u8 },
+    Internal { pivot: u8, right: u8 },
     /// Has the leaf of rank `leaf` on its left, and a node on its right. No leaf is a right child.
-    LeafFork { leaf: u8 },
+    LeafOnLeft { leaf: u8 },
     /// Has the 2^`width` leaves from rank `first` on.
     Flat { first: u8, width: u8 },
 }
 
 pub struct Layout {
-    nodes: [Node; 256],
+    nodes: [LayoutNode; 256],
     len: usize,
     /// The byte at each rank, with a margin for [`Self::symbols_from`].
     symbols: [u8; 256 + 128],
@@ -31,7 +32,7 @@ pub struct Layout {
 
 impl Layout {
     /// Returns `None` for the code that gives all 256 bytes 8 bits, which is no code at all.
-    pub fn new(table: &Table) -> Option<Self> {
+    pub fn new(table: &CodeTable) -> Option<Self> {
         let mut per_length = [0u16; MAX_LENGTH + 1];
         for &(_, length) in table.entries() {
             per_length[usize::from(length) & MAX_LENGTH] += 1;
@@ -40,7 +41,11 @@ impl Layout {
             return None;
         }
         let mut builder = Builder {
-            layout: Self { nodes: [Node::LeafFork { leaf: 0 }; 256], len: 0, symbols: [0; _] },
+            layout: Self {
+                nodes: [LayoutNode::LeafOnLeft { leaf: 0 }; 256],
+                len: 0,
+                symbols: [0; _],
+            },
             sorted: [0; _],
             unplaced: [0; _],
             widths: [0; _],
@@ -67,7 +72,7 @@ impl Layout {
         Some(builder.layout)
     }
 
-    pub fn nodes(&self) -> &[Node] {
+    pub fn nodes(&self) -> &[LayoutNode] {
         &self.nodes[..self.len]
     }
 
@@ -93,23 +98,23 @@ struct Builder {
 }
 
 impl Builder {
-    /// Fills the next place at `depth`: with the fewest leaves that wait there, or else a fork.
-    /// Because the lengths fill the tree exactly, places and leaves run out together.
+    /// Fills the next place at `depth`: with the fewest leaves that wait there, or else an internal
+    /// node. Because the lengths fill the tree exactly, places and leaves run out together.
     fn grow(&mut self, depth: usize) {
         let index = self.layout.len;
         self.layout.len += 1;
         self.layout.nodes[index] = if self.widths[depth] != 0 {
             let (first, width) = self.place_leaves(depth);
-            Node::Flat { first, width }
+            LayoutNode::Flat { first, width }
         } else if self.widths[depth + 1] & 1 == 1 {
             let (leaf, _) = self.place_leaves(depth + 1);
             self.grow(depth + 1);
-            Node::LeafFork { leaf }
+            LayoutNode::LeafOnLeft { leaf }
         } else {
             self.grow(depth + 1);
             let (pivot, right) = (self.ranks as u8, self.layout.len as u8);
             self.grow(depth + 1);
-            Node::Fork { pivot, right }
+            LayoutNode::Internal { pivot, right }
         };
     }
 

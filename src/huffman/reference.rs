@@ -4,7 +4,7 @@
 //! every symbol that passes through it, so the walk keeps a cursor for each node. This decoder
 //! uses no kernel, and is the oracle for them all.
 
-use super::layout::{Layout, Node};
+use super::layout::{Layout, LayoutNode};
 use crate::{bits::take, error::Flaw};
 use bitvec::prelude::*;
 
@@ -25,16 +25,16 @@ fn walk(layout: &Layout, cursors: &mut [Cursor]) -> Option<u8> {
     loop {
         let bits = &mut cursors[index];
         index = match layout.nodes()[index] {
-            Node::Fork { right, .. } => match bits.next()? {
+            LayoutNode::Internal { right, .. } => match bits.next()? {
                 false => index + 1,
                 true => usize::from(right),
             },
-            Node::LeafFork { leaf } => match bits.next()? {
+            LayoutNode::LeafOnLeft { leaf } => match bits.next()? {
                 false => return Some(leaf),
                 true => index + 1,
             },
             // All leaves below are equally deep, so the rest of the way is stored in one piece.
-            Node::Flat { first, width } => {
+            LayoutNode::Flat { first, width } => {
                 return (0..width)
                     .try_fold(first, |rank, k| Some(rank + (u8::from(bits.next()?) << k)));
             }
@@ -52,15 +52,15 @@ fn find_bitmaps<'a>(
 ) -> Result<(), Flaw> {
     let node = layout.nodes()[cursors.len()];
     let bits = match node {
-        Node::Flat { width, .. } => len * usize::from(width),
+        LayoutNode::Flat { width, .. } => len * usize::from(width),
         _ => len,
     };
     let bitmap = &take(input, bits.div_ceil(8))?.view_bits::<Lsb0>()[..bits];
     cursors.push(bitmap.iter().by_vals());
-    if let Node::Fork { .. } = node {
+    if let LayoutNode::Internal { .. } = node {
         find_bitmaps(layout, bitmap.count_zeros(), input, cursors)?;
     }
-    if let Node::Fork { .. } | Node::LeafFork { .. } = node {
+    if let LayoutNode::Internal { .. } | LayoutNode::LeafOnLeft { .. } = node {
         find_bitmaps(layout, bitmap.count_ones(), input, cursors)?;
     }
     Ok(())

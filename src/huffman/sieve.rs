@@ -46,7 +46,7 @@ impl<'a> Sieve<'a> {
         &self.others[..len]
     }
 
-    /// Room for a byte at each marked place, which [`Self::merge`] will read.
+    /// Space for a byte at each marked place, which [`Self::merge`] will read.
     pub fn others(&mut self) -> &mut [u8] {
         &mut self.others[..self.kernel.primitives().ones(self.masks, self.len)]
     }

@@ -3,7 +3,7 @@
 //! is the textbook's extended code, for eight symbols at a time.
 
 use super::{Decoder, Encoder, MAX_NESTING, Manner, SPARSE, Sieve};
-use crate::{bits::take_byte, buffer::Buffer, error::Flaw, simd::Counts};
+use crate::{bits::take_byte, buffer::Buffer, error::Flaw, simd::Histogram};
 use std::mem;
 
 /// A stream of fewer bytes must be very lopsided to pay for a second table.
@@ -25,7 +25,7 @@ impl Encoder {
     pub fn encode_or_sieve(
         &mut self,
         bytes: &[u8],
-        counts: &Counts,
+        counts: &Histogram,
         manner: Manner,
         out: &mut Buffer,
     ) -> bool {
@@ -35,7 +35,7 @@ impl Encoder {
     fn encode_nested(
         &mut self,
         bytes: &[u8],
-        counts: &Counts,
+        counts: &Histogram,
         manner: Manner,
         depth: usize,
         out: &mut Buffer,
@@ -63,7 +63,7 @@ impl Encoder {
     fn sieve(
         &mut self,
         bytes: &[u8],
-        counts: &Counts,
+        counts: &Histogram,
         top: u32,
         manner: Manner,
         depth: usize,

@@ -6,22 +6,23 @@
 use super::flatten::flatten;
 use super::{LONG, MAX_LENGTH, bundle};
 use crate::bits::{BitReader, BitWriter, width_of};
-use crate::{buffer::Buffer, error::Flaw, huffman::Tree, simd::Counts};
+use crate::{buffer::Buffer, error::Flaw, huffman::Tree, simd::Histogram};
 use std::iter::repeat_n;
 
 /// The code lengths of a complete prefix code for two or more bytes.
-pub struct Table {
+pub struct CodeTable {
     /// Each byte that has a code, in ascending order, with the code's length.
     entries: [(u8, u8); 256],
     len: usize,
 }
 
-impl Table {
+impl CodeTable {
     const EMPTY: Self = Self { entries: [(0, 0); 256], len: 0 };
 
-    /// The optimal code for `counts`, or if `is_hasty` one that is nearly as short, and quicker to
-    /// build or to use. Also about the bits that it takes. `None` unless two bytes occur.
-    pub fn new(counts: &Counts, is_hasty: bool) -> Option<(Self, usize)> {
+    /// The optimal code for `counts`, or if `is_approximate` one that is nearly as short, and
+    /// quicker to build or to use. Also about the bits that it takes. `None` unless two bytes
+    /// occur.
+    pub fn new(counts: &Histogram, is_approximate: bool) -> Option<(Self, usize)> {
         let (mut table, mut weights) = (Self::EMPTY, [0; 256]);
         let rows = counts.as_chunks::<16>().0.iter().zip((0..).step_by(16));
         for (row, first) in rows.filter(|(row, _)| row.iter().fold(0, |any, n| any | n) != 0) {
@@ -36,8 +37,8 @@ impl Table {
         }
         let (weights, total) = (&weights[..table.len], counts.iter().sum::<u32>() as usize);
         // The search for a flat tree takes time for each symbol, and saves time for each byte.
-        let is_flattened = is_hasty && total >= LONG.max(512 * table.len);
-        if is_hasty && !is_flattened && table.len > bundle::FEW {
+        let is_flattened = is_approximate && total >= LONG.max(512 * table.len);
+        if is_approximate && !is_flattened && table.len > bundle::FEW {
             let bits = table.assign(weights, bundle::code_lengths(weights)?);
             return Some((table, bits));
         }
@@ -46,8 +47,8 @@ impl Table {
         if is_flattened {
             let leaves: Vec<usize> = tree.leaves_by_weight().rev().collect();
             let descending: Vec<u32> = leaves.iter().map(|&leaf| weights[leaf] as u32).collect();
-            let census = (0..).zip(flatten(&descending, bits).unwrap_or_default());
-            let lengths = census.flat_map(|(length, count)| repeat_n(length, count.into()));
+            let histogram = (0..).zip(flatten(&descending, bits).unwrap_or_default());
+            let lengths = histogram.flat_map(|(length, count)| repeat_n(length, count.into()));
             lengths.zip(leaves).for_each(|(length, leaf)| table.entries[leaf].1 = length);
         }
         Some((table, bits))
@@ -90,7 +91,7 @@ impl Table {
     }
 
     pub fn read(input: &mut &[u8]) -> Result<Self, Flaw> {
-        /// The room in the tree, in units of which a code of length n takes `FULL >> n`.
+        /// The space in the tree, in units of which a code of length n takes `FULL >> n`.
         const FULL: u64 = 1 << MAX_LENGTH;
         const LENGTHS_PER_READ: usize = 8;
         let mut bits = BitReader::new(input);

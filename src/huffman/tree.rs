@@ -116,7 +116,7 @@ impl Tree {
 }
 
 /// The greedy loop.
-fn merge_all<E: Entry>(weights: &[u64]) -> Vec<[u32; 2]> {
+fn merge_all<E: HeapEntry>(weights: &[u64]) -> Vec<[u32; 2]> {
     let rounds = weights.len() as u32 - 1;
     let mut queue: BinaryHeap<Reverse<E>> = (weights.iter().zip(rounds..))
         .map(|(&weight, number)| Reverse(E::new(weight, number)))
@@ -136,13 +136,13 @@ fn merge_all<E: Entry>(weights: &[u64]) -> Vec<[u32; 2]> {
 
 /// A node in the queue: its weight above its number in one integer, so that a single comparison
 /// orders by weight and then by the tie rule. The compressor's weights fit the faster `u64`.
-trait Entry: Copy + Ord {
+trait HeapEntry: Copy + Ord {
     fn new(weight: u64, number: u32) -> Self;
     fn weight(self) -> u64;
     fn number(self) -> u32;
 }
 
-impl Entry for u64 {
+impl HeapEntry for u64 {
     fn new(weight: u64, number: u32) -> Self {
         weight << 32 | u64::from(number)
     }
@@ -154,7 +154,7 @@ impl Entry for u64 {
     }
 }
 
-impl Entry for u128 {
+impl HeapEntry for u128 {
     fn new(weight: u64, number: u32) -> Self {
         u128::from(weight) << 32 | u128::from(number)
     }

@@ -3,7 +3,7 @@
 use super::sample::RUN;
 pub use crate::huffman::cost::{BIT, BYTE, Cost};
 use crate::simd::{Kernel, log, n_log_n, small_n_log_n};
-use crate::transform::{Leaf, Leaves, Splitter};
+use crate::transform::{Leaf, Leaves, PlanEncoder};
 
 /// The entropy of some counts in all, with what a sample of that size flatters it by.
 pub fn entropy(counts: &[u32]) -> Cost {
@@ -49,7 +49,7 @@ pub fn open_bits(counts: &[u32]) -> Cost {
         * BIT
 }
 
-/// What some zigzagged numbers save because they mostly have one sign, as where a list rises.
+/// What some zigzagged numbers save because they mostly have one sign, as where a column rises.
 /// `counts` are those of their bins.
 fn one_sided(numbers: &[u64], counts: &[u32; BINS]) -> Cost {
     // Each number below 4 has a bin of its own, which tells its sign already.
@@ -68,10 +68,10 @@ pub fn of_small(numbers: &[u64]) -> Cost {
     all / numbers.len().max(1) as Cost
 }
 
-/// For each number of some runs of residuals, which may be dealt into classes by their scale.
+/// For each number of some runs of residuals, which may be given contexts by their scale.
 pub fn of_residuals(residuals: &[u64]) -> Cost {
-    /// What it takes to tell a run's class.
-    const CLASS: Cost = 3 * BIT / 2;
+    /// What it takes to tell a run's context.
+    const CONTEXT: Cost = 3 * BIT / 2;
     let (mut plain, mut relative) = ([0; BINS], [0; 2 * BINS]);
     let runs = residuals.as_chunks::<RUN>().0;
     for run in runs {
@@ -88,9 +88,9 @@ pub fn of_residuals(residuals: &[u64]) -> Cost {
         bins.iter().for_each(|bin| relative[(BINS + bin - sum / RUN) % (2 * BINS)] += 1);
     }
     let bins = bins_of(residuals);
-    let in_classes = entropy(&relative[BINS - bins..BINS + bins]) + runs.len() as Cost * CLASS;
+    let in_contexts = entropy(&relative[BINS - bins..BINS + bins]) + runs.len() as Cost * CONTEXT;
     let used = &plain[..bins];
-    (entropy(used).min(in_classes) + open_bits(used) - one_sided(runs.as_flattened(), &plain))
+    (entropy(used).min(in_contexts) + open_bits(used) - one_sided(runs.as_flattened(), &plain))
         / (runs.len() * RUN).max(1) as Cost
 }
 
@@ -118,8 +118,8 @@ pub fn of_bytes(kernel: Kernel, counts: &[u32; 256], len: usize) -> Cost {
     (profile.scaled_cost(len) + unseen * len as Cost).min(len as Cost * BYTE)
 }
 
-/// For each of `len` marks, of which `ones` are set.
-pub fn of_marks(ones: usize, len: usize) -> Cost {
+/// For each of `len` bits, of which `ones` are set.
+pub fn of_bitmask(ones: usize, len: usize) -> Cost {
     entropy(&[ones as u32, (len - ones) as u32]) / len.max(1) as Cost
 }
 
@@ -142,17 +142,17 @@ fn of_leaves(kernel: Kernel, leaves: &Leaves, first: usize) -> Cost {
 /// Keeps `rival` in place of the `best` so far if it is cheaper, and drops the leaves of the other.
 /// Those of the best are `earlier`, and the rival's follow them. It takes `stored` bytes itself.
 pub fn keep_cheaper<T>(
-    splitter: &mut Splitter,
+    encoder: &mut PlanEncoder,
     best: &mut Option<(Cost, T)>,
     earlier: std::ops::Range<usize>,
     stored: usize,
     rival: T,
 ) {
-    let cost = of_leaves(splitter.kernel, &splitter.leaves, earlier.end) + stored as Cost * BYTE;
+    let cost = of_leaves(encoder.kernel, &encoder.leaves, earlier.end) + stored as Cost * BYTE;
     if best.as_ref().is_some_and(|best| best.0 <= cost) {
-        splitter.leaves.truncate(earlier.end);
+        encoder.leaves.truncate(earlier.end);
     } else {
-        splitter.leaves.remove(earlier);
+        encoder.leaves.remove(earlier);
         *best = Some((cost, rival));
     }
 }

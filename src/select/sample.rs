@@ -1,16 +1,16 @@
-//! The one sampler. It says where in a block or a list the search looks.
+//! The one sampler. It says where in a block or a column the search looks.
 
 use crate::simd::{Number, with_number};
-use crate::transform::List;
+use crate::transform::Column;
 use std::ops::Range;
 
 /// The consecutive numbers that are sampled together.
 pub const RUN: usize = 32;
 
-/// `count` places below `room`, in order, with one in each of as many equal slots. Within its slot
+/// `count` places below `limit`, in order, with one in each of as many equal slots. Within its slot
 /// each lies as if at random, so that they fall into step with no row, record or repeat.
-pub fn spread(count: usize, room: usize) -> impl Iterator<Item = usize> + Clone {
-    let slot = ((room as u64) << 16) / count.max(1) as u64;
+pub fn spread(count: usize, limit: usize) -> impl Iterator<Item = usize> + Clone {
+    let slot = ((limit as u64) << 16) / count.max(1) as u64;
     (0..count as u64).map(move |k| {
         let mixed = (k + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         let fraction = (mixed ^ mixed >> 31).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> 48;
@@ -19,34 +19,34 @@ pub fn spread(count: usize, room: usize) -> impl Iterator<Item = usize> + Clone 
     })
 }
 
-/// About `count` single numbers from all over `list`, none of them twice.
-pub fn scattered(list: List, count: usize) -> Vec<u64> {
-    let places = spread(count.min(list.len()), list.len());
-    with_number!(list.width, N => {
-        let numbers = list.numbers::<N>();
+/// About `count` single numbers from all over `column`, none of them twice.
+pub fn scattered(column: Column, count: usize) -> Vec<u64> {
+    let places = spread(count.min(column.len()), column.len());
+    with_number!(column.width, N => {
+        let numbers = column.numbers::<N>();
         places.map(|place| numbers[place].wide()).collect()
     })
 }
 
-/// About `count` single numbers from all over `list`, each followed by the next.
-pub fn scattered_pairs(list: List, count: usize) -> Vec<[u64; 2]> {
-    let room = list.len().saturating_sub(1);
-    spread(count.min(room), room).map(|at| list.run(at)).collect()
+/// About `count` single numbers from all over `column`, each followed by the next.
+pub fn scattered_pairs(column: Column, count: usize) -> Vec<[u64; 2]> {
+    let limit = column.len().saturating_sub(1);
+    spread(count.min(limit), limit).map(|at| column.run(at)).collect()
 }
 
-/// The zigzagged changes into about `count` single numbers from all over `list`.
-pub fn scattered_changes(list: List, count: usize) -> Vec<u64> {
-    let room = list.len().saturating_sub(1);
-    with_number!(list.width, N => {
-        let numbers = list.numbers::<N>();
+/// The zigzagged changes into about `count` single numbers from all over `column`.
+pub fn scattered_changes(column: Column, count: usize) -> Vec<u64> {
+    let limit = column.len().saturating_sub(1);
+    with_number!(column.width, N => {
+        let numbers = column.numbers::<N>();
         let change = |at: usize| numbers[at + 1].minus(numbers[at]).zigzag().wide();
-        spread(count.min(room), room).map(change).collect()
+        spread(count.min(limit), limit).map(change).collect()
     })
 }
 
-/// Runs of numbers from all over a list.
+/// Runs of numbers from all over a column.
 pub struct Runs<'a> {
-    pub list: List<'a>,
+    pub column: Column<'a>,
     pub starts: Vec<usize>,
     /// Of so many runs that were looked at, so many were like these.
     share: (usize, usize),
@@ -54,39 +54,40 @@ pub struct Runs<'a> {
 
 impl<'a> Runs<'a> {
     /// About `count` numbers of `range`. There may be none.
-    fn within(list: List<'a>, count: usize, range: Range<usize>) -> Self {
+    fn within(column: Column<'a>, count: usize, range: Range<usize>) -> Self {
         let slots = range.len() / RUN;
         let starts =
             spread(count.div_ceil(RUN).min(slots), slots).map(|slot| range.start + slot * RUN);
-        Self { list, starts: starts.collect(), share: (1, 1) }
+        Self { column, starts: starts.collect(), share: (1, 1) }
     }
 
     /// Runs in which something changes. Blank ones cost next to nothing whatever the step, and in
     /// a scan or a drawing they would leave too few of the others. `range` must not start at 0.
-    pub fn lively(list: List<'a>, count: usize, range: Range<usize>) -> Self {
+    pub fn lively(column: Column<'a>, count: usize, range: Range<usize>) -> Self {
         /// How many times as many runs are looked at, at most.
         const MORE: usize = 16;
-        let (bytes, width) = (list.bytes(), list.width);
+        let (bytes, width) = (column.bytes(), column.width);
         let is_lively = |&start: &usize| {
             bytes[start * width..][..RUN * width] != bytes[(start - 1) * width..][..RUN * width]
         };
-        let runs = Self::within(list, count, range.clone());
+        let runs = Self::within(column, count, range.clone());
         let (wanted, found) =
             (runs.starts.len(), runs.starts.iter().filter(|it| is_lively(it)).count());
         if 4 * found >= 3 * wanted {
             return runs;
         }
-        let all = Self::within(list, count * MORE.min(wanted.div_ceil(found.max(1))), range).starts;
+        let all =
+            Self::within(column, count * MORE.min(wanted.div_ceil(found.max(1))), range).starts;
         let lively: Vec<_> = all.iter().copied().filter(is_lively).collect();
         if lively.is_empty() {
             return runs;
         }
         let starts =
             spread(wanted.min(lively.len()), lively.len()).map(|index| lively[index]).collect();
-        Self { list, starts, share: (all.len(), lively.len()) }
+        Self { column, starts, share: (all.len(), lively.len()) }
     }
 
-    /// What a number of the whole list costs, if one of these runs costs `cost`.
+    /// What a number of the whole column costs, if one of these runs costs `cost`.
     pub fn for_all(&self, cost: i64) -> i64 {
         cost * self.share.1 as i64 / self.share.0 as i64
     }
@@ -98,8 +99,8 @@ impl<'a> Runs<'a> {
     /// The numbers that lie `back` places before those of the runs.
     pub fn before(&self, back: usize) -> Vec<u64> {
         let mut out = Vec::with_capacity(self.starts.len() * RUN);
-        with_number!(self.list.width, N => for start in &self.starts {
-            out.extend(self.list.numbers::<N>()[start - back..][..RUN].iter().map(|it| it.wide()));
+        with_number!(self.column.width, N => for start in &self.starts {
+            out.extend(self.column.numbers::<N>()[start - back..][..RUN].iter().map(|it| it.wide()));
         });
         out
     }
@@ -113,10 +114,10 @@ impl<'a> Runs<'a> {
         };
         let terms: Vec<(usize, bool)> =
             (0..1 << distances.len()).map(|it: u32| (back(it), it.count_ones() % 2 == 1)).collect();
-        with_number!(self.list.width, N => for start in &self.starts {
+        with_number!(self.column.width, N => for start in &self.starts {
             let mut sums = [N::ZERO; RUN];
             for &(back, is_odd) in &terms {
-                let run = &self.list.numbers::<N>()[start - back..][..RUN];
+                let run = &self.column.numbers::<N>()[start - back..][..RUN];
                 let flip = if is_odd { !N::ZERO } else { N::ZERO };
                 (0..RUN).for_each(|k| sums[k] = sums[k].plus((run[k] ^ flip).minus(flip)));
             }
@@ -133,19 +134,19 @@ pub fn signed(number: u64, width: usize) -> i64 {
     (number << unused).cast_signed() >> unused
 }
 
-/// The two sides of about `count` places below `room` at which `bytes` change.
-pub fn edges(bytes: &[u8], count: usize, room: usize) -> Vec<usize> {
+/// The two sides of about `count` places below `limit` at which `bytes` change.
+pub fn edges(bytes: &[u8], count: usize, limit: usize) -> Vec<usize> {
     const WORD: usize = 8;
-    /// How far a blank stretch is followed.
+    /// How far a blank span is followed.
     const FURTHEST: usize = 1 << 10;
     let word = |at: usize| bytes[at..].first_chunk().map_or(0, |&word| u64::from_le_bytes(word));
     let mut sites = Vec::with_capacity(2 * count);
     // Where much is blank, a second round of other places makes up the number.
     for tries in [count, 3 * count] {
-        for start in spread(tries, room) {
-            let edge = (start..room.min(start + FURTHEST)).step_by(WORD).find_map(|at| {
+        for start in spread(tries, limit) {
+            let edge = (start..limit.min(start + FURTHEST)).step_by(WORD).find_map(|at| {
                 let changes = word(at) ^ word(at + 1);
-                (changes != 0).then(|| (room - 1).min(at + changes.trailing_zeros() as usize / 8))
+                (changes != 0).then(|| (limit - 1).min(at + changes.trailing_zeros() as usize / 8))
             });
             sites.extend(edge.into_iter().flat_map(|edge| [edge, edge + 1]));
         }
@@ -170,18 +171,18 @@ mod tests {
     use super::*;
 
     #[test]
-    fn places_are_distinct_and_within_the_room() {
-        for (count, room) in [(1, 1), (7, 7), (100, 101), (1024, 1 << 20), (3, 1000)] {
-            let places: Vec<_> = spread(count, room).collect();
+    fn places_are_distinct_and_within_the_limit() {
+        for (count, limit) in [(1, 1), (7, 7), (100, 101), (1024, 1 << 20), (3, 1000)] {
+            let places: Vec<_> = spread(count, limit).collect();
             assert_eq!(places.len(), count);
-            assert!(places.is_sorted_by(|a, b| a < b) && places[count - 1] < room);
+            assert!(places.is_sorted_by(|a, b| a < b) && places[count - 1] < limit);
         }
     }
 
     #[test]
     fn residuals_are_those_of_the_step() {
         let squares: Vec<u16> = (0..100).map(|k| k * k).collect();
-        let runs = Runs::within(List::of(&squares), 32, 2..100);
+        let runs = Runs::within(Column::of(&squares), 32, 2..100);
         assert_eq!(runs.residuals(&[1, 1]), [4; 32]);
     }
 }

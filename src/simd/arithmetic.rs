@@ -1,4 +1,4 @@
-//! The arithmetic of a fitted predictor, for each way of reading a number.
+//! The arithmetic of a linear predictor, for each way of reading a number.
 //!
 //! Everything here is exact or rounds as IEEE 754 prescribes, and no NaN, infinity or subnormal can
 //! arise. So vectors of any width get the same result as a loop over single numbers.

@@ -1,4 +1,5 @@
-//! What the shuffle kernel needs from AVX2: `vpshufb`, unpacking, and multiplications that spare shifts.
+//! What the shuffle kernel needs from AVX2: `vpshufb`, unpacking, and multiplications that spare
+//! shifts.
 
 use super::shuffle::Shuffles;
 use bytemuck::cast;

@@ -1,4 +1,4 @@
-//! Slides a few bytes along the data, to see at which distances they meet their like.
+//! The inner loop of an autocorrelation: how much a few bytes differ from those at each lag.
 
 use super::{GROUP, Kernel, vectorized};
 use fearless_simd::{i8x64, prelude::*, u8x64, u16x32};

@@ -1,14 +1,14 @@
 //! Counts the bytes that a sample missed. They are rare, so nearly all the work is to see that a
 //! batch has none: each byte's nibbles pick its bit from a bitmap of the known ones.
 
-use super::{Counts, GROUP, Kernel, vectorized};
+use super::{GROUP, Histogram, Kernel, vectorized};
 use fearless_simd::{prelude::*, u8x16, u8x32};
 
 /// How many bytes are cleared of suspicion together.
 const BATCH: usize = 2 * GROUP;
 
 /// Counts those of `bytes` whose entry in `counts` is 0 to begin with.
-pub fn count(kernel: Kernel, bytes: &[u8], counts: &mut Counts) {
+pub fn count(kernel: Kernel, bytes: &[u8], counts: &mut Histogram) {
     let is_missing: [u8; 256] = std::array::from_fn(|byte| u8::from(counts[byte] == 0));
     // For each half of the byte values and each low nibble, a bit for each high nibble.
     let mut known = [[0; 16]; 2];

@@ -12,11 +12,11 @@ pub type Group = [u8; GROUP];
 /// One bit for each symbol of a group, the first in the low bit of the first byte.
 pub type Mask = [u8; GROUP / 8];
 /// How often each byte value occurs.
-pub type Counts = [u32; 256];
+pub type Histogram = [u32; 256];
 
 /// The bytes that `pack` may write, and `unpack` may read, for `groups` groups of `width`-bit
 /// fields: the fields, and a margin for a whole vector at the last of them.
-pub const fn packed_room(groups: usize, width: u32) -> usize {
+pub const fn packed_len(groups: usize, width: u32) -> usize {
     groups * (GROUP / 8) * width as usize + GROUP
 }
 
@@ -30,10 +30,10 @@ pub enum Left<'a> {
 /// What a kernel provides. Each method panics if a slice is shorter than it asks for.
 pub trait Primitives {
     /// Counts the bytes.
-    fn count(&self, bytes: &[u8]) -> Counts;
+    fn count(&self, bytes: &[u8]) -> Histogram;
 
     /// [`Profile::of`].
-    fn profile(&self, counts: &Counts) -> Profile;
+    fn profile(&self, counts: &Histogram) -> Profile;
 
     /// Replaces each byte, of which none exceeds `highest`, by its entry in `table`.
     fn translate(&self, bytes: &[Group], table: &[u8; 256], highest: u8, out: &mut [Group]);
@@ -59,7 +59,7 @@ pub trait Primitives {
     fn select(&self, bytes: &[Group], masks: &[Mask], out: &mut [u8]) -> usize;
 
     /// Writes the low `width` bits (1 to 7) of each `rank - first` to `out`, which must have
-    /// [`packed_room`].
+    /// [`packed_len`].
     fn pack(&self, ranks: &[Group], first: u8, width: u32, out: &mut [u8]);
 
     /// Counts the ones among the first `len` bits. `masks` must cover them.
@@ -69,6 +69,6 @@ pub trait Primitives {
     /// one. Each side must be as long as `out`, however few of its symbols count.
     fn merge(&self, masks: &[Mask], left: Left, right: &[u8], out: &mut [Group], ahead: Lines);
 
-    /// Undoes `pack`, and looks each field up in `symbols`. `fields` must have [`packed_room`].
+    /// Undoes `pack`, and looks each field up in `symbols`. `fields` must have [`packed_len`].
     fn unpack(&self, fields: &[u8], width: u32, symbols: &[u8; 128], out: &mut [Group]);
 }

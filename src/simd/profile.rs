@@ -1,8 +1,8 @@
 //! The sums over a stream's counts from which its entropy follows.
 //!
-//! Splits are chosen by these, so they are integers: the output is the same on every platform.
+//! Encodings are chosen by these, so they are integers: the output is the same on every platform.
 
-use super::Counts;
+use super::Histogram;
 
 /// The logarithm of 2 in the fixed point of [`n_log_n`].
 pub const LOG_ONE: u32 = 1 << 16;
@@ -61,7 +61,7 @@ impl Profile {
     /// With `LOOK_UP`, small counts come from a table. That suits a processor that cannot count
     /// the leading zeros of a vector in one step, as AVX-512 can.
     #[inline(always)]
-    pub fn of<const LOOK_UP: bool>(counts: &Counts) -> Self {
+    pub fn of<const LOOK_UP: bool>(counts: &Histogram) -> Self {
         match counts[128..].iter().fold(0, |any, &count| any | count) {
             0 => Self::of_first::<128, LOOK_UP>(counts),
             _ => Self::of_first::<256, LOOK_UP>(counts),
@@ -70,7 +70,7 @@ impl Profile {
 
     /// A loop for each width of number, so that each fills whole vectors.
     #[inline(always)]
-    fn of_first<const N: usize, const LOOK_UP: bool>(counts: &Counts) -> Self {
+    fn of_first<const N: usize, const LOOK_UP: bool>(counts: &Histogram) -> Self {
         let (mut profile, counts) = (Self::default(), &counts[..N]);
         for &count in counts {
             profile.len += count;

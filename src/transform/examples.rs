@@ -1,13 +1,13 @@
 //! Makes valid blocks with random plans, for the tests and the fuzzer. No search would find them.
 
-use super::step::classes::MAX_CLASSES;
-use super::step::integers::Disguise;
-use super::step::predict::{Fit, MAX_LEFT, MIN_ROW, MIN_SLICE, Reading, Source, Tap, WEIGHT_BITS};
-use super::step::table::Order;
+use super::step::contexts::MAX_CONTEXTS;
+use super::step::dictionary::Order;
+use super::step::integers::IntegerKind;
+use super::step::lpc::{Fit, MAX_LEFT, MIN_ROW, MIN_SLICE, Reading, Source, Tap, WEIGHT_BITS};
 use super::step::*;
-use super::{Allowance, Field, List, MAX_DEPTH, Node, Plan, Record, Room, Splitter};
+use super::{Allowance, Arena, Column, Field, MAX_DEPTH, Plan, PlanEncoder, PlanNode, Record};
 use crate::buffer::{Buffer, Scratch};
-use crate::entropy::{Cutter, Grain, Writer};
+use crate::entropy::{Cutter, Params, Writer};
 use crate::huffman;
 use crate::simd::{Kernel, with_default_floats};
 
@@ -56,7 +56,7 @@ pub fn block(kernel: Kernel, random: &mut Random, first: Option<u8>) -> (Vec<u8>
     let fitting = ((1 << 20) - record.lead) / record.size() - 1;
     let records = fitting.min(1 + random.below(most) / record.fields[0].count);
     let bytes = numbers(random, &record, records);
-    planned(kernel, random, record, bytes, Place { first, ..Place::default() })
+    planned(kernel, random, record, bytes, Position { first, ..Position::default() })
 }
 
 /// As [`block`], for numbers of `width` bytes that go through the step numbered `tag` again and
@@ -64,9 +64,9 @@ pub fn block(kernel: Kernel, random: &mut Random, first: Option<u8>) -> (Vec<u8>
 #[cfg(test)]
 pub fn deep_block(random: &mut Random, tag: u8, width: usize) -> (Vec<u8>, Plan, Vec<u8>) {
     let record = Record { lead: 0, fields: vec![Field { width, big_endian: false, count: 1 }] };
-    // So few that the lists fit in what any block may spend.
+    // So few that the columns fit in what any block may spend.
     let bytes = numbers(random, &record, 12);
-    let place = Place { first: Some(tag), is_repeated: true, ..Place::default() };
+    let place = Position { first: Some(tag), is_repeated: true, ..Position::default() };
     planned(Kernel::default(), random, record, bytes, place)
 }
 
@@ -75,21 +75,22 @@ fn planned(
     random: &mut Random,
     record: Record,
     bytes: Vec<u8>,
-    place: Place,
+    place: Position,
 ) -> (Vec<u8>, Plan, Vec<u8>) {
-    let (splitter, mut scratch) = (&mut Splitter::new(kernel), Scratch::default());
-    let mut room = Room::new(scratch.take(Allowance::for_block(bytes.len()).bytes() + (64 << 10)));
+    let (encoder, mut scratch) = (&mut PlanEncoder::new(kernel), Scratch::default());
+    let mut arena =
+        Arena::new(scratch.take(Allowance::for_block(bytes.len()).bytes() + (64 << 10)));
     let nodes = with_default_floats(|| {
-        let lists = splitter.start(&record, &bytes, &mut room);
-        lists
+        let columns = encoder.start(&record, &bytes, &mut arena);
+        columns
             .into_iter()
-            .map(|list| node(random, splitter, list, &[], place, room.inner()))
+            .map(|column| node(random, encoder, column, &[], place, arena.inner()))
             .collect()
     });
     let (plan, mut out) = (Plan { record, nodes }, Buffer::default());
     plan.write(&mut out);
     let (cutter, streams) = (&mut Cutter::default(), &mut huffman::Encoder::new(kernel));
-    splitter.leaves.write(&mut Writer { cutter, streams, grain: Grain::HASTY }, &mut out);
+    encoder.leaves.write(&mut Writer { cutter, streams, params: Params::APPROXIMATE }, &mut out);
     (bytes, plan, out.into_vec())
 }
 
@@ -137,9 +138,9 @@ fn numbers(random: &mut Random, record: &Record, records: usize) -> Vec<u8> {
 }
 
 #[derive(Clone, Copy, Default)]
-struct Place {
+struct Position {
     first: Option<u8>,
-    /// Whether the longest of the widest lists that the step hands on gets the same step.
+    /// Whether the longest of the widest columns that the step hands on gets the same step.
     is_repeated: bool,
     depth: usize,
     is_residual: bool,
@@ -147,12 +148,12 @@ struct Place {
 
 fn node(
     random: &mut Random,
-    splitter: &mut Splitter,
-    list: List,
-    channels: &[List],
-    place: Place,
-    mut room: Room,
-) -> Node {
+    encoder: &mut PlanEncoder,
+    column: Column,
+    channels: &[Column],
+    place: Position,
+    mut arena: Arena,
+) -> PlanNode {
     let mut tag = match place.first {
         _ if place.depth + 1 == MAX_DEPTH => 0,
         // A predictor needs channels before it to show all that it can do.
@@ -162,16 +163,20 @@ fn node(
         None => random.below(10) as u8,
     };
     loop {
-        let step =
-            step(random, if tag == 5 && place.is_residual { 0 } else { tag }, list, channels.len());
+        let step = step(
+            random,
+            if tag == 5 && place.is_residual { 0 } else { tag },
+            column,
+            channels.len(),
+        );
         let step = match step {
             // Apart, the channels would soon be too short to go on.
             Step::Channels(it) if place.is_repeated => Channels { joined: true, ..it }.into(),
             step => step,
         };
-        if let Some(lists) = splitter.split(&step, list, channels, &mut room) {
-            let is_residual = place.is_residual || matches!(step, Step::Predict(_));
-            let heir = (0..lists.len()).max_by_key(|&it| (lists[it].width, lists[it].len()));
+        if let Some(columns) = encoder.encode(&step, column, channels, &mut arena) {
+            let is_residual = place.is_residual || matches!(step, Step::Lpc(_));
+            let heir = (0..columns.len()).max_by_key(|&it| (columns[it].width, columns[it].len()));
             let below = |index| {
                 let is_repeated = place.is_repeated && Some(index) == heir;
                 let first = match place.first {
@@ -179,22 +184,22 @@ fn node(
                     _ if place.is_repeated => Some(0),
                     first => first.filter(|&first| first == 5 && tag == 3),
                 };
-                Place { first, is_repeated, depth: place.depth + 1, is_residual }
+                Position { first, is_repeated, depth: place.depth + 1, is_residual }
             };
             let are_channels = matches!(step, Step::Channels(_));
-            let earlier = |index: usize| &lists[..if are_channels { index } else { 0 }];
-            let child = |(index, &list)| {
-                node(random, splitter, list, earlier(index), below(index), room.inner())
+            let earlier = |index: usize| &columns[..if are_channels { index } else { 0 }];
+            let child = |(index, &column)| {
+                node(random, encoder, column, earlier(index), below(index), arena.inner())
             };
-            return Node { step, children: lists.iter().enumerate().map(child).collect() };
+            return PlanNode { step, children: columns.iter().enumerate().map(child).collect() };
         }
         tag = if place.first == Some(5) && tag == 3 { 5 } else { 0 };
     }
 }
 
-fn step(random: &mut Random, tag: u8, list: List, channels: usize) -> Step {
-    let (width, len) = (list.width, list.len());
-    let some_number = if len == 0 { 0 } else { list.get(random.below(len)) };
+fn step(random: &mut Random, tag: u8, column: Column, channels: usize) -> Step {
+    let (width, len) = (column.width, column.len());
+    let some_number = if len == 0 { 0 } else { column.get(random.below(len)) };
     let divisor = |random: &mut Random, of: &[usize]| {
         of.iter().copied().skip(random.below(of.len())).find(|&it| len.is_multiple_of(it))
     };
@@ -205,11 +210,11 @@ fn step(random: &mut Random, tag: u8, list: List, channels: usize) -> Step {
             shift: random.below(8 * width) as u32,
         }
         .into(),
-        2 => Classes {
+        2 => Contexts {
             row: 8 + random.sized(9) as usize,
             height: random.one_of(&[0, 0, 1, 4, 64]),
             shift: random.below(8 * width) as u32,
-            bounds: (0..1 + random.below(MAX_CLASSES - 1))
+            bounds: (0..1 + random.below(MAX_CONTEXTS - 1))
                 .map(|_| random.sized(16) as u16)
                 .collect(),
         }
@@ -223,22 +228,22 @@ fn step(random: &mut Random, tag: u8, list: List, channels: usize) -> Step {
             distances: (0..1 + random.below(3)).map(|_| 1 + random.sized(10) as usize).collect(),
         }
         .into(),
-        5 => predictor(random, list, channels).into(),
-        6 => Table {
+        5 => predictor(random, column, channels).into(),
+        6 => Dictionary {
             width: 1 + random.below(width.min(2)),
             order: random.one_of(&[Order::Unsigned, Order::Signed, Order::Float, Order::Frequency]),
         }
         .into(),
         7 if width == 8 && random.below(4) == 0 => Integers::SINGLE.into(),
         7 => {
-            let disguise = match random.below(2) {
+            let kind = match random.below(2) {
                 0 if width >= 4 => {
-                    Disguise::Fraction(random.one_of(&[1, 100, 100, 1 << 15, 1 << 50]))
+                    IntegerKind::Divisor(random.one_of(&[1, 100, 100, 1 << 15, 1 << 50]))
                 }
-                _ => Disguise::Multiple(1 + random.sized(8 * width - 1)),
+                _ => IntegerKind::Multiplier(1 + random.sized(8 * width - 1)),
             };
             Integers {
-                disguise,
+                kind,
                 offset: random.one_of(&[0, 0, some_number]),
                 width: 1 << random.below(1 + width.ilog2() as usize),
             }
@@ -249,10 +254,10 @@ fn step(random: &mut Random, tag: u8, list: List, channels: usize) -> Step {
     }
 }
 
-fn predictor(random: &mut Random, list: List, channels: usize) -> Predict {
+fn predictor(random: &mut Random, column: Column, channels: usize) -> Lpc {
     let readings = [Reading::Unsigned, Reading::Signed, Reading::Float, Reading::Calm];
     let readings: Vec<_> =
-        readings.into_iter().filter(|reading| reading.suits(list.width)).collect();
+        readings.into_iter().filter(|reading| reading.suits(column.width)).collect();
     let row = MIN_ROW + random.sized(8) as usize;
     // The decoder keeps long rows further apart.
     let row = if row % 8 == 7 { row + 768 } else { row };
@@ -287,5 +292,5 @@ fn predictor(random: &mut Random, list: List, channels: usize) -> Predict {
         weights: taps.iter().map(|_| random.sized(bits) as i32 * random.one_of(&[1, -1])).collect(),
     };
     let fits = (0..1 + random.below(4)).map(|_| fit(random)).collect();
-    Predict { reading: random.one_of(&readings), row, slice, taps, fits }
+    Lpc { reading: random.one_of(&readings), row, slice, taps, fits }
 }

@@ -60,7 +60,7 @@ impl Leaves {
         self.ends.push((Leaf::Raw, self.bytes.len()));
     }
 
-    /// Adds the length of a list that the decoder cannot work out.
+    /// Adds the length of a column that the decoder cannot work out.
     pub fn add_len(&mut self, len: usize) {
         self.add_raw(|out| put_varint(out, len));
     }
@@ -72,13 +72,13 @@ impl Leaves {
         ends.map(move |&(leaf, end)| (leaf, &self.bytes[std::mem::replace(&mut start, end)..end]))
     }
 
-    pub fn write(&self, Writer { cutter, streams, grain }: &mut Writer, out: &mut Buffer) {
+    pub fn write(&self, Writer { cutter, streams, params }: &mut Writer, out: &mut Buffer) {
         streams.ahead = Ahead::default();
         for (leaf, bytes) in self.from(0) {
             match leaf {
                 Leaf::Raw => out.put(bytes),
-                Leaf::Even => _ = cutter.encode(bytes, grain.even(), streams, out),
-                Leaf::Varied => cutter.encode_plane(bytes, *grain, streams, out),
+                Leaf::Even => _ = cutter.encode(bytes, params.even(), streams, out),
+                Leaf::Varied => cutter.encode_plane(bytes, *params, streams, out),
             }
         }
     }

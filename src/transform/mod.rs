@@ -1,28 +1,28 @@
 //! Plans. A plan is a tree of steps that says how a block becomes streams.
 //!
-//! The root reads the block as records, and hands on a list of numbers for each field. Each other
-//! step takes one list, and hands on smaller or more lopsided ones, until only bytes are left.
-//! Nothing here decides which steps suit the data: that is the job of `search`.
+//! The root reads the block as records, and hands on a column of numbers for each field. Each other
+//! step takes one column, and hands on smaller or more lopsided ones, until only bytes are left.
+//! Nothing here decides which steps suit the data: that is the job of `select`.
 
+mod column;
+mod decode;
+mod encode;
 #[cfg(any(test, fuzzing))]
 pub mod examples;
-mod join;
 mod leaves;
 mod limits;
-mod list;
 mod record;
-mod split;
 pub mod step;
 #[cfg(test)]
 mod tests;
 pub mod words;
 
-pub use join::join;
+pub use column::{Arena, Column};
+pub use decode::decode;
+pub use encode::PlanEncoder;
 pub use leaves::{Leaf, Leaves};
 pub use limits::{Allowance, MAX_DEPTH, MAX_STEPS};
-pub use list::{List, Room};
 pub use record::{Field, MAX_FIELDS, MAX_RECORD, Record};
-pub use split::Splitter;
 pub use step::Step;
 
 use crate::{buffer::Buffer, error::Flaw};
@@ -31,19 +31,19 @@ use crate::{buffer::Buffer, error::Flaw};
 pub struct Plan {
     pub record: Record,
     /// One for each field, and a last one for the bytes outside the records.
-    pub nodes: Vec<Node>,
+    pub nodes: Vec<PlanNode>,
 }
 
-/// A step, and what is done with each list that it hands on.
+/// A step, and what is done with each column that it hands on.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Node {
+pub struct PlanNode {
     pub step: Step,
-    pub children: Vec<Node>,
+    pub children: Vec<PlanNode>,
 }
 
 /// What a plan has had so far, as it is read.
 #[derive(Default)]
-struct Tally {
+struct PlanSize {
     steps: usize,
     fits: usize,
 }
@@ -56,30 +56,30 @@ impl Plan {
 
     /// Takes the plan for a block of `size` bytes off the front of `input`.
     pub fn read(input: &mut &[u8], size: usize) -> Result<Self, Flaw> {
-        let (record, tally) = (Record::read(input, size)?, &mut Tally::default());
-        let nodes = record.widths().map(|width| Node::read(input, width, 1, false, tally));
+        let (record, tally) = (Record::read(input, size)?, &mut PlanSize::default());
+        let nodes = record.widths().map(|width| PlanNode::read(input, width, 1, false, tally));
         Ok(Self { nodes: nodes.collect::<Result<_, _>>()?, record })
     }
 }
 
-impl Node {
+impl PlanNode {
     fn write(&self, out: &mut Buffer) {
         self.step.write(out);
         self.children.iter().for_each(|child| child.write(out));
     }
 
-    /// Reads the node for a list of numbers of `width` bytes, which may stem from `residuals`.
+    /// Reads the node for a column of numbers of `width` bytes, which may stem from `residuals`.
     fn read(
         input: &mut &[u8],
         width: usize,
         depth: usize,
         residuals: bool,
-        tally: &mut Tally,
+        tally: &mut PlanSize,
     ) -> Result<Self, Flaw> {
         let step = Step::read(input, width)?;
-        let predicts = matches!(step, Step::Predict(_));
+        let predicts = matches!(step, Step::Lpc(_));
         tally.steps += 1;
-        tally.fits += if let Step::Predict(step) = &step { step.fits.len() } else { 0 };
+        tally.fits += if let Step::Lpc(step) = &step { step.fits.len() } else { 0 };
         let is_too_large = tally.steps > MAX_STEPS || tally.fits > limits::MAX_FITS_IN_ALL;
         if depth > MAX_DEPTH || is_too_large || residuals && predicts {
             return Err(Flaw::PlanSize);

@@ -1,8 +1,8 @@
-//! The root of a plan: it reads a block as records, and hands on a list for each field.
+//! The root of a plan: it reads a block as records, and hands on a column for each field.
 
-use super::join::Joiner;
-use super::list::ListMut;
-use super::{List, Node, Room};
+use super::column::ColumnMut;
+use super::decode::PlanDecoder;
+use super::{Arena, Column, PlanNode};
 use crate::bits::{put_varint, take_byte, take_varint};
 use crate::simd::{Kernel, Number, vectorized, with_number};
 use crate::{buffer::Buffer, error::Flaw};
@@ -21,7 +21,7 @@ pub struct Record {
     pub fields: Vec<Field>,
 }
 
-/// Numbers that stand side by side in every record. They form one list, record after record.
+/// Numbers that stand side by side in every record. They form one column, record after record.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Field {
     /// 1, 2, 3, 4 or 8. Numbers of 3 bytes are signed, and are widened to 4.
@@ -35,8 +35,8 @@ impl Field {
         self.width * self.count
     }
 
-    /// The width of the numbers in its list.
-    pub fn list_width(self) -> usize {
+    /// The width of the numbers in its column.
+    pub fn column_width(self) -> usize {
         self.width.next_power_of_two()
     }
 }
@@ -47,7 +47,7 @@ impl Record {
     }
 
     pub(super) fn widths(&self) -> impl Iterator<Item = usize> {
-        self.fields.iter().map(|field| field.list_width()).chain([1])
+        self.fields.iter().map(|field| field.column_width()).chain([1])
     }
 
     pub(super) fn write(&self, out: &mut Buffer) {
@@ -76,55 +76,60 @@ impl Record {
         Ok(record)
     }
 
-    /// Whether a block's own bytes can serve as the list, if they start at `address`.
+    /// Whether a block's own bytes can serve as the column, if they start at `address`.
     fn is_native(&self, address: usize) -> bool {
         let [Field { width, big_endian, .. }] = self.fields[..] else { return false };
         let is_in_order = width == 1 || big_endian == cfg!(target_endian = "big");
         width != 3 && is_in_order && address.is_multiple_of(width)
     }
 
-    /// The list of each field, and then the bytes before and after the records.
-    pub fn split<'a>(&self, kernel: Kernel, bytes: &'a [u8], room: &mut Room<'a>) -> Vec<List<'a>> {
+    /// The column of each field, and then the bytes before and after the records.
+    pub fn encode<'a>(
+        &self,
+        kernel: Kernel,
+        bytes: &'a [u8],
+        arena: &mut Arena<'a>,
+    ) -> Vec<Column<'a>> {
         let (size, (lead, rest)) = (self.size(), bytes.split_at(self.lead));
         let (records, tail) = rest.split_at(rest.len() - rest.len() % size);
-        let mut lists = if self.is_native(records.as_ptr().addr()) {
-            vec![with_number!(self.fields[0].width, N => List::of::<N>(cast_slice(records)))]
+        let mut columns = if self.is_native(records.as_ptr().addr()) {
+            vec![with_number!(self.fields[0].width, N => Column::of::<N>(cast_slice(records)))]
         } else {
-            self.gather(kernel, records, room)
+            self.gather(kernel, records, arena)
         };
-        let outside = room.numbers::<u8>(lead.len() + tail.len());
+        let outside = arena.numbers::<u8>(lead.len() + tail.len());
         outside[..lead.len()].copy_from_slice(lead);
         outside[lead.len()..].copy_from_slice(tail);
-        lists.push(List::of(outside));
-        lists
+        columns.push(Column::of(outside));
+        columns
     }
 
-    fn gather<'a>(&self, kernel: Kernel, records: &[u8], room: &mut Room<'a>) -> Vec<List<'a>> {
+    fn gather<'a>(&self, kernel: Kernel, records: &[u8], arena: &mut Arena<'a>) -> Vec<Column<'a>> {
         let (size, batch) = (self.size(), BATCH.div_ceil(self.size()));
-        let list =
-            |field: &Field| room.list(field.list_width(), records.len() / size * field.count);
-        let mut lists: Vec<_> = self.fields.iter().map(list).collect();
+        let column =
+            |field: &Field| arena.column(field.column_width(), records.len() / size * field.count);
+        let mut columns: Vec<_> = self.fields.iter().map(column).collect();
         for (index, records) in records.chunks(batch * size).enumerate() {
             let mut offset = 0;
-            for (&field, list) in self.fields.iter().zip(&mut lists) {
+            for (&field, column) in self.fields.iter().zip(&mut columns) {
                 let (first, len) =
                     (index * batch * field.count, records.len() / size * field.count);
                 with_form!(field, N, W, BIG => {
-                    let numbers = &mut list.reborrow().numbers::<N>()[first..][..len];
+                    let numbers = &mut column.reborrow().numbers::<N>()[first..][..len];
                     let count = field.count;
                     vectorized!(kernel, load::<N, W, BIG>(records, size, offset, count, numbers));
                 });
                 offset += field.size();
             }
         }
-        lists.into_iter().map(ListMut::done).collect()
+        columns.into_iter().map(ColumnMut::done).collect()
     }
 
-    pub(super) fn join(
+    pub(super) fn decode(
         &self,
-        nodes: &[Node],
-        joiner: &mut Joiner,
-        mut room: Room,
+        nodes: &[PlanNode],
+        decoder: &mut PlanDecoder,
+        mut arena: Arena,
         out: &mut [u8],
     ) -> Result<(), Flaw> {
         let (size, (lead, rest)) = (self.size(), out.split_at_mut(self.lead));
@@ -132,31 +137,31 @@ impl Record {
             (rest.len() / size, rest.split_at_mut(rest.len() / size * size));
         if self.is_native(records.as_ptr().addr()) {
             let width = self.fields[0].width;
-            let list = with_number!(width, N => ListMut::of::<N>(cast_slice_mut(records)));
-            joiner.fill(&nodes[0], room.inner(), list)?;
+            let column = with_number!(width, N => ColumnMut::of::<N>(cast_slice_mut(records)));
+            decoder.fill(&nodes[0], arena.inner(), column)?;
         } else {
-            let lists = self.fields.iter().zip(nodes).map(|(field, node)| {
-                joiner.list(node, (field.list_width(), count * field.count), &[], &mut room)
+            let columns = self.fields.iter().zip(nodes).map(|(field, node)| {
+                decoder.column(node, (field.column_width(), count * field.count), &[], &mut arena)
             });
-            let lists = lists.collect::<Result<Vec<_>, _>>()?;
-            self.scatter(joiner.kernel, &lists, records);
+            let columns = columns.collect::<Result<Vec<_>, _>>()?;
+            self.scatter(decoder.kernel, &columns, records);
         }
         let outside =
-            joiner.numbers(&nodes[self.fields.len()], lead.len() + tail.len(), &mut room)?;
+            decoder.numbers(&nodes[self.fields.len()], lead.len() + tail.len(), &mut arena)?;
         lead.copy_from_slice(&outside[..lead.len()]);
         tail.copy_from_slice(&outside[lead.len()..]);
         Ok(())
     }
 
-    fn scatter(&self, kernel: Kernel, lists: &[List], records: &mut [u8]) {
+    fn scatter(&self, kernel: Kernel, columns: &[Column], records: &mut [u8]) {
         let (size, batch) = (self.size(), BATCH.div_ceil(self.size()));
         for (index, records) in records.chunks_mut(batch * size).enumerate() {
             let mut offset = 0;
-            for (&field, list) in self.fields.iter().zip(lists) {
+            for (&field, column) in self.fields.iter().zip(columns) {
                 let (first, len) =
                     (index * batch * field.count, records.len() / size * field.count);
                 with_form!(field, N, W, BIG => {
-                    let (numbers, records) = (&list.numbers::<N>()[first..][..len], &mut *records);
+                    let (numbers, records) = (&column.numbers::<N>()[first..][..len], &mut *records);
                     let count = field.count;
                     vectorized!(kernel, store::<N, W, BIG>(numbers, size, offset, count, records));
                 });

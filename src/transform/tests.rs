@@ -11,7 +11,7 @@ fn decode(
     size: usize,
 ) -> Result<Vec<u8>, Flaw> {
     let (streams, mut out) = (&mut huffman::Decoder::new(kernel, is_reference), vec![0; size]);
-    join(kernel, &mut payload, streams, &mut Scratch::default(), &mut out)?;
+    super::decode(kernel, &mut payload, streams, &mut Scratch::default(), &mut out)?;
     if payload.is_empty() { Ok(out) } else { Err(Flaw::PayloadLong) }
 }
 
@@ -24,7 +24,7 @@ fn decode_by_all(payload: &[u8], size: usize) -> Result<Vec<u8>, Flaw> {
     expected
 }
 
-/// Tries the step numbered `tag` with many settings, on lists of many kinds and lengths.
+/// Tries the step numbered `tag` with many settings, on columns of many kinds and lengths.
 fn is_undone(tag: u8) {
     let mut taken = 0;
     for seed in 0..150 {
@@ -39,10 +39,10 @@ fn is_undone(tag: u8) {
             "seed {seed}: {plan:?}"
         );
         taken += usize::from(
-            plan.nodes.iter().flat_map(Node::steps).any(|step| examples::tag(step) == tag),
+            plan.nodes.iter().flat_map(PlanNode::steps).any(|step| examples::tag(step) == tag),
         );
     }
-    assert!(taken > 75, "the step took only {taken} lists");
+    assert!(taken > 75, "the step took only {taken} columns");
 }
 
 macro_rules! are_undone {
@@ -57,11 +57,11 @@ macro_rules! are_undone {
 are_undone! {
     planes_are_undone: 0,
     tokens_are_undone: 1,
-    classes_are_undone: 2,
+    contexts_are_undone: 2,
     channels_are_undone: 3,
     differences_are_undone: 4,
     predictions_are_undone: 5,
-    tables_are_undone: 6,
+    dictionaries_are_undone: 6,
     integers_are_undone: 7,
     common_values_are_put_back: 8,
     repeats_are_undone: 9,
@@ -79,7 +79,7 @@ fn an_example_of_many_wide_records_fits_in_a_block() {
 /// plan, and for the deepest streams below it.
 #[test]
 fn the_deepest_plans_need_little_stack() {
-    fn depth(node: &Node) -> usize {
+    fn depth(node: &PlanNode) -> usize {
         1 + node.children.iter().map(depth).max().unwrap_or(0)
     }
     for (tag, width) in (1..10).flat_map(|tag| [1, 2, 4, 8].map(|width| (tag, width))) {

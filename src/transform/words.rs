@@ -1,9 +1,9 @@
 //! Says a plan in words. What varies from block to block of one array is left out.
 
-use super::step::integers::Disguise;
-use super::step::predict::{MIN_ROW, Reading, Source};
-use super::step::{Common, Predict};
-use super::{Field, Node, Plan, Step};
+use super::step::integers::IntegerKind;
+use super::step::lpc::{MIN_ROW, Reading, Source};
+use super::step::{Common, Lpc};
+use super::{Field, Plan, PlanNode, Step};
 
 pub fn of(plan: &Plan) -> String {
     let mut steps = Vec::new();
@@ -22,8 +22,8 @@ pub fn of(plan: &Plan) -> String {
     parts.extend((slice > 0).then(|| format!("slices of {} rows", grouped(slice))));
     // Of the ways in which channels are predicted, the one that uses the most stands for all.
     let richest = steps.iter().filter_map(|step| prediction(step)).max_by_key(String::len);
-    // One field's classes would otherwise come before the next field's first step.
-    steps.sort_by_key(|step| matches!(step, Step::Classes(_)));
+    // One field's contexts would otherwise come before the next field's first step.
+    steps.sort_by_key(|step| matches!(step, Step::Contexts(_)));
     for words in steps
         .iter()
         .filter_map(|step| words(step).or_else(|| prediction(step).and(richest.clone())))
@@ -36,13 +36,13 @@ pub fn of(plan: &Plan) -> String {
 }
 
 /// Collects the steps that the bulk of a field's numbers go through.
-fn on_values<'a>(node: &'a Node, steps: &mut Vec<&'a Step>) {
+fn on_values<'a>(node: &'a PlanNode, steps: &mut Vec<&'a Step>) {
     steps.push(&node.step);
     let bulk = match node.step {
-        Step::Planes(_) | Step::Tokens(_) | Step::Classes(_) => &[],
-        Step::Channels(_) | Step::Difference(_) | Step::Predict(_) => &node.children[..],
+        Step::Planes(_) | Step::Tokens(_) | Step::Contexts(_) => &[],
+        Step::Channels(_) | Step::Difference(_) | Step::Lpc(_) => &node.children[..],
         Step::Integers(_) => &node.children[..1],
-        Step::Table(_) | Step::Common(_) | Step::Repeats(_) => {
+        Step::Dictionary(_) | Step::Common(_) | Step::Repeats(_) => {
             &node.children[node.children.len() - 1..]
         }
     };
@@ -65,9 +65,7 @@ pub fn numbers(width: usize, big_endian: bool, channels: usize) -> String {
 /// The numbers in a row and the rows in a slice, or zeros.
 fn grid(step: &Step) -> (usize, usize) {
     match step {
-        Step::Predict(step) if step.looks_up() => {
-            (step.row, (step.slice + step.row / 2) / step.row)
-        }
+        Step::Lpc(step) if step.looks_up() => (step.row, (step.slice + step.row / 2) / step.row),
         Step::Difference(step) => {
             let mut far = step.distances.iter().filter(|&&distance| distance >= MIN_ROW);
             far.next()
@@ -80,15 +78,15 @@ fn grid(step: &Step) -> (usize, usize) {
 fn words(step: &Step) -> Option<String> {
     let words = match step {
         Step::Planes(step) if step.rotate => ROTATED,
-        Step::Classes(_) => "with a code for each scale",
+        Step::Contexts(_) => "with a code for each scale",
         Step::Channels(step) if step.joined => "column by column",
-        Step::Table(_) => TABLE,
-        Step::Integers(step) => match step.disguise {
-            Disguise::Multiple(1) => "which fit fewer bytes",
-            Disguise::Multiple(_) => FACTOR,
-            Disguise::Single => "which were cast from 4-byte floats",
-            Disguise::Fraction(1) => "which are whole",
-            Disguise::Fraction(divisor) => {
+        Step::Dictionary(_) => DICTIONARY,
+        Step::Integers(step) => match step.kind {
+            IntegerKind::Multiplier(1) => "which fit fewer bytes",
+            IntegerKind::Multiplier(_) => FACTOR,
+            IntegerKind::Single => "which were cast from 4-byte floats",
+            IntegerKind::Divisor(1) => "which are whole",
+            IntegerKind::Divisor(divisor) => {
                 return Some(format!("which are integers over {}", grouped(divisor as usize)));
             }
         },
@@ -102,7 +100,7 @@ fn words(step: &Step) -> Option<String> {
 }
 
 pub const ROTATED: &str = "with the sign moved away from the exponent";
-pub const TABLE: &str = "with a table of the few values that occur";
+pub const DICTIONARY: &str = "with a dictionary of the few values that occur";
 pub const FACTOR: &str = "with a common factor taken out";
 
 fn prediction(step: &Step) -> Option<String> {
@@ -110,12 +108,12 @@ fn prediction(step: &Step) -> Option<String> {
         Step::Difference(step) => {
             Some(format!("each predicted from {}", neighbours(&step.distances)))
         }
-        Step::Predict(step) => Some(fitted(step)),
+        Step::Lpc(step) => Some(fitted(step)),
         _ => None,
     }
 }
 
-fn fitted(step: &Predict) -> String {
+fn fitted(step: &Lpc) -> String {
     let has = |test: fn(Source) -> bool| step.taps.iter().any(|tap| test(tap.source));
     let mut sources = vec![match step.looks_up() {
         true => "its left and upper neighbours",

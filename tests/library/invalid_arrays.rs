@@ -73,10 +73,10 @@ fn tables_of_values() {
     };
     assert_eq!(decode(&table(100, 2, 5, &[4])), ([15, 0].repeat(50), None));
     assert_eq!(decode(&table(1000, 2, 257, &[0, 1])), ([3, 3].repeat(500), None));
-    assert_refused(table(100, 2, 5, &[5]), "a rank lies past the end of its table");
-    assert_refused(table(1000, 2, 257, &[1, 1]), "a rank lies past the end of its table");
+    assert_refused(table(100, 2, 5, &[5]), "an index lies past the end of its dictionary");
+    assert_refused(table(1000, 2, 257, &[1, 1]), "an index lies past the end of its dictionary");
     for (size, width, len) in [(100, 2, 0), (100, 2, 51), (BLOCK, 2, 65_537), (1000, 1, 257)] {
-        assert_refused(table(size, width, len, &[0]), "a table of values is empty or too long");
+        assert_refused(table(size, width, len, &[0]), "a dictionary is empty or too long");
     }
 }
 
@@ -129,7 +129,7 @@ fn piles_that_do_not_fit() {
         &[&[1, 1], &raw(&[0; 4]), &[1], &raw(&[0; 4])],
     ];
     for list in lists {
-        assert_refused(heads(list), "a dealt list does not fit its piles");
+        assert_refused(heads(list), "a list does not fit its contexts");
     }
 }
 

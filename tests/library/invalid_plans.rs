@@ -8,7 +8,7 @@ use huff::Cause;
 const SIZE: usize = 800;
 const PLANES: [u8; 2] = [0, 0];
 const FORMAT: &str = "a step of its plan has no known format";
-const LENGTH: &str = "the length of a list does not suit its step";
+const LENGTH: &str = "the length of a column does not suit its step";
 const LIMITS: &str = "its plan is past the limits";
 
 /// A block that claims to hold `content`, as one field of `width` bytes with this head and body.
@@ -157,19 +157,19 @@ fn lists_that_do_not_suit_their_steps() {
         1,
         &table,
         &[&[2], &run(2, 9), &run(SIZE, 2)],
-        "a rank lies past the end of its table",
+        "an index lies past the end of its dictionary",
     );
     is_refused(1, &table, &[&varint(257)], LENGTH);
 
     let common: [&[u8]; 2] = [&[8, 0, 5], &PLANES.repeat(2)];
     means(&[6, 5, 5, 5, 5, 5, 5, 5].repeat(100), 1, &common, &[&run(100, 1), &run(100, 6)]);
-    is_refused(8, &common, &[&run(13, 0x10)], "a bitmap has marks past the end of its list");
+    is_refused(8, &common, &[&run(13, 0x10)], "a bitmask has ones past the end of its column");
 }
 
 #[test]
 fn classes_and_repeats_that_lead_nowhere() {
-    const CLASS: &str = "its classes do not fit their lists";
-    const REPEAT: &str = "a repeat is of no known kind or reaches before its list";
+    const CLASS: &str = "its contexts do not fit their columns";
+    const REPEAT: &str = "a repeat is of no known kind or reaches before its column";
     let tiles: [&[u8]; 2] = [&[2, 8, 1, 0, 1, 9], &PLANES.repeat(3)];
     means(&[3; SIZE], 1, &tiles, &[&run(100, 1), &run(SIZE, 3)]);
     is_refused(1, &tiles, &[&run(100, 2)], CLASS);

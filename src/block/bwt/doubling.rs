@@ -12,9 +12,9 @@ const LISTED: u32 = 1 << 30;
 const TIED: u32 = 1;
 
 /// Completes `order`, which has the starts of all suffixes sorted by their first symbol. The last
-/// symbol of the string must occur only once. `room` needs four words for each suffix.
-pub fn sort(order: &mut [u32], room: &mut [u32]) {
-    let (ranks, room) = room.split_at_mut(order.len());
+/// symbol of the string must occur only once. `space` needs four words for each suffix.
+pub fn sort(order: &mut [u32], space: &mut [u32]) {
+    let (ranks, space) = space.split_at_mut(order.len());
     rank(order, 0, ranks);
     for distance in (0..).map(|round| 1 << round) {
         // From the end of the string back, so that each group finds the next one already sorted.
@@ -22,14 +22,14 @@ pub fn sort(order: &mut [u32], room: &mut [u32]) {
         let mut len = 0;
         for rank in ranks.iter().rev().filter(|&rank| rank & TIED != 0) {
             let first = &mut order[*rank as usize / 2];
-            room[len] = rank / 2;
+            space[len] = rank / 2;
             len += usize::from(*first & LISTED == 0);
             *first |= LISTED;
         }
         if len == 0 {
             break;
         }
-        let (groups, keys) = room.split_at_mut(len);
+        let (groups, keys) = space.split_at_mut(len);
         for &first in &*groups {
             let group = &mut order[first as usize..];
             let len = sort_group(group, &ranks[distance..], keys.as_chunks_mut().0);

@@ -1,18 +1,18 @@
-//! Sorted blocks: the Burrows-Wheeler transform, as the length and the byte of each run.
+//! BWT blocks: the Burrows-Wheeler transform, then run lengths, and move-to-front on the runs' bytes.
 //!
 //! A run's byte is coded as its place in the list of the bytes most recently seen.
 
-mod dealt;
+mod contexts;
 mod doubling;
 mod suffixes;
 mod transform;
 
 use crate::bits::{BitReader, BitWriter, put_varint, take_varint};
 use crate::buffer::{Buffer, Scratch};
-use crate::entropy::{self, Grain, Writer};
+use crate::entropy::{self, Params, Writer};
 use crate::{block::BLOCK, error::Flaw, huffman, simd::GROUP};
 use bytemuck::cast_slice_mut;
-use dealt::HAND;
+use contexts::QUAD;
 use transform::{BURST, CHAIN, Links};
 
 /// A run this long or shorter has a symbol for its length alone. Longer ones share theirs, four to
@@ -23,9 +23,10 @@ const LAST_SYMBOL: u8 = 79;
 
 /// Appends the payload for `bytes`, which must not be empty.
 pub fn encode(bytes: &[u8], writer: &mut Writer, scratch: &mut Scratch, out: &mut Buffer) {
-    // Pages cost nothing until they are touched, so all but short inputs ask for the same room.
-    let room = if bytes.len() > BLOCK / 16 { BLOCK } else { bytes.len().next_multiple_of(GROUP) };
-    let (rows, rest) = scratch.take_afresh(room + 4 * suffixes::room(room)).split_at_mut(room);
+    // Pages cost nothing until they are touched, so all but short inputs ask for the same space.
+    let space = if bytes.len() > BLOCK / 16 { BLOCK } else { bytes.len().next_multiple_of(GROUP) };
+    let (rows, rest) =
+        scratch.take_afresh(space + 4 * suffixes::scratch_len(space)).split_at_mut(space);
     let rows = &mut rows[..bytes.len()];
     for anchor in transform::sort(bytes, cast_slice_mut(rest), rows) {
         put_varint(out, anchor);
@@ -36,17 +37,17 @@ pub fn encode(bytes: &[u8], writer: &mut Writer, scratch: &mut Scratch, out: &mu
     if runs > rows.len() / 8 * 7 {
         out.keep_shorter(start, |out| {
             put_varint(out, 0);
-            writer.cutter.encode(rows, Grain::FINE, writer.streams, out)
+            writer.cutter.encode(rows, Params::FINE, writer.streams, out)
         });
     }
 }
 
-/// Appends the runs in `rows`, and returns how many they are. `room` is working memory.
-fn encode_runs(rows: &[u8], room: &mut [u8], writer: &mut Writer, out: &mut Buffer) -> usize {
-    let (heads, room) = room.split_at_mut(rows.len().next_multiple_of(GROUP));
-    let (lengths, room) = room.split_at_mut(heads.len());
+/// Appends the runs in `rows`, and returns how many they are. `space` is working memory.
+fn encode_runs(rows: &[u8], space: &mut [u8], writer: &mut Writer, out: &mut Buffer) -> usize {
+    let (heads, space) = space.split_at_mut(rows.len().next_multiple_of(GROUP));
+    let (lengths, space) = space.split_at_mut(heads.len());
     // Every row is taken for the end of a run, and the next row overwrites it if it was not.
-    let (ends, mut runs) = (cast_slice_mut::<_, u32>(&mut room[..4 * rows.len()]), 0);
+    let (ends, mut runs) = (cast_slice_mut::<_, u32>(&mut space[..4 * rows.len()]), 0);
     for (row, pair) in rows.windows(2).enumerate() {
         ends[runs] = row as u32;
         runs += usize::from(pair[0] != pair[1]);
@@ -66,9 +67,9 @@ fn encode_runs(rows: &[u8], room: &mut [u8], writer: &mut Writer, out: &mut Buff
     }
     crate::simd::mtf::encode(writer.streams.kernel(), &mut heads[..runs]);
     for list in [heads, lengths] {
-        let list = &mut list[..runs.next_multiple_of(HAND)];
+        let list = &mut list[..runs.next_multiple_of(QUAD)];
         list[runs..].fill(0);
-        dealt::encode(list, room, writer, out);
+        contexts::encode(list, space, writer, out);
     }
     let mut bits = BitWriter::new(out);
     long_runs.into_iter().for_each(|(rest, width)| bits.put(rest, width));
@@ -87,8 +88,8 @@ pub fn decode(
         || take_varint(input).and_then(|row| (row < out.len()).then_some(row).ok_or(Flaw::Anchor));
     let anchors =
         (0..out.len().div_ceil(CHAIN)).map(|_| anchor()).collect::<Result<Vec<_>, _>>()?;
-    let room = (out.len() + BURST).next_multiple_of(GROUP);
-    let (lists, words) = scratch.take_afresh(6 * room).split_at_mut(2 * room);
+    let space = (out.len() + BURST).next_multiple_of(GROUP);
+    let (lists, words) = scratch.take_afresh(6 * space).split_at_mut(2 * space);
     let mut links;
     match take_varint(input)? {
         0 => {
@@ -99,10 +100,10 @@ pub fn decode(
         }
         runs if runs > out.len() => return Err(Flaw::RunLengths),
         runs => {
-            let room = runs.next_multiple_of(HAND);
-            let (heads, lengths) = lists[..2 * room].split_at_mut(room);
-            dealt::decode(input, streams, words, heads)?;
-            dealt::decode(input, streams, words, lengths)?;
+            let space = runs.next_multiple_of(QUAD);
+            let (heads, lengths) = lists[..2 * space].split_at_mut(space);
+            contexts::decode(input, streams, words, heads)?;
+            contexts::decode(input, streams, words, lengths)?;
             links = Links::new(cast_slice_mut(words));
             crate::simd::mtf::decode(streams.kernel(), &mut heads[..runs]);
             add_runs(input, &heads[..runs], lengths, out.len(), &mut links)?;

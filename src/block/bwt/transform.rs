@@ -10,13 +10,13 @@ const MAX_CHAINS: usize = crate::block::BLOCK / CHAIN;
 pub const BURST: usize = 8;
 
 /// Fills `rows`, and returns the rows of the suffixes that start at the multiples of [`CHAIN`].
-/// The first suffix gets the last byte. `room` needs [`suffixes::room`].
-pub fn sort(bytes: &[u8], room: &mut [u32], rows: &mut [u8]) -> Vec<usize> {
+/// The first suffix gets the last byte. `space` needs [`suffixes::scratch_len`].
+pub fn sort(bytes: &[u8], space: &mut [u32], rows: &mut [u8]) -> Vec<usize> {
     let mut anchors = vec![0; bytes.len().div_ceil(CHAIN)];
     suffixes::sort(
         bytes,
         256,
-        room,
+        space,
         #[inline(always)]
         |row, start, before| {
             rows[row] = before;
@@ -37,12 +37,12 @@ pub struct Links<'a> {
 }
 
 impl<'a> Links<'a> {
-    /// `room` needs a word for each row, and a [`BURST`] more.
-    pub fn new(room: &'a mut [u32]) -> Self {
-        Self { links: room, len: 0, counts: [0; 256] }
+    /// `space` needs a word for each row, and a [`BURST`] more.
+    pub fn new(space: &'a mut [u32]) -> Self {
+        Self { links: space, len: 0, counts: [0; 256] }
     }
 
-    /// Appends `len` rows that hold `byte`. There must be room for them.
+    /// Appends `len` rows that hold `byte`. There must be space for them.
     #[inline(always)]
     pub fn add_run(&mut self, byte: u8, len: usize) {
         let count = &mut self.counts[usize::from(byte)];
@@ -63,7 +63,8 @@ impl<'a> Links<'a> {
     /// row, and `anchors` a row for each chain. Whatever they are, every link leads to some row.
     pub fn unsort(self, anchors: &[usize], out: &mut [u8]) {
         let links = &mut self.links[..self.len];
-        // The last byte alone is the least of the suffixes that start with it, so its row counts first.
+        // The last byte alone is the least of the suffixes that start with it, so its row counts
+        // first.
         let last = links[anchors[0]] & 0xff;
         links[..anchors[0]]
             .iter_mut()
@@ -84,7 +85,8 @@ impl<'a> Links<'a> {
         if let Some(row) = rows.get_mut(whole.len()) {
             rest.iter_mut().rev().for_each(|byte| *byte = step(row));
         }
-        // Chains are a power of two apart and share a set of the cache, so they are written in batches.
+        // Chains are a power of two apart and share a set of the cache, so they are written in
+        // batches.
         const BATCH: usize = 64;
         let mut batches = [[0; BATCH]; MAX_CHAINS];
         for start in (0..CHAIN).step_by(BATCH).rev().take(whole.len() * CHAIN) {

@@ -21,7 +21,7 @@ pub const SHORTEST: usize = PROBE + COLUMNS;
 struct Probe([u8; COLUMNS]);
 
 /// Bit k is set if column k is steady. 0 stands for data without such a pattern.
-pub type Pattern = u8;
+pub type Fingerprint = u8;
 
 impl Probe {
     fn at(bytes: &[u8], start: usize) -> Self {
@@ -44,7 +44,7 @@ impl Probe {
     }
 
     /// The columns above the widest gap, if chance cannot explain that gap.
-    fn pattern(&self) -> Pattern {
+    fn pattern(&self) -> Fingerprint {
         let mut sorted = self.0;
         sorted.sort_unstable();
         let (gap, below) =
@@ -56,7 +56,7 @@ impl Probe {
     }
 
     /// It takes less to stay in a pattern than to start one, so that noise makes no cuts.
-    fn continues(&self, pattern: Pattern) -> bool {
+    fn continues(&self, pattern: Fingerprint) -> bool {
         if pattern == 0 {
             return self.pattern() == 0;
         }
@@ -68,32 +68,32 @@ impl Probe {
 }
 
 /// Cuts `bytes` where the pattern changes. There is at most one cut for each [`STRIDE`].
-pub fn cut(bytes: &[u8]) -> Vec<(Range<usize>, Pattern)> {
+pub fn cut(bytes: &[u8]) -> Vec<(Range<usize>, Fingerprint)> {
     let last = bytes.len().saturating_sub(PROBE) / COLUMNS * COLUMNS;
     let starts = (0..last).step_by(STRIDE).chain((last >= 4 * PROBE).then_some(last));
     // All probes come first, so that their cache misses overlap.
     let probes: Vec<_> = starts.map(|start| (start, Probe::at(bytes, start))).collect();
     let mut probes = probes.into_iter().filter(|(_, probe)| !probe.is_blank());
-    let (mut stretches, mut stretch_start, mut pattern) = (Vec::new(), 0, 0);
+    let (mut regions, mut region_start, mut pattern) = (Vec::new(), 0, 0);
     if let Some((mut inside, first)) = probes.next() {
         pattern = first.pattern();
         for (start, probe) in probes {
             if !probe.continues(pattern) {
                 let end = bisect(bytes, inside..start, pattern);
-                if end > stretch_start {
-                    stretches.push((stretch_start..end, pattern));
+                if end > region_start {
+                    regions.push((region_start..end, pattern));
                 }
-                (stretch_start, pattern) = (end.max(stretch_start), probe.pattern());
+                (region_start, pattern) = (end.max(region_start), probe.pattern());
             }
             inside = start;
         }
     }
-    stretches.push((stretch_start..bytes.len(), pattern));
-    stretches
+    regions.push((region_start..bytes.len(), pattern));
+    regions
 }
 
 /// Where `pattern` ends, given that a probe finds it at the start of `range` and not at its end.
-fn bisect(bytes: &[u8], mut range: Range<usize>, pattern: Pattern) -> usize {
+fn bisect(bytes: &[u8], mut range: Range<usize>, pattern: Fingerprint) -> usize {
     while range.len() > PROBE / 4 {
         let middle = range.start.midpoint(range.end) / COLUMNS * COLUMNS;
         let probe = Probe::at(bytes, middle);

@@ -1,7 +1,7 @@
-//! Cuts the input into stretches that each hold one kind of data, and says which kind.
+//! Cuts the input into regions that each hold one kind of data, and says which kind.
 
+mod autocorrelation;
 mod fingerprint;
-mod lags;
 mod text;
 mod weights;
 mod wide;
@@ -11,27 +11,27 @@ pub use weights::PlaneFormat;
 use super::cost::BYTE;
 use crate::simd::mismatch::mismatch;
 use crate::simd::{Kernel, with_default_floats};
-use fingerprint::Pattern;
-use lags::Lags;
+use autocorrelation::Autocorrelation;
+use fingerprint::Fingerprint;
 use std::ops::Range;
 
 /// Where no fingerprint tells arrays apart, pieces of this size are compared by their lags.
 const PIECE: usize = 128 << 10;
 
 /// A part of the input that holds one kind of data, and becomes one block.
-pub struct Stretch {
+pub struct Region {
     pub range: Range<usize>,
-    pub kind: Kind,
+    pub kind: RegionKind,
 }
 
-impl Stretch {
-    fn new(range: Range<usize>, kind: Kind) -> Self {
+impl Region {
+    fn new(range: Range<usize>, kind: RegionKind) -> Self {
         Self { range, kind }
     }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
+pub enum RegionKind {
     Text,
     /// Numbers that say nothing about their neighbours, as in a model's weights. They need no
     /// further search.
@@ -40,20 +40,20 @@ pub enum Kind {
     Array(usize),
 }
 
-/// A stretch in the making.
-struct Part {
-    stretch: Stretch,
+/// A region in the making.
+struct RoughRegion {
+    region: Region,
     /// The last fingerprint that it had.
-    pattern: Pattern,
+    pattern: Fingerprint,
     /// Those of an array.
-    lags: Option<Lags>,
+    lags: Option<Autocorrelation>,
     /// Whether it starts at the edge of a piece, so that its true start is yet to be found.
     starts_roughly: bool,
 }
 
-pub fn stretches(kernel: Kernel, input: &[u8]) -> Vec<Stretch> {
-    if input.len() < lags::SHORTEST {
-        return vec![Stretch::new(0..input.len(), Kind::Text)];
+pub fn regions(kernel: Kernel, input: &[u8]) -> Vec<Region> {
+    if input.len() < autocorrelation::SHORTEST {
+        return vec![Region::new(0..input.len(), RegionKind::Text)];
     }
     let mut parts = with_default_floats(|| parts(kernel, input));
     parts.dedup_by(|next, kept| {
@@ -62,53 +62,58 @@ pub fn stretches(kernel: Kernel, input: &[u8]) -> Vec<Stretch> {
     });
     for part in &mut parts {
         if let Some(lags) = &part.lags {
-            part.stretch.kind = Kind::Array(lags.period());
+            part.region.kind = RegionKind::Array(lags.period());
         }
     }
     parts.dedup_by(|next, kept| kept.absorb(next));
-    let mut plan: Vec<Stretch> = Vec::new();
-    for Part { mut stretch, starts_roughly, .. } in parts {
+    let mut plan: Vec<Region> = Vec::new();
+    for RoughRegion { mut region, starts_roughly, .. } in parts {
         if let Some(last) = plan.last_mut().filter(|_| starts_roughly) {
-            stretch.range.start = border(input, last, &stretch);
-            last.range.end = stretch.range.start;
+            region.range.start = border(input, last, &region);
+            last.range.end = region.range.start;
         }
-        plan.push(stretch);
+        plan.push(region);
     }
-    for Stretch { range, kind } in &mut plan {
+    for Region { range, kind } in &mut plan {
         let period = match *kind {
-            Kind::Text => 1,
-            Kind::Array(period) => period,
-            Kind::Independent(_) => continue,
+            RegionKind::Text => 1,
+            RegionKind::Array(period) => period,
+            RegionKind::Independent(_) => continue,
         };
-        *kind = wide::period(kernel, &input[range.clone()], period, *kind == Kind::Text)
-            .map_or(*kind, Kind::Array);
+        *kind = wide::period(kernel, &input[range.clone()], period, *kind == RegionKind::Text)
+            .map_or(*kind, RegionKind::Array);
     }
     plan
 }
 
 /// The input in small parts. The size of an array's records is left at 1.
-fn parts(kernel: Kernel, input: &[u8]) -> Vec<Part> {
+fn parts(kernel: Kernel, input: &[u8]) -> Vec<RoughRegion> {
     let mut parts = Vec::new();
     for (range, pattern) in fingerprint::cut(input) {
         let mut push = |piece: Range<usize>, kind, lags| {
             let starts_roughly = piece.start > range.start;
-            parts.push(Part { stretch: Stretch::new(piece, kind), pattern, lags, starts_roughly });
+            parts.push(RoughRegion {
+                region: Region::new(piece, kind),
+                pattern,
+                lags,
+                starts_roughly,
+            });
         };
         if text::is_text(&input[range.clone()]) {
-            push(range.clone(), Kind::Text, None);
+            push(range.clone(), RegionKind::Text, None);
         } else if let Some(format) = independent(kernel, input, range.clone(), pattern) {
-            push(range.clone(), Kind::Independent(format), None);
+            push(range.clone(), RegionKind::Independent(format), None);
         } else {
             let len = range.len().div_ceil(range.len().div_ceil(PIECE));
             for start in range.clone().step_by(len) {
                 let piece = start..range.end.min(start + len);
                 if len < range.len() && text::is_text(&input[piece.clone()]) {
-                    push(piece, Kind::Text, None);
+                    push(piece, RegionKind::Text, None);
                     continue;
                 }
                 let windows = (32 * len / input.len().max(PIECE / 2)).max(8);
-                let lags = Lags::measure(kernel, input, piece.clone(), windows);
-                push(piece, Kind::Array(1), Some(lags));
+                let lags = Autocorrelation::measure(kernel, input, piece.clone(), windows);
+                push(piece, RegionKind::Array(1), Some(lags));
             }
         }
     }
@@ -120,12 +125,13 @@ fn independent(
     kernel: Kernel,
     input: &[u8],
     range: Range<usize>,
-    pattern: Pattern,
+    pattern: Fingerprint,
 ) -> Option<PlaneFormat> {
     if pattern == 0 && input.len() >= fingerprint::SHORTEST {
         return None;
     }
-    let lags = Lags::measure(kernel, input, range.clone(), (range.len() >> 10).clamp(8, 16));
+    let lags =
+        Autocorrelation::measure(kernel, input, range.clone(), (range.len() >> 10).clamp(8, 16));
     // This spares most arrays the search for their period.
     if lags.is_smooth(4) {
         return None;
@@ -137,12 +143,12 @@ fn independent(
     weights::choose(kernel, bytes, width)
 }
 
-impl Part {
+impl RoughRegion {
     /// Takes in the part after it, if that is of the same kind.
     fn absorb(&mut self, next: &Self) -> bool {
         // The same numbers, starting at the same places of the input.
-        let key = |Stretch { range, kind, .. }: &Stretch| match *kind {
-            Kind::Independent(weights) => Kind::Independent(PlaneFormat {
+        let key = |Region { range, kind, .. }: &Region| match *kind {
+            RegionKind::Independent(weights) => RegionKind::Independent(PlaneFormat {
                 lead: (range.start + weights.lead) % weights.width,
                 ..weights
             }),
@@ -150,25 +156,25 @@ impl Part {
         };
         // Within one array, steady bytes come and go, but they do not move.
         let have_moved = self.pattern & !next.pattern != 0 && next.pattern & !self.pattern != 0;
-        if key(&self.stretch) != key(&next.stretch) || have_moved && self.lags.is_some() {
+        if key(&self.region) != key(&next.region) || have_moved && self.lags.is_some() {
             return false;
         }
         if let (Some(ours), Some(theirs)) = (&mut self.lags, &next.lags) {
             ours.add(theirs);
         }
         self.pattern = if next.pattern == 0 { self.pattern } else { next.pattern };
-        self.stretch.range.end = next.stretch.range.end;
+        self.region.range.end = next.region.range.end;
         true
     }
 }
 
 /// Where `before` really gives way to `after`: where a measure that tells them apart changes.
-fn border(input: &[u8], before: &Stretch, after: &Stretch) -> usize {
+fn border(input: &[u8], before: &Region, after: &Region) -> usize {
     const WINDOWS: usize = 32;
     const WINDOW: usize = 128;
     let measure = |at: usize| -> i32 {
         let window = &input[at..input.len().min(at + WINDOW)];
-        let (Kind::Array(ours), Kind::Array(theirs)) = (before.kind, after.kind) else {
+        let (RegionKind::Array(ours), RegionKind::Array(theirs)) = (before.kind, after.kind) else {
             return window.iter().any(|&byte| text::is_control(byte)).into();
         };
         let misses = |lag: usize| -> i32 {

@@ -15,11 +15,11 @@ pub fn is_control(byte: u8) -> bool {
 /// Whether a sample has blanks or new lines, and no other control bytes. Numbers that came as near
 /// as a blank would also reach the values just below it.
 pub fn is_text(bytes: &[u8]) -> bool {
-    let Some(room) = bytes.len().checked_sub(WINDOW) else {
+    let Some(limit) = bytes.len().checked_sub(WINDOW) else {
         return false;
     };
-    let (windows, mut gaps) = ((room / WINDOW + 1).min(16), 0);
-    for start in spread(windows, room) {
+    let (windows, mut gaps) = ((limit / WINDOW + 1).min(16), 0);
+    for start in spread(windows, limit) {
         let (mut controls, mut here) = (0u8, 0u8);
         for &byte in &bytes[start..][..WINDOW] {
             here += u8::from(is_gap(byte));

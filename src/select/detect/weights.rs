@@ -4,10 +4,10 @@
 
 use crate::select::cost::{BIT, Cost, entropy};
 use crate::simd::{Kernel, MAX_WIDTH, Number, Profile, with_width};
-use crate::transform::step::table::Order;
-use crate::{select::census::Census, select::reading, select::sample::spread};
+use crate::{select::numeric::cardinality::ValueHistogram, select::numeric::reading};
+use crate::{select::sample::spread, transform::step::dictionary::Order};
 
-/// How weights lie in a stretch, and what is done to them before they go into planes.
+/// How weights lie in a region, and what is done to them before they go into planes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct PlaneFormat {
     pub width: usize,
@@ -21,13 +21,13 @@ pub struct PlaneFormat {
 const PIECES: usize = 32;
 const PIECE: usize = 128;
 /// A piece, with what a lead needs after it.
-type Window = [u8; PIECE + MAX_WIDTH];
+type Piece = [u8; PIECE + MAX_WIDTH];
 
 /// The planes for numbers of `width` bytes, unless a plan may do better.
 pub fn choose(kernel: Kernel, bytes: &[u8], width: usize) -> Option<PlaneFormat> {
-    let room = bytes.len().checked_sub(size_of::<Window>())?;
-    let starts = spread((room / PIECE + 1).min(PIECES), room);
-    let windows: Vec<&Window> =
+    let limit = bytes.len().checked_sub(size_of::<Piece>())?;
+    let starts = spread((limit / PIECE + 1).min(PIECES), limit);
+    let pieces: Vec<&Piece> =
         starts.filter_map(|start| bytes[start / MAX_WIDTH * MAX_WIDTH..].first_chunk()).collect();
     let len = bytes.len() / width;
     // Planes have no sparse streams, so one that holds only a sign takes a whole bit.
@@ -36,7 +36,7 @@ pub fn choose(kernel: Kernel, bytes: &[u8], width: usize) -> Option<PlaneFormat>
     };
     let trial = |rotate, lead| {
         let weights = PlaneFormat { width, rotate, lead };
-        let planes = with_width!(width, profiles(kernel, &windows, weights));
+        let planes = with_width!(width, profiles(kernel, &pieces, weights));
         (planes.iter().map(cost_of).sum::<Cost>(), weights, planes)
     };
     let plain = trial(false, 0);
@@ -46,7 +46,7 @@ pub fn choose(kernel: Kernel, bytes: &[u8], width: usize) -> Option<PlaneFormat>
     tops.retain(|&(cost, _)| cost > len as Cost * BIT / 2);
     tops.sort_unstable();
     let leads = tops.iter().take(2).map(|&(_, top)| (top + 1) % width);
-    let mut readings = leads.map(|lead| (lead, with_width!(width, numbers(&windows, lead))));
+    let mut readings = leads.map(|lead| (lead, with_width!(width, numbers(&pieces, lead))));
     let (lead, floats) = readings.find(|(_, floats)| {
         reading::order(
             &floats
@@ -74,12 +74,12 @@ pub fn choose(kernel: Kernel, bytes: &[u8], width: usize) -> Option<PlaneFormat>
 
 fn profiles<const W: usize>(
     kernel: Kernel,
-    windows: &[&Window],
+    pieces: &[&Piece],
     weights: PlaneFormat,
 ) -> Vec<Profile> {
     let mut planes = [[0; 256]; W];
-    for window in windows {
-        for &number in window[weights.lead % W..][..PIECE].as_chunks::<W>().0 {
+    for piece in pieces {
+        for &number in piece[weights.lead % W..][..PIECE].as_chunks::<W>().0 {
             let value = widened(number);
             let value = if weights.rotate { value << 1 | value >> (8 * W - 1) } else { value };
             for (counts, byte) in planes.iter_mut().zip(value.to_le_bytes()) {
@@ -90,10 +90,10 @@ fn profiles<const W: usize>(
     planes.iter().map(|counts| kernel.primitives().profile(counts)).collect()
 }
 
-fn numbers<const W: usize>(windows: &[&Window], lead: usize) -> Vec<u64> {
-    let mut all = Vec::with_capacity(windows.len() * PIECE / W);
-    for window in windows {
-        all.extend(window[lead % W..][..PIECE].as_chunks::<W>().0.iter().copied().map(widened));
+fn numbers<const W: usize>(pieces: &[&Piece], lead: usize) -> Vec<u64> {
+    let mut all = Vec::with_capacity(pieces.len() * PIECE / W);
+    for piece in pieces {
+        all.extend(piece[lead % W..][..PIECE].as_chunks::<W>().0.iter().copied().map(widened));
     }
     all
 }
@@ -143,14 +143,16 @@ fn are_big_endian(floats: &[u64], width: usize) -> bool {
     entropy(&after) < entropy(&before) - floats.len() as Cost * BIT / 64
 }
 
-/// Whether floats of 4 bytes are decimals, or have so few values that a table beats their `cost`.
+/// Whether floats of 4 bytes are decimals, or have so few values that a dictionary beats their `cost`.
 fn are_few(floats: &[u64], width: usize, len: usize, cost: Cost) -> bool {
     /// The floats that are tried as decimals.
     const TRIED: usize = 16;
     let is_decimal =
         || reading::fraction(&floats[..TRIED], width).is_some_and(|step| step.is_decimal());
-    let is_clearly_cheaper = |rank: Cost| rank * (len as Cost) < cost - cost / 4;
+    let is_clearly_cheaper = |index: Cost| index * (len as Cost) < cost - cost / 4;
     width == 4
         && (is_decimal()
-            || Census::of(floats).variety(len).is_some_and(|it| is_clearly_cheaper(it.rank)))
+            || ValueHistogram::of(floats)
+                .cardinality(len)
+                .is_some_and(|it| is_clearly_cheaper(it.index)))
 }

@@ -17,16 +17,16 @@ pub fn period(kernel: Kernel, bytes: &[u8], period: usize, is_text: bool) -> Opt
     if lags <= period {
         return None;
     }
-    let room = bytes.len() - lags - GROUP - 1;
+    let limit = bytes.len() - lags - GROUP - 1;
     let sums = &mut [0; LONGEST + GROUP][..lags];
-    crate::simd::mismatch::add(kernel, bytes, &edges(bytes, EDGES.0, room), 0, sums);
+    crate::simd::mismatch::add(kernel, bytes, &edges(bytes, EDGES.0, limit), 0, sums);
     let least = sums[SHORTEST..].iter().fold(i16::MAX, |least, &sum| least.min(sum as i16)) as u16;
     // Among so many distances, one in any text is three times as good by chance.
     if u32::from(least) * if is_text { 6 } else { 3 } >= sums[period].into() {
         return None;
     }
     // The multiples of a record are nearly as good as the record, and one may be better by chance.
-    let sites = edges(bytes, EDGES.1.min(room / 16), room);
+    let sites = edges(bytes, EDGES.1.min(limit / 16), limit);
     let sum_at = |lag: usize| {
         let mut sums = [0; GROUP];
         crate::simd::mismatch::add(kernel, bytes, &sites, lag, &mut sums);

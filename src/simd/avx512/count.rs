@@ -1,15 +1,15 @@
 //! Counting bytes with no counter in memory.
 //!
-//! Bytes are first dealt into four bins by their top two bits. Within a bin, a byte becomes a
+//! Bytes are first partitioned into four bins by their top two bits. Within a bin, a byte becomes a
 //! 64-bit word with one bit set, and counting is adding up the words bit by bit. Carry-save
 //! adders fold sixteen vectors into one, so that only that one needs a positional popcount.
 
 use super::load;
-use crate::simd::{Counts, GROUP, Group};
+use crate::simd::{GROUP, Group, Histogram};
 use fearless_simd::{Avx512, kernel, prelude::*, u32x16};
 use std::{arch::x86_64::*, mem::MaybeUninit};
 
-/// The groups that are dealt at a time: few enough that the bins stay in the first-level cache.
+/// The groups that are partitioned at a time: few enough that the bins stay in the first-level cache.
 const PIECE: usize = 128;
 /// The bytes that one step of `tally` counts.
 const STEP: usize = 2 * GROUP;
@@ -20,7 +20,7 @@ const SHORTEST: usize = 1024;
 
 type Bin = [u8; PIECE * GROUP + PADDING];
 
-pub fn count(cpu: Avx512, bytes: &[u8]) -> Counts {
+pub fn count(cpu: Avx512, bytes: &[u8]) -> Histogram {
     let (groups, tail) = if bytes.len() < SHORTEST { (&[][..], bytes) } else { bytes.as_chunks() };
     let mut counts = if groups.is_empty() { [0; 256] } else { count_groups(cpu, groups) };
     for &byte in tail {
@@ -30,7 +30,7 @@ pub fn count(cpu: Avx512, bytes: &[u8]) -> Counts {
 }
 
 kernel!(
-    fn count_groups(cpu: Avx512, groups: &[Group]) -> Counts {
+    fn count_groups(cpu: Avx512, groups: &[Group]) -> Histogram {
         let mut counts = [0; 256];
         // They would take half of a small thread's stack.
         let mut bins = Box::new_uninit();
@@ -63,7 +63,7 @@ kernel!(
 );
 
 kernel!(
-    /// Deals `piece` into the first `BINS` bins. Returns each bin's bytes with their padding, and
+    /// Partitions `piece` into the first `BINS` bins. Returns each bin's bytes with their padding, and
     /// how many they are without it.
     #[inline(always)]
     fn deal<'a, const BINS: usize>(
@@ -82,12 +82,12 @@ kernel!(
             let members = [!high & !odd, !high & odd, high & !odd, high & odd];
             for bin in 0..BINS {
                 let dealt = _mm512_mask_compress_epi8(group, members[bin], group);
-                // SAFETY: a bin grows by at most a group a round, and has room for `PIECE`.
+                // SAFETY: a bin grows by at most a group a round, and has space for `PIECE`.
                 unsafe { _mm512_storeu_si512(starts[bin].add(lens[bin]).cast(), dealt) };
                 lens[bin] += members[bin].count_ones() as usize;
             }
         }
-        // SAFETY: the first `len` bytes of a bin were stored above, and it has room for `PADDING`
+        // SAFETY: the first `len` bytes of a bin were stored above, and it has space for `PADDING`
         // more, which are written here. `bins` stays borrowed as long as the slices live.
         std::array::from_fn(|bin| unsafe {
             let (start, len) = (starts[bin], lens[bin]);

@@ -9,7 +9,7 @@
 mod count;
 
 use super::unchecked::{at, at_mut};
-use super::{Counts, GROUP, Group, Left, Lines, Mask, Primitives, Profile, on, packed_room};
+use super::{GROUP, Group, Histogram, Left, Lines, Mask, Primitives, Profile, on, packed_len};
 use fearless_simd::{Avx512, kernel, prelude::*, u8x64};
 use std::arch::x86_64::*;
 
@@ -137,7 +137,7 @@ kernel!(
 kernel!(
     fn pack(cpu: Avx512, ranks: &[Group], first: u8, width: u32, out: &mut [u8]) {
         let gather = load(cpu, &FIELD_CONTROLS[width as usize].gather);
-        let out = &mut out[..packed_room(ranks.len(), width)];
+        let out = &mut out[..packed_len(ranks.len(), width)];
         let (first, field) =
             (_mm512_set1_epi8(first as i8), _mm512_set1_epi8(((1 << width) - 1) as i8));
         let by_twos = _mm512_set1_epi16((1u16 | 1 << (8 + width)) as i16);
@@ -150,7 +150,7 @@ kernel!(
             const SELECT: i32 = 0xca;
             let eights =
                 _mm512_ternarylogic_epi64::<SELECT>(low_four, fours, _mm512_srlv_epi64(fours, gap));
-            // SAFETY: `out` was cut to `packed_room`, which has a group past the last fields.
+            // SAFETY: `out` was cut to `packed_len`, which has a group past the last fields.
             let out = unsafe { at_mut(out, index * 8 * width as usize) };
             store(cpu, _mm512_permutexvar_epi8(gather, eights), out);
         }
@@ -218,13 +218,13 @@ kernel!(
 kernel!(
     fn unpack(cpu: Avx512, fields: &[u8], width: u32, symbols: &[u8; 128], out: &mut [Group]) {
         let controls = &FIELD_CONTROLS[width as usize];
-        let fields = &fields[..packed_room(out.len(), width)];
+        let fields = &fields[..packed_len(out.len(), width)];
         let (spread, shifts) = (load(cpu, &controls.spread), load(cpu, &controls.shifts));
         let halves = symbols.as_chunks().0;
         let lower = _mm512_permutexvar_epi8(load(cpu, &controls.repeat), load(cpu, &halves[0]));
         let upper = if width == 7 { load(cpu, &halves[1]) } else { lower };
         for (index, out) in out.iter_mut().enumerate() {
-            // SAFETY: `fields` was cut to `packed_room`, which has a group past the last fields.
+            // SAFETY: `fields` was cut to `packed_len`, which has a group past the last fields.
             let packed = load(cpu, unsafe { at(fields, index * 8 * width as usize) });
             let indices =
                 _mm512_multishift_epi64_epi8(shifts, _mm512_permutexvar_epi8(spread, packed));
@@ -234,11 +234,11 @@ kernel!(
 );
 
 impl Primitives for Avx512 {
-    fn count(&self, bytes: &[u8]) -> Counts {
+    fn count(&self, bytes: &[u8]) -> Histogram {
         count::count(*self, bytes)
     }
 
-    fn profile(&self, counts: &Counts) -> Profile {
+    fn profile(&self, counts: &Histogram) -> Profile {
         on!(*self, Profile::of::<false>(counts))
     }
 

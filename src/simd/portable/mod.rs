@@ -2,12 +2,12 @@
 
 mod words;
 
-use super::{Counts, GROUP, Group, Left, Lines, Mask, Primitives, Profile, packed_room};
+use super::{GROUP, Group, Histogram, Left, Lines, Mask, Primitives, Profile, packed_len};
 
 pub struct Portable;
 
 /// More tables count faster, and take longer to clear and to add up.
-pub fn count(bytes: &[u8]) -> Counts {
+pub fn count(bytes: &[u8]) -> Histogram {
     match bytes.len() {
         ..512 => count_in_turn::<1>(bytes),
         512..8192 => count_in_turn::<4>(bytes),
@@ -17,7 +17,7 @@ pub fn count(bytes: &[u8]) -> Counts {
 
 /// Counts into `N` tables in turn, so that a run of one byte does not wait on one counter. They
 /// are padded, because counters 4 KiB apart would look like one to the processor.
-fn count_in_turn<const N: usize>(bytes: &[u8]) -> Counts {
+fn count_in_turn<const N: usize>(bytes: &[u8]) -> Histogram {
     let mut tables = [[0u32; 256 + 8]; N];
     let (steps, tail) = bytes.as_chunks::<16>();
     for step in steps {
@@ -102,11 +102,11 @@ fn merge<const LEAF: bool>(masks: &[Mask], leaf: u8, left: &[u8], right: &[u8], 
 }
 
 impl Primitives for Portable {
-    fn count(&self, bytes: &[u8]) -> Counts {
+    fn count(&self, bytes: &[u8]) -> Histogram {
         count(bytes)
     }
 
-    fn profile(&self, counts: &Counts) -> Profile {
+    fn profile(&self, counts: &Histogram) -> Profile {
         Profile::of::<true>(counts)
     }
 
@@ -154,7 +154,7 @@ impl Primitives for Portable {
     }
 
     fn pack(&self, ranks: &[Group], first: u8, width: u32, out: &mut [u8]) {
-        let out = &mut out[..packed_room(ranks.len(), width)];
+        let out = &mut out[..packed_len(ranks.len(), width)];
         let field = |rank: u8| rank.wrapping_sub(first) & ((1u32 << width) - 1) as u8;
         for (index, ranks) in ranks.as_flattened().as_chunks::<8>().0.iter().enumerate() {
             // Three times, close the gap between the two halves of a lane twice as wide.
@@ -180,7 +180,7 @@ impl Primitives for Portable {
     }
 
     fn unpack(&self, fields: &[u8], width: u32, symbols: &[u8; 128], out: &mut [Group]) {
-        let fields = &fields[..packed_room(out.len(), width)];
+        let fields = &fields[..packed_len(out.len(), width)];
         let field_mask = ((1 << width) - 1) % symbols.len();
         for (index, out) in out.as_flattened_mut().as_chunks_mut::<8>().0.iter_mut().enumerate() {
             let word = fields[index * width as usize..].first_chunk().expect("within the margin");

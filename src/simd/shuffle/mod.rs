@@ -7,7 +7,7 @@ mod tables;
 
 use super::unchecked::{at, at_mut};
 use super::{
-    Counts, GROUP, Group, Left, Lines, Mask, Primitives, Profile, on, packed_room, portable,
+    GROUP, Group, Histogram, Left, Lines, Mask, Primitives, Profile, on, packed_len, portable,
 };
 use fearless_simd::{prelude::*, u8x16, u8x32, u8x64, u16x8, u16x16, u32x8, u64x4};
 use merge::merge;
@@ -172,7 +172,7 @@ fn select<S: Simd>(cpu: S, bytes: &[Group], masks: &[Mask], out: &mut [u8]) -> u
 fn pack<S: Shuffles>(cpu: S, ranks: &[Group], first: u8, width: u32, out: &mut [u8]) {
     if width == 1 {
         // Such fields are a bitmap of the second leaf.
-        let out = out[..packed_room(ranks.len(), 1)].as_chunks_mut().0;
+        let out = out[..packed_len(ranks.len(), 1)].as_chunks_mut().0;
         for (out, ranks) in out.iter_mut().zip(ranks.as_flattened().as_chunks().0) {
             let fields = (u8x32::load_array_ref(cpu, ranks) - first) & 1;
             *out = (fields.simd_eq(1).to_bitmask() as u32).to_le_bytes();
@@ -181,14 +181,14 @@ fn pack<S: Shuffles>(cpu: S, ranks: &[Group], first: u8, width: u32, out: &mut [
     }
     let gather = &FIELD_CONTROLS[width as usize].gather;
     let gather = load_halves(cpu, gather, gather);
-    let out = &mut out[..packed_room(ranks.len(), width)];
+    let out = &mut out[..packed_len(ranks.len(), width)];
     let half_len = 2 * width as usize;
     for (index, ranks) in ranks.as_flattened().as_chunks().0.iter().enumerate() {
         let fields = (u8x32::load_array_ref(cpu, ranks) - first) & ((1u32 << width) - 1) as u8;
         let eights = u64x4::from_bytes(cpu.join_fours(fields, width).to_bytes());
         let packed = (eights & 0xffff_ffff | eights >> 32 << (4 * width)).to_bytes();
         let (low, high) = cpu.shuffle(packed, gather).split();
-        // SAFETY: `out` was cut to `packed_room`, which has a group past the last fields.
+        // SAFETY: `out` was cut to `packed_len`, which has a group past the last fields.
         unsafe {
             low.store_array(at_mut(out, 2 * index * half_len));
             high.store_array(at_mut(out, (2 * index + 1) * half_len));
@@ -205,7 +205,7 @@ fn unpack<const ROWS: usize, S: Shuffles>(
     out: &mut [Group],
 ) {
     let tables::FieldControls { spread, lift, .. } = &FIELD_CONTROLS[width as usize];
-    let fields = &fields[..packed_room(out.len(), width)];
+    let fields = &fields[..packed_len(out.len(), width)];
     let symbols = load_rows::<ROWS, S>(cpu, symbols);
     let spread =
         [load_halves(cpu, &spread[0], &spread[0]), load_halves(cpu, &spread[1], &spread[1])];
@@ -215,7 +215,7 @@ fn unpack<const ROWS: usize, S: Shuffles>(
     ];
     let (field, half_len) = ((1u16 << width) - 1, 2 * width as usize);
     for (index, out) in out.as_flattened_mut().as_chunks_mut().0.iter_mut().enumerate() {
-        // SAFETY: `fields` was cut to `packed_room`, which has a group past the last fields.
+        // SAFETY: `fields` was cut to `packed_len`, which has a group past the last fields.
         let packed = unsafe {
             load_halves(
                 cpu,
@@ -232,11 +232,11 @@ fn unpack<const ROWS: usize, S: Shuffles>(
 
 impl<S: Shuffles> Primitives for Shuffling<S> {
     /// Without a compress instruction, no vector method beats counters in memory.
-    fn count(&self, bytes: &[u8]) -> Counts {
+    fn count(&self, bytes: &[u8]) -> Histogram {
         portable::count(bytes)
     }
 
-    fn profile(&self, counts: &Counts) -> Profile {
+    fn profile(&self, counts: &Histogram) -> Profile {
         on!(self.0, Profile::of::<true>(counts))
     }
 

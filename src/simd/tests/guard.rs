@@ -44,7 +44,7 @@ impl Edge {
         guarded
     }
 
-    /// Room for an output. It is not zeroed, so that a kernel cannot rely on that.
+    /// Space for an output. It is not zeroed, so that a kernel cannot rely on that.
     pub fn room(self, len: usize) -> Guarded {
         self.copy(&vec![0xa5; len])
     }

@@ -4,7 +4,7 @@
 mod guard;
 mod transforms;
 
-use super::{GROUP, Kernel, LOG_ONE, Left, Lines, Primitives, Profile, n_log_n, packed_room};
+use super::{GROUP, Kernel, LOG_ONE, Left, Lines, Primitives, Profile, n_log_n, packed_len};
 use bitvec::prelude::*;
 use guard::Edge;
 use proptest::prelude::Rng;
@@ -111,7 +111,7 @@ fn translate() {
 }
 
 /// Ranks and a pivot, from none to all of them going right.
-fn forks(case: &mut Case) -> Vec<(Vec<u8>, u8)> {
+fn partitions(case: &mut Case) -> Vec<(Vec<u8>, u8)> {
     let shapes =
         [(255, 0), (255, 1), (255, 127), (255, 128), (255, 129), (255, 255), (3, 2), (3, 4)];
     let all = GROUP_COUNTS.into_iter().flat_map(|groups| shapes.map(|shape| (groups, shape)));
@@ -128,19 +128,19 @@ fn parted(ranks: &[u8], pivot: u8) -> (Vec<u8>, Vec<u8>, Vec<u8>) {
 #[test]
 fn partition() {
     for_each_kernel(|case| {
-        for (ranks, pivot) in forks(case) {
+        for (ranks, pivot) in partitions(case) {
             let (bitmap, lefts, rights) = parted(&ranks, pivot);
             for keep_left in [true, false] {
                 let Case { kernel, edge, .. } = *case;
                 let (mut own, mut right, mut masks) =
                     (edge.copy(&ranks), edge.room(ranks.len()), edge.room(bitmap.len()));
-                let (groups, room) = (own.as_chunks_mut().0, masks.as_chunks_mut().0);
+                let (groups, space) = (own.as_chunks_mut().0, masks.as_chunks_mut().0);
                 let len = kernel.primitives().partition(
                     groups,
                     pivot,
                     keep_left,
                     &mut right,
-                    room,
+                    space,
                     Lines::default(),
                 );
                 assert_eq!((&masks[..], &right[..len]), (&bitmap[..], &rights[..]));
@@ -153,7 +153,7 @@ fn partition() {
 #[test]
 fn mark_others_and_select() {
     for_each_kernel(|case| {
-        for (bytes, common) in forks(case) {
+        for (bytes, common) in partitions(case) {
             let Case { kernel, edge, .. } = *case;
             let earlier = case.bytes(bytes.len() / 8, common);
             let (bytes, mut masks) = (edge.copy(&bytes), edge.copy(&earlier));
@@ -173,7 +173,7 @@ fn mark_others_and_select() {
 #[test]
 fn merge() {
     for_each_kernel(|case| {
-        for (ranks, pivot) in forks(case) {
+        for (ranks, pivot) in partitions(case) {
             let Case { kernel, edge, .. } = *case;
             let (bitmap, lefts, rights) = parted(&ranks, pivot);
             let side = |symbols: &[u8]| edge.copy(&[symbols, &ranks[symbols.len()..]].concat());
@@ -224,7 +224,7 @@ fn pack_and_unpack() {
             let values = ranks.iter().map(|rank| rank.wrapping_sub(first) % (1 << width));
             let bits =
                 values.clone().flat_map(|value| (0..width).map(move |k| value >> k & 1 == 1));
-            let mut fields = edge.room(packed_room(groups, width));
+            let mut fields = edge.room(packed_len(groups, width));
             kernel.primitives().pack(ranks.as_chunks().0, first, width, &mut fields);
             assert!(
                 fields.starts_with(bits.collect::<BitVec<u8>>().as_raw_slice()),

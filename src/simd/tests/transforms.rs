@@ -43,10 +43,10 @@ fn numbers_go_to_planes_and_back() {
             let numbers = numbers(case, len, width);
             let bytes = numbers.iter().flat_map(|it| it.to_le_bytes().into_iter().take(width));
             let bytes = edge.copy(&bytes.collect::<Vec<_>>());
-            let mut rooms: Vec<_> = (0..width).map(|_| edge.room(len)).collect();
-            let mut planes: Vec<_> = rooms.iter_mut().map(|room| &mut room[..]).collect();
+            let mut buffers: Vec<_> = (0..width).map(|_| edge.room(len)).collect();
+            let mut planes: Vec<_> = buffers.iter_mut().map(|space| &mut space[..]).collect();
             transpose::to_planes(kernel, &bytes, rotate, &mut planes);
-            let planes: Vec<&[u8]> = rooms.iter().map(|room| &room[..]).collect();
+            let planes: Vec<&[u8]> = buffers.iter().map(|space| &space[..]).collect();
             let moved = |it: u64| if rotate { it << 1 | it >> (8 * width - 1) } else { it };
             for (k, plane) in planes.iter().enumerate() {
                 let expected = numbers.iter().map(|&number| moved(number).to_le_bytes()[k]);
@@ -65,13 +65,13 @@ fn split_and_join_records() {
         for (size, len) in (1..=records::LONGEST).flat_map(|size| LENS.map(|len| (size, len))) {
             let Case { kernel, edge, .. } = *case;
             let records = edge.copy(&case.bytes(size * len, 255));
-            let mut rooms: Vec<_> = (0..size).map(|_| edge.room(len)).collect();
+            let mut buffers: Vec<_> = (0..size).map(|_| edge.room(len)).collect();
             records::split(
                 kernel,
                 &records,
-                &mut Vec::from_iter(rooms.iter_mut().map(|room| &mut room[..])),
+                &mut Vec::from_iter(buffers.iter_mut().map(|space| &mut space[..])),
             );
-            let planes: Vec<&[u8]> = rooms.iter().map(|room| &room[..]).collect();
+            let planes: Vec<&[u8]> = buffers.iter().map(|space| &space[..]).collect();
             for (k, plane) in planes.iter().enumerate() {
                 assert!(records.iter().skip(k).step_by(size).eq(*plane), "{len} of {size}");
             }

@@ -1,5 +1,4 @@
-//! Channels: numbers are dealt out in turn, like cards, to the channels of a sound or an image, or
-//! to the columns of a table.
+//! Channels: de-interleaves the channels of a sound or an image, or the fields of a wide record.
 
 use super::square::{copy_side, two_squares};
 use super::*;
@@ -8,14 +7,14 @@ use crate::simd::{Kernel, SIDE, records, square, vectorized};
 use crate::{buffer::Scratch, transform::MAX_RECORD};
 use bytemuck::{cast_slice, cast_slice_mut};
 
-/// The most channels that can have a list each.
+/// The most channels that can have a column each.
 pub const MAX_CHANNELS: usize = 256;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Channels {
-    /// At least 2. The list's length must be a multiple of it.
+    /// At least 2. The column's length must be a multiple of it.
     pub count: usize,
-    /// Whether the channels follow one another in a single list.
+    /// Whether the channels follow one another in a single column.
     pub joined: bool,
 }
 
@@ -39,49 +38,49 @@ impl Reversible for Channels {
         width
     }
 
-    fn split<'a, N: Number>(
+    fn encode<'a, N: Number>(
         &self,
         numbers: &[N],
-        _: &[List],
-        splitter: &mut Splitter,
-        room: &mut Room<'a>,
-    ) -> Option<Vec<List<'a>>> {
+        _: &[Column],
+        encoder: &mut PlanEncoder,
+        arena: &mut Arena<'a>,
+    ) -> Option<Vec<Column<'a>>> {
         let len = numbers.len() / self.count;
         if len == 0 || len * self.count != numbers.len() {
             return None;
         }
         if self.joined {
-            let joined = room.numbers(numbers.len());
-            deal(splitter.kernel, numbers, &mut joined.chunks_mut(len).collect::<Vec<_>>());
-            return Some(vec![List::of(joined)]);
+            let joined = arena.numbers(numbers.len());
+            deinterleave(encoder.kernel, numbers, &mut joined.chunks_mut(len).collect::<Vec<_>>());
+            return Some(vec![Column::of(joined)]);
         }
-        let mut channels: Vec<_> = (0..self.count).map(|_| room.numbers(len)).collect();
-        deal(splitter.kernel, numbers, &mut channels);
-        Some(channels.into_iter().map(|channel| List::of(channel)).collect())
+        let mut channels: Vec<_> = (0..self.count).map(|_| arena.numbers(len)).collect();
+        deinterleave(encoder.kernel, numbers, &mut channels);
+        Some(channels.into_iter().map(|channel| Column::of(channel)).collect())
     }
 
-    fn join<N: Number>(
+    fn decode<N: Number>(
         &self,
-        children: &[Node],
-        _: &[List],
-        joiner: &mut Joiner,
-        mut room: Room,
+        children: &[PlanNode],
+        _: &[Column],
+        decoder: &mut PlanDecoder,
+        mut arena: Arena,
         out: &mut [N],
     ) -> Result<(), Flaw> {
         let len = out.len() / self.count;
         if len == 0 || len * self.count != out.len() {
-            return Err(Flaw::ListLength);
+            return Err(Flaw::ColumnLength);
         }
         let channels: Vec<&[N]> = if self.joined {
-            joiner.numbers(&children[0], out.len(), &mut room)?.chunks(len).collect()
+            decoder.numbers(&children[0], out.len(), &mut arena)?.chunks(len).collect()
         } else {
-            let mut lists = Vec::new();
+            let mut columns = Vec::new();
             for child in children {
-                lists.push(joiner.list(child, (N::WIDTH, len), &lists, &mut room)?);
+                columns.push(decoder.column(child, (N::WIDTH, len), &columns, &mut arena)?);
             }
-            lists.into_iter().map(List::numbers).collect()
+            columns.into_iter().map(Column::numbers).collect()
         };
-        gather(joiner.kernel, &channels, out);
+        interleave(decoder.kernel, &channels, out);
         Ok(())
     }
 }
@@ -91,7 +90,7 @@ const MANY: usize = 12;
 /// The bytes that go to one channel after another, while they are in the cache.
 const BATCH: usize = 16 << 10;
 
-fn deal<N: Number>(kernel: Kernel, numbers: &[N], channels: &mut [&mut [N]]) {
+fn deinterleave<N: Number>(kernel: Kernel, numbers: &[N], channels: &mut [&mut [N]]) {
     let count = channels.len();
     match &mut *channels {
         _ if count <= records::LONGEST && N::WIDTH == 1 => {
@@ -122,15 +121,15 @@ fn deal<N: Number>(kernel: Kernel, numbers: &[N], channels: &mut [&mut [N]]) {
         }
         _ => {
             let memory = &mut Scratch::default();
-            let [square, mirrored] = two_squares(memory);
+            let [square, transposed] = two_squares(memory);
             for (first, down) in squares(count, channels[0].len()) {
                 for (row, start) in
                     square.iter_mut().zip((down * count + first..numbers.len()).step_by(count))
                 {
                     copy_side(&numbers[start..], row);
                 }
-                square::transpose(kernel, square, mirrored);
-                for (channel, row) in channels[first..].iter_mut().zip(&*mirrored) {
+                square::transpose(kernel, square, transposed);
+                for (channel, row) in channels[first..].iter_mut().zip(&*transposed) {
                     copy_side(row, &mut channel[down..]);
                 }
             }
@@ -138,8 +137,8 @@ fn deal<N: Number>(kernel: Kernel, numbers: &[N], channels: &mut [&mut [N]]) {
     }
 }
 
-/// Undoes [`deal`].
-fn gather<N: Number>(kernel: Kernel, channels: &[&[N]], out: &mut [N]) {
+/// Undoes [`deinterleave`].
+fn interleave<N: Number>(kernel: Kernel, channels: &[&[N]], out: &mut [N]) {
     #[inline(always)]
     fn few<N: Number, const COUNT: usize>(channels: &[&[N]], out: &mut [N]) {
         let groups = out.as_chunks_mut::<COUNT>().0;
@@ -168,13 +167,14 @@ fn gather<N: Number>(kernel: Kernel, channels: &[&[N]], out: &mut [N]) {
         }
         count => {
             let memory = &mut Scratch::default();
-            let [square, mirrored] = two_squares(memory);
+            let [square, transposed] = two_squares(memory);
             for (first, down) in squares(count, channels[0].len()) {
                 for (row, channel) in square.iter_mut().zip(&channels[first..]) {
                     copy_side(&channel[down..], row);
                 }
-                square::transpose(kernel, square, mirrored);
-                for (row, group) in mirrored.iter().zip(out[down * count..].chunks_exact_mut(count))
+                square::transpose(kernel, square, transposed);
+                for (row, group) in
+                    transposed.iter().zip(out[down * count..].chunks_exact_mut(count))
                 {
                     copy_side(row, &mut group[first..]);
                 }

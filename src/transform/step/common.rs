@@ -1,4 +1,4 @@
-//! Common: the numbers that are as expected are taken out. A list of marks says where the others are.
+//! Common: the numbers that are as expected are taken out. A bitmask says where the others are.
 
 use super::*;
 use crate::bits::{put_long, take_long};
@@ -32,60 +32,60 @@ impl Reversible for Common {
         1 + width
     }
 
-    fn split<'a, N: Number>(
+    fn encode<'a, N: Number>(
         &self,
         numbers: &[N],
-        _: &[List],
-        splitter: &mut Splitter,
-        room: &mut Room<'a>,
-    ) -> Option<Vec<List<'a>>> {
-        let (kernel, &first) = (splitter.kernel, numbers.first()?);
-        let bitmap = room.numbers::<u8>(numbers.len().div_ceil(8));
+        _: &[Column],
+        encoder: &mut PlanEncoder,
+        arena: &mut Arena<'a>,
+    ) -> Option<Vec<Column<'a>>> {
+        let (kernel, &first) = (encoder.kernel, numbers.first()?);
+        let bitmask = arena.numbers::<u8>(numbers.len().div_ceil(8));
         match *self {
-            Self::Value(value) => marks::mark(
+            Self::Value(value) => bitmask::mark(
                 kernel,
                 numbers,
                 numbers,
                 move |number, _| number != N::cut(value),
-                bitmap,
+                bitmask,
             ),
             Self::Previous => {
                 // The first byte is done apart, since its first number has none before it.
                 let (head, rest) = numbers.split_at(numbers.len().min(8));
                 let changes =
                     head.windows(2).rfold(0, |bits, two| bits << 1 | u8::from(two[0] != two[1]));
-                bitmap[0] = changes << 1 | u8::from(first != N::ZERO);
-                marks::mark(
+                bitmask[0] = changes << 1 | u8::from(first != N::ZERO);
+                bitmask::mark(
                     kernel,
                     rest,
                     &numbers[head.len() - 1..],
                     |number, before| number != before,
-                    &mut bitmap[1..],
+                    &mut bitmask[1..],
                 );
             }
         }
         let others =
-            room.filled(numbers.len(), |others| marks::select(kernel, numbers, bitmap, others));
-        Some(vec![List::of(bitmap), others])
+            arena.filled(numbers.len(), |others| bitmask::select(kernel, numbers, bitmask, others));
+        Some(vec![Column::of(bitmask), others])
     }
 
-    fn join<N: Number>(
+    fn decode<N: Number>(
         &self,
-        children: &[Node],
-        _: &[List],
-        joiner: &mut Joiner,
-        mut room: Room,
+        children: &[PlanNode],
+        _: &[Column],
+        decoder: &mut PlanDecoder,
+        mut arena: Arena,
         out: &mut [N],
     ) -> Result<(), Flaw> {
-        let bitmap = joiner.numbers::<u8>(&children[0], out.len().div_ceil(8), &mut room)?;
-        let count = marks::ones(joiner.kernel, bitmap, out.len())?;
-        let others = joiner.numbers::<N>(&children[1], count, &mut room)?;
+        let bitmask = decoder.numbers::<u8>(&children[0], out.len().div_ceil(8), &mut arena)?;
+        let count = bitmask::ones(decoder.kernel, bitmask, out.len())?;
+        let others = decoder.numbers::<N>(&children[1], count, &mut arena)?;
         match *self {
             Self::Value(value) => {
                 out.fill(N::cut(value));
-                marks::place(joiner.kernel, others, bitmap, out);
+                bitmask::place(decoder.kernel, others, bitmask, out);
             }
-            Self::Previous => vectorized!(joiner.kernel, {
+            Self::Previous => vectorized!(decoder.kernel, {
                 let (mut taken, mut last) = (0, N::ZERO);
                 let (eights, rest) = out.as_chunks_mut::<8>();
                 let mut spread = |out: &mut [N], bits: u8| {
@@ -98,8 +98,8 @@ impl Reversible for Common {
                         *number = last;
                     }
                 };
-                eights.iter_mut().zip(bitmap).for_each(|(eight, &bits)| spread(eight, bits));
-                spread(rest, bitmap.last().map_or(0, |&bits| bits));
+                eights.iter_mut().zip(bitmask).for_each(|(eight, &bits)| spread(eight, bits));
+                spread(rest, bitmask.last().map_or(0, |&bits| bits));
             }),
         }
         Ok(())

@@ -33,19 +33,19 @@ impl Reversible for Difference {
         width * self.distances.len().min(2)
     }
 
-    fn split<'a, N: Number>(
+    fn encode<'a, N: Number>(
         &self,
         numbers: &[N],
-        _: &[List],
-        splitter: &mut Splitter,
-        room: &mut Room<'a>,
-    ) -> Option<Vec<List<'a>>> {
-        let (kernel, out) = (splitter.kernel, room.numbers(numbers.len()));
-        let mut room = room.inner();
+        _: &[Column],
+        encoder: &mut PlanEncoder,
+        arena: &mut Arena<'a>,
+    ) -> Option<Vec<Column<'a>>> {
+        let (kernel, out) = (encoder.kernel, arena.numbers(numbers.len()));
+        let mut arena = arena.inner();
         let source = match self.distances[..] {
             [_] => numbers,
             ref distances => {
-                let (mut source, spare) = (numbers, room.numbers(numbers.len()));
+                let (mut source, spare) = (numbers, arena.numbers(numbers.len()));
                 if let [first, _, _] = *distances {
                     subtract(kernel, numbers, first, |number| number, out);
                     source = out;
@@ -55,19 +55,19 @@ impl Reversible for Difference {
             }
         };
         subtract(kernel, source, self.distances[self.distances.len() - 1], N::zigzag, out);
-        Some(vec![List::of(out)])
+        Some(vec![Column::of(out)])
     }
 
-    fn join<N: Number>(
+    fn decode<N: Number>(
         &self,
-        children: &[Node],
-        _: &[List],
-        joiner: &mut Joiner,
-        room: Room,
+        children: &[PlanNode],
+        _: &[Column],
+        decoder: &mut PlanDecoder,
+        arena: Arena,
         out: &mut [N],
     ) -> Result<(), Flaw> {
-        joiner.fill(&children[0], room, ListMut::of(out))?;
-        let (kernel, numbers) = (joiner.kernel, &mut *out);
+        decoder.fill(&children[0], arena, ColumnMut::of(out))?;
+        let (kernel, numbers) = (decoder.kernel, &mut *out);
         vectorized!(kernel, numbers.iter_mut().for_each(|number| *number = number.unzigzag()));
         for &distance in &self.distances {
             match (distance, &mut *out) {

@@ -1,6 +1,6 @@
-//! Integers: numbers that are small integers in disguise become those integers. They are decimals
-//! such as 12.34, multiples of a factor, or the bits of an F32 that was cast to F64. Any number that
-//! is not is an exception.
+//! Integers: numbers that are scaled integers become those integers. They are decimals such as 12.34,
+//! multiples of a multiplier, or the bits of an F32 that was cast to F64. Any other number is an
+//! exception, which a bitmask marks.
 
 use super::*;
 use crate::bits::{put_long, take_long};
@@ -11,7 +11,7 @@ pub const MAX_DIVISOR: u64 = 1 << 50;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Integers {
-    pub disguise: Disguise,
+    pub kind: IntegerKind,
     /// What is added to a stored integer, which is signed, to get the true one.
     pub offset: u64,
     /// That of the stored integers. It is no more than that of the numbers.
@@ -19,11 +19,11 @@ pub struct Integers {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Disguise {
+pub enum IntegerKind {
     /// The number is the offset plus this many times the stored integer. It is not 0.
-    Multiple(u64),
+    Multiplier(u64),
     /// The number is a float of 4 or 8 bytes: the nearest to the integer over this divisor.
-    Fraction(u64),
+    Divisor(u64),
     /// The number is an F64, and the integer has the bits of the same value as an F32.
     Single,
 }
@@ -133,16 +133,16 @@ impl<N: Number> Conversion<N> for Single {
 /// Evaluates an expression with the conversion that a step stands for.
 macro_rules! with_conversion {
     ($step:expr, $number:ty, $conversion:ident => $body:expr) => {
-        match $step.disguise {
-            Disguise::Fraction(divisor) if <$number>::WIDTH >= 4 => {
+        match $step.kind {
+            IntegerKind::Divisor(divisor) if <$number>::WIDTH >= 4 => {
                 let $conversion = Fraction { offset: $step.offset, divisor };
                 $body
             }
-            Disguise::Multiple(factor) | Disguise::Fraction(factor) => {
+            IntegerKind::Multiplier(factor) | IntegerKind::Divisor(factor) => {
                 let $conversion = Multiple::<$number>::new(factor, $step.offset);
                 $body
             }
-            Disguise::Single => {
+            IntegerKind::Single => {
                 let $conversion = Single;
                 $body
             }
@@ -151,10 +151,10 @@ macro_rules! with_conversion {
 }
 
 impl Integers {
-    pub const SINGLE: Self = Self { disguise: Disguise::Single, offset: 0, width: 4 };
+    pub const SINGLE: Self = Self { kind: IntegerKind::Single, offset: 0, width: 4 };
 
     pub fn is_decimal(&self) -> bool {
-        matches!(self.disguise, Disguise::Fraction(divisor) if divisor.is_multiple_of(10))
+        matches!(self.kind, IntegerKind::Divisor(divisor) if divisor.is_multiple_of(10))
     }
 
     /// Replaces each of some numbers of `width` bytes by its integer, or by nothing if it is an
@@ -187,10 +187,10 @@ impl Integers {
 
 impl Reversible for Integers {
     fn write(&self, out: &mut Buffer) {
-        let (form, scale) = match self.disguise {
-            Disguise::Multiple(factor) => (0, factor),
-            Disguise::Fraction(divisor) => (1, divisor),
-            Disguise::Single => return out.put(&[2]),
+        let (form, scale) = match self.kind {
+            IntegerKind::Multiplier(factor) => (0, factor),
+            IntegerKind::Divisor(divisor) => (1, divisor),
+            IntegerKind::Single => return out.put(&[2]),
         };
         out.put(&[form, self.width as u8]);
         put_long(out, scale);
@@ -206,9 +206,9 @@ impl Reversible for Integers {
         let (scale, offset) = (take_long(input)?, take_long(input)?.unzigzag());
         require(width.is_power_of_two() && width <= outer && scale > 0)?;
         require(!is_fraction || outer >= 4 && scale <= MAX_DIVISOR)?;
-        let disguise =
-            if is_fraction { Disguise::Fraction(scale) } else { Disguise::Multiple(scale) };
-        Ok(Self { disguise, offset, width })
+        let kind =
+            if is_fraction { IntegerKind::Divisor(scale) } else { IntegerKind::Multiplier(scale) };
+        Ok(Self { kind, offset, width })
     }
 
     fn widths(&self, width: usize) -> Vec<usize> {
@@ -219,18 +219,18 @@ impl Reversible for Integers {
         self.width + 1 + width
     }
 
-    fn split<'a, N: Number>(
+    fn encode<'a, N: Number>(
         &self,
         numbers: &[N],
-        _: &[List],
-        splitter: &mut Splitter,
-        room: &mut Room<'a>,
-    ) -> Option<Vec<List<'a>>> {
-        let (kernel, mut integers) = (splitter.kernel, room.list(self.width, numbers.len()));
-        let bitmap = room.numbers::<u8>(numbers.len().div_ceil(8));
+        _: &[Column],
+        encoder: &mut PlanEncoder,
+        arena: &mut Arena<'a>,
+    ) -> Option<Vec<Column<'a>>> {
+        let (kernel, mut integers) = (encoder.kernel, arena.column(self.width, numbers.len()));
+        let bitmask = arena.numbers::<u8>(numbers.len().div_ceil(8));
         let [mut wide, mut back] = [(); 2].map(|()| vec![N::ZERO; BATCH.min(numbers.len())]);
-        for (index, (numbers, bitmap)) in
-            numbers.chunks(BATCH).zip(bitmap.chunks_mut(BATCH / 8)).enumerate()
+        for (index, (numbers, bitmask)) in
+            numbers.chunks(BATCH).zip(bitmask.chunks_mut(BATCH / 8)).enumerate()
         {
             let (wide, back) = (&mut wide[..numbers.len()], &mut back[..numbers.len()]);
             self.find_integers(kernel, numbers, wide);
@@ -240,31 +240,31 @@ impl Reversible for Integers {
                 map(kernel, narrow, |integer| N::cut(integer.signed() as u64), wide);
             });
             self.find_numbers(kernel, wide, back);
-            marks::mark(kernel, numbers, back, |number, back| number != back, bitmap);
+            bitmask::mark(kernel, numbers, back, |number, back| number != back, bitmask);
         }
         // In an exception's place the integer before it stands again, which costs the least.
         with_number!(self.width, M => {
             let integers = integers.reborrow().numbers::<M>();
-            marks::each_one(bitmap, |index| {
+            bitmask::each_one(bitmask, |index| {
                 integers[index] = index.checked_sub(1).map_or(0, |it| integers[it]);
             });
         });
         let exceptions =
-            room.filled(numbers.len(), |out| marks::select(kernel, numbers, bitmap, out));
-        Some(vec![integers.done(), List::of(bitmap), exceptions])
+            arena.filled(numbers.len(), |out| bitmask::select(kernel, numbers, bitmask, out));
+        Some(vec![integers.done(), Column::of(bitmask), exceptions])
     }
 
-    fn join<N: Number>(
+    fn decode<N: Number>(
         &self,
-        children: &[Node],
-        _: &[List],
-        joiner: &mut Joiner,
-        mut room: Room,
+        children: &[PlanNode],
+        _: &[Column],
+        decoder: &mut PlanDecoder,
+        mut arena: Arena,
         out: &mut [N],
     ) -> Result<(), Flaw> {
-        let kernel = joiner.kernel;
+        let kernel = decoder.kernel;
         let integers =
-            joiner.list(&children[0], (self.width, out.len()), &[], &mut room.inner())?;
+            decoder.column(&children[0], (self.width, out.len()), &[], &mut arena.inner())?;
         let mut wide = vec![N::ZERO; BATCH.min(out.len())];
         for (index, out) in out.chunks_mut(BATCH).enumerate() {
             let wide = &mut wide[..out.len()];
@@ -274,9 +274,9 @@ impl Reversible for Integers {
             });
             self.find_numbers(kernel, wide, out);
         }
-        let bitmap = joiner.numbers::<u8>(&children[1], out.len().div_ceil(8), &mut room)?;
-        let count = marks::ones(kernel, bitmap, out.len())?;
-        marks::place(kernel, joiner.numbers(&children[2], count, &mut room)?, bitmap, out);
+        let bitmask = decoder.numbers::<u8>(&children[1], out.len().div_ceil(8), &mut arena)?;
+        let count = bitmask::ones(kernel, bitmask, out.len())?;
+        bitmask::place(kernel, decoder.numbers(&children[2], count, &mut arena)?, bitmask, out);
         Ok(())
     }
 }

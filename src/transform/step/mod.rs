@@ -1,64 +1,64 @@
 //! The steps of a plan. Each has a file with its stored form, its limits, the way in which it
-//! splits a list, and the way back.
+//! splits a column, and the way back.
 
+pub mod bitmask;
 mod channels;
-pub mod classes;
 mod common;
+pub mod contexts;
+pub mod dictionary;
 mod difference;
 pub mod integers;
-pub mod marks;
+pub mod lpc;
 mod planes;
-pub mod predict;
 pub mod repeats;
 mod square;
-pub mod table;
 pub mod tokens;
 
 pub use channels::Channels;
-pub use classes::Classes;
 pub use common::Common;
+pub use contexts::Contexts;
+pub use dictionary::Dictionary;
 pub use difference::Difference;
 pub use integers::Integers;
+pub use lpc::Lpc;
 pub use planes::Planes;
-pub use predict::Predict;
 pub use repeats::Repeats;
-pub use table::Table;
 pub use tokens::Tokens;
 
-use super::join::Joiner;
-use super::list::ListMut;
-use super::{List, Node, Room, Splitter};
+use super::column::ColumnMut;
+use super::decode::PlanDecoder;
+use super::{Arena, Column, PlanEncoder, PlanNode};
 use crate::simd::{Number, with_number};
 use crate::{bits::take_byte, buffer::Buffer, error::Flaw};
 
-/// What every step provides. `width` is that of the numbers in the list that it takes.
+/// What every step provides. `width` is that of the numbers in the column that it takes.
 trait Reversible: Sized {
     fn write(&self, out: &mut Buffer);
 
     fn read(input: &mut &[u8], width: usize) -> Result<Self, Flaw>;
 
-    /// The width of each list that the step hands on.
+    /// The width of each column that the step hands on.
     fn widths(&self, width: usize) -> Vec<usize>;
 
-    /// The most bytes that those lists and the step's own work can take, for each number.
+    /// The most bytes that those columns and the step's own work can take, for each number.
     fn growth(&self, width: usize) -> usize;
 
-    /// See [`Splitter::split`].
-    fn split<'a, N: Number>(
+    /// See [`PlanEncoder::encode`].
+    fn encode<'a, N: Number>(
         &self,
         numbers: &[N],
-        channels: &[List],
-        splitter: &mut Splitter,
-        room: &mut Room<'a>,
-    ) -> Option<Vec<List<'a>>>;
+        channels: &[Column],
+        encoder: &mut PlanEncoder,
+        arena: &mut Arena<'a>,
+    ) -> Option<Vec<Column<'a>>>;
 
-    /// Undoes `split`. `children` has a node for each of `widths`.
-    fn join<N: Number>(
+    /// Undoes `encode`. `children` has a node for each of `widths`.
+    fn decode<N: Number>(
         &self,
-        children: &[Node],
-        channels: &[List],
-        joiner: &mut Joiner,
-        room: Room,
+        children: &[PlanNode],
+        channels: &[Column],
+        decoder: &mut PlanDecoder,
+        arena: Arena,
         out: &mut [N],
     ) -> Result<(), Flaw>;
 }
@@ -99,37 +99,37 @@ macro_rules! steps {
                 }
             }
 
-            pub(super) fn most_handed_on(&self, list: List) -> usize {
+            pub(super) fn most_handed_on(&self, column: Column) -> usize {
                 match self {
-                    $(Self::$name(step) => step.growth(list.width) * list.len(),)*
+                    $(Self::$name(step) => step.growth(column.width) * column.len(),)*
                 }
             }
 
-            pub(super) fn split<'a>(
+            pub(super) fn encode<'a>(
                 &self,
-                list: List,
-                channels: &[List],
-                splitter: &mut Splitter,
-                room: &mut Room<'a>,
-            ) -> Option<Vec<List<'a>>> {
-                with_number!(list.width, N => match self {
+                column: Column,
+                channels: &[Column],
+                encoder: &mut PlanEncoder,
+                arena: &mut Arena<'a>,
+            ) -> Option<Vec<Column<'a>>> {
+                with_number!(column.width, N => match self {
                     $(Self::$name(step) => {
-                        apart(|| step.split::<N>(list.numbers(), channels, splitter, room))
+                        apart(|| step.encode::<N>(column.numbers(), channels, encoder, arena))
                     })*
                 })
             }
 
-            pub(super) fn join(
+            pub(super) fn decode(
                 &self,
-                children: &[Node],
-                channels: &[List],
-                joiner: &mut Joiner,
-                room: Room,
-                out: ListMut,
+                children: &[PlanNode],
+                channels: &[Column],
+                decoder: &mut PlanDecoder,
+                arena: Arena,
+                out: ColumnMut,
             ) -> Result<(), Flaw> {
                 with_number!(out.width, N => match self {
                     $(Self::$name(step) => {
-                        apart(|| step.join::<N>(children, channels, joiner, room, out.numbers()))
+                        apart(|| step.decode::<N>(children, channels, decoder, arena, out.numbers()))
                     })*
                 })
             }
@@ -140,18 +140,18 @@ macro_rules! steps {
 steps! {
     0 => Planes,
     1 => Tokens,
-    2 => Classes,
+    2 => Contexts,
     3 => Channels,
     4 => Difference,
-    5 => Predict,
-    6 => Table,
+    5 => Lpc,
+    6 => Dictionary,
     7 => Integers,
     8 => Common,
     9 => Repeats,
 }
 
 /// Gives `work` a stack frame of its own. Steps call each other up to 16 deep, and all must fit in a
-/// small thread's stack. Inlined, one step's arrays would take their room at every depth.
+/// small thread's stack. Inlined, one step's arrays would take their space at every depth.
 #[inline(never)]
 fn apart<T>(work: impl FnOnce() -> T) -> T {
     work()

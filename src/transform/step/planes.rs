@@ -1,4 +1,4 @@
-//! Planes: byte k of every number goes to leaf k. This step ends a branch, and takes any list.
+//! Planes: byte k of every number goes to leaf k. This step ends a branch, and takes any column.
 
 use super::*;
 use crate::simd::transpose::{from_planes, to_planes};
@@ -30,40 +30,40 @@ impl Reversible for Planes {
         0
     }
 
-    fn split<'a, N: Number>(
+    fn encode<'a, N: Number>(
         &self,
         numbers: &[N],
-        _: &[List],
-        splitter: &mut Splitter,
-        _: &mut Room<'a>,
-    ) -> Option<Vec<List<'a>>> {
+        _: &[Column],
+        encoder: &mut PlanEncoder,
+        _: &mut Arena<'a>,
+    ) -> Option<Vec<Column<'a>>> {
         if !numbers.is_empty() {
-            let planes = splitter.leaves.add(splitter.planes, N::WIDTH, numbers.len());
+            let planes = encoder.leaves.add(encoder.planes, N::WIDTH, numbers.len());
             let planes = &mut planes.chunks_mut(numbers.len()).collect::<Vec<_>>();
             let mut numbers = Cow::Borrowed(numbers);
             if cfg!(target_endian = "big") {
                 swap_bytes(numbers.to_mut());
             }
-            to_planes(splitter.kernel, cast_slice(&numbers), self.rotate, planes);
+            to_planes(encoder.kernel, cast_slice(&numbers), self.rotate, planes);
         }
         Some(Vec::new())
     }
 
-    fn join<N: Number>(
+    fn decode<N: Number>(
         &self,
-        _: &[Node],
-        _: &[List],
-        joiner: &mut Joiner,
-        mut room: Room,
+        _: &[PlanNode],
+        _: &[Column],
+        decoder: &mut PlanDecoder,
+        mut arena: Arena,
         out: &mut [N],
     ) -> Result<(), Flaw> {
         if N::WIDTH == 1 || out.is_empty() {
-            return joiner.leaf(cast_slice_mut(out));
+            return decoder.leaf(cast_slice_mut(out));
         }
-        let planes = room.numbers::<u8>(size_of_val(out));
-        planes.chunks_mut(out.len()).try_for_each(|plane| joiner.leaf(plane))?;
+        let planes = arena.numbers::<u8>(size_of_val(out));
+        planes.chunks_mut(out.len()).try_for_each(|plane| decoder.leaf(plane))?;
         let planes: Vec<_> = planes.chunks(out.len()).collect();
-        from_planes(joiner.kernel, &planes, self.rotate, cast_slice_mut(out));
+        from_planes(decoder.kernel, &planes, self.rotate, cast_slice_mut(out));
         swap_bytes(out);
         Ok(())
     }

@@ -1,8 +1,9 @@
-//! Repeats: a whole number, or a whole vertex of a few numbers, stands again where it stood before.
+//! Repeats: LZ77 on whole items, which are numbers or vertices of a few numbers. An item is a literal,
+//! or a match of length one with a repeat offset or an explicit one.
 //!
 //! That takes one look-up for each item. Nothing is matched across the edge of an item.
 
-use super::table::hash;
+use super::dictionary::hash;
 use super::*;
 
 pub const MAX_ITEM: usize = 4;
@@ -11,15 +12,15 @@ pub const MAX_ITEM: usize = 4;
 const RUN: usize = 16;
 
 // What an item is.
-pub const NEW: u8 = 0;
+pub const LITERAL: u8 = 0;
 /// A repeat at the distance of the last one, which is 1 to begin with.
-pub const SEQUEL: u8 = 1;
+pub const REPEAT_OFFSET: u8 = 1;
 /// A repeat at a distance that is stored.
-pub const JUMP: u8 = 2;
+pub const EXPLICIT_OFFSET: u8 = 2;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Repeats {
-    /// The numbers in an item. The list's length must be a multiple of it.
+    /// The numbers in an item. The column's length must be a multiple of it.
     pub item: usize,
 }
 
@@ -30,19 +31,20 @@ pub struct Recent(Vec<u32>);
 impl Recent {
     const MAX_BITS: u32 = 17;
 
-    /// Writes each item's kind and the distance of each jump, and returns how many jumps there are.
+    /// Writes each item's kind and the distance of each offset, and returns how many offsets there
+    /// are.
     pub fn find<N: Number>(
         &mut self,
         item: usize,
         numbers: &[N],
         kinds: &mut [u8],
-        jumps: &mut [u32],
+        offsets: &mut [u32],
     ) -> usize {
         match item {
-            1 => self.find_in::<N, 1>(numbers.as_chunks().0, kinds, jumps),
-            2 => self.find_in::<N, 2>(numbers.as_chunks().0, kinds, jumps),
-            3 => self.find_in::<N, 3>(numbers.as_chunks().0, kinds, jumps),
-            _ => self.find_in::<N, MAX_ITEM>(numbers.as_chunks().0, kinds, jumps),
+            1 => self.find_in::<N, 1>(numbers.as_chunks().0, kinds, offsets),
+            2 => self.find_in::<N, 2>(numbers.as_chunks().0, kinds, offsets),
+            3 => self.find_in::<N, 3>(numbers.as_chunks().0, kinds, offsets),
+            _ => self.find_in::<N, MAX_ITEM>(numbers.as_chunks().0, kinds, offsets),
         }
     }
 
@@ -50,7 +52,7 @@ impl Recent {
         &mut self,
         items: &[[N; K]],
         kinds: &mut [u8],
-        jumps: &mut [u32],
+        offsets: &mut [u32],
     ) -> usize {
         let bits = (items.len().max(1).ilog2() + 2).min(Self::MAX_BITS);
         self.0.clear();
@@ -58,7 +60,7 @@ impl Recent {
         let (slots, mut distance, mut count) = (&mut self.0[..], 1, 0);
         let differ =
             |a: &[N; K], b: &[N; K]| (0..K).fold(N::ZERO, |any, k| any | a[k] ^ b[k]) != N::ZERO;
-        kinds.iter_mut().take(1).for_each(|kind| *kind = NEW);
+        kinds.iter_mut().take(1).for_each(|kind| *kind = LITERAL);
         for (start, kinds) in
             (1..).step_by(RUN).zip(kinds[1.min(items.len())..items.len()].chunks_mut(RUN))
         {
@@ -67,7 +69,7 @@ impl Recent {
                 if !differ(&run[0], &items[start - distance])
                     && !pairs.fold(false, |any, (a, b)| any | differ(a, b))
                 {
-                    kinds.fill(SEQUEL);
+                    kinds.fill(REPEAT_OFFSET);
                     continue;
                 }
             }
@@ -78,12 +80,13 @@ impl Recent {
                     .fold(0u64, |mixed, number| mixed.rotate_left(21).wrapping_add(number.wide()));
                 let earlier =
                     std::mem::replace(&mut slots[hash(mixed, bits)], index as u32) as usize;
-                let is_sequel = !differ(item, &items[index - distance]);
-                let is_jump = !is_sequel & !differ(item, &items[earlier]);
-                *kind = u8::from(is_sequel) * SEQUEL + u8::from(is_jump) * JUMP;
-                jumps[count] = (index - earlier - 1) as u32;
-                count += usize::from(is_jump);
-                distance = std::hint::select_unpredictable(is_jump, index - earlier, distance);
+                let is_repeat_offset = !differ(item, &items[index - distance]);
+                let is_explicit = !is_repeat_offset & !differ(item, &items[earlier]);
+                *kind = u8::from(is_repeat_offset) * REPEAT_OFFSET
+                    + u8::from(is_explicit) * EXPLICIT_OFFSET;
+                offsets[count] = (index - earlier - 1) as u32;
+                count += usize::from(is_explicit);
+                distance = std::hint::select_unpredictable(is_explicit, index - earlier, distance);
             }
         }
         count
@@ -108,22 +111,22 @@ impl Reversible for Repeats {
         5usize.div_ceil(self.item) + width
     }
 
-    fn split<'a, N: Number>(
+    fn encode<'a, N: Number>(
         &self,
         numbers: &[N],
-        _: &[List],
-        splitter: &mut Splitter,
-        room: &mut Room<'a>,
-    ) -> Option<Vec<List<'a>>> {
+        _: &[Column],
+        encoder: &mut PlanEncoder,
+        arena: &mut Arena<'a>,
+    ) -> Option<Vec<Column<'a>>> {
         if !numbers.len().is_multiple_of(self.item) {
             return None;
         }
-        let kinds = room.numbers::<u8>(numbers.len() / self.item);
-        let jumps = room
-            .filled(kinds.len(), |jumps| splitter.recent.find(self.item, numbers, kinds, jumps));
-        let new = room.filled(numbers.len(), |new| {
+        let kinds = arena.numbers::<u8>(numbers.len() / self.item);
+        let offsets = arena
+            .filled(kinds.len(), |offsets| encoder.recent.find(self.item, numbers, kinds, offsets));
+        let new = arena.filled(numbers.len(), |new| {
             let mut count = 0;
-            marks::for_each(splitter.kernel, kinds, NEW, |index| {
+            bitmask::for_each(encoder.kernel, kinds, LITERAL, |index| {
                 for k in 0..self.item {
                     new[count + k] = numbers[index * self.item + k];
                 }
@@ -131,67 +134,72 @@ impl Reversible for Repeats {
             });
             count
         });
-        Some(vec![List::of(kinds), jumps, new])
+        Some(vec![Column::of(kinds), offsets, new])
     }
 
-    fn join<N: Number>(
+    fn decode<N: Number>(
         &self,
-        children: &[Node],
-        _: &[List],
-        joiner: &mut Joiner,
-        mut room: Room,
+        children: &[PlanNode],
+        _: &[Column],
+        decoder: &mut PlanDecoder,
+        mut arena: Arena,
         out: &mut [N],
     ) -> Result<(), Flaw> {
         if !out.len().is_multiple_of(self.item) {
-            return Err(Flaw::ListLength);
+            return Err(Flaw::ColumnLength);
         }
-        let kinds = joiner.numbers::<u8>(&children[0], out.len() / self.item, &mut room)?;
-        let [news, sequels, jumps] =
-            [NEW, SEQUEL, JUMP].map(|kind| marks::count(joiner.kernel, kinds, kind));
-        if news + sequels + jumps != kinds.len() {
+        let kinds = decoder.numbers::<u8>(&children[0], out.len() / self.item, &mut arena)?;
+        let [literals, repeated, offsets] = [LITERAL, REPEAT_OFFSET, EXPLICIT_OFFSET]
+            .map(|kind| bitmask::count(decoder.kernel, kinds, kind));
+        if literals + repeated + offsets != kinds.len() {
             return Err(Flaw::Repeat);
         }
-        let jumps = joiner.numbers::<u32>(&children[1], jumps, &mut room)?;
-        let new = joiner.numbers::<N>(&children[2], news * self.item, &mut room)?;
+        let offsets = decoder.numbers::<u32>(&children[1], offsets, &mut arena)?;
+        let new = decoder.numbers::<N>(&children[2], literals * self.item, &mut arena)?;
         match self.item {
-            1 => repeat::<N, 1>(kinds, jumps, new, out),
-            2 => repeat::<N, 2>(kinds, jumps, new, out),
-            3 => repeat::<N, 3>(kinds, jumps, new, out),
-            _ => repeat::<N, MAX_ITEM>(kinds, jumps, new, out),
+            1 => repeat::<N, 1>(kinds, offsets, new, out),
+            2 => repeat::<N, 2>(kinds, offsets, new, out),
+            3 => repeat::<N, 3>(kinds, offsets, new, out),
+            _ => repeat::<N, MAX_ITEM>(kinds, offsets, new, out),
         }
     }
 }
 
 fn repeat<N: Number, const K: usize>(
     kinds: &[u8],
-    jumps: &[u32],
+    offsets: &[u32],
     new: &[N],
     out: &mut [N],
 ) -> Result<(), Flaw> {
     use std::hint::select_unpredictable as select;
     let (new, out) = (new.as_chunks::<K>().0, out.as_chunks_mut::<K>().0);
-    let (mut news, mut jumped, mut gap) = (0, 0, 0);
+    let (mut literals, mut explicit, mut gap) = (0, 0, 0);
     for (start, kinds) in (0..).step_by(RUN).zip(kinds.chunks(RUN)) {
         let is_all = |kind| kinds.first_chunk() == Some(&[kind; RUN]);
-        if is_all(NEW) {
-            out[start..][..RUN].copy_from_slice(&new[news..][..RUN]);
-            news += RUN;
-        } else if is_all(SEQUEL) && gap == 0 && start > 0 {
+        if is_all(LITERAL) {
+            out[start..][..RUN].copy_from_slice(&new[literals..][..RUN]);
+            literals += RUN;
+        } else if is_all(REPEAT_OFFSET) && gap == 0 && start > 0 {
             let last = out[start - 1];
             out[start..][..RUN].fill(last);
-        } else if is_all(SEQUEL) && (RUN - 1..start).contains(&gap) {
+        } else if is_all(REPEAT_OFFSET) && (RUN - 1..start).contains(&gap) {
             let (earlier, later) = out.split_at_mut(start);
             later[..RUN].copy_from_slice(&earlier[start - gap - 1..][..RUN]);
         } else {
             for (index, &kind) in (start..).zip(kinds) {
-                gap = select(kind == JUMP, jumps.get(jumped).map_or(0, |&gap| gap as usize), gap);
-                jumped += usize::from(kind == JUMP);
-                if (kind != NEW) & (gap >= index) {
+                gap = select(
+                    kind == EXPLICIT_OFFSET,
+                    offsets.get(explicit).map_or(0, |&gap| gap as usize),
+                    gap,
+                );
+                explicit += usize::from(kind == EXPLICIT_OFFSET);
+                if (kind != LITERAL) & (gap >= index) {
                     return Err(Flaw::Repeat);
                 }
                 let earlier = &out[index.saturating_sub(gap).saturating_sub(1)];
-                out[index] = *select(kind == NEW, new.get(news).unwrap_or(earlier), earlier);
-                news += usize::from(kind == NEW);
+                out[index] =
+                    *select(kind == LITERAL, new.get(literals).unwrap_or(earlier), earlier);
+                literals += usize::from(kind == LITERAL);
             }
         }
     }

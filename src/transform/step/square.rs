@@ -4,7 +4,7 @@ use crate::buffer::Scratch;
 use crate::simd::square::{SIDE, Square};
 use bytemuck::{Pod, cast_slice_mut};
 
-/// Room for a square and its transpose, which would take much of a small thread's stack. They are
+/// Space for a square and its transpose, which would take much of a small thread's stack. They are
 /// zeros if `memory` is new.
 pub fn two_squares<T: Pod>(memory: &mut Scratch) -> &mut [Square<T>; 2] {
     let items = cast_slice_mut(memory.take(size_of::<[Square<T>; 2]>()));

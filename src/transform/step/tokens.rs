@@ -1,5 +1,5 @@
 //! Tokens: a number's low bits are noise and are stored raw, and the bits above them make one byte.
-//! Where those do not fit, the byte is an escape, and the excess goes to a list of its own.
+//! Where those do not fit, the byte is an escape, and the excess goes to a column of its own.
 
 use super::*;
 use crate::bits::{BitReader, BitWriter, put_long, take, take_long};
@@ -39,16 +39,16 @@ impl Reversible for Tokens {
         width
     }
 
-    fn split<'a, N: Number>(
+    fn encode<'a, N: Number>(
         &self,
         numbers: &[N],
-        _: &[List],
-        Splitter { kernel, leaves, .. }: &mut Splitter,
-        room: &mut Room<'a>,
-    ) -> Option<Vec<List<'a>>> {
+        _: &[Column],
+        PlanEncoder { kernel, leaves, .. }: &mut PlanEncoder,
+        arena: &mut Arena<'a>,
+    ) -> Option<Vec<Column<'a>>> {
         let (offset, shift) = (N::cut(self.offset), self.shift);
         let tokens = leaves.add(Leaf::Even, 1, numbers.len());
-        let escapes = room.filled(numbers.len(), |escapes| {
+        let escapes = arena.filled(numbers.len(), |escapes| {
             tokenize(*kernel, numbers, offset, shift, tokens, escapes)
         });
         leaves.add_raw(|out| {
@@ -64,31 +64,31 @@ impl Reversible for Tokens {
         Some(vec![escapes])
     }
 
-    fn join<N: Number>(
+    fn decode<N: Number>(
         &self,
-        children: &[Node],
-        _: &[List],
-        joiner: &mut Joiner,
-        mut room: Room,
+        children: &[PlanNode],
+        _: &[Column],
+        decoder: &mut PlanDecoder,
+        mut arena: Arena,
         out: &mut [N],
     ) -> Result<(), Flaw> {
-        let (kernel, offset, shift) = (joiner.kernel, N::cut(self.offset), self.shift);
-        let tokens = room.numbers::<u8>(out.len());
-        joiner.leaf(tokens)?;
+        let (kernel, offset, shift) = (decoder.kernel, N::cut(self.offset), self.shift);
+        let tokens = arena.numbers::<u8>(out.len());
+        decoder.leaf(tokens)?;
         let (groups, rest) = out.as_chunks_mut::<GROUP>();
-        let packed = take(joiner.input, groups.len() * VECTOR * shift as usize)?;
+        let packed = take(decoder.input, groups.len() * VECTOR * shift as usize)?;
         let (token_groups, last_tokens) = tokens.as_chunks();
         vectorized!(kernel, unpack(token_groups, packed, offset, shift, groups));
-        let mut bits = BitReader::new(joiner.input);
+        let mut bits = BitReader::new(decoder.input);
         for (number, &token) in rest.iter_mut().zip(last_tokens) {
             *number = (N::cut(token.into()) << shift | N::cut(bits.take_low(shift)?)).plus(offset);
         }
-        *joiner.input = bits.finish();
+        *decoder.input = bits.finish();
 
-        let count = marks::count(kernel, tokens, ESCAPE);
-        let mut escapes = joiner.numbers::<N>(&children[0], count, &mut room)?.iter();
+        let count = bitmask::count(kernel, tokens, ESCAPE);
+        let mut escapes = decoder.numbers::<N>(&children[0], count, &mut arena)?.iter();
         if count > 0 {
-            marks::for_each(kernel, tokens, ESCAPE, |index| {
+            bitmask::for_each(kernel, tokens, ESCAPE, |index| {
                 out[index] =
                     out[index].plus(escapes.next().map_or(N::ZERO, |&excess| excess << shift));
             });
@@ -117,7 +117,7 @@ fn tokenize<N: Number>(
                 *token = (number.minus(offset) >> shift).min(escape).wide() as u8;
             }
         );
-        marks::for_each(kernel, tokens, ESCAPE, |index| {
+        bitmask::for_each(kernel, tokens, ESCAPE, |index| {
             escapes[count] = (numbers[index].minus(offset) >> shift).minus(escape);
             count += 1;
         });

@@ -74,7 +74,7 @@ fn each_broken_rule_has_its_error() {
     const LENGTHS: &str = "the lengths of its extents do not add up";
     const OUTSIDE: &str = "an extent reaches past the end of the base";
     const FORMAT: &str = "its planes have no known number format";
-    const CLASSES: &str = "its classes are too many or out of order";
+    const CLASSES: &str = "its contexts are too many or out of order";
     const SHORT: &str = "its payload ends too early";
     const LONG: &str = "its payload has bytes left over";
     const BITS: &str = "a number in it has too many bits";

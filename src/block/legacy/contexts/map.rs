@@ -1,27 +1,27 @@
 //! The context map: which stream each context selects.
 
-use super::Context;
+use super::BytePair;
 use crate::bits::{BitReader, take_varint, width_of};
 use crate::error::Flaw;
 
 /// The most streams in a block.
 pub const MAX_STREAMS: usize = 1024;
-pub const CONTEXTS: usize = 1 << Context::BITS;
+pub const CONTEXTS: usize = 1 << BytePair::BITS;
 
 /// A context selects the stream listed for it in `pairs`, or else the one listed for its last byte
 /// in `singles`, or else stream 0. Both lists are in ascending order.
-pub struct Map {
+pub struct ContextMap {
     pub streams: usize,
-    pub singles: Vec<Entry>,
-    pub pairs: Vec<Entry>,
+    pub singles: Vec<MapEntry>,
+    pub pairs: Vec<MapEntry>,
 }
 
-pub struct Entry {
+pub struct MapEntry {
     pub key: u16,
     pub stream: u16,
 }
 
-impl Map {
+impl ContextMap {
     pub fn read(input: &mut &[u8]) -> Result<Self, Flaw> {
         let streams = take_varint(input)?;
         if !(1..=MAX_STREAMS).contains(&streams) {
@@ -40,7 +40,7 @@ impl Map {
                 if usize::from(stream) >= streams {
                     return Err(Flaw::NoSuchStream);
                 }
-                entries.push(Entry { key: (next - 1) as u16, stream });
+                entries.push(MapEntry { key: (next - 1) as u16, stream });
             }
             Ok(entries)
         };
@@ -55,7 +55,7 @@ impl Map {
 pub struct Lookup(Vec<u16>);
 
 impl Lookup {
-    pub fn set(&mut self, map: &Map) -> &[u16; CONTEXTS] {
+    pub fn set(&mut self, map: &ContextMap) -> &[u16; CONTEXTS] {
         self.0.clear();
         self.0.resize(CONTEXTS, 0);
         for entry in &map.singles {

@@ -7,12 +7,12 @@
 mod map;
 
 use crate::{bits::take_varint, buffer::Scratch, error::Flaw, huffman};
-use map::{CONTEXTS, Lookup, MAX_STREAMS, Map};
+use map::{CONTEXTS, ContextMap, Lookup, MAX_STREAMS};
 
 const LANES: usize = 8;
 
 /// The byte before a position, above the byte before that. A lane starts with zeros.
-type Context = u16;
+type BytePair = u16;
 
 /// This shifts in 32 bits, because x86 is slow at the double shift that 16 would compile to.
 #[inline(always)]
@@ -23,13 +23,13 @@ fn after(context: u32, byte: u8) -> u32 {
 /// Fills `out` in the order in which the streams hold the bytes: the first byte of every lane, then
 /// the second, and so on. What is left over continues the last lane.
 #[inline(always)]
-fn fill(out: &mut [u8], mut next: impl FnMut(Context) -> u8) {
+fn fill(out: &mut [u8], mut next: impl FnMut(BytePair) -> u8) {
     /// Lanes are a power of two apart and share a set of the cache, so they are written in batches.
     const BATCH: usize = 64;
     let len = out.len() / LANES;
     let mut contexts = [0; LANES];
     let mut step = |context: &mut u32| {
-        let byte = next(*context as Context);
+        let byte = next(*context as BytePair);
         *context = after(*context, byte);
         byte
     };
@@ -51,11 +51,11 @@ fn fill(out: &mut [u8], mut next: impl FnMut(Context) -> u8) {
 }
 
 #[derive(Default)]
-pub struct Decoder {
+pub struct ContextDecoder {
     lookup: Lookup,
 }
 
-impl Decoder {
+impl ContextDecoder {
     #[inline(never)] // Its arrays stay off the stack while other kinds are decoded.
     pub fn decode(
         &mut self,
@@ -64,14 +64,14 @@ impl Decoder {
         scratch: &mut Scratch,
         out: &mut [u8],
     ) -> Result<(), Flaw> {
-        let map = Map::read(input)?;
-        let room = scratch.take(out.len().next_power_of_two());
-        let dealt = &mut room[..out.len()];
+        let map = ContextMap::read(input)?;
+        let space = scratch.take(out.len().next_power_of_two());
+        let grouped = &mut space[..out.len()];
         let mut starts = [0u32; MAX_STREAMS + 1];
         for index in 0..map.streams {
             let (start, len) = (starts[index] as usize, take_varint(input)?);
             let stream =
-                dealt[start..].get_mut(..len).filter(|_| len > 0).ok_or(Flaw::StreamLengths)?;
+                grouped[start..].get_mut(..len).filter(|_| len > 0).ok_or(Flaw::StreamLengths)?;
             streams.decode(input, stream)?;
             starts[index + 1] = (start + len) as u32;
         }
@@ -80,7 +80,7 @@ impl Decoder {
         }
 
         let (stream_of, mut cursors) = (self.lookup.set(&map), starts);
-        join(stream_of, &mut cursors, room, out);
+        join(stream_of, &mut cursors, space, out);
         if cursors[..map.streams] == starts[1..=map.streams] {
             Ok(())
         } else {
@@ -90,21 +90,21 @@ impl Decoder {
 }
 
 /// Takes each byte of `out` from the stream that its context selects. A cursor that leaves its
-/// stream only wraps around in `dealt`, whose length is a power of two: the caller finds that out.
+/// stream only wraps around in `grouped`, whose length is a power of two: the caller finds that out.
 #[inline(never)]
 fn join(
     stream_of: &[u16; CONTEXTS],
     cursors: &mut [u32; MAX_STREAMS + 1],
-    dealt: &[u8],
+    grouped: &[u8],
     out: &mut [u8],
 ) {
-    let Some(mask) = dealt.len().checked_sub(1) else {
+    let Some(mask) = grouped.len().checked_sub(1) else {
         return;
     };
     fill(out, |context| {
         let cursor = &mut cursors[usize::from(stream_of[usize::from(context)]) % MAX_STREAMS];
         let place = *cursor as usize & mask;
         *cursor += 1;
-        dealt[place]
+        grouped[place]
     });
 }

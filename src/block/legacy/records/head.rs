@@ -10,15 +10,15 @@ pub const MAX_DIFFERENCES: usize = 3;
 pub const MAX_VALUES: usize = 1 << 16;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Layout {
+pub struct RecordHead {
     /// How many bytes come before the first whole record.
     pub lead: usize,
-    pub fields: Vec<Field>,
+    pub fields: Vec<RecordField>,
 }
 
 /// A number at the same place in every record.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Field {
+pub struct RecordField {
     pub width: usize,
     pub big_endian: bool,
     pub mapping: Mapping,
@@ -41,7 +41,7 @@ pub enum Mapping {
     Factor { offset: u64, factor: u64 },
 }
 
-impl Field {
+impl RecordField {
     /// A field whose numbers are coded as they are.
     pub fn plain(width: usize, big_endian: bool) -> Self {
         Self { width, big_endian, mapping: Mapping::None, distances: Vec::new() }
@@ -90,8 +90,8 @@ impl Field {
             Mapping::Reference(back) if referred(back).is_none_or(|it| it.width != width) => {
                 Err(Flaw::Reference)
             }
-            Mapping::Table(len) if !(1..=MAX_VALUES).contains(&len) => Err(Flaw::TableSize),
-            Mapping::Table(_) if field.mapped_width() > width => Err(Flaw::TableSize),
+            Mapping::Table(len) if !(1..=MAX_VALUES).contains(&len) => Err(Flaw::DictionarySize),
+            Mapping::Table(_) if field.mapped_width() > width => Err(Flaw::DictionarySize),
             Mapping::Factor { factor: 0, .. } => Err(Flaw::FieldFormat),
             _ if field.distances.contains(&0) => Err(Flaw::FieldFormat),
             _ => Ok(field),
@@ -99,7 +99,7 @@ impl Field {
     }
 }
 
-impl Layout {
+impl RecordHead {
     pub fn record_size(&self) -> usize {
         self.fields.iter().map(|field| field.width).sum()
     }
@@ -112,10 +112,10 @@ impl Layout {
         }
         let (mut fields, mut rest) = (Vec::new(), record);
         while rest > 0 {
-            let field = Field::read(input, &fields)?;
+            let field = RecordField::read(input, &fields)?;
             rest = rest.checked_sub(field.width).ok_or(Flaw::RecordSize)?;
             if matches!(field.mapping, Mapping::Table(len) if len > (size - lead) / record) {
-                return Err(Flaw::TableSize);
+                return Err(Flaw::DictionarySize);
             }
             fields.push(field);
         }

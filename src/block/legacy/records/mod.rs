@@ -2,7 +2,7 @@
 
 mod head;
 
-pub use head::{Field, Layout, Mapping};
+pub use head::{Mapping, RecordField, RecordHead};
 
 use crate::simd::{Ahead, Number};
 use crate::{bits::take, buffer::Scratch, entropy, error::Flaw, huffman};
@@ -14,7 +14,7 @@ pub fn decode(
     scratch: &mut Scratch,
     out: &mut [u8],
 ) -> Result<(), Flaw> {
-    let layout = Layout::read(input, out.len())?;
+    let layout = RecordHead::read(input, out.len())?;
     let (size, (lead, rest)) = (layout.record_size(), out.split_at_mut(layout.lead));
     let (count, (records, tail)) = (rest.len() / size, rest.split_at_mut(rest.len() / size * size));
     lead.copy_from_slice(take(input, lead.len())?);
@@ -43,10 +43,11 @@ pub fn decode(
             }
             Mapping::Table(len) => {
                 // The values are written as a field of their own, each less the one before.
-                let values = Field { distances: vec![1], ..Field::plain(field.width, false) };
+                let values =
+                    RecordField { distances: vec![1], ..RecordField::plain(field.width, false) };
                 let values = read_numbers(input, streams, scratch, &values, len)?;
                 for number in &mut numbers {
-                    *number = *values.get(*number as usize).ok_or(Flaw::Rank)?;
+                    *number = *values.get(*number as usize).ok_or(Flaw::Index)?;
                 }
             }
         }
@@ -64,7 +65,7 @@ fn read_numbers(
     input: &mut &[u8],
     streams: &mut huffman::Decoder,
     scratch: &mut Scratch,
-    field: &Field,
+    field: &RecordField,
     count: usize,
 ) -> Result<Vec<u64>, Flaw> {
     let (width, mut numbers) = (field.mapped_width(), vec![0u64; count]);

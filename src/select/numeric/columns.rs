@@ -1,0 +1,438 @@
+//! Finds the steps for a column, and for all the columns that they hand on.
+
+use super::correlation::Correlations;
+use super::grid::{self, Grid};
+use super::lpc::Fitter;
+use super::proposals::{Estimator, Proposal, Proposals, least};
+use super::residuals;
+use crate::select::cost::{self, Cost};
+use crate::select::levels::Effort;
+use crate::select::sample::{Runs, scattered};
+use crate::transform::step::{Channels, Dictionary, Difference, Integers, Planes};
+use crate::transform::{Arena, Column, Leaf, MAX_DEPTH, MAX_STEPS, PlanEncoder, PlanNode, Step};
+use crate::{transform::step::contexts::TILE, transform::step::dictionary::Order};
+use crate::{transform::step::lpc::MIN_ROW, transform::step::repeats::MAX_ITEM};
+
+/// The most channels that get a column and a search each.
+pub const SEPARATE: usize = 64;
+/// A column of fewer numbers is not worth a search.
+const SHORT: usize = 48;
+/// From this many numbers on, a fit is tried even if differences show no promise.
+const LONG: usize = 32 << 10;
+/// A shorter row may as well be the period of a tone.
+const SHORT_ROW: usize = 256;
+/// Fewer escapes than this are taken for the tail of their column.
+const MANY_ESCAPES: usize = 512;
+/// The channels of one sound or picture, which share their kind of values.
+const FEW: usize = 4;
+
+/// An estimate within one part in so many of the best may be the best.
+const CLOSE: Cost = 8;
+/// Those of predictors come from the same places, so they are right about one another to within less.
+const CLOSE_TO_FIT: Cost = 128;
+/// One trial cannot show what weights for each span gain: one part in so many on a long sound,
+/// and on anything else.
+const REFITS_GAIN: (Cost, Cost) = (12, 64);
+/// Numbers that say nothing about their neighbours have a difference that costs half a bit more.
+const UNRELATED: Cost = cost::BIT * 3 / 8;
+/// A channel that costs more is lively, and shows any rows for the others of its sound or picture.
+const LIVELY: Cost = 4 * cost::BIT;
+
+/// What the numbers of a column are.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Role {
+    /// Anything, in the order of the records, so that they may have rows.
+    Values,
+    /// Anything, but picked from here and there.
+    Picked,
+    /// Small numbers whose scale may drift, in rows of this many or in none.
+    Residuals(usize),
+    /// Small numbers of one scale.
+    Small,
+    /// The contexts of tiles, in rows of this many.
+    Tiles(usize),
+    /// What tokens could not hold.
+    Escapes,
+    /// Bytes that need no step, such as a bitmask.
+    Bytes,
+}
+
+/// What the steps above a column say about it.
+#[derive(Clone, Copy)]
+pub struct About {
+    role: Role,
+    /// How many channels take turns in it.
+    channels: usize,
+    /// Whether it is one of a few channels.
+    is_channel: bool,
+    depth: usize,
+    /// The steps that the numbers have been through, as a bit for each. None helps a second time.
+    done: u8,
+}
+
+const INTEGERS: u8 = 1;
+const DICTIONARY: u8 = 2;
+const REPEATS: u8 = 4;
+const COMMON: u8 = 8;
+const PREDICT: u8 = 16;
+
+impl About {
+    pub fn field(channels: usize) -> Self {
+        Self { role: Role::Values, channels, is_channel: false, depth: 1, done: 0 }
+    }
+
+    pub const BYTES: Self =
+        Self { role: Role::Bytes, channels: 1, is_channel: false, depth: 1, done: 0 };
+
+    fn may(self, step: u8) -> bool {
+        self.done & step == 0
+    }
+
+    /// About the column numbered `index` that `step` hands on.
+    fn child(self, step: &Step, index: usize) -> Self {
+        let (role, channels, done) = match (step, index) {
+            (Step::Channels(step), _) => (if step.joined { Role::Picked } else { self.role }, 1, 0),
+            (Step::Common(_), 1) | (Step::Integers(_), 0 | 2)
+                if matches!(self.role, Role::Small | Role::Residuals(_)) =>
+            {
+                (Role::Small, 1, COMMON)
+            }
+            (Step::Integers(Integers::SINGLE), 0) => (self.role, self.channels, 0),
+            (Step::Integers(_), 0) => (self.role, self.channels, INTEGERS),
+            (Step::Dictionary(_), 0) => (Role::Picked, 1, DICTIONARY | REPEATS | COMMON | PREDICT),
+            (Step::Dictionary(_), _) if matches!(self.role, Role::Residuals(_)) => {
+                (Role::Small, 1, 0)
+            }
+            (Step::Dictionary(_), _) => (self.role, self.channels, INTEGERS | DICTIONARY),
+            (Step::Difference(_), _) if matches!(self.role, Role::Tiles(_)) => (Role::Bytes, 1, 0),
+            (Step::Difference(step), _) => {
+                let row = step.distances.iter().copied().find(|&distance| distance >= MIN_ROW);
+                (Role::Residuals(row.unwrap_or(0)), 1, 0)
+            }
+            (Step::Lpc(step), _) => {
+                (Role::Residuals(if step.looks_up() { step.row } else { 0 }), 1, PREDICT)
+            }
+            (Step::Contexts(step), 0) if step.height > 0 => {
+                (Role::Tiles(step.row.div_ceil(TILE)), 1, !0)
+            }
+            (Step::Contexts(_), _) => (Role::Small, 1, 0),
+            (Step::Repeats(_), 1) => (Role::Residuals(0), 1, REPEATS),
+            (Step::Repeats(step), 2) => (Role::Picked, step.item, REPEATS),
+            (Step::Common(_), 1) => (Role::Picked, 1, COMMON),
+            (Step::Integers(_), 2) => (Role::Picked, 1, INTEGERS),
+            (Step::Tokens(_), _) => (Role::Escapes, 1, PREDICT),
+            _ => (Role::Bytes, 1, 0),
+        };
+        // Channels may each be multiples of a factor of their own.
+        let forgotten = if matches!(step, Step::Channels(_)) { INTEGERS } else { 0 };
+        Self {
+            role,
+            channels,
+            is_channel: matches!(step, Step::Channels(it) if it.count <= FEW),
+            depth: self.depth + 1,
+            done: self.done & !forgotten | done,
+        }
+    }
+}
+
+/// The search through the columns of one block.
+pub struct Columns<'a> {
+    encoder: &'a mut PlanEncoder,
+    effort: &'static Effort,
+    hint: Grid,
+    /// The rows of the records, once a column has shown them, and how many more columns are asked.
+    pub grid: Grid,
+    asks: usize,
+    steps: usize,
+}
+
+/// The columns before a channel, and how far back the correlated ones lie.
+#[derive(Clone, Copy, Default)]
+pub struct Earlier<'a> {
+    pub channels: &'a [Column<'a>],
+    pub correlated: &'a [u8],
+}
+
+impl<'a> Columns<'a> {
+    pub fn new(encoder: &'a mut PlanEncoder, effort: &'static Effort, hint: Grid) -> Self {
+        Self { encoder, effort, hint, grid: Grid::default(), asks: 2, steps: 0 }
+    }
+
+    /// Chooses a step for `column` and carries it out, and so on for all that it hands on.
+    pub fn node(
+        &mut self,
+        column: Column,
+        about: About,
+        earlier: Earlier,
+        mut arena: Arena,
+    ) -> PlanNode {
+        let (kernel, effort) = (self.encoder.kernel, self.effort);
+        let is_last = about.depth == MAX_DEPTH || self.steps > MAX_STEPS / 2 || column.len() == 0;
+        let mut proposals =
+            if is_last { Vec::new() } else { self.propose(column, about, earlier, arena.inner()) };
+        proposals.sort_by_key(|&(cost, _)| cost);
+        let (best, is_fitted) =
+            (least(&proposals), matches!(proposals.first(), Some((_, Proposal::Lpc(_)))));
+        let is_close = |(cost, proposal): &(Cost, Proposal)| match proposal {
+            Proposal::Lpc(_) | Proposal::Step(Step::Difference(_)) if is_fitted => {
+                *cost <= best + best / CLOSE_TO_FIT
+            }
+            _ => *cost <= best + best / CLOSE,
+        };
+        proposals.sort_by_key(|proposal| !is_close(proposal));
+        let rivals = proposals.iter().filter(|it| is_close(it)).count();
+        let rivals = if matches!(about.role, Role::Values | Role::Residuals(_)) {
+            rivals.min(effort.rivals)
+        } else {
+            1
+        };
+        let fitter = Fitter {
+            kernel,
+            effort,
+            column,
+            channels: earlier.channels,
+            correlated: earlier.correlated,
+        };
+        let steps = proposals.into_iter().map(|(_, proposal)| match proposal {
+            Proposal::Step(step) => step,
+            Proposal::Lpc(trial) => fitter.finish(trial).into(),
+        });
+        let (first, mut best, mut tried) = (self.encoder.leaves.count(), None, 0);
+        let before = (self.encoder.allowance, self.steps);
+        for step in steps.chain([Planes { rotate: false }.into()]) {
+            let middle = self.encoder.leaves.count();
+            (self.encoder.allowance, self.steps) = before;
+            let Some(node) = self.carry_out(step, column, about, earlier, arena.inner()) else {
+                continue;
+            };
+            if rivals <= 1 {
+                return node;
+            }
+            let (stored, after) = (node.stored_len(), (self.encoder.allowance, self.steps));
+            cost::keep_cheaper(self.encoder, &mut best, first..middle, stored, (node, after));
+            tried += 1;
+            if tried == rivals {
+                break;
+            }
+        }
+        let (_, (node, after)) = best.expect("planes take any column");
+        (self.encoder.allowance, self.steps) = after;
+        node
+    }
+
+    fn carry_out(
+        &mut self,
+        step: Step,
+        column: Column,
+        about: About,
+        earlier: Earlier,
+        mut arena: Arena,
+    ) -> Option<PlanNode> {
+        self.encoder.planes = if about.role == Role::Small { Leaf::Even } else { Leaf::Varied };
+        let columns = self.encoder.encode(&step, column, earlier.channels, &mut arena)?;
+        let (mut correlations, mut children) = (Correlations::default(), Vec::new());
+        self.steps += columns.len();
+        for (index, &column) in columns.iter().enumerate() {
+            let are_channels = matches!(step, Step::Channels(_));
+            let correlated =
+                if are_channels { correlations.add(column, columns.len()) } else { Vec::new() };
+            let earlier = Earlier {
+                channels: if are_channels { &columns[..index] } else { &[] },
+                correlated: &correlated,
+            };
+            children.push(self.node(column, about.child(&step, index), earlier, arena.inner()));
+        }
+        Some(PlanNode { step, children })
+    }
+
+    fn propose(
+        &mut self,
+        column: Column,
+        about: About,
+        earlier: Earlier,
+        arena: Arena,
+    ) -> Proposals {
+        let only =
+            |step: Option<Step>| step.map(|step| (0, Proposal::Step(step))).into_iter().collect();
+        let tokens = || {
+            (column.width > 1).then(|| {
+                residuals::for_small(column, about.may(COMMON) && column.len() >= MANY_ESCAPES)
+            })
+        };
+        match about.role {
+            Role::Bytes => Vec::new(),
+            Role::Small => only(tokens()),
+            Role::Residuals(row) => {
+                let sample = if column.width > 2 && about.may(PREDICT) {
+                    scattered(column, self.effort.sample_of(column.len()))
+                } else {
+                    Vec::new()
+                };
+                let dictionary =
+                    residuals::dictionary(&sample, cost::of_small(&sample), column.len())
+                        .map(|(_, it)| it.into());
+                let contexts = || residuals::contexts(self.effort, column, row).map(Step::from);
+                // Planes follow a scale that drifts slowly, and low bits that are no noise.
+                let planes = Some(Planes { rotate: false }.into()).filter(|_| {
+                    self.effort.rivals > 1 && (about.may(PREDICT) || column.width == 1)
+                });
+                let steps = dictionary.into_iter().chain(contexts().or_else(tokens)).chain(planes);
+                steps.map(|step| (0, Proposal::Step(step))).collect()
+            }
+            Role::Tiles(_) if column.len() < 4 * SHORT => Vec::new(),
+            Role::Tiles(row) => {
+                let runs = Runs::lively(
+                    column,
+                    self.effort.sample_of(column.len()) * 2,
+                    row + 1..column.len(),
+                );
+                let rivals = [vec![], vec![1], vec![row]].map(|distances| {
+                    let cost = cost::of_small(&if distances.is_empty() {
+                        runs.before(0)
+                    } else {
+                        runs.residuals(&distances)
+                    });
+                    // Blank runs of a difference are zeros, which cost next to nothing.
+                    (if distances.is_empty() { cost } else { runs.for_all(cost) }, distances)
+                });
+                only(
+                    rivals
+                        .into_iter()
+                        .min()
+                        .filter(|it| !it.1.is_empty())
+                        .map(|(_, distances)| Difference { distances }.into()),
+                )
+            }
+            Role::Escapes if column.len() < MANY_ESCAPES => only(tokens()),
+            _ if column.len() < SHORT && column.width == 1 => Vec::new(),
+            _ => {
+                let mut estimator = Estimator::new(self.encoder.kernel, self.effort, column);
+                if column.len() < SHORT {
+                    return estimator.plain();
+                }
+                let integers = about.may(INTEGERS).then(|| estimator.integers()).flatten();
+                let mut proposals = match about.channels {
+                    _ if integers.is_some() && self.effort.rivals == 1 => Vec::new(),
+                    1 => self.for_values(&mut estimator, column, about, earlier, arena),
+                    _ => self.for_channels(&mut estimator, column, about),
+                };
+                // Integers have no estimate. Only a dictionary can do what they do, and it may do
+                // more.
+                if let Some(step) = integers {
+                    let cost = least(&proposals).min(Cost::from(u32::MAX));
+                    proposals.retain(|(_, it)| matches!(it, Proposal::Step(Step::Dictionary(_))));
+                    proposals.insert(0, (cost, Proposal::Step(step.into())));
+                }
+                proposals
+            }
+        }
+    }
+
+    /// What all channels can share comes before they are parted.
+    fn for_channels(&self, estimator: &mut Estimator, column: Column, about: About) -> Proposals {
+        let (count, plain) = (about.channels, least(&estimator.plain()));
+        let runs =
+            Runs::lively(column, self.effort.sample_of(column.len()) / 2, count..column.len());
+        let near = if runs.is_empty() {
+            plain
+        } else {
+            runs.for_all(cost::of_residuals(&runs.residuals(&[count])))
+        };
+        let joined = count > SEPARATE || column.len() / count < 4 * SHORT;
+        let mut proposals =
+            vec![(plain.min(near), Proposal::Step(Channels { count, joined }.into()))];
+        let item = (2..=MAX_ITEM).find(|&item| count == item || item == 3 && count % item == 0);
+        let item = item.filter(|_| about.may(REPEATS));
+        let look_ups = estimator.look_ups(about.may(DICTIONARY) && count <= FEW, item, plain, near);
+        // Indices by frequency are no use to the predictors of the channels.
+        let is_sorted = |(_, it): &(Cost, Proposal)| {
+            !matches!(
+                it,
+                Proposal::Step(Step::Dictionary(Dictionary { order: Order::Frequency, .. }))
+            )
+        };
+        // The channels of a sound or a picture will cost far less than their differences do.
+        let is_clear = |(cost, it): &(Cost, Proposal)| {
+            column.width >= 4
+                || !matches!(it, Proposal::Step(Step::Repeats(_)))
+                || 8 * cost < 5 * near
+        };
+        proposals.extend(look_ups.into_iter().filter(is_sorted).filter(is_clear));
+        proposals
+    }
+
+    fn for_values(
+        &mut self,
+        estimator: &mut Estimator,
+        column: Column,
+        about: About,
+        earlier: Earlier,
+        arena: Arena,
+    ) -> Proposals {
+        let (kernel, effort) = (self.encoder.kernel, self.effort);
+        let mut proposals = estimator.plain();
+        let plain = least(&proposals);
+        if about.role == Role::Values
+            && self.grid.row == 0
+            && self.asks > 0
+            && estimator.histogram.seen.len() > 1
+        {
+            self.asks -= if plain > LIVELY && about.is_channel { self.asks } else { 1 };
+            self.grid = grid::find(kernel, effort, column, estimator.order, self.hint, arena);
+        }
+        let grid = if about.role == Role::Values { self.grid } else { Grid::default() };
+        let runs = estimator.runs(grid);
+        let differences = estimator.differences(&runs, grid, plain);
+        let near = least(&differences);
+        proposals.extend(differences);
+        if about.may(COMMON) {
+            proposals.extend(estimator.common());
+        } else {
+            proposals.retain(|(_, proposal)| !matches!(proposal, Proposal::Step(Step::Common(_))));
+        }
+        let is_predictable = near < plain + UNRELATED
+            || !earlier.correlated.is_empty()
+            || about.role == Role::Values && column.width > 1 && column.len() >= LONG;
+        let mut fitted = Vec::new();
+        if effort.has_fits && about.may(PREDICT) && is_predictable {
+            let fitter = Fitter {
+                kernel,
+                effort,
+                column,
+                channels: earlier.channels,
+                correlated: earlier.correlated,
+            };
+            fitted = estimator.predictors(&fitter, &runs, grid);
+            // Pictures of bytes and of unsigned numbers have true rows, unless those are short.
+            let may_be_tone =
+                column.width > 1 && (estimator.order != Order::Unsigned || grid.row < SHORT_ROW);
+            let along = match grid.row {
+                0 => std::mem::take(&mut fitted),
+                _ if may_be_tone || effort.rivals > 1 => {
+                    estimator.predictors(&fitter, &runs, Grid::default())
+                }
+                _ => Vec::new(),
+            };
+            // Without rows each span gets weights of its own. So only a simple difference wins
+            // by less than they are likely to gain.
+            let is_sound = estimator.order == Order::Signed && column.len() >= LONG;
+            let favour = if is_sound { REFITS_GAIN.0 } else { REFITS_GAIN.1 };
+            let likely = least(&along) - least(&along) / favour;
+            fitted.retain(|&(cost, _)| cost < likely || effort.rivals > 1 && grid.row >= SHORT_ROW);
+            proposals.retain(|(cost, it)| {
+                *cost < likely
+                    || !matches!(it, Proposal::Step(Step::Difference(it)) if it.distances != [1])
+            });
+            fitted.extend(along);
+        }
+        let near = near.min(least(&fitted));
+        proposals.extend(fitted);
+        proposals.extend(estimator.look_ups(
+            about.may(DICTIONARY),
+            about.may(REPEATS).then_some(1),
+            plain,
+            near,
+        ));
+        proposals
+    }
+}

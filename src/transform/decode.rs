@@ -1,0 +1,77 @@
+//! Undoes a plan: reads its leaves, and joins columns from there up to the block.
+
+use super::column::ColumnMut;
+use super::{Allowance, Arena, Column, Plan, PlanNode};
+use crate::simd::{Ahead, Kernel, Number, with_default_floats};
+use crate::{bits::take_varint, buffer::Scratch, entropy, error::Flaw, huffman};
+
+/// What steps need to decode columns.
+pub struct PlanDecoder<'a, 'b> {
+    pub kernel: Kernel,
+    /// Whether steps take their plainest way, one number at a time.
+    pub is_reference: bool,
+    pub input: &'a mut &'b [u8],
+    streams: &'a mut huffman::Decoder,
+    allowance: Allowance,
+}
+
+/// Fills `out` from the plan and the leaves at the front of `input`.
+pub fn decode(
+    kernel: Kernel,
+    input: &mut &[u8],
+    streams: &mut huffman::Decoder,
+    scratch: &mut Scratch,
+    out: &mut [u8],
+) -> Result<(), Flaw> {
+    let (plan, allowance) = (Plan::read(input, out.len())?, Allowance::for_block(out.len()));
+    let steps: usize = plan.nodes.iter().map(|node| node.steps().len()).sum();
+    // Each step holds its columns, and at most one more as large as the one that it fills.
+    let arena = Arena::new(scratch.take_afresh(
+        2 * (Allowance::arena_for(out.len()) + steps.next_multiple_of(512) * Arena::taken_by(1)),
+    ));
+    streams.ahead = Ahead::default();
+    let is_reference = streams.is_reference();
+    let decoder = &mut PlanDecoder { kernel, is_reference, input, streams, allowance };
+    with_default_floats(|| plan.record.decode(&plan.nodes, decoder, arena, out))
+}
+
+impl PlanDecoder<'_, '_> {
+    /// Fills `out` from a segment list.
+    pub fn leaf(&mut self, out: &mut [u8]) -> Result<(), Flaw> {
+        entropy::decode(self.input, self.streams, out)
+    }
+
+    /// Takes the length of a column, which is at most `most`.
+    pub fn len(&mut self, most: usize) -> Result<usize, Flaw> {
+        Some(take_varint(self.input)?).filter(|&len| len <= most).ok_or(Flaw::ColumnLength)
+    }
+
+    /// Decodes the column of `len` numbers of `width` bytes that `node` stands for.
+    pub fn column<'r>(
+        &mut self,
+        node: &PlanNode,
+        (width, len): (usize, usize),
+        channels: &[Column],
+        arena: &mut Arena<'r>,
+    ) -> Result<Column<'r>, Flaw> {
+        self.allowance.spend(width * len)?;
+        let mut column = arena.column(width, len);
+        node.step.decode(&node.children, channels, self, arena.inner(), column.reborrow())?;
+        Ok(column.done())
+    }
+
+    pub fn numbers<'r, N: Number>(
+        &mut self,
+        node: &PlanNode,
+        len: usize,
+        arena: &mut Arena<'r>,
+    ) -> Result<&'r [N], Flaw> {
+        Ok(self.column(node, (N::WIDTH, len), &[], arena)?.numbers())
+    }
+
+    /// [`Self::column`], into memory that the caller has.
+    pub fn fill(&mut self, node: &PlanNode, arena: Arena, mut out: ColumnMut) -> Result<(), Flaw> {
+        self.allowance.spend(out.reborrow().bytes().len())?;
+        node.step.decode(&node.children, &[], self, arena, out)
+    }
+}

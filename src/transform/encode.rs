@@ -1,0 +1,65 @@
+//! Carries out steps, one column at a time.
+
+use super::step::{Step, repeats};
+use super::{Allowance, Arena, Column, Leaf, Leaves, Record};
+use crate::simd::Kernel;
+
+/// What steps need to encode columns. It keeps its memory from one block to the next.
+pub struct PlanEncoder {
+    pub kernel: Kernel,
+    pub leaves: Leaves,
+    pub allowance: Allowance,
+    /// What is known of the planes of the next column.
+    pub planes: Leaf,
+    pub(super) recent: repeats::Recent,
+}
+
+impl PlanEncoder {
+    pub fn new(kernel: Kernel) -> Self {
+        Self {
+            kernel,
+            leaves: Leaves::default(),
+            allowance: Allowance::for_block(0),
+            planes: Leaf::Varied,
+            recent: repeats::Recent::default(),
+        }
+    }
+
+    /// Starts on a block, and returns the columns that `record` hands on.
+    pub fn start<'a>(
+        &mut self,
+        record: &Record,
+        bytes: &'a [u8],
+        arena: &mut Arena<'a>,
+    ) -> Vec<Column<'a>> {
+        self.allowance = Allowance::for_block(bytes.len());
+        let columns = record.encode(self.kernel, bytes, arena);
+        self.spend(&columns);
+        columns
+    }
+
+    fn spend(&mut self, columns: &[Column]) {
+        let bytes = columns.iter().map(|column| column.bytes().len()).sum();
+        self.allowance.spend(bytes).expect("no step hands on more than it says");
+    }
+
+    /// Adds the leaves of `step`, and returns the columns that it hands on. `channels` are the
+    /// columns before this one, if it is a channel. Nothing happens if the step cannot take the
+    /// column.
+    pub fn encode<'a>(
+        &mut self,
+        step: &Step,
+        column: Column,
+        channels: &[Column],
+        arena: &mut Arena<'a>,
+    ) -> Option<Vec<Column<'a>>> {
+        let (most, count) = (step.most_handed_on(column), step.widths(column.width).len());
+        let margins = (count + 1) * 2 * Arena::taken_by(1);
+        if count > 0 && (most > self.allowance.bytes() || most + margins > arena.len()) {
+            return None;
+        }
+        let columns = step.encode(column, channels, self, arena)?;
+        self.spend(&columns);
+        Some(columns)
+    }
+}
