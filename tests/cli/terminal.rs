@@ -1,6 +1,6 @@
 //! What huff does where a person is watching.
 
-use crate::{Sandbox, common::data, system};
+use crate::{Sandbox, system};
 use std::io::Read;
 use std::thread;
 
@@ -57,25 +57,6 @@ fn a_device_is_written_into_and_left_as_it_was() {
         echo hello | huff -q > h.huf; huff decompress -qf --rm h.huf "$device"
         test -e h.huf; test "$(mode)" = "$before""#;
     assert_eq!(watch(&sandbox, script), (Some(0), "hello\n".into()));
-}
-
-#[test]
-fn text_brings_one_line_about_best() {
-    let sandbox = Sandbox::new();
-    sandbox
-        .write("log", (0..3000).map(|k| format!("served page {k} in time\n")).collect::<String>());
-    sandbox.write("numbers", data::f32(90_000));
-    sandbox
-        .write("letters", data::noise(90_000).iter().map(|it| b'A' + it % 16).collect::<Vec<_>>());
-    let count =
-        |script| watch(&sandbox, script).1.matches("--best would make much smaller\n").count();
-    assert_eq!(count("cp log copy; huff -m log copy"), 1);
-    assert_eq!(count("cat log | huff > out"), 1);
-    assert_eq!(
-        count("huff -qmf log; huff -mf --best log; huff -m numbers letters; huff -df log.huf"),
-        0
-    );
-    sandbox.ok("huff -mf log");
 }
 
 #[test]

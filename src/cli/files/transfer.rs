@@ -27,16 +27,7 @@ pub fn connect<'a>(
         false => Box::new(Blocking(&output.file)),
     };
     let writer = Writer { inner, write_failed: write_failed.clone() };
-    (
-        Reader {
-            inner: input.watched(reporter),
-            input,
-            write_failed,
-            deadline: None,
-            start: Vec::new(),
-        },
-        writer,
-    )
+    (Reader { inner: input.watched(reporter), input, write_failed, deadline: None }, writer)
 }
 
 pub struct Reader<'a> {
@@ -45,8 +36,6 @@ pub struct Reader<'a> {
     write_failed: Arc<AtomicBool>,
     /// From then on, a read fails with `TimedOut`.
     deadline: Option<Instant>,
-    /// The first bytes that were read, as many as it has the capacity for.
-    pub start: Vec<u8>,
 }
 
 impl Reader<'_> {
@@ -64,9 +53,7 @@ impl Read for Reader<'_> {
             }
             let patience = left.map_or(PATIENCE, |left| left.min(PATIENCE));
             if self.input.metadata.is_file() || !system::stays_silent(&self.input.file, patience) {
-                let len = self.inner.read(out)?;
-                self.start.extend(&out[..len.min(self.start.capacity() - self.start.len())]);
-                return Ok(len);
+                return self.inner.read(out);
             }
         }
         // The write's own error comes earlier in the data, and is the one reported.

@@ -1,6 +1,5 @@
 //! What huff shows: messages, tables and the progress bar.
 
-pub mod advice;
 pub mod progress;
 pub mod report;
 mod stdout;

@@ -4,23 +4,21 @@ use super::{Converter, tally::sum};
 use crate::cli::args::Direction;
 use crate::cli::files::transfer::{self, Portions};
 use crate::cli::files::{input::Input, output::Output};
-use crate::cli::terminal::{advice, report::Reporter};
+use crate::cli::terminal::report::Reporter;
 use huff::{Error, Options, Sizes};
 use std::io::Write;
 
 impl Converter<'_> {
-    /// Also returns the start of the input, if advice may depend on it.
     pub(super) fn code(
         &self,
         input: &Input,
         output: &Output,
         options: &Options,
         reporter: Reporter,
-    ) -> Result<(Sizes, Vec<u8>), Error> {
+    ) -> Result<Sizes, Error> {
         let sparse =
             matches!(&self.direction, Direction::Decompress(flags) if !flags.holes.no_sparse);
         let (mut source, mut writer) = transfer::connect(input, output, sparse, reporter);
-        source.start.reserve_exact(if self.may_advise { advice::SAMPLE } else { 0 });
         let (reader, out) = (&mut source, &mut writer);
         let sizes = match &self.direction {
             // A file never keeps huff waiting, so it gets the same bytes with `--flush` as without.
@@ -35,7 +33,7 @@ impl Converter<'_> {
                 None => options.decompress_stream(reader, out),
             },
         }?;
-        writer.flush().map(|()| (sizes, source.start)).map_err(Error::Write)
+        writer.flush().map(|()| sizes).map_err(Error::Write)
     }
 }
 

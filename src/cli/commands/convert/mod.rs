@@ -13,9 +13,9 @@ use crate::cli::files::walk::{self, Found};
 use crate::cli::files::{mirror::Mirror, removal::Removal};
 use crate::cli::system;
 use crate::cli::terminal::report::{self, Names, Reporter};
-use crate::cli::terminal::{advice, text};
+use crate::cli::terminal::text;
 use anyhow::{Result, bail, ensure};
-use huff::{Kernel, Level, Options, Sizes};
+use huff::{Kernel, Options, Sizes};
 use std::fs::File;
 use std::io::{self, ErrorKind, IsTerminal};
 use std::path::{Path, PathBuf};
@@ -43,19 +43,8 @@ pub fn run(direction: Direction, files: &Files, kernel: Kernel) -> Result<ExitCo
         Destination::Directory(root) => Some(Mirror::create(root, &mut batch.new_parents)?),
         _ => None,
     };
-    let may_advise = reporter.shows_bar
-        && matches!(&direction, Direction::Compress(encoding) if encoding.level.0 == Level::Fast);
-    let mut converter = Converter {
-        direction,
-        destination,
-        files,
-        options,
-        base,
-        reporter,
-        mirror,
-        batch,
-        may_advise,
-    };
+    let mut converter =
+        Converter { direction, destination, files, options, base, reporter, mirror, batch };
     let operands = if operands.is_empty() { &[STANDARD.into()] } else { operands };
     operands.iter().for_each(|operand| converter.convert_operand(operand));
     Ok(converter.batch.finish())
@@ -70,8 +59,6 @@ struct Converter<'a> {
     reporter: Reporter,
     mirror: Option<Mirror<'a>>,
     batch: Batch,
-    /// Whether someone is watching who has not yet been told about `--best`.
-    may_advise: bool,
 }
 
 impl Converter<'_> {
@@ -169,11 +156,10 @@ impl Converter<'_> {
         } else {
             self.reporter
         };
-        let (sizes, start) =
-            self.code(&input, &output, &coder.options, reporter).map_err(|error| {
-                let base = self.base.map_or("", |base| &base.name);
-                Names { input: &input.name, output: &output.name, base }.advise(error)
-            })?;
+        let sizes = self.code(&input, &output, &coder.options, reporter).map_err(|error| {
+            let base = self.base.map_or("", |base| &base.name);
+            Names { input: &input.name, output: &output.name, base }.advise(error)
+        })?;
         match self.base.filter(|_| compressing) {
             Some(base) if base.is_folder && found.by_walk => {
                 tally.sizes.update(|all| sum(all, sizes))
@@ -183,10 +169,6 @@ impl Converter<'_> {
                 base.warn_of_loop(&input, &output.name, sizes, reporter);
             }
             None => {}
-        }
-        if self.may_advise && sizes.against_base == 0 && advice::is_text_for_best(&start) {
-            reporter.note(&input.name, advice::TRY_BEST);
-            self.may_advise = false;
         }
         self.conclude(&input, output, sizes, coder, reporter)
     }
