@@ -3,10 +3,10 @@
 mod cli;
 
 use anyhow::Result;
-use cli::args::{self, Call, Command, Direction, Usage, completions, manual};
+use cli::args::{self, Command, Task, Usage, completions, manual};
 use cli::commands::{convert, explain, info, recover, test};
 use cli::system;
-use cli::terminal::{print, report};
+use cli::terminal::{print, print_help, report};
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
@@ -20,22 +20,20 @@ fn main() -> ExitCode {
 fn run() -> Result<ExitCode> {
     let kernel = args::kernel()?;
     let done = |result: Result<()>| result.map(|()| ExitCode::SUCCESS);
-    let command = match args::parse(std::env::args_os().collect(), kernel)? {
-        Call::Command(command) => *command,
-        Call::Help(help) => return done(cli::terminal::print_help(&help)),
-    };
-    match command {
+    let options = huff::Options::new().kernel(kernel);
+    match args::parse(std::env::args_os().collect(), kernel)? {
         Command::Compress { files, encoding } => {
-            convert::run(Direction::Compress(encoding), &files, kernel)
+            convert::run(Task::compress(encoding, options), &files)
         }
         Command::Decompress { files, decoding } => {
-            convert::run(Direction::Decompress(decoding), &files, kernel)
+            convert::run(Task::decompress(decoding, options), &files)
         }
-        Command::Test(arguments) => test::run(&arguments, kernel),
-        Command::Recover(arguments) => recover::run(&arguments, kernel),
+        Command::Test(arguments) => test::run(&arguments, options),
+        Command::Recover(arguments) => recover::run(&arguments, options),
         Command::Info(arguments) => info::run(&arguments),
-        Command::Explain(arguments) => done(explain::run(&arguments, kernel)),
+        Command::Explain(arguments) => done(explain::run(&arguments, options)),
         Command::Completions { shell } => done(print(|out| completions::write(shell, out))),
         Command::Man => done(print(manual::write)),
+        Command::Show(text) => done(print_help(&text)),
     }
 }

@@ -1,7 +1,8 @@
 //! The flags of `huff explain`.
 
-use super::Usage;
+use super::usage;
 use crate::cli::terminal::text;
+use anyhow::{Result, bail, ensure};
 use clap::{Args, ValueEnum};
 use std::{ffi::OsString, path::PathBuf};
 
@@ -52,8 +53,8 @@ pub struct Arguments {
     #[arg(long, help_heading = OUTPUT)]
     pub tree: bool,
     /// Print the table of codes (text, json), or the tree as a picture (svg) or for Graphviz (dot)
-    #[arg(long, help_heading = OUTPUT, value_enum, default_value_t = Format::Text)]
-    pub format: Format,
+    #[arg(long, help_heading = OUTPUT, value_enum, default_value_t = OutputFormat::Text)]
+    pub format: OutputFormat,
     /// Print only the bits of this message
     #[arg(long, help_heading = OUTPUT, value_name = "TEXT", allow_hyphen_values = true, conflicts_with_all = ["steps", "tree", "format"])]
     pub encode: Option<OsString>,
@@ -63,7 +64,7 @@ pub struct Arguments {
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
-pub enum Format {
+pub enum OutputFormat {
     Text,
     Json,
     Svg,
@@ -80,36 +81,33 @@ pub enum Ties {
 
 impl Arguments {
     /// Refuses what clap's own rules cannot express.
-    pub fn check(&self) -> Result<(), Usage> {
-        if self.format != Format::Text && self.steps || self.format == Format::Json && self.tree {
-            return Err(Usage(
-                "--steps and --tree are drawn as text, and do not go with that --format".into(),
-            ));
-        }
+    pub fn check(&self) -> Result<()> {
+        ensure!(
+            !(self.format != OutputFormat::Text && self.steps
+                || self.format == OutputFormat::Json && self.tree),
+            usage("--steps and --tree are drawn as text, and do not go with that --format")
+        );
         let Some(file) = &self.file else {
             return Ok(());
         };
         // A code may go with a file, which it is then measured on.
-        let is_rest_of_codes = !file.exists() && file.to_string_lossy().contains(['=', ':']);
+        let is_rest_of_codes =
+            !self.stray.is_empty() || !file.exists() && file.to_string_lossy().contains(['=', ':']);
         let (flag, value) = match (&self.text, self.freq.last(), self.codes.last()) {
             (Some(value), ..) => ("--text", text::name(value)),
             (_, Some(value), _) => ("--freq", text::name(value)),
-            (.., Some(value)) if is_rest_of_codes || !self.stray.is_empty() => {
-                ("--codes", text::name(value))
-            }
+            (.., Some(value)) if is_rest_of_codes => ("--codes", text::name(value)),
             _ if self.stray.is_empty() => return Ok(()),
-            _ => {
-                let advice = "for a text use --text, and for counts --freq, with quotes";
-                return Err(Usage(format!("explain takes one FILE; {advice}")));
-            }
+            _ => bail!(usage(
+                "explain takes one FILE; for a text use --text, and for counts --freq, with quotes"
+            )),
         };
+        ensure!(
+            !file.exists(),
+            usage(format!("{flag} does not go with a FILE; give only one of them"))
+        );
         let rest: Vec<_> = [file].into_iter().chain(&self.stray).map(text::name).collect();
-        Err(Usage(match file.exists() {
-            true => format!("{flag} does not go with a FILE; give only one of them"),
-            false => format!(
-                "{flag} takes one argument, so put it in quotes: {flag} \"{value} {}\"",
-                rest.join(" ")
-            ),
-        }))
+        let quoted = format!("{flag} \"{value} {}\"", rest.join(" "));
+        bail!(usage(format!("{flag} takes one argument, so put it in quotes: {quoted}")))
     }
 }

@@ -1,8 +1,8 @@
 //! The commands and their flags.
 
 use super::{explain, level::LevelFlags, values};
-use crate::cli::terminal::report::Reporter;
-use clap::{Args, Parser, Subcommand, ValueHint};
+use crate::cli::{files::input::STANDARD, terminal::report::Reporter};
+use clap::{Args, Parser, Subcommand, ValueHint, builder::StyledStr};
 use huff::{Dtype, Options};
 use std::{ops::Range, path::PathBuf, time::Duration};
 
@@ -54,7 +54,7 @@ pub enum Command {
   producer | huff compress > out.huf      compress a pipe")]
     Compress {
         #[command(flatten)]
-        files: Files,
+        files: FileFlags,
         #[command(flatten)]
         encoding: Encoding,
     },
@@ -72,7 +72,7 @@ pub enum Command {
   huff decompress --range 1G:4K big.huf -c     print 4 KiB from the middle")]
     Decompress {
         #[command(flatten)]
-        files: Files,
+        files: FileFlags,
         #[command(flatten)]
         decoding: Decoding,
     },
@@ -115,6 +115,9 @@ pub enum Command {
   huff man | man -l -
   huff man > ~/.local/share/man/man1/huff.1")]
     Man,
+    // No command of its own: the help or the version, to be printed.
+    #[command(skip)]
+    Show(StyledStr),
 }
 
 #[derive(Args)]
@@ -123,7 +126,7 @@ pub struct Filter {
     #[arg(short, long)]
     pub decompress: bool,
     #[command(flatten)]
-    pub files: Files,
+    pub files: FileFlags,
     #[command(flatten)]
     pub encoding: Encoding,
     #[command(flatten)]
@@ -132,9 +135,9 @@ pub struct Filter {
 
 // What compressing and decompressing have in common. A doc comment would replace their help.
 #[derive(Args)]
-pub struct Files {
+pub struct FileFlags {
     /// The input and the output, or only inputs. A missing input, or -, is stdin
-    #[arg(value_name = "FILE")]
+    #[arg(value_name = "FILE", default_value = STANDARD, hide_default_value = true)]
     pub operands: Vec<PathBuf>,
     /// Write the output to this file
     #[arg(short, long, value_name = "OUT", value_hint = ValueHint::FilePath)]
@@ -212,11 +215,11 @@ pub struct Encoding {
     pub flush: Option<Duration>,
     /// A hint: the type of the input's numbers as numpy spells it, such as float32, '>u2', bfloat16
     /// or '<i3'. Decompressing needs no hint, and a wrong one costs next to nothing
-    #[arg(long, value_name = "TYPE", value_parser = values::DtypeParser, hide_possible_values = true)]
+    #[arg(long, value_name = "TYPE", value_parser = str::parse::<Dtype>)]
     dtype: Option<Dtype>,
     /// A hint: the length of each axis, with the one that varies fastest last, such as 512,512,3
     #[arg(long, value_name = "LENGTHS", value_parser = values::shape, value_hint = ValueHint::Other)]
-    shape: Option<values::Shape>,
+    shape: Option<Box<[u64]>>,
     /// A hint: how many bytes come before the first number
     #[arg(long, value_name = "N", value_parser = values::size, value_hint = ValueHint::Other)]
     offset: Option<u64>,
@@ -225,7 +228,7 @@ pub struct Encoding {
 impl Encoding {
     pub fn apply(&self, options: Options) -> Options {
         let options = self.dtype.into_iter().fold(options.level(self.level.0), Options::dtype);
-        let options = self.shape.iter().fold(options, |options, shape| options.shape(&shape.0));
+        let options = self.shape.iter().fold(options, |options, shape| options.shape(shape));
         self.offset.into_iter().fold(options, Options::offset)
     }
 }
@@ -270,7 +273,7 @@ pub struct Decoding {
 #[derive(Args)]
 pub struct Test {
     /// The compressed files. With none, or with -, huff reads stdin
-    #[arg(value_name = "FILE")]
+    #[arg(value_name = "FILE", default_value = STANDARD, hide_default_value = true)]
     pub operands: Vec<PathBuf>,
     /// Check the .huf files under directories. Without --base, those that need a folder as their
     /// base are checked as far as their own checksums go
@@ -311,7 +314,7 @@ pub struct Recover {
 #[derive(Args)]
 pub struct Info {
     /// The compressed files. With none, or with -, huff reads stdin
-    #[arg(value_name = "FILE")]
+    #[arg(value_name = "FILE", default_value = STANDARD, hide_default_value = true)]
     pub operands: Vec<PathBuf>,
     /// Show the .huf files under directories
     #[arg(short, long)]

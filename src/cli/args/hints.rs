@@ -11,7 +11,11 @@ use std::path::{Path, PathBuf};
 /// A wrong use of the command line, which exits with 2 where other failures exit with 1.
 #[derive(Debug, thiserror::Error)]
 #[error("{0}")]
-pub struct Usage(pub String);
+pub struct Usage(String);
+
+pub fn usage(message: impl Into<String>) -> Usage {
+    Usage(message.into())
+}
 
 /// The command that other programs mean by a word or a flag.
 fn meant_by(word: &str) -> Option<&'static str> {

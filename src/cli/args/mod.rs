@@ -6,11 +6,11 @@ mod flags;
 mod hints;
 mod level;
 pub mod manual;
-mod operands;
 mod parse;
+mod task;
 mod values;
 
-pub use flags::{Command, Files, Info, Recover, Test};
-pub use hints::Usage;
-pub use operands::{Destination, Direction};
-pub use parse::{Call, kernel, parse};
+pub use flags::{Command, FileFlags, Info, Recover, Test};
+pub use hints::{Usage, usage};
+pub use parse::{kernel, parse};
+pub use task::{Destination, Task};

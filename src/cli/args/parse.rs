@@ -1,21 +1,14 @@
 //! Turns the words of the command line into one command.
 
 use super::flags::{Cli, Command, Filter};
-use super::hints::{self, Usage};
+use super::hints::{self, usage};
 use crate::cli::files::input::STANDARD;
 use crate::cli::terminal::text;
-use anyhow::{Result, anyhow};
-use clap::{CommandFactory, FromArgMatches, Subcommand, builder::StyledStr, error::ErrorKind};
+use anyhow::{Result, anyhow, bail, ensure};
+use clap::{CommandFactory, FromArgMatches, Subcommand, error::ErrorKind};
 use huff::Kernel;
 use std::io::{self, IsTerminal};
 use std::{env, ffi::OsString, path::Path};
-
-/// What the arguments ask for.
-pub enum Call {
-    Command(Box<Command>),
-    /// The help or the version, to be printed.
-    Help(StyledStr),
-}
 
 /// The kernel that `HUFF_KERNEL` names, or the best one for this processor.
 pub fn kernel() -> Result<Kernel> {
@@ -33,26 +26,21 @@ fn command(kernel: Kernel) -> clap::Command {
 }
 
 /// `words` begin with the program's name.
-pub fn parse(words: Vec<OsString>, kernel: Kernel) -> Result<Call> {
+pub fn parse(words: Vec<OsString>, kernel: Kernel) -> Result<Command> {
     if words.len() <= 1 && io::stdin().is_terminal() {
         // A redirected stdout expects compressed data, and must not pass for having got it.
-        if !io::stdout().is_terminal() {
-            return Err(Usage("stdin is a terminal; see `huff --help`".into()).into());
-        }
-        return Ok(Call::Help(command(kernel).render_help()));
+        ensure!(io::stdout().is_terminal(), usage("stdin is a terminal; see `huff --help`"));
+        return Ok(Command::Show(command(kernel).render_help()));
     }
     if let Some(hint) = hints::for_level(&words) {
-        return Err(hint.into());
+        bail!(hint);
     }
-    let command = match read(words.clone(), kernel) {
-        Ok(Cli { command: Some(command), .. }) => command,
-        Ok(Cli { filter, .. }) => command_for(filter, words.get(1..).unwrap_or_default())?,
-        Err(error) if error.use_stderr() => {
-            return Err(hints::for_flag(&error).unwrap_or_else(|| error.exit()).into());
-        }
-        Err(help) => return Ok(Call::Help(help.render())),
-    };
-    Ok(Call::Command(Box::new(command)))
+    match read(words.clone(), kernel) {
+        Ok(Cli { command: Some(command), .. }) => Ok(command),
+        Ok(Cli { filter, .. }) => command_for(filter, words.get(1..).unwrap_or_default()),
+        Err(help) if !help.use_stderr() => Ok(Command::Show(help.render())),
+        Err(error) => bail!(hints::for_flag(&error).unwrap_or_else(|| error.exit())),
+    }
 }
 
 fn read(mut words: Vec<OsString>, kernel: Kernel) -> Result<Cli, clap::Error> {
@@ -63,44 +51,36 @@ fn read(mut words: Vec<OsString>, kernel: Kernel) -> Result<Cli, clap::Error> {
         first.to_str().is_some_and(Command::has_subcommand) && !first.is_file()
     };
     let misplaced = cli.filter.files.operands.first().filter(is_command);
-    match misplaced.and_then(|name| {
-        words.iter().take_while(|word| *word != "--").position(|word| word == name)
-    }) {
-        Some(position @ 2..)
-            if Path::new(&words[position]).is_dir() && cli.filter.files.recursive =>
-        {
-            let name = text::name(&words[position]);
-            let message = format!(
-                "'{name}' is both a command and a directory; put the command first, or write ./{name}\n"
-            );
-            Err(clap::Error::raw(ErrorKind::ArgumentConflict, message))
-        }
-        Some(position @ 2..) => {
-            words[1..=position].rotate_right(1);
-            read(words, kernel)
-        }
-        _ => Ok(cli),
+    let mut before_dashes = words.iter().take_while(|word| *word != "--");
+    let Some(at @ 2..) = misplaced.and_then(|name| before_dashes.position(|word| word == name))
+    else {
+        return Ok(cli);
+    };
+    if Path::new(&words[at]).is_dir() && cli.filter.files.recursive {
+        let name = text::name(&words[at]);
+        let message = format!(
+            "'{name}' is both a command and a directory; put the command first, or write ./{name}\n"
+        );
+        return Err(clap::Error::raw(ErrorKind::ArgumentConflict, message));
     }
+    words[1..=at].rotate_right(1);
+    read(words, kernel)
 }
 
 /// huff without a command, as gzip's users and `tar -I` call it. Every operand is an input.
-fn command_for(filter: Filter, words: &[OsString]) -> Result<Command, Usage> {
+fn command_for(filter: Filter, words: &[OsString]) -> Result<Command> {
     let Filter { decompress, encoding, decoding, mut files } = filter;
-    files.multiple |= files.output_dir.is_some();
-    let is_explicit =
-        decompress || files.stdout || files.multiple || files.recursive || files.output.is_some();
+    let has_output = files.stdout || files.output.is_some() || files.output_dir.is_some();
+    let is_explicit = decompress || has_output || files.multiple || files.recursive;
     if !is_explicit && files.operands.iter().any(|file| file.as_os_str() != STANDARD) {
-        return Err(hints::for_operands(&files.operands, words));
-    }
-    if !decompress && (decoding.reference || decoding.range.is_some()) {
-        return Err(Usage("--range and --reference are for decompressing: add -d".into()));
-    }
-    if !decompress && decoding.limit.bytes.is_some() {
-        return Err(Usage("--limit is for decompressing: add -d".into()));
+        bail!(hints::for_operands(&files.operands, words));
     }
     files.multiple |= files.output.is_none();
-    Ok(match decompress {
-        true => Command::Decompress { files, decoding },
-        false => Command::Compress { files, encoding },
-    })
+    if decompress {
+        return Ok(Command::Decompress { files, decoding });
+    }
+    let has_decoder_flag = decoding.reference || decoding.range.is_some();
+    ensure!(!has_decoder_flag, usage("--range and --reference are for decompressing: add -d"));
+    ensure!(decoding.limit.bytes.is_none(), usage("--limit is for decompressing: add -d"));
+    Ok(Command::Compress { files, encoding })
 }

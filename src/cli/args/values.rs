@@ -1,9 +1,7 @@
 //! The values of flags: sizes, ranges, shapes and times.
 
 use crate::cli::terminal::text;
-use clap::builder::{PossibleValue, TypedValueParser};
-use huff::Dtype;
-use std::{ffi::OsStr, ops::Range, time::Duration};
+use std::{ops::Range, time::Duration};
 
 /// Parses `START:LENGTH`. Without a length, the range goes on to the end.
 pub fn range(text: &str) -> Result<Range<u64>, String> {
@@ -33,41 +31,14 @@ pub fn size(text: &str) -> Result<u64, String> {
     number.ok_or_else(|| format!("'{shown}' is too large"))
 }
 
-/// Takes every spelling of a type, and offers the usual names to a shell that completes.
-#[derive(Clone)]
-pub struct DtypeParser;
-
-impl TypedValueParser for DtypeParser {
-    type Value = Dtype;
-
-    fn parse_ref(
-        &self,
-        command: &clap::Command,
-        flag: Option<&clap::Arg>,
-        value: &OsStr,
-    ) -> Result<Dtype, clap::Error> {
-        str::parse::<Dtype>.parse_ref(command, flag, value)
-    }
-
-    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
-        const NAMES: &str = "int8 int16 int24 int32 int64 uint8 uint16 uint32 uint64 \
-                             float16 bfloat16 float32 float64 complex64 complex128 bool";
-        Some(Box::new(NAMES.split(' ').map(PossibleValue::new)))
-    }
-}
-
-/// The length of each axis of an array.
-#[derive(Clone)]
-pub struct Shape(pub Vec<u64>);
-
 /// Parses `512,512,3`, and the same as numpy or an image tool prints it.
-pub fn shape(text: &str) -> Result<Shape, &'static str> {
+pub fn shape(text: &str) -> Result<Box<[u64]>, &'static str> {
     let text = text.trim();
     let inside = |(open, close)| text.strip_prefix(open)?.strip_suffix(close);
     let text = [('(', ')'), ('[', ']')].into_iter().find_map(inside).unwrap_or(text).trim_end();
     let lengths = text.strip_suffix(',').unwrap_or(text).split([',', 'x', 'X', '×']);
     let lengths: Result<_, _> = lengths.map(|length| length.trim().parse()).collect();
-    lengths.map(Shape).map_err(|_| "expected whole numbers between commas, such as 512,512,3")
+    lengths.map_err(|_| "expected whole numbers between commas, such as 512,512,3")
 }
 
 /// Parses a time of at least a millisecond.

@@ -1,42 +1,37 @@
 //! `huff recover`.
 
 use crate::cli::args::Recover;
-use crate::cli::files::base::{Base, Coder};
-use crate::cli::files::batch::{Batch, Entry};
-use crate::cli::files::output::{Output, Place};
+use crate::cli::files::base::{Coder, OpenBase};
+use crate::cli::files::batch::{Batch, Delivery};
 use crate::cli::files::patient::{Hole, Patient};
-use crate::cli::files::{input::Input, overwrite, transfer};
+use crate::cli::files::{input::Input, output::Output, site::OutputSite, transfer};
 use crate::cli::terminal::report::{self, Names, Reporter};
 use crate::cli::terminal::text;
 use anyhow::{Result, ensure};
-use huff::{Damage, Kernel, Options};
+use huff::{Damage, Options};
 use std::{io::IsTerminal, process::ExitCode};
 
-pub fn run(arguments: &Recover, kernel: Kernel) -> Result<ExitCode> {
-    let options = arguments.limit.apply(Options::new().kernel(kernel));
-    let base = Base::open(arguments.base.path.as_deref())?;
+pub fn run(arguments: &Recover, options: Options) -> Result<ExitCode> {
+    let options = arguments.limit.apply(options);
+    let base = OpenBase::open(arguments.base.path.as_deref())?;
     let options = Coder::reading(&options, base.as_ref(), &arguments.input).options;
     let reporter = arguments.messages.reporter();
     let mut batch = Batch::new(base.as_ref(), reporter.without_lines());
     let input = Input::open(&arguments.input)?.refuse_terminal()?;
-    let place = Place::at(&arguments.output)?;
-    batch.spared.check(&place, &input)?;
-    ensure!(
-        !overwrite::is_second_input(&place, &input, false),
-        "{}: already exists, and looks like a second input; name another output",
-        place.name
-    );
-    overwrite::needs_force(&place, arguments.force)?;
-    let output = Output::create(place, &input)?;
+    let site = OutputSite::at(&arguments.output)?;
+    batch.spared.check(&site, &input)?;
+    site.refuse_second_input(&input, false, "name another output")?;
+    site.needs_force(arguments.force)?;
+    let output = Output::create(site, &input)?;
     let reporter = if output.file.is_terminal() { reporter.if_verbose() } else { reporter };
 
     let mut losses = Losses::default();
     let (reader, writer) = transfer::connect(&input, &output, !arguments.holes.no_sparse, reporter);
-    let bar = reader.bar();
-    let list = |damage| bar.hidden_for(|| losses.list(damage, &input.name, reporter));
+    let bar = reader.watched.bar();
+    let list = |damage| bar.suspend(|| losses.list(damage, &input.name, reporter));
     let mut reader = Patient::new(reader);
     let sizes = options.recover(&mut reader, writer, list);
-    bar.hidden_for(|| reader.holes.iter().for_each(|hole| losses.list_hole(hole, &input.name)));
+    bar.suspend(|| reader.holes.iter().for_each(|hole| losses.list_hole(hole, &input.name)));
     drop(reader);
     let sizes = sizes.map_err(|error| {
         let base = base.as_ref().map_or("", |base| &base.name);
@@ -46,13 +41,13 @@ pub fn run(arguments: &Recover, kernel: Kernel) -> Result<ExitCode> {
 
     let (name, saved) = (output.name.clone(), text::size(sizes.original - losses.bytes));
     if let Some(output) = output.finish(&input, losses.is_empty(), reporter)? {
-        batch.add(Entry { output, removal: None, line: String::new() });
+        batch.add(Delivery { output, removal: None, line: String::new() });
     }
     if batch.finish() == ExitCode::FAILURE {
         return Ok(ExitCode::FAILURE);
     }
     ensure!(losses.is_empty(), "{name}: {saved} recovered, and {} lost", losses.total());
-    reporter.line(|| format!("{name}: {saved} recovered, and nothing lost"));
+    reporter.line(&format!("{name}: {saved} recovered, and nothing lost"));
     Ok(ExitCode::SUCCESS)
 }
 
@@ -84,12 +79,12 @@ impl Losses {
                     ),
                     _ => format!("; {zeros}"),
                 };
-                report::error(name, &format!("lost {range}{rest}"));
+                report::tell(name, &format!("lost {range}{rest}"));
             }
             None => {
                 self.of_unknown_size += 1;
                 let part = format!("a part of unknown size at offset {start} of {file}");
-                report::error(name, &format!("lost {part}; any data after it has moved up"));
+                report::tell(name, &format!("lost {part}; any data after it has moved up"));
             }
         }
     }
@@ -101,7 +96,7 @@ impl Losses {
             true => format!("on from offset {}", range.start),
             false => format!("bytes {} to {}", range.start, range.end - 1),
         };
-        report::error(name, &format!("cannot read {place}: {error}"));
+        report::tell(name, &format!("cannot read {place}: {error}"));
     }
 
     fn is_empty(&self) -> bool {

@@ -1,21 +1,18 @@
 //! `huff test`.
 
 use crate::cli::args::Test;
-use crate::cli::files::{base::Base, base::Coder, input::Input, walk};
+use crate::cli::files::{base::Coder, base::OpenBase, input::Input, walk};
 use crate::cli::terminal::report::{self, Names};
 use crate::cli::terminal::text;
 use anyhow::Result;
-use huff::{BaseError, Error, Kernel, Options};
+use huff::{BaseError, Error, Options};
 use std::io::{self, Seek};
 use std::process::ExitCode;
 
-pub fn run(arguments: &Test, kernel: Kernel) -> Result<ExitCode> {
-    let options = Options::new()
-        .kernel(kernel)
-        .threads(arguments.running.threads)
-        .reference(arguments.reference);
+pub fn run(arguments: &Test, options: Options) -> Result<ExitCode> {
+    let options = options.threads(arguments.running.threads).reference(arguments.reference);
     let options = arguments.limit.apply(options);
-    let base = Base::open(arguments.base.path.as_deref())?;
+    let base = OpenBase::open(arguments.base.path.as_deref())?;
     let base_name = base.as_ref().map_or("", |base| &base.name);
     let reporter = arguments.running.messages.reporter();
     let inputs = walk::find(&arguments.operands, arguments.recursive, walk::is_huf_file, None);
@@ -33,7 +30,7 @@ pub fn run(arguments: &Test, kernel: Kernel) -> Result<ExitCode> {
             }
             result => {
                 let sizes = result.map_err(advise)?;
-                reporter.line(|| format!("{}: OK, {}", input.name, report::sizes(sizes, false)));
+                reporter.line(&format!("{}: OK, {}", input.name, report::sizes(sizes, false)));
             }
         }
         input.warn_if_changed(reporter);

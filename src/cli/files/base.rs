@@ -1,7 +1,7 @@
 //! `--base`: the file or the folder that only differences are stored from.
 
-use super::input::{Input, STANDARD};
-use super::names::{directory_of, without_extension};
+use super::input::{Input, STANDARD, identity_of};
+use super::names::{directory_of, with_extension, without_extension};
 use crate::cli::system::{self, Identity};
 use crate::cli::terminal::{report::Reporter, text};
 use anyhow::{Context, Result, ensure};
@@ -10,7 +10,7 @@ use std::cell::OnceCell;
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-pub struct Base {
+pub struct OpenBase {
     /// For messages.
     pub name: String,
     path: PathBuf,
@@ -36,7 +36,7 @@ pub struct Coder {
 
 impl Coder {
     /// For the file `plain` and its compressed form `packed`, of which either may be stdin or stdout.
-    pub fn new(options: &Options, base: Option<&Base>, plain: &Path, packed: &Path) -> Self {
+    pub fn new(options: &Options, base: Option<&OpenBase>, plain: &Path, packed: &Path) -> Self {
         let name = match plain.as_os_str() == STANDARD {
             true => without_extension(packed).unwrap_or_default(),
             false => plain.to_owned(),
@@ -46,12 +46,12 @@ impl Coder {
     }
 
     /// For decompressing `packed`, whatever the output is called.
-    pub fn reading(options: &Options, base: Option<&Base>, packed: &Path) -> Self {
+    pub fn reading(options: &Options, base: Option<&OpenBase>, packed: &Path) -> Self {
         Self::new(options, base, Path::new(STANDARD), packed)
     }
 }
 
-impl Base {
+impl OpenBase {
     pub fn open(path: Option<&Path>) -> Result<Option<Self>> {
         const MUST_SEEK: &str = "cannot be the base, which must be a file, a folder or a disk";
         let Some(path) = path else {
@@ -72,7 +72,7 @@ impl Base {
     fn needed(&self) -> &Needed {
         self.needed.get_or_init(|| {
             let paths = self.content.paths();
-            let identities = paths.iter().filter_map(|it| system::identity(&it.metadata().ok()?));
+            let identities = paths.iter().filter_map(|it| identity_of(it.metadata()));
             Needed {
                 identities: identities.chain(self.own).collect(),
                 entries: paths.iter().filter_map(|path| entry(path)).collect(),
@@ -87,12 +87,12 @@ impl Base {
 
     /// Whether `input` is one of those, under any name.
     pub fn needs(&self, input: &Input) -> bool {
-        system::identity(&input.metadata).is_some_and(|it| self.identities().contains(&it))
+        input.identity().is_some_and(|it| self.identities().contains(&it))
     }
 
     /// Whether the base is a single file, and `input` is that file under any name.
     pub fn is(&self, input: &Input) -> bool {
-        self.own.is_some() && self.own == system::identity(&input.metadata)
+        self.own.is_some() && self.own == input.identity()
     }
 
     /// Whether `input` lies in the base or in its chain. Checkpoints may share a file by a link, and
@@ -120,9 +120,7 @@ impl Base {
     /// Warns if the compressed twin of a plain base needs `input`, whose output `name` now needs
     /// the base. Whoever kept only those two would lose both originals.
     pub fn warn_of_loop(&self, input: &Input, name: &str, sizes: Sizes, reporter: Reporter) {
-        let mut twin = self.path.clone().into_os_string();
-        twin.push(".huf");
-        let twin = (sizes.against_base > 0).then(|| Self::open(Some(twin.as_ref())));
+        let twin = (sizes.against_base > 0).then(|| Self::open(Some(&with_extension(&self.path))));
         if let Some(Ok(Some(twin))) = twin
             && twin.needs(input)
         {

@@ -8,10 +8,11 @@
 //! A sync takes milliseconds however little it writes, so small files wait and share theirs. An
 //! output that costs no input and no old output needs no sync, and is renamed at once.
 
-use super::base::Base;
+use super::base::OpenBase;
 use super::names::directory_of;
-use super::output::{Finished, Spared};
+use super::output::Finished;
 use super::removal::{self, Removal};
+use super::site::{Spared, THE_BASE};
 use crate::cli::system::{self, Identity};
 use crate::cli::terminal::report::{self, Reporter};
 use anyhow::{Context, anyhow};
@@ -26,7 +27,7 @@ const LONGEST_WAIT: Duration = Duration::from_secs(2);
 /// Fewer files are synced one by one, since syncing a file system waits for other programs' data.
 const MANY: usize = 8;
 
-pub struct Entry {
+pub struct Delivery {
     pub output: Finished,
     pub removal: Option<Removal>,
     /// What to say once all went well.
@@ -38,7 +39,7 @@ pub struct Batch {
     /// The directories in which huff has made a directory that is not synced yet.
     pub new_parents: BTreeSet<PathBuf>,
     reporter: Reporter,
-    entries: Vec<Entry>,
+    entries: Vec<Delivery>,
     most_entries: usize,
     bytes: u64,
     since: Instant,
@@ -46,13 +47,15 @@ pub struct Batch {
 }
 
 impl Batch {
-    pub fn new(base: Option<&Base>, reporter: Reporter) -> Self {
+    pub fn new(base: Option<&OpenBase>, reporter: Reporter) -> Self {
         // An entry keeps its file open, and later its directory and its input. The rest is
         // left for other uses, such as the files of a base.
         let most_entries = (system::most_open_files().saturating_sub(16) / 4)
             .min(system::MOST_WATCHED as u64) as usize;
+        let mut spared = Spared::default();
+        spared.add(base.into_iter().flat_map(OpenBase::identities).copied(), THE_BASE);
         Self {
-            spared: Spared::new(base),
+            spared,
             new_parents: BTreeSet::new(),
             reporter,
             entries: Vec::new(),
@@ -63,10 +66,10 @@ impl Batch {
         }
     }
 
-    pub fn add(&mut self, entry: Entry) {
-        if entry.removal.is_none() && !entry.output.replaces() {
+    pub fn add(&mut self, entry: Delivery) {
+        if entry.removal.is_none() && !entry.output.temporary.replaces {
             match entry.output.rename(&mut self.spared) {
-                Ok(_) => self.reporter.line(|| entry.line),
+                Ok(_) => self.reporter.line(&entry.line),
                 Err(error) => self.fail(&error),
             }
             return;
@@ -90,7 +93,8 @@ impl Batch {
 
     /// Whether a name of this file is waiting to be removed.
     pub fn will_remove(&self, identity: Option<Identity>) -> bool {
-        self.entries.iter().flat_map(|entry| &entry.removal).any(|r| r.identity() == identity)
+        let mut removals = self.entries.iter().flat_map(|entry| &entry.removal);
+        removals.any(|removal| system::identity(&removal.metadata) == identity)
     }
 
     /// Reports the failure of one file.
@@ -108,14 +112,15 @@ impl Batch {
     /// Takes all waiting outputs through the four steps.
     pub fn settle(&mut self) {
         let entries = mem::take(&mut self.entries);
-        let synced = sync_all(entries.iter().map(|entry| &entry.output.file));
+        let files: Vec<_> = entries.iter().map(|entry| &entry.output.file).collect();
+        let synced = sync_all(&files, |index| system::sync(files[index]));
         let (mut to_remove, mut directories) = (Vec::new(), BTreeMap::new());
-        for (Entry { output, removal, line }, synced) in entries.into_iter().zip(synced) {
-            let (name, target) = (output.name.clone(), output.target().to_owned());
+        for (Delivery { output, removal, line }, synced) in entries.into_iter().zip(synced) {
+            let (name, target) = (output.name.clone(), output.temporary.target.clone());
             let synced = synced.with_context(|| format!("{name}: cannot write"));
             match (synced.and_then(|()| output.rename(&mut self.spared)), removal) {
                 (Err(error), _) => self.fail(&error),
-                (Ok(_), None) => self.reporter.line(|| line),
+                (Ok(_), None) => self.reporter.line(&line),
                 (Ok(file), Some(removal)) => {
                     directories.entry(directory_of(&target).to_owned()).or_insert(file);
                     to_remove.push((removal, name, target, line));
@@ -134,7 +139,7 @@ impl Batch {
                 None => removal.carry_out(&target, self.reporter),
             };
             match removed.map(|file| held.extend(file)) {
-                Ok(()) => self.reporter.line(|| line),
+                Ok(()) => self.reporter.line(&line),
                 Err(error) => self.fail(&error),
             }
         }
@@ -151,38 +156,28 @@ impl Batch {
             return Vec::new();
         };
         let parents = self.new_parents.iter().filter(|path| !directories.contains_key(*path));
-        let all: Vec<_> = directories.iter().chain(parents.map(|path| (path, any_file))).collect();
-        let shared = sync_shared(all.iter().map(|&(_, file)| file));
-        let sync = |path: &PathBuf, file| match system::open_directory(path)? {
-            Some(directory) => system::sync(&directory),
-            None => system::sync_file_system(file).unwrap_or(Ok(())),
-        };
-        let rest = all.into_iter().zip(shared).filter(|&(_, is_synced)| !is_synced);
-        rest.filter_map(|((path, file), _)| Some((path.clone(), sync(path, file).err()?))).collect()
+        let (paths, files): (Vec<_>, Vec<_>) =
+            directories.iter().chain(parents.map(|path| (path, any_file))).unzip();
+        let synced = sync_all(&files, |index| system::sync_directory(paths[index], files[index]));
+        let outcomes = paths.into_iter().zip(synced);
+        outcomes.filter_map(|(path, synced)| Some((path.clone(), synced.err()?))).collect()
     }
 }
 
-/// Syncs `files`, and gives the outcome for each.
-fn sync_all<'a>(files: impl Iterator<Item = &'a File> + Clone) -> Vec<io::Result<()>> {
-    let shared = sync_shared(files.clone());
-    files
-        .zip(shared)
-        .map(|(file, is_synced)| if is_synced { Ok(()) } else { system::sync(file) })
-        .collect()
-}
-
-/// Syncs each file system that holds many of `files`, and says for each file whether that covered
-/// it. After a failure none counts as covered, and a sync of each tells which of them it concerns.
-/// The oldest must come first, because failures are reported from the time a file was opened.
-fn sync_shared<'a>(files: impl Iterator<Item = &'a File>) -> Vec<bool> {
-    let files: Vec<_> = files.map(|file| (system::file_system(file), file)).collect();
-    let mut outcomes = BTreeMap::new();
-    let is_covered = |&(id, file): &(Option<u64>, &File)| {
-        *outcomes.entry(id).or_insert_with(|| {
+/// Syncs each file system that holds many of `files`, calls `sync_one` with the index of each file
+/// that this did not cover, and gives the outcome for every file. After a failure none counts as
+/// covered, and a sync of each tells which of them it concerns. The oldest must come first, because
+/// failures are reported from the time a file was opened.
+fn sync_all(files: &[&File], sync_one: impl Fn(usize) -> io::Result<()>) -> Vec<io::Result<()>> {
+    let systems: Vec<_> = files.iter().map(|file| system::file_system(file)).collect();
+    let mut is_covered = BTreeMap::new();
+    for (id, file) in systems.iter().zip(files) {
+        is_covered.entry(id).or_insert_with(|| {
             id.is_some()
-                && files.iter().filter(|(other, _)| *other == id).count() >= MANY
+                && systems.iter().filter(|&other| other == id).count() >= MANY
                 && matches!(system::sync_file_system(file), Some(Ok(())))
-        })
-    };
-    files.iter().map(is_covered).collect()
+        });
+    }
+    let sync = |(index, id)| if is_covered[&id] { Ok(()) } else { sync_one(index) };
+    systems.iter().enumerate().map(sync).collect()
 }

@@ -1,6 +1,6 @@
 //! An open input.
 
-use crate::cli::system;
+use crate::cli::system::{self, Identity};
 use crate::cli::terminal::{progress::Watched, report::Reporter, text};
 use anyhow::{Context, Result, ensure};
 use std::fs::{File, Metadata};
@@ -34,6 +34,10 @@ impl Input {
         Ok(Self { file, name, path, metadata })
     }
 
+    pub fn identity(&self) -> Option<Identity> {
+        system::identity(&self.metadata)
+    }
+
     /// A reader that shows a bar, if `reporter` wants one.
     pub fn watched(&self, reporter: Reporter) -> Watched<&Self> {
         let total = self.metadata.is_file().then_some(self.metadata.len());
@@ -62,11 +66,8 @@ impl Input {
 
     /// For an input that should hold compressed data, which nobody types.
     pub fn refuse_terminal(self) -> Result<Self> {
-        ensure!(
-            !self.file.is_terminal(),
-            "{}: is a terminal, which holds no compressed data; name a file",
-            self.name
-        );
+        let (name, is_terminal) = (&self.name, self.file.is_terminal());
+        ensure!(!is_terminal, "{name}: is a terminal, which holds no compressed data; name a file");
         Ok(self)
     }
 }
@@ -100,21 +101,24 @@ impl Seek for &Input {
     }
 }
 
-/// For a command that prints a report on `operands`, or on stdin if there are none: refuses a stdout
-/// that is one of them.
+/// The identity of a file, if it could be looked at.
+pub fn identity_of(metadata: io::Result<Metadata>) -> Option<Identity> {
+    system::identity(&metadata.ok()?)
+}
+
+/// For a command that prints a report on `operands`: refuses a stdout that is one of them.
 pub fn refuse_stdout_among(operands: &[PathBuf]) -> Result<()> {
     let stdout = system::stdout().and_then(|stdout| stdout.metadata());
     let Some(stdout) = system::identity(&stdout.context("stdout: cannot open")?) else {
         return Ok(());
     };
-    let operands = if operands.is_empty() { &[STANDARD.into()] } else { operands };
     for operand in operands {
         let metadata = match operand.as_os_str() == STANDARD {
             true => system::stdin().and_then(|stdin| stdin.metadata()),
             false => operand.metadata(),
         };
-        let identity = metadata.ok().as_ref().and_then(system::identity);
-        ensure!(identity != Some(stdout), "stdout: is the input itself, and cannot be the output");
+        let is_stdout = identity_of(metadata) == Some(stdout);
+        ensure!(!is_stdout, "stdout: is the input itself, and cannot be the output");
     }
     Ok(())
 }

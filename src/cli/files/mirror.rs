@@ -1,7 +1,7 @@
 //! `--output-dir`: a tree of outputs in the shape of the tree of inputs.
 
 use super::names::directory_of;
-use super::output::AN_OUTPUT;
+use super::site::AN_OUTPUT;
 use crate::cli::{system, terminal::text};
 use anyhow::{Context, Result, ensure};
 use std::collections::{BTreeSet, HashSet};
@@ -16,21 +16,19 @@ pub struct Mirror<'a> {
 impl<'a> Mirror<'a> {
     /// Makes `root`. Each directory in which one is made is added to `parents`, here and below.
     pub fn create(root: &'a Path, parents: &mut BTreeSet<PathBuf>) -> Result<Self> {
-        let missing: Vec<_> = root
-            .ancestors()
-            .take_while(|path| !path.as_os_str().is_empty() && !path.is_dir())
-            .collect();
+        let is_missing = |path: &&Path| !path.as_os_str().is_empty() && !path.is_dir();
+        let missing: Vec<_> = root.ancestors().take_while(is_missing).collect();
         missing.into_iter().rev().try_for_each(|path| make(path, None, parents))?;
         Ok(Self { root, claimed: HashSet::new() })
     }
 
     /// The path in the mirror for an output that would otherwise be at `beside`.
-    pub fn path_for(&self, beside: &Path) -> PathBuf {
+    fn path_for(&self, beside: &Path) -> PathBuf {
         self.root.join(relative_part(beside).1)
     }
 
-    /// Reserves the path for `beside`, and makes the directories that lead to it.
-    pub fn claim(&mut self, beside: &Path, parents: &mut BTreeSet<PathBuf>) -> Result<()> {
+    /// Reserves the path for `beside`, makes the directories that lead to it, and returns it.
+    pub fn claim(&mut self, beside: &Path, parents: &mut BTreeSet<PathBuf>) -> Result<PathBuf> {
         let target = self.path_for(beside);
         ensure!(self.claimed.insert(target.clone()), "{}: {AN_OUTPUT}", text::name(&target));
         let (mut model, relative) = relative_part(beside);
@@ -40,7 +38,7 @@ impl<'a> Mirror<'a> {
             path.push(name);
             make(&path, Some(&model), parents)?;
         }
-        Ok(())
+        Ok(target)
     }
 
     /// Frees the path again, for an input that is to be tried a second time.

@@ -78,13 +78,13 @@ mod tests {
     use std::io::Cursor;
 
     /// Any read that touches the bad bytes fails as a whole.
-    struct Disk {
+    struct FailingDisk {
         content: Cursor<Vec<u8>>,
         bad: Range<u64>,
         can_seek: bool,
     }
 
-    impl Read for Disk {
+    impl Read for FailingDisk {
         fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
             let start = self.content.position();
             if start < self.bad.end && self.bad.start < start + out.len() as u64 {
@@ -94,14 +94,14 @@ mod tests {
         }
     }
 
-    impl Seek for Disk {
+    impl Seek for FailingDisk {
         fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
             if self.can_seek { self.content.seek(to) } else { Err(ErrorKind::NotSeekable.into()) }
         }
     }
 
     fn outcome(bad: Range<u64>, can_seek: bool) -> (Vec<u8>, Vec<(u64, u64)>) {
-        let disk = Disk { content: Cursor::new(vec![1; 50_000]), bad, can_seek };
+        let disk = FailingDisk { content: Cursor::new(vec![1; 50_000]), bad, can_seek };
         let (mut reader, mut bytes) = (Patient::new(disk), Vec::with_capacity(1 << 20));
         reader.read_to_end(&mut bytes).unwrap();
         (bytes, reader.holes.iter().map(|hole| (hole.range.start, hole.range.end)).collect())

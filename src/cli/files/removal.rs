@@ -1,7 +1,7 @@
 //! `--rm`: removes an input once its output is known to hold the same data.
 
 use super::{base::Coder, input::Input};
-use crate::cli::system::{self, Identity};
+use crate::cli::system;
 use crate::cli::terminal::{report::Reporter, text};
 use anyhow::{Context, Result, ensure};
 use huff::Options;
@@ -14,7 +14,7 @@ use std::thread;
 pub struct Removal {
     path: PathBuf,
     /// As it was before the first read.
-    metadata: Metadata,
+    pub metadata: Metadata,
     /// Whether the input is the compressed one of the two files.
     is_packed: bool,
     /// For comparing the two.
@@ -27,10 +27,6 @@ impl Removal {
         let path = input.path.clone().filter(|_| input.metadata.is_file())?;
         let is_descriptor = system::open_descriptor(&path).is_some();
         (!is_descriptor).then(|| Self { path, metadata: input.metadata.clone(), is_packed, coder })
-    }
-
-    pub fn identity(&self) -> Option<Identity> {
-        system::identity(&self.metadata)
     }
 
     /// Removes the input if it is still the file that was opened, and `output` holds the same data.

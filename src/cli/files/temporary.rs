@@ -3,6 +3,7 @@
 //! Its path stays as relative as the target's. An absolute one, which the `tempfile` crate would
 //! make, fails under a directory that the user may not search or that is nested too deeply.
 
+use super::names::directory_of;
 use crate::cli::system::{Watch, private_options, rename_if_free};
 use std::fs::{self, File, Metadata};
 use std::hash::{BuildHasher, RandomState};
@@ -21,22 +22,33 @@ pub fn is_temporary(path: &Path) -> bool {
 
 /// A private file that is removed on drop, and on Unix also when a signal ends the process.
 pub struct Temporary {
-    /// `None` once it has been renamed.
-    path: Option<PathBuf>,
+    path: PathBuf,
+    /// The name that it is to get.
+    pub target: PathBuf,
+    /// Whether an old file of that name has to make way.
+    pub replaces: bool,
+    is_renamed: bool,
     _watch: Watch,
 }
 
 impl Temporary {
-    /// Creates a file in `directory` that only its owner can read, and only if `source` allows it.
+    /// Creates a file beside `target` that only its owner can read, and only if `source` allows it.
     /// Its name is short and owes nothing to the target's, which may be as long as names get.
-    pub fn create(directory: &Path, source: Option<&Metadata>) -> io::Result<(File, Self)> {
+    pub fn create(
+        target: PathBuf,
+        replaces: bool,
+        source: Option<&Metadata>,
+    ) -> io::Result<(File, Self)> {
         const ATTEMPTS: u32 = 100;
         let (mut options, random) = (private_options(source), RandomState::new());
         options.write(true).create_new(true);
         for attempt in 0..ATTEMPTS {
-            let path = directory.join(format!("{PREFIX}{:06x}", random.hash_one(attempt) >> 40));
+            let name = format!("{PREFIX}{:06x}", random.hash_one(attempt) >> 40);
+            let path = directory_of(&target).join(name);
             match Watch::create(&path, || options.open(&path)) {
-                Ok((file, watch)) => return Ok((file, Self { path: Some(path), _watch: watch })),
+                Ok((file, _watch)) => {
+                    return Ok((file, Self { path, target, replaces, is_renamed: false, _watch }));
+                }
                 Err(error) if error.kind() == ErrorKind::AlreadyExists => {}
                 Err(error) => return Err(error),
             }
@@ -45,18 +57,16 @@ impl Temporary {
     }
 
     /// Unless it `replaces`, this spares even a file that has appeared since the start.
-    pub fn rename(mut self, target: &Path, replaces: bool) -> io::Result<()> {
-        let Some(path) = &self.path else {
-            return Ok(());
-        };
-        if replaces || rename_if_free(path, target).is_err() {
+    pub fn rename(mut self) -> io::Result<()> {
+        let (path, target) = (&self.path, &self.target);
+        if self.replaces || rename_if_free(path, target).is_err() {
             // Not every system can refuse to replace, and then looking first is all there is.
-            if !replaces && target.symlink_metadata().is_ok() {
+            if !self.replaces && target.symlink_metadata().is_ok() {
                 return Err(io::Error::new(ErrorKind::AlreadyExists, "it has appeared meanwhile"));
             }
             fs::rename(path, target)?;
         }
-        self.path = None;
+        self.is_renamed = true;
         Ok(())
     }
 }
@@ -64,6 +74,6 @@ impl Temporary {
 impl Drop for Temporary {
     fn drop(&mut self) {
         // This is the way out of another failure, which is the one to report.
-        _ = self.path.as_ref().map(fs::remove_file);
+        _ = (!self.is_renamed).then(|| fs::remove_file(&self.path));
     }
 }

@@ -5,7 +5,7 @@
 
 use super::{input::Input, output::Output, sparse::Sparse};
 use crate::cli::system::{self, Blocking};
-use crate::cli::terminal::{progress::Bar, progress::Watched, report::Reporter};
+use crate::cli::terminal::{progress::Watched, report::Reporter};
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -20,40 +20,40 @@ pub fn connect<'a>(
     output: &'a Output,
     sparse: bool,
     reporter: Reporter,
-) -> (Reader<'a>, Writer<'a>) {
+) -> (TransferReader<'a>, TransferWriter<'a>) {
     let write_failed = Arc::new(AtomicBool::new(false));
     let inner: Box<dyn Write + Send> = match sparse && output.is_file() {
         true => Box::new(Sparse::new(&output.file)),
         false => Box::new(Blocking(&output.file)),
     };
-    let writer = Writer { inner, write_failed: write_failed.clone() };
-    (Reader { inner: input.watched(reporter), input, write_failed, deadline: None }, writer)
+    let writer = TransferWriter { inner, write_failed: write_failed.clone() };
+    let watched = input.watched(reporter);
+    (TransferReader { watched, input, write_failed, deadline: None, has_ended: false }, writer)
 }
 
-pub struct Reader<'a> {
-    inner: Watched<&'a Input>,
+pub struct TransferReader<'a> {
+    pub watched: Watched<&'a Input>,
     input: &'a Input,
     write_failed: Arc<AtomicBool>,
-    /// From then on, a read fails with `TimedOut`.
-    deadline: Option<Instant>,
+    /// For `--flush`: from then on, a read gives 0 as if the input had ended.
+    pub deadline: Option<Instant>,
+    /// Whether a read has met the input's real end. A terminal would wait for more after that.
+    pub has_ended: bool,
 }
 
-impl Reader<'_> {
-    pub fn bar(&self) -> Bar {
-        self.inner.bar()
-    }
-}
-
-impl Read for Reader<'_> {
+impl Read for TransferReader<'_> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         while !self.write_failed.load(Relaxed) {
             let left = self.deadline.map(|deadline| deadline.duration_since(Instant::now()));
-            if left == Some(Duration::ZERO) {
-                return Err(io::ErrorKind::TimedOut.into());
+            if left.is_some_and(|left| left.is_zero() || self.has_ended) {
+                return Ok(0);
             }
             let patience = left.map_or(PATIENCE, |left| left.min(PATIENCE));
             if self.input.metadata.is_file() || !system::stays_silent(&self.input.file, patience) {
-                return self.inner.read(out);
+                return self
+                    .watched
+                    .read(out)
+                    .inspect(|&len| self.has_ended = len == 0 && !out.is_empty());
             }
         }
         // The write's own error comes earlier in the data, and is the one reported.
@@ -61,67 +61,24 @@ impl Read for Reader<'_> {
     }
 }
 
-impl Seek for Reader<'_> {
+impl Seek for TransferReader<'_> {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        self.inner.seek(to)
+        self.watched.seek(to)
     }
 }
 
-/// For `--flush`: cuts the input into portions, each of which ends a set time after its first byte
-/// has arrived. A read gives 0 at the end of a portion.
-pub struct Portions<'a, 'b> {
-    reader: &'b mut Reader<'a>,
-    period: Duration,
-    /// The byte that began the portion, until it is read.
-    first: Option<u8>,
-    has_ended: bool,
-}
-
-impl<'a, 'b> Portions<'a, 'b> {
-    pub fn new(reader: &'b mut Reader<'a>, period: Duration) -> Self {
-        Self { reader, period, first: None, has_ended: false }
-    }
-
-    /// Waits for the next portion to begin. Returns false at the end of the input.
-    pub fn begin(&mut self) -> io::Result<bool> {
-        self.reader.deadline = None;
-        let mut first = Vec::new();
-        self.by_ref().take(1).read_to_end(&mut first)?;
-        self.first = first.pop();
-        self.reader.deadline = Instant::now().checked_add(self.period);
-        Ok(self.first.is_some())
-    }
-}
-
-impl Read for Portions<'_, '_> {
-    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        if self.has_ended || out.is_empty() {
-            return Ok(0);
-        }
-        if let Some(first) = self.first.take() {
-            out[0] = first;
-            return Ok(1);
-        }
-        let is_due = |reader: &Reader| reader.deadline.is_some_and(|due| due <= Instant::now());
-        match self.reader.read(out) {
-            Err(error) if error.kind() == io::ErrorKind::TimedOut && is_due(self.reader) => Ok(0),
-            result => result.inspect(|&len| self.has_ended = len == 0),
-        }
-    }
-}
-
-pub struct Writer<'a> {
+pub struct TransferWriter<'a> {
     inner: Box<dyn Write + Send + 'a>,
     write_failed: Arc<AtomicBool>,
 }
 
-impl Writer<'_> {
+impl TransferWriter<'_> {
     fn noted(&self, result: io::Result<()>) -> io::Result<()> {
         result.inspect_err(|_| self.write_failed.store(true, Relaxed))
     }
 }
 
-impl Write for Writer<'_> {
+impl Write for TransferWriter<'_> {
     /// Takes all bytes or fails, so that no error here is one to retry.
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let written = self.inner.write_all(bytes);

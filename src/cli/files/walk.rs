@@ -1,6 +1,6 @@
 //! Finds the inputs: the operands, and with `-r` the files under them.
 
-use super::{input::STANDARD, names::is_huf_name};
+use super::{input::STANDARD, input::identity_of, names::is_huf_name};
 use crate::cli::system::{self, Identity};
 use crate::cli::terminal::text;
 use anyhow::{Context, Result, ensure};
@@ -15,15 +15,14 @@ pub struct Found {
     listed: Option<Identity>,
 }
 
-/// The operands in order, or stdin if there are none. With `recursive`, each directory gives way
-/// to the other entries under it that `wanted` accepts. A walk passes over the directory `avoided`.
+/// The operands in order. With `recursive`, each directory gives way to the other entries under it
+/// that `wanted` accepts. A walk passes over the directory `avoided`.
 pub fn find(
     operands: &[PathBuf],
     recursive: bool,
     wanted: impl Fn(&Path, FileType) -> bool,
     avoided: Option<&Path>,
 ) -> impl Iterator<Item = Result<Found>> {
-    let operands = if operands.is_empty() { &[STANDARD.into()] } else { operands };
     let avoided = avoided.and_then(|path| fs::canonicalize(path).ok());
     let named = |path: &PathBuf| Found { path: path.clone(), by_walk: false, listed: None };
     let mut pending: Vec<_> = operands.iter().rev().map(named).collect();
@@ -34,11 +33,8 @@ pub fn find(
             if found.by_walk {
                 let now = found.path.symlink_metadata();
                 let now = now.with_context(|| format!("{}: cannot open", name()))?;
-                ensure!(
-                    system::identity(&now) == found.listed,
-                    "{}: was replaced during the walk",
-                    name()
-                );
+                let is_same = system::identity(&now) == found.listed;
+                ensure!(is_same, "{}: was replaced during the walk", name());
             }
             if !recursive || found.path.as_os_str() == STANDARD || !found.path.is_dir() {
                 return Ok(Some(found));
@@ -67,7 +63,7 @@ fn list(directory: &Path, wanted: impl Fn(&Path, FileType) -> bool) -> io::Resul
         let entry = entry?;
         let (kind, path) = (entry.file_type()?, entry.path());
         if kind.is_dir() || wanted(&path, kind) {
-            let listed = path.symlink_metadata().ok().as_ref().and_then(system::identity);
+            let listed = identity_of(path.symlink_metadata());
             inside.push(Found { path, by_walk: true, listed });
         }
     }

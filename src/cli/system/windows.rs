@@ -61,8 +61,8 @@ pub fn file_system(_: &File) -> Option<u64> {
 }
 
 /// Windows cannot sync a directory, and journals renames.
-pub fn open_directory(_: &Path) -> io::Result<Option<File>> {
-    Ok(None)
+pub fn sync_directory(_: &Path, _: &File) -> io::Result<()> {
+    Ok(())
 }
 
 pub fn create_directory(path: &Path, _: Option<&Metadata>) -> io::Result<()> {

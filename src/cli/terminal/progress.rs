@@ -32,20 +32,9 @@ impl<R> Watched<R> {
         Self { reader, bar, is_drawn: false }
     }
 
-    pub fn bar(&self) -> Bar {
-        Bar(self.bar.clone())
-    }
-}
-
-/// The bar of a [`Watched`] reader, for those who have something to say meanwhile.
-pub struct Bar(Option<ProgressBar>);
-
-impl Bar {
-    pub fn hidden_for(&self, say: impl FnOnce()) {
-        match self.0.as_ref().filter(|bar| !bar.is_finished()) {
-            Some(bar) => bar.suspend(say),
-            None => say(),
-        }
+    /// The bar, for those who have to suspend it to say something.
+    pub fn bar(&self) -> ProgressBar {
+        self.bar.clone().unwrap_or_else(ProgressBar::hidden)
     }
 }
 

@@ -16,13 +16,8 @@ pub fn failure(error: &anyhow::Error) {
     say(&format!("huff: {error:#}"));
 }
 
-/// Tells how `name` was understood.
-pub fn note(name: &str, note: &str) {
-    say(&format!("huff: {name}: {note}"));
-}
-
-/// Tells of a failure that does not end the work on the file.
-pub fn error(name: &str, message: &str) {
+/// Tells how the file `name` was understood, or of a failure that does not end the work on it.
+pub fn tell(name: &str, message: &str) {
     say(&format!("huff: {name}: {message}"));
 }
 
@@ -99,12 +94,10 @@ impl<'a> Names<'a> {
 pub fn sizes(sizes: Sizes, compressing: bool) -> String {
     let (original, compressed) = (text::size(sizes.original), text::size(sizes.compressed));
     let (from, to) = if compressing { (original, compressed) } else { (compressed, original) };
-    let ratio = if sizes.original == 0 {
-        String::new()
-    } else {
-        format!(" ({})", text::percent(sizes.compressed, sizes.original))
-    };
-    format!("{from} -> {to}{ratio}")
+    match sizes.original {
+        0 => format!("{from} -> {to}"),
+        _ => format!("{from} -> {to} ({})", text::percent(sizes.compressed, sizes.original)),
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -136,21 +129,19 @@ impl Reporter {
 
     /// Tells of something that went through, but perhaps not as the user meant it.
     pub fn warn(self, name: &str, warning: &str) {
-        if !self.quiet {
-            say(&format!("huff: {name}: warning: {warning}"));
-        }
+        self.note(name, &format!("warning: {warning}"));
     }
 
     /// Tells of something that is as it should be, and may still surprise.
     pub fn note(self, name: &str, message: &str) {
         if !self.quiet {
-            note(name, message);
+            tell(name, message);
         }
     }
 
-    pub fn line(self, line: impl FnOnce() -> String) {
+    pub fn line(self, line: &str) {
         if self.shows_lines {
-            say(&line());
+            say(line);
         }
     }
 }

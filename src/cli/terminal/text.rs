@@ -1,6 +1,7 @@
 //! Makes users' text safe to show, and sizes easy to read.
 
 use clap::error::{ContextKind, ContextValue};
+use indicatif::BinaryBytes;
 use std::ffi::OsStr;
 use unicode_width::UnicodeWidthStr;
 
@@ -55,13 +56,7 @@ pub fn inert_json(json: &str) -> String {
 }
 
 pub fn size(bytes: u64) -> String {
-    const UNITS: [&str; 7] = ["B", "KiB", "MiB", "GiB", "TiB", "PiB", "EiB"];
-    match bytes.max(1).ilog(1024) {
-        0 => format!("{bytes} B"),
-        power => {
-            format!("{:.2} {}", bytes as f64 / 1024u64.pow(power) as f64, UNITS[power as usize])
-        }
-    }
+    BinaryBytes(bytes).to_string()
 }
 
 /// `part` in per cent of `whole`, or a dash if that is 0.

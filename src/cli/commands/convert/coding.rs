@@ -1,52 +1,50 @@
 //! Takes one open input through the library, into one open output.
 
-use super::{Converter, tally::sum};
-use crate::cli::args::Direction;
-use crate::cli::files::transfer::{self, Portions};
+use super::walk_totals::sum;
+use crate::cli::files::transfer::{self, TransferReader};
 use crate::cli::files::{input::Input, output::Output};
-use crate::cli::terminal::report::Reporter;
+use crate::cli::{args::Task, terminal::report::Reporter};
 use huff::{Error, Options, Sizes};
-use std::io::Write;
+use std::io::{Read, Write};
+use std::time::{Duration, Instant};
 
-impl Converter<'_> {
-    pub(super) fn code(
-        &self,
-        input: &Input,
-        output: &Output,
-        options: &Options,
-        reporter: Reporter,
-    ) -> Result<Sizes, Error> {
-        let sparse =
-            matches!(&self.direction, Direction::Decompress(flags) if !flags.holes.no_sparse);
-        let (mut source, mut writer) = transfer::connect(input, output, sparse, reporter);
-        let (reader, out) = (&mut source, &mut writer);
-        let sizes = match &self.direction {
-            // A file never keeps huff waiting, so it gets the same bytes with `--flush` as without.
-            Direction::Compress(encoding) => {
-                match encoding.flush.filter(|_| !input.metadata.is_file()) {
-                    Some(period) => compress_portions(Portions::new(reader, period), out, options),
-                    None => options.compress_stream(reader, out),
-                }
-            }
-            Direction::Decompress(decoding) => match decoding.range.clone() {
-                Some(range) => options.decompress_range(reader, range, out),
-                None => options.decompress_stream(reader, out),
-            },
-        }?;
-        writer.flush().map(|()| sizes).map_err(Error::Write)
-    }
+pub fn code(
+    task: &Task,
+    input: &Input,
+    output: &Output,
+    options: &Options,
+    reporter: Reporter,
+) -> Result<Sizes, Error> {
+    let (reader, mut writer) = transfer::connect(input, output, task.sparse, reporter);
+    // A file never keeps huff waiting, so it gets the same bytes with `--flush` as without.
+    let flush = task.flush.filter(|_| !input.metadata.is_file());
+    let sizes = match (flush, task.range.clone()) {
+        (Some(period), _) => compress_portions(reader, period, &mut writer, options),
+        (_, Some(range)) => options.decompress_range(reader, range, &mut writer),
+        _ if task.compressing => options.compress_stream(reader, &mut writer),
+        _ => options.decompress_stream(reader, &mut writer),
+    }?;
+    writer.flush().map(|()| sizes).map_err(Error::Write)
 }
 
-/// Makes a frame of each portion, so that the output is a whole `.huf` file after every one.
+/// Cuts the input into portions, each of which ends a `period` after its first byte has arrived.
+/// Each becomes a frame, so that the output is a whole `.huf` file after every one.
 fn compress_portions(
-    mut portions: Portions,
+    mut reader: TransferReader,
+    period: Duration,
     mut writer: impl Write + Send,
     options: &Options,
 ) -> Result<Sizes, Error> {
     let mut total = Sizes::default();
-    // Empty input, too, gets a frame.
-    while portions.begin().map_err(Error::Read)? || total.compressed == 0 {
-        total = sum(total, options.compress_stream(&mut portions, &mut writer)?);
+    while !reader.has_ended {
+        let mut first = Vec::new();
+        reader.deadline = None;
+        reader.by_ref().take(1).read_to_end(&mut first).map_err(Error::Read)?;
+        reader.deadline = Instant::now().checked_add(period);
+        // Empty input, too, gets a frame.
+        if !reader.has_ended || total.compressed == 0 {
+            total = sum(total, options.compress_stream(first.chain(&mut reader), &mut writer)?);
+        }
     }
     Ok(total)
 }

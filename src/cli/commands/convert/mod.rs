@@ -1,61 +1,49 @@
 //! `huff compress` and `huff decompress`.
 
 mod coding;
-mod tally;
+mod walk_totals;
 
-use crate::cli::args::{Destination, Direction, Files, Usage};
-use crate::cli::files::base::{Base, Coder};
-use crate::cli::files::batch::{Batch, Entry};
-use crate::cli::files::input::{Input, STANDARD};
-use crate::cli::files::output::{Output, Place};
-use crate::cli::files::overwrite::{self, sniff};
+use crate::cli::args::{Destination, FileFlags, Task, usage};
+use crate::cli::files::base::{Coder, OpenBase};
+use crate::cli::files::batch::{Batch, Delivery};
+use crate::cli::files::input::{Input, STANDARD, identity_of};
+use crate::cli::files::site::{AN_INPUT, OutputSite, sniff};
 use crate::cli::files::walk::{self, Found};
-use crate::cli::files::{mirror::Mirror, removal::Removal};
+use crate::cli::files::{mirror::Mirror, output::Output, removal::Removal};
 use crate::cli::system;
 use crate::cli::terminal::report::{self, Names, Reporter};
 use crate::cli::terminal::text;
 use anyhow::{Result, bail, ensure};
-use huff::{Kernel, Options, Sizes};
+use huff::{Options, Sizes};
 use std::fs::File;
 use std::io::{self, ErrorKind, IsTerminal};
 use std::path::{Path, PathBuf};
 use std::{process::ExitCode, slice};
-use tally::{Tally, sum};
+use walk_totals::{WalkTotals, sum};
 
-pub fn run(direction: Direction, files: &Files, kernel: Kernel) -> Result<ExitCode> {
-    let (operands, destination) = direction.divide(files)?;
-    if direction.flush().is_some() && !system::CAN_WAIT {
-        return Err(Usage("--flush does not work on this operating system".into()).into());
+pub fn run(mut task: Task, files: &FileFlags) -> Result<ExitCode> {
+    let (operands, destination) = task.divide(files)?;
+    if task.flush.is_some() && !system::CAN_WAIT {
+        bail!(usage("--flush does not work on this operating system"));
     }
-    let options = Options::new().kernel(kernel).threads(files.running.threads);
-    let options = match &direction {
-        Direction::Compress(encoding) => encoding.apply(options),
-        Direction::Decompress(decoding) => {
-            decoding.limit.apply(options).reference(decoding.reference)
-        }
-    };
-    let base = Base::open(files.base.path.as_deref())?;
+    task.options = task.options.threads(files.running.threads);
+    let base = OpenBase::open(files.base.path.as_deref())?;
     let (base, reporter) = (base.as_ref(), files.running.messages.reporter());
     let mut batch = Batch::new(base, reporter);
     let named = operands.iter().filter(|path| path.as_os_str() != STANDARD);
-    named.flat_map(|path| path.metadata()).for_each(|metadata| batch.spared.add_input(&metadata));
-    let mirror = match destination {
-        Destination::Directory(root) => Some(Mirror::create(root, &mut batch.new_parents)?),
-        _ => None,
-    };
-    let mut converter =
-        Converter { direction, destination, files, options, base, reporter, mirror, batch };
-    let operands = if operands.is_empty() { &[STANDARD.into()] } else { operands };
+    batch.spared.add(named.filter_map(|path| identity_of(path.metadata())), AN_INPUT);
+    let root = files.output_dir.as_deref();
+    let mirror = root.map(|root| Mirror::create(root, &mut batch.new_parents)).transpose()?;
+    let mut converter = Converter { task, destination, files, base, reporter, mirror, batch };
     operands.iter().for_each(|operand| converter.convert_operand(operand));
     Ok(converter.batch.finish())
 }
 
 struct Converter<'a> {
-    direction: Direction,
+    task: Task,
     destination: Destination<'a>,
-    files: &'a Files,
-    options: Options,
-    base: Option<&'a Base>,
+    files: &'a FileFlags,
+    base: Option<&'a OpenBase>,
     reporter: Reporter,
     mirror: Option<Mirror<'a>>,
     batch: Batch,
@@ -68,51 +56,49 @@ impl Converter<'_> {
         if !self.batch.is_empty() && !operand.is_file() {
             self.batch.settle();
         }
-        let (files, compressing) = (self.files, self.direction.is_compress());
-        let (reporter, is_mirrored, tally) =
-            (self.reporter, self.mirror.is_some(), Tally::default());
+        let Self { files, reporter, .. } = *self;
+        let (compressing, totals) = (self.task.compressing, WalkTotals::default());
         let wanted = |path: &Path, kind| match compressing {
-            true => tally.is_to_compress(path, kind, is_mirrored, reporter),
+            true => totals.is_to_compress(path, kind, files.output_dir.is_some(), reporter),
             false => walk::is_huf_file(path, kind),
         };
         let avoided = files.output_dir.as_deref();
         for found in walk::find(slice::from_ref(operand), files.recursive, wanted, avoided) {
-            if let Err(error) = found.and_then(|found| self.convert_or_make_room(&found, &tally)) {
+            if let Err(error) = found.and_then(|found| self.convert_or_make_room(&found, &totals)) {
                 self.batch.fail(&error);
-                tally.has_failure.set(true);
+                totals.has_failure.set(true);
             }
         }
-        tally.report(&text::name(operand), self.base, reporter);
+        totals.report(&text::name(operand), self.base, reporter);
     }
 
     /// On a full disk, the inputs that are waiting to be removed may be all that is in the way.
-    fn convert_or_make_room(&mut self, found: &Found, tally: &Tally) -> Result<()> {
+    fn convert_or_make_room(&mut self, found: &Found, totals: &WalkTotals) -> Result<()> {
         let is_full = |error: &anyhow::Error| {
             let kind = error.root_cause().downcast_ref().map(io::Error::kind);
             matches!(kind, Some(ErrorKind::StorageFull | ErrorKind::QuotaExceeded))
         };
-        match self.convert(found, tally) {
+        match self.convert(found, totals) {
             Err(error) if is_full(&error) && !self.batch.is_empty() => {
                 self.batch.settle();
-                if let Some((mirror, beside)) =
-                    self.mirror.as_mut().zip(self.direction.output_for(&found.path))
-                {
+                let beside = self.task.output_for(&found.path);
+                if let Some((mirror, beside)) = self.mirror.as_mut().zip(beside) {
                     mirror.release(&beside);
                 }
-                self.convert(found, tally)
+                self.convert(found, totals)
             }
             result => result,
         }
     }
 
-    fn convert(&mut self, found: &Found, tally: &Tally) -> Result<()> {
-        let (compressing, force) = (self.direction.is_compress(), self.files.force);
+    fn convert(&mut self, found: &Found, totals: &WalkTotals) -> Result<()> {
+        let (compressing, force) = (self.task.compressing, self.files.force);
         let input = self.open(&found.path)?;
         if let Some(base) = self.base {
             let is_held = compressing && !base.is(&input) && base.holds(&input);
             if found.by_walk && (is_held || base.is(&input)) {
-                tally.of_base.update(|count| count + u64::from(is_held));
-                self.reporter.if_verbose().line(|| format!("{}: is the base", input.name));
+                totals.of_base.update(|count| count + u64::from(is_held));
+                self.reporter.if_verbose().line(&format!("{}: is the base", input.name));
                 return Ok(());
             }
             ensure!(
@@ -123,24 +109,24 @@ impl Converter<'_> {
             );
         }
         let target = self.output_path(&input)?;
-        let place = Place::at(&target)?;
+        let site = OutputSite::at(&target)?;
         let coder = match compressing {
-            true => Coder::new(&self.options, self.base, &found.path, &target),
-            false => Coder::reading(&self.options, self.base, &found.path),
+            true => Coder::new(&self.task.options, self.base, &found.path, &target),
+            false => Coder::reading(&self.task.options, self.base, &found.path),
         };
         // The two files, the compressed one first.
         let pair = if compressing { [&target, &found.path] } else { [&found.path, &target] };
         if found.by_walk
             && !force
             && !self.files.rm
-            && place.has_time_of(&input)
+            && site.has_time_of(&input)
             && is_done(pair, compressing.then_some(&coder.options))
         {
-            self.reporter.if_verbose().line(|| format!("{}: already done", place.name));
+            self.reporter.if_verbose().line(&format!("{}: already done", site.name));
             return Ok(());
         }
-        self.check(&place, &input)?;
-        let output = Output::create(place, &input)?;
+        self.check(&site, &input)?;
+        let output = Output::create(site, &input)?;
         let to_terminal = output.file.is_terminal();
         ensure!(
             !(compressing && to_terminal) || force,
@@ -151,18 +137,20 @@ impl Converter<'_> {
         // Neither a bar nor a closing line may run into data on the screen.
         let reporter = if to_terminal {
             self.reporter.if_verbose()
-        } else if self.direction.is_partial() || input.file.is_terminal() {
+        } else if self.task.range.is_some() || input.file.is_terminal() {
             self.reporter.without_bar()
         } else {
             self.reporter
         };
-        let sizes = self.code(&input, &output, &coder.options, reporter).map_err(|error| {
-            let base = self.base.map_or("", |base| &base.name);
-            Names { input: &input.name, output: &output.name, base }.advise(error)
-        })?;
+        let sizes = coding::code(&self.task, &input, &output, &coder.options, reporter).map_err(
+            |error| {
+                let base = self.base.map_or("", |base| &base.name);
+                Names { input: &input.name, output: &output.name, base }.advise(error)
+            },
+        )?;
         match self.base.filter(|_| compressing) {
             Some(base) if base.is_folder && found.by_walk => {
-                tally.sizes.update(|all| sum(all, sizes))
+                totals.sizes.update(|all| sum(all, sizes))
             }
             Some(base) => {
                 base.review(&output.name, sizes, reporter);
@@ -182,7 +170,7 @@ impl Converter<'_> {
         coder: Coder,
         reporter: Reporter,
     ) -> Result<()> {
-        let (compressing, is_partial) = (self.direction.is_compress(), self.direction.is_partial());
+        let (compressing, is_partial) = (self.task.compressing, self.task.range.is_some());
         let mut may_remove = self.files.rm && output.is_file();
         if may_remove && self.base.is_some_and(|base| base.needs(input)) {
             reporter.warn(&input.name, "it is the base, so it is not removed");
@@ -200,30 +188,23 @@ impl Converter<'_> {
             }
         }
         match output.finish(input, !is_partial, reporter)? {
-            Some(output) => self.batch.add(Entry { output, removal, line }),
-            None => reporter.line(|| line),
+            Some(output) => self.batch.add(Delivery { output, removal, line }),
+            None => reporter.line(&line),
         }
         Ok(())
     }
 
     fn open(&mut self, path: &Path) -> Result<Input> {
-        ensure!(
-            path.as_os_str() == STANDARD || !path.is_dir(),
-            "{}: is a directory; -r walks it",
-            text::name(path)
-        );
+        let is_directory = path.as_os_str() != STANDARD && path.is_dir();
+        ensure!(!is_directory, "{}: is a directory; -r walks it", text::name(path));
         let mut input = Input::open(path)?;
         // Removing one name of a file would look like a change under its other name.
-        if self.batch.will_remove(system::identity(&input.metadata)) {
+        if self.batch.will_remove(input.identity()) {
             self.batch.settle();
             input = Input::open(path)?;
         }
-        self.batch.spared.add_input(&input.metadata);
-        if self.direction.is_compress() || self.files.force {
-            Ok(input)
-        } else {
-            input.refuse_terminal()
-        }
+        self.batch.spared.add(input.identity(), AN_INPUT);
+        if self.task.compressing || self.files.force { Ok(input) } else { input.refuse_terminal() }
     }
 
     fn output_path(&mut self, input: &Input) -> Result<PathBuf> {
@@ -233,7 +214,7 @@ impl Converter<'_> {
             (_, Some(path)) if system::open_descriptor(path).is_some() => {
                 bail!("{}: gives no name for the output; name one with -o, or use -c", input.name)
             }
-            (_, Some(path)) => self.direction.output_for(path),
+            (_, Some(path)) => self.task.output_for(path),
         };
         let path = path.ok_or_else(|| match sniff(input) {
             // That it is a gzip file says more than that its name is wrong.
@@ -243,32 +224,25 @@ impl Converter<'_> {
                 input.name
             ),
         })?;
-        let Some(mirror) = &mut self.mirror else {
-            return Ok(path);
-        };
-        mirror.claim(&path, &mut self.batch.new_parents)?;
-        Ok(mirror.path_for(&path))
+        match &mut self.mirror {
+            Some(mirror) => mirror.claim(&path, &mut self.batch.new_parents),
+            None => Ok(path),
+        }
     }
 
     /// Refuses an output that would cost the user a file.
-    fn check(&self, place: &Place, input: &Input) -> Result<()> {
-        let name = &place.name;
-        self.batch.spared.check(place, input)?;
+    fn check(&self, site: &OutputSite, input: &Input) -> Result<()> {
+        let name = &site.name;
+        self.batch.spared.check(site, input)?;
         ensure!(
-            self.direction.flush().is_none() || input.metadata.is_file() || !place.is_file(),
+            self.task.flush.is_none() || input.metadata.is_file() || !site.is_file(),
             "{name}: would appear only once it is complete, which defeats --flush; write to stdout, and redirect that"
         );
-        let is_second_operand = matches!(self.destination, Destination::Operand(_));
-        let hint = match self.direction.is_compress() {
-            true => "use -m to compress both, or -f with -o to replace it",
-            false => "use -m to decompress both, or -f with -o to replace it",
-        };
-        if is_second_operand
-            && overwrite::is_second_input(place, input, self.direction.is_compress())
-        {
-            bail!("{name}: already exists, and looks like a second input; {hint}");
+        if let Destination::Operand(_) = self.destination {
+            let hint = format!("use -m to {} both, or -f with -o to replace it", self.task.verb());
+            site.refuse_second_input(input, self.task.compressing, &hint)?;
         }
-        overwrite::needs_force(place, self.files.force)
+        site.needs_force(self.files.force)
     }
 }
 

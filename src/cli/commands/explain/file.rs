@@ -2,7 +2,7 @@
 
 use super::code::Code;
 use crate::cli::terminal::text::{self, Align};
-use huff::{Kernel, Level, Options, Split};
+use huff::{Level, Options, Split};
 use std::collections::BTreeMap;
 use std::io::{self, Cursor, Read, Write};
 
@@ -28,6 +28,7 @@ pub fn count(mut reader: impl Read, mut survey: Option<&mut Survey>) -> io::Resu
 }
 
 /// What compressing the file gives.
+#[derive(Default)]
 pub struct Survey {
     options: Options,
     packed: Vec<u8>,
@@ -42,15 +43,8 @@ pub struct Survey {
 }
 
 impl Survey {
-    pub fn new(kernel: Kernel) -> Self {
-        Self {
-            options: Options::new().kernel(kernel),
-            packed: Vec::new(),
-            splits: Vec::new(),
-            numbers: BTreeMap::new(),
-            framing: 0,
-            best: None,
-        }
+    pub fn new(options: Options) -> Self {
+        Self { options, ..Self::default() }
     }
 
     fn add(&mut self, piece: &[u8]) -> io::Result<()> {

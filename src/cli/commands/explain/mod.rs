@@ -16,19 +16,19 @@ mod svg;
 mod table;
 mod totals;
 
-use crate::cli::args::Usage;
-use crate::cli::args::explain::{Arguments, Format};
+use crate::cli::args::explain::{Arguments, OutputFormat};
+use crate::cli::args::usage;
 use crate::cli::files::input::{Input, STANDARD, refuse_stdout_among};
 use crate::cli::terminal::{print, text};
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use code::{Code, EMPTY};
 use file::Survey;
-use huff::Kernel;
+use huff::Options;
 use source::Source;
 use std::io::{self, IsTerminal};
 use std::path::Path;
 
-pub fn run(arguments: &Arguments, kernel: Kernel) -> Result<()> {
+pub fn run(arguments: &Arguments, options: Options) -> Result<()> {
     arguments.check()?;
     let has_message = arguments.encode.is_some() || arguments.decode.is_some();
     let mut survey = None;
@@ -38,8 +38,8 @@ pub fn run(arguments: &Arguments, kernel: Kernel) -> Result<()> {
         let (symbols, unit) = operand::read("--freq", &arguments.freq, list::weights::parse)?;
         Some(Source::of_list(symbols, unit))
     } else if arguments.file.is_some() || arguments.codes.is_empty() {
-        let shows_table = arguments.format == Format::Text && !has_message;
-        survey = (shows_table && arguments.blocks == 1).then(|| Survey::new(kernel));
+        let shows_table = arguments.format == OutputFormat::Text && !has_message;
+        survey = (shows_table && arguments.blocks == 1).then(|| Survey::new(options));
         Some(count_bytes(arguments.file.as_deref(), survey.as_mut())?)
     } else {
         None
@@ -68,11 +68,11 @@ pub fn run(arguments: &Arguments, kernel: Kernel) -> Result<()> {
         return print(|out| out.write_all(&line).and_then(|()| writeln!(out)));
     }
     print(|out| match arguments.format {
-        Format::Json => json::write(&code, out),
-        Format::Svg => svg::write(&code, out),
-        Format::Dot => dot::write(&code, out),
-        Format::Text if code.symbols.is_empty() => writeln!(out, "{EMPTY}"),
-        Format::Text => {
+        OutputFormat::Json => json::write(&code, out),
+        OutputFormat::Svg => svg::write(&code, out),
+        OutputFormat::Dot => dot::write(&code, out),
+        OutputFormat::Text if code.symbols.is_empty() => writeln!(out, "{EMPTY}"),
+        OutputFormat::Text => {
             if arguments.steps {
                 steps::write(&code, arguments.ties, out)?;
             }
@@ -94,8 +94,7 @@ fn count_bytes(file: Option<&Path>, survey: Option<&mut Survey>) -> Result<Sourc
         _ => error,
     })?;
     if file.is_none() && input.file.is_terminal() {
-        let advice = "name a FILE, or give --text or --freq; see `huff explain --help`";
-        return Err(Usage(advice.into()).into());
+        bail!(usage("name a FILE, or give --text or --freq; see `huff explain --help`"));
     }
     refuse_stdout_among(&[path.to_owned()])?;
     let counts =

@@ -33,7 +33,7 @@ pub fn read<T>(
     let (list, note) =
         parse(&parts.join("\n")).map_err(|cause| anyhow!("{name}: {}", text::name(cause)))?;
     if let Some(note) = note {
-        report::note(&name, &text::name(note));
+        report::tell(&name, &text::name(note));
     }
     Ok(list)
 }

@@ -1,7 +1,7 @@
 //! Waits until files are on disk.
 
 use rustix::io::Errno;
-use std::{fs::File, io};
+use std::{fs::File, io, io::ErrorKind, path::Path};
 
 /// Syncs a file or a directory. Where the file system offers no sync, as on some network shares,
 /// there is nothing to wait for.
@@ -47,11 +47,13 @@ pub fn sync_file_system(_: &File) -> Option<io::Result<()>> {
     None
 }
 
-/// Opens a directory in order to sync it. `None` if this user may write to it but not read it.
-pub fn open_directory(path: &std::path::Path) -> io::Result<Option<File>> {
+/// Syncs a directory. If this user may write to it but not read it, syncs the file system of `file`.
+pub fn sync_directory(path: &Path, file: &File) -> io::Result<()> {
     match File::open(path) {
-        Err(error) if error.kind() == io::ErrorKind::PermissionDenied => Ok(None),
-        opened => opened.map(Some),
+        Err(error) if error.kind() == ErrorKind::PermissionDenied => {
+            sync_file_system(file).unwrap_or(Ok(()))
+        }
+        opened => sync(&opened?),
     }
 }
 

@@ -1,13 +1,13 @@
 //! What is said once for a walk, and not for each file in it.
 
 use crate::cli::files::names::{is_huf_name, without_extension};
-use crate::cli::files::{base::Base, temporary::is_temporary};
+use crate::cli::files::{base::OpenBase, temporary::is_temporary};
 use crate::cli::terminal::{report::Reporter, text};
 use huff::Sizes;
 use std::{cell::Cell, fs::FileType, path::Path};
 
 #[derive(Default)]
-pub struct Tally {
+pub struct WalkTotals {
     /// The sum over the files that were compressed against a folder. Some of those, such as a log,
     /// never gain from it, and that is worth no warning.
     pub sizes: Cell<Sizes>,
@@ -20,7 +20,7 @@ pub struct Tally {
     pub has_failure: Cell<bool>,
 }
 
-impl Tally {
+impl WalkTotals {
     /// Whether a walk takes `path` for compressing. `is_mirrored` says that the outputs go elsewhere.
     pub fn is_to_compress(
         &self,
@@ -45,7 +45,7 @@ impl Tally {
     }
 
     /// Tells of the walk through the directory `name`.
-    pub fn report(&self, name: &str, base: Option<&Base>, reporter: Reporter) {
+    pub fn report(&self, name: &str, base: Option<&OpenBase>, reporter: Reporter) {
         let skipped = [
             (&self.packed, ".huf file", ""),
             (&self.symlinks, "symlink", ""),
