@@ -1,8 +1,8 @@
 //! Symbols, their weights and their code: what every view shows.
 
+use super::distribution::{Alphabet, Distribution, LetterKind};
 use super::merges;
 use super::number::{Form, Unit};
-use super::source::{Alphabet, Kind, Source};
 use crate::cli::{args::explain::Ties, terminal::text};
 use anyhow::{Context, Result};
 use huff::Node;
@@ -11,7 +11,7 @@ use std::cmp::Reverse;
 /// What every view shows in place of a code without symbols.
 pub const EMPTY: &str = "The input is empty, so there is no code to build.";
 
-pub struct Symbol {
+pub struct CodedSymbol {
     pub bytes: Vec<u8>,
     pub weight: u128,
     /// In the digits 0 and 1.
@@ -28,7 +28,7 @@ pub struct Code {
     pub alphabet: Alphabet,
     pub unit: Unit,
     /// The leaves, in the order of the alphabet.
-    pub symbols: Vec<Symbol>,
+    pub symbols: Vec<CodedSymbol>,
     /// The symbols of weight 0, which get no code.
     pub unused: Vec<Vec<u8>>,
     /// The inner nodes, each after its children.
@@ -55,10 +55,13 @@ fn show_apart(symbol: &[u8]) -> String {
 
 impl Code {
     /// Huffman's code for `source`.
-    pub fn build(source: Source, ties: Ties, left_bit: usize) -> Self {
-        let Source { alphabet, unit, weights, unused } = source;
-        let symbol =
-            |(index, &weight)| Symbol { bytes: alphabet.spell(index), weight, code: String::new() };
+    pub fn build(source: Distribution, ties: Ties, left_bit: usize) -> Self {
+        let Distribution { alphabet, unit, weights, unused } = source;
+        let symbol = |(index, &weight)| CodedSymbol {
+            bytes: alphabet.spell(index),
+            weight,
+            code: String::new(),
+        };
         let symbols = weights.iter().enumerate().map(symbol).collect();
         let mut code = Self { alphabet, unit, symbols, unused, forks: Vec::new(), left_bit };
         let mut rounds: Vec<_> =
@@ -83,10 +86,11 @@ impl Code {
     /// A prefix code, sorted by symbol, with the weights of `source` if there is one.
     pub fn given(
         codes: Vec<(String, String)>,
-        source: Option<Source>,
+        source: Option<Distribution>,
         left_bit: usize,
     ) -> Result<Self> {
-        let symbol = |(label, code): (String, _)| Symbol { bytes: label.into(), weight: 0, code };
+        let symbol =
+            |(label, code): (String, _)| CodedSymbol { bytes: label.into(), weight: 0, code };
         let mut symbols: Vec<_> = codes.into_iter().map(symbol).collect();
         let mut unit = Unit::COUNT;
         if let Some(source) = source {
@@ -98,7 +102,7 @@ impl Code {
             }
         }
         let letters = symbols.iter().map(|symbol| symbol.bytes.clone()).collect();
-        let alphabet = Alphabet::new(Kind::Labels, letters);
+        let alphabet = Alphabet::new(LetterKind::Labels, letters);
         let mut leaves: Vec<_> = (0..symbols.len()).collect();
         leaves.sort_by_key(|&leaf| &symbols[leaf].code);
         let mut code =
@@ -177,7 +181,7 @@ impl Code {
     }
 
     /// The symbols, heaviest first.
-    pub fn ranked(&self) -> Vec<&Symbol> {
+    pub fn ranked(&self) -> Vec<&CodedSymbol> {
         let mut symbols: Vec<_> = self.symbols.iter().collect();
         symbols.sort_by_key(|symbol| (Reverse(symbol.weight), symbol.code.len()));
         symbols

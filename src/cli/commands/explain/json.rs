@@ -1,7 +1,7 @@
 //! `--format json`. It is written piece by piece, because a total can need more than 64 bits.
 
 use super::code::{Code, show};
-use super::source::Kind;
+use super::distribution::LetterKind;
 use super::totals::{self, Totals};
 use crate::cli::terminal::text;
 use serde_json::Value;
@@ -14,7 +14,7 @@ pub fn write(code: &Code, out: &mut dyn Write) -> io::Result<()> {
         let name = String::from_utf8(symbol.bytes.clone()).unwrap_or_else(|_| show(&symbol.bytes));
         let name = text::inert_json(&Value::from(name).to_string());
         write!(out, "{}\n    {{\"symbol\": {name},", if index == 0 { "" } else { "," })?;
-        if let (Kind::Bytes, [byte]) = (code.alphabet.kind, &symbol.bytes[..]) {
+        if let (LetterKind::Bytes, [byte]) = (code.alphabet.kind, &symbol.bytes[..]) {
             write!(out, " \"byte\": {byte},")?;
         }
         if code.has_weights() {

@@ -1,7 +1,7 @@
 //! `--encode` and `--decode`: a message to its bits, and back.
 
 use super::code::{Code, show};
-use super::source::{Alphabet, Kind};
+use super::distribution::{Alphabet, LetterKind};
 use crate::cli::terminal::text;
 use anyhow::{Context, Result, bail, ensure};
 use huff::Node;
@@ -30,7 +30,7 @@ fn letters(alphabet: &Alphabet, message: &[u8]) -> Result<Vec<usize>> {
     let (words, mut letters, mut rest) = (alphabet.has_words, Vec::new(), message);
     while !rest.is_empty() {
         let first_len = match alphabet.kind {
-            Kind::Bytes => 1,
+            LetterKind::Bytes => 1,
             _ if words => rest.iter().position(is_gap).unwrap_or(rest.len()).max(1),
             _ => rest[..rest.len().min(4)]
                 .utf8_chunks()

@@ -1,6 +1,7 @@
 //! `huff explain`: how a Huffman code is built, shown with the compressor's own tree builder.
 
 mod code;
+mod distribution;
 mod dot;
 mod file;
 mod json;
@@ -10,7 +11,6 @@ mod message;
 mod number;
 mod operand;
 mod outline;
-mod source;
 mod steps;
 mod svg;
 mod table;
@@ -22,9 +22,9 @@ use crate::cli::files::input::{Input, STANDARD, refuse_stdout_among};
 use crate::cli::terminal::{print, text};
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use code::{Code, EMPTY};
+use distribution::Distribution;
 use file::Survey;
 use huff::Options;
-use source::Source;
 use std::io::{self, IsTerminal};
 use std::path::Path;
 
@@ -33,10 +33,10 @@ pub fn run(arguments: &Arguments, options: Options) -> Result<()> {
     let has_message = arguments.encode.is_some() || arguments.decode.is_some();
     let mut survey = None;
     let source = if let Some(text) = &arguments.text {
-        Some(Source::of_text(text))
+        Some(Distribution::of_text(text))
     } else if !arguments.freq.is_empty() {
         let (symbols, unit) = operand::read("--freq", &arguments.freq, list::weights::parse)?;
-        Some(Source::of_list(symbols, unit))
+        Some(Distribution::of_list(symbols, unit))
     } else if arguments.file.is_some() || arguments.codes.is_empty() {
         let shows_table = arguments.format == OutputFormat::Text && !has_message;
         survey = (shows_table && arguments.blocks == 1).then(|| Survey::new(options));
@@ -85,7 +85,7 @@ pub fn run(arguments: &Arguments, options: Options) -> Result<()> {
     })
 }
 
-fn count_bytes(file: Option<&Path>, survey: Option<&mut Survey>) -> Result<Source> {
+fn count_bytes(file: Option<&Path>, survey: Option<&mut Survey>) -> Result<Distribution> {
     let path = file.unwrap_or(Path::new(STANDARD));
     let input = Input::open(path).map_err(|error| match path.extension() {
         None if file.is_some() && !path.exists() => {
@@ -99,5 +99,5 @@ fn count_bytes(file: Option<&Path>, survey: Option<&mut Survey>) -> Result<Sourc
     refuse_stdout_among(&[path.to_owned()])?;
     let counts =
         file::count(&input, survey).with_context(|| format!("{}: cannot read", input.name))?;
-    Ok(Source::of_bytes(&counts))
+    Ok(Distribution::of_bytes(&counts))
 }

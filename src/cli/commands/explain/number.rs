@@ -36,7 +36,7 @@ pub enum Form {
 
 /// A number below 2⁶⁴.
 #[derive(Clone, Copy)]
-pub struct Number {
+pub struct Amount {
     /// The numerator and denominator in lowest terms, unless they have too many digits.
     pub exact: Option<(u128, u128)>,
     pub value: f64,
@@ -44,7 +44,7 @@ pub struct Number {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Flaw {
+pub enum NumberError {
     NotANumber,
     Negative,
     Overflow,
@@ -55,7 +55,7 @@ pub fn gcd(a: u128, b: u128) -> u128 {
 }
 
 /// Parses `12`, `45k`, `0.25`, `.25`, `2.5e-1`, `25%`, `1/4`, `¼` or `2^-2`.
-pub fn parse(text: &str) -> Result<Number, Flaw> {
+pub fn parse(text: &str) -> Result<Amount, NumberError> {
     let unsigned = text.strip_prefix(['+', '-', '−']).unwrap_or(text);
     let number = if let Some(vulgar) = VULGAR_FRACTIONS.iter().find(|known| known.0 == unsigned) {
         fraction(vulgar.1, vulgar.2, Form::Fraction)
@@ -64,7 +64,7 @@ pub fn parse(text: &str) -> Result<Number, Flaw> {
     } else if let Some((base, exponent)) = unsigned.split_once("^-") {
         fraction(1, power(&format!("{base}^{exponent}"))?, Form::Fraction)
     } else if let Some(percent) = unsigned.strip_suffix('%') {
-        decimal(percent.trim_end(), -2).map(|number| Number { form: Form::Percent, ..number })
+        decimal(percent.trim_end(), -2).map(|number| Amount { form: Form::Percent, ..number })
     } else if let Some(thousands) = unsigned.strip_suffix(['k', 'K']) {
         decimal(thousands, 3)
     } else if let Some(millions) = unsigned.strip_suffix('M') {
@@ -77,8 +77,8 @@ pub fn parse(text: &str) -> Result<Number, Flaw> {
         None => number.value >= u64::MAX as f64,
     };
     match () {
-        () if text.starts_with(['-', '−']) => Err(Flaw::Negative),
-        () if overflows => Err(Flaw::Overflow),
+        () if text.starts_with(['-', '−']) => Err(NumberError::Negative),
+        () if overflows => Err(NumberError::Overflow),
         () => Ok(number),
     }
 }
@@ -88,21 +88,21 @@ pub fn is_digits(text: &str) -> bool {
 }
 
 /// A whole number, perhaps raised to a power, as in `2^3`.
-fn power(text: &str) -> Result<u128, Flaw> {
+fn power(text: &str) -> Result<u128, NumberError> {
     let (base, exponent) = text.split_once('^').unwrap_or((text, "1"));
     if !is_digits(base) || !is_digits(exponent) {
-        return Err(Flaw::NotANumber);
+        return Err(NumberError::NotANumber);
     }
     let terms = base.parse::<u128>().ok().zip(exponent.parse().ok());
-    terms.and_then(|(base, exponent)| base.checked_pow(exponent)).ok_or(Flaw::Overflow)
+    terms.and_then(|(base, exponent)| base.checked_pow(exponent)).ok_or(NumberError::Overflow)
 }
 
-fn fraction(above: u128, below: u128, form: Form) -> Result<Number, Flaw> {
+fn fraction(above: u128, below: u128, form: Form) -> Result<Amount, NumberError> {
     if below == 0 {
-        return Err(Flaw::NotANumber);
+        return Err(NumberError::NotANumber);
     }
     let common = gcd(above, below);
-    Ok(Number {
+    Ok(Amount {
         exact: Some((above / common, below / common)),
         value: above as f64 / below as f64,
         form,
@@ -110,18 +110,18 @@ fn fraction(above: u128, below: u128, form: Form) -> Result<Number, Flaw> {
 }
 
 /// `text` times ten to the `shift`.
-fn decimal(text: &str, shift: i32) -> Result<Number, Flaw> {
+fn decimal(text: &str, shift: i32) -> Result<Amount, NumberError> {
     let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
     let (whole, places) = mantissa.split_once('.').unwrap_or((mantissa, ""));
     if !mantissa.starts_with(|c: char| c.is_ascii_digit() || c == '.')
         || !is_digits(&[whole, places].concat())
         || !is_digits(exponent.strip_prefix(['+', '-']).unwrap_or(exponent))
     {
-        return Err(Flaw::NotANumber);
+        return Err(NumberError::NotANumber);
     }
     let places = places.trim_end_matches('0');
     let digits = ["0", whole, places].concat();
-    let exponent = i64::from(exponent.parse::<i32>().map_err(|_| Flaw::Overflow)?);
+    let exponent = i64::from(exponent.parse::<i32>().map_err(|_| NumberError::Overflow)?);
     let power = exponent + i64::from(shift) - places.len() as i64;
     let scale = u32::try_from(power.unsigned_abs()).ok().and_then(|tens| 10u128.checked_pow(tens));
     let terms = match digits.parse::<u128>().ok() {
@@ -134,21 +134,22 @@ fn decimal(text: &str, shift: i32) -> Result<Number, Flaw> {
     match terms {
         Some((above, below)) => fraction(above, below, form),
         None => {
-            let value: f64 = format!("{digits}e{power}").parse().map_err(|_| Flaw::NotANumber)?;
-            Ok(Number { exact: None, value: value.max(f64::MIN_POSITIVE), form })
+            let value: f64 =
+                format!("{digits}e{power}").parse().map_err(|_| NumberError::NotANumber)?;
+            Ok(Amount { exact: None, value: value.max(f64::MIN_POSITIVE), form })
         }
     }
 }
 
 /// The numbers over their least common denominator, if that is small enough.
-pub fn exact_weights(numbers: &[Number]) -> Option<(Vec<u128>, Unit)> {
+pub fn exact_weights(numbers: &[Amount]) -> Option<(Vec<u128>, Unit)> {
     let mut unit = Unit::COUNT;
     for number in numbers {
         let below = number.exact?.1;
         unit.denominator = unit.denominator.checked_mul(below / gcd(below, unit.denominator))?;
         unit.form = unit.form.max(number.form);
     }
-    let weight = |number: &Number| {
+    let weight = |number: &Amount| {
         let (above, below) = number.exact?;
         above.checked_mul(unit.denominator / below)
     };

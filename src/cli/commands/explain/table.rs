@@ -1,8 +1,8 @@
 //! The table of codes, and the totals under it.
 
 use super::code::{Code, show};
+use super::distribution::LetterKind;
 use super::number::{Form, Unit};
-use super::source::Kind;
 use super::totals::{self, Totals};
 use crate::cli::terminal::text::{self, Align::Left, Align::Right};
 use std::io::{self, Write};
@@ -92,14 +92,15 @@ fn totals(code: &Code) -> Vec<(&'static str, String)> {
         ("saving on a fixed-length code", saving(totals.fixed_bits, &fixed)),
     ];
     if let Some(input) = totals.input_bits {
-        let what = if code.alphabet.kind == Kind::Bytes { "8 a byte" } else { "as UTF-8 text" };
+        let what =
+            if code.alphabet.kind == LetterKind::Bytes { "8 a byte" } else { "as UTF-8 text" };
         rows.push(("saving on the input's size", saving(input, what)));
     }
     if !code.has_counts() && !adds_up_to_one(code) {
         let total = code.unit.show(code.root_weight());
         rows.push(("note", format!("the numbers add up to {total}, and shares are of that")));
     }
-    if code.alphabet.block > 1 && code.alphabet.kind != Kind::Labels {
+    if code.alphabet.block > 1 && code.alphabet.kind != LetterKind::Labels {
         rows.push(("note", "blocks are not counted: each symbol is taken as independent".into()));
     }
     rows

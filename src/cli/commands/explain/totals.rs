@@ -1,7 +1,7 @@
 //! The figures by which textbooks judge a code. With blocks, each is for a whole block.
 
-use super::code::{Code, Symbol};
-use super::source::Kind;
+use super::code::{Code, CodedSymbol};
+use super::distribution::LetterKind;
 
 pub struct Totals {
     pub average: f64,
@@ -20,13 +20,13 @@ impl Totals {
     pub fn of(code: &Code) -> Self {
         let total = code.root_weight().max(1) as f64;
         let used = || code.symbols.iter().filter(|symbol| symbol.weight > 0);
-        let mean = |term: &dyn Fn(&Symbol) -> f64| {
+        let mean = |term: &dyn Fn(&CodedSymbol) -> f64| {
             used().fold(0.0, |sum, symbol| sum + symbol.weight as f64 / total * term(symbol))
         };
         let average = code.total_bits() as f64 / total;
         let fixed_length = (code.symbols.len().max(2) - 1).ilog2() + 1;
-        let is_character = |symbol: &Symbol| {
-            code.alphabet.kind == Kind::Bytes
+        let is_character = |symbol: &CodedSymbol| {
+            code.alphabet.kind == LetterKind::Bytes
                 || String::from_utf8_lossy(&symbol.bytes).chars().count() == 1
         };
         let is_text = code.has_counts() && used().all(is_character);

@@ -39,42 +39,42 @@ impl Cell {
     }
 
     /// A fault in a sentence that has this cell as its subject.
-    pub fn fault(&self, predicate: impl AsRef<str>) -> Fault {
+    pub fn fault(&self, predicate: impl AsRef<str>) -> ListError {
         let cause = format!("'{}' {}", excerpt(&self.text), predicate.as_ref());
-        Fault { line: self.line, cause }
+        ListError { line: self.line, cause }
     }
 
     /// The fault of a symbol that has `instead` where its number should be.
-    pub fn has_no_number(&self, instead: &str) -> Fault {
+    pub fn has_no_number(&self, instead: &str) -> ListError {
         match instead {
             "" => self.fault("has no number; write pairs such as a=5"),
             _ => self.fault(format!("has no number: '{}' is not one", excerpt(instead))),
         }
     }
 
-    pub fn has_no_symbol(&self) -> Fault {
+    pub fn has_no_symbol(&self) -> ListError {
         self.fault("has no symbol; put a blank or a separator in quotes")
     }
 }
 
 /// A symbol, and the number written for it.
-pub struct Entry {
+pub struct ListEntry {
     pub label: Cell,
     pub value: Cell,
 }
 
-impl Entry {
+impl ListEntry {
     pub fn new(label: &Cell, value: &Cell) -> Self {
         Self { label: label.clone(), value: value.clone() }
     }
 }
 
-pub struct Fault {
+pub struct ListError {
     pub line: usize,
     pub cause: String,
 }
 
-impl Fault {
+impl ListError {
     pub fn too_long(line: usize) -> Self {
         Self { line, cause: format!("the list is too long for the limit of {MAX_SYMBOLS} symbols") }
     }

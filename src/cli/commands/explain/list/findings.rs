@@ -1,6 +1,6 @@
 //! What the reader learns on its way, and the note that tells the user of it.
 
-use super::cell::{Entry, excerpt};
+use super::cell::{ListEntry, excerpt};
 use super::vocabulary;
 
 #[derive(Default)]
@@ -39,7 +39,7 @@ impl Findings {
     }
 
     /// Records the names that were made up, once it is known which entries stay.
-    pub fn name(&mut self, entries: &[Entry]) {
+    pub fn name(&mut self, entries: &[ListEntry]) {
         let names = match entries {
             _ if !self.has_made_up_names => return,
             [first, .., last] => format!("named them {} to {}", first.label.text, last.label.text),

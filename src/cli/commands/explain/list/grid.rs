@@ -1,6 +1,6 @@
 //! Cuts a text into rows of cells, if one delimiter runs through its lines.
 
-use super::cell::{Cell, Fault, MAX_CELLS};
+use super::cell::{Cell, ListError, MAX_CELLS};
 use super::markup::BARS;
 use super::numerals::is_number;
 use super::quotes::unquote;
@@ -9,7 +9,7 @@ use super::scan::{CELL_END, ROW_END};
 pub type Row = Vec<Cell>;
 
 /// The delimiter and the rows that hold anything, or `None` if the text is no grid.
-pub fn cut(text: &str) -> Result<Option<(char, Vec<Row>)>, Fault> {
+pub fn cut(text: &str) -> Result<Option<(char, Vec<Row>)>, ListError> {
     if text.contains(CELL_END) {
         return Ok(Some((CELL_END, rows(text, CELL_END)?)));
     }
@@ -24,7 +24,7 @@ pub fn cut(text: &str) -> Result<Option<(char, Vec<Row>)>, Fault> {
     Ok(None)
 }
 
-fn rows(text: &str, delimiter: char) -> Result<Vec<Row>, Fault> {
+fn rows(text: &str, delimiter: char) -> Result<Vec<Row>, ListError> {
     // LaTeX and HTML mark the end of a row, which may then take several lines.
     let row_end = if delimiter == CELL_END && text.contains(ROW_END) { ROW_END } else { '\n' };
     let ends = |c: char| c == delimiter || c == row_end;
@@ -52,7 +52,7 @@ fn rows(text: &str, delimiter: char) -> Result<Vec<Row>, Fault> {
         line += start[..start.len() - rest.len()].matches('\n').count();
         cells += 1;
         if cells > MAX_CELLS {
-            return Err(Fault::too_long(line));
+            return Err(ListError::too_long(line));
         } else if ends_row || rest.is_empty() {
             rows.push(std::mem::take(&mut row));
         }

@@ -31,20 +31,20 @@ pub mod weights;
 
 pub use cell::{MAX_LABEL, MAX_SYMBOLS};
 
-use cell::{Entry, Fault};
+use cell::{ListEntry, ListError};
 use findings::Findings;
 use std::collections::HashSet;
 
 /// Symbols in the order of their bytes, each with its value.
-pub type List<T> = Vec<(String, T)>;
+pub type Labelled<T> = Vec<(String, T)>;
 /// A result, and how the text was read if that is not plain. No note or error is escaped.
 pub type Noted<T> = (T, Option<String>);
 
 /// Finds the entries of `text`, and has `convert` give each symbol its value.
 fn read<T>(
     text: &str,
-    convert: impl FnOnce(&mut Vec<Entry>, &mut Findings) -> Result<Vec<T>, Fault>,
-) -> Result<Noted<List<T>>, String> {
+    convert: impl FnOnce(&mut Vec<ListEntry>, &mut Findings) -> Result<Vec<T>, ListError>,
+) -> Result<Noted<Labelled<T>>, String> {
     let mut findings = Findings::default();
     let plain = captions::strip(&markup::strip(text, &mut findings), &mut findings);
     let symbols = entries(&plain, &mut findings).and_then(|mut entries| {
@@ -62,7 +62,7 @@ fn read<T>(
     Ok((symbols, note))
 }
 
-fn entries(text: &str, findings: &mut Findings) -> Result<Vec<Entry>, Fault> {
+fn entries(text: &str, findings: &mut Findings) -> Result<Vec<ListEntry>, ListError> {
     match grid::cut(text)? {
         Some((delimiter, rows)) => {
             findings.delimiter = Some(delimiter);
@@ -72,9 +72,9 @@ fn entries(text: &str, findings: &mut Findings) -> Result<Vec<Entry>, Fault> {
     }
 }
 
-fn check_labels(entries: &[Entry]) -> Result<(), Fault> {
+fn check_labels(entries: &[ListEntry]) -> Result<(), ListError> {
     let mut seen = HashSet::new();
-    for (index, Entry { label, value }) in entries.iter().enumerate() {
+    for (index, ListEntry { label, value }) in entries.iter().enumerate() {
         if label.text.is_empty() {
             return Err(value.has_no_symbol());
         } else if label.text.len() > MAX_LABEL {

@@ -1,6 +1,6 @@
 //! Numbers as different countries write them: `1,234.5`, `1.234,5` and `1 234,5`.
 
-use super::super::number::{self, Flaw, is_digits};
+use super::super::number::{self, NumberError, is_digits};
 
 /// These part thousands wherever they stand.
 const SPACERS: [char; 7] = [' ', '\u{a0}', '\u{2009}', '\u{202f}', '\'', '’', '_'];
@@ -39,7 +39,7 @@ pub fn plain(text: &str, mark: Mark) -> Option<String> {
         return None;
     }
     let plain = whole.replace(groups, "") + &rest.replace(decimal, ".");
-    (number::parse(&plain).err() != Some(Flaw::NotANumber)).then_some(plain)
+    (number::parse(&plain).err() != Some(NumberError::NotANumber)).then_some(plain)
 }
 
 pub fn is_number(text: &str) -> bool {

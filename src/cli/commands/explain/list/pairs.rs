@@ -1,12 +1,12 @@
 //! Reads text in which each number has its symbol beside it, perhaps within a sentence.
 
-use super::cell::{Cell, Entry, Fault};
+use super::cell::{Cell, ListEntry, ListError};
 use super::findings::Findings;
-use super::tokens::{Gap, Token, phrase};
+use super::tokens::{Break, Token, phrase};
 use super::vocabulary::{self, is_conjunction, is_filler, is_prose};
 
 /// No two numbers in `tokens` are neighbours.
-pub fn read(tokens: &[Token], findings: &mut Findings) -> Result<Vec<Entry>, Fault> {
+pub fn read(tokens: &[Token], findings: &mut Findings) -> Result<Vec<ListEntry>, ListError> {
     let values: Vec<&Token> = tokens.iter().filter(|token| token.is_number()).collect();
     // The words before the first number, between each two, and after the last.
     let words: Vec<&[Token]> = tokens.split(Token::is_number).collect();
@@ -15,11 +15,11 @@ pub fn read(tokens: &[Token], findings: &mut Findings) -> Result<Vec<Entry>, Fau
         return Err(lacks_number(tokens));
     };
     let has_no_symbol_before = lead.last().is_none_or(|last| {
-        first.gap >= Gap::Line
+        first.gap >= Break::Line
             || is_filler(&last.cell) && (lead.len() > 1 || last.is_joined) && tail.len() == 1
     });
     let is_before_symbol =
-        |words: &&[Token]| words.first().is_some_and(|word| word.gap < Gap::Stop);
+        |words: &&[Token]| words.first().is_some_and(|word| word.gap < Break::Stop);
     if has_no_symbol_before && words[1..].iter().all(is_before_symbol) && !is_filler(&tail[0].cell)
         || lead.is_empty() && !tail.is_empty()
     {
@@ -34,12 +34,12 @@ pub fn read(tokens: &[Token], findings: &mut Findings) -> Result<Vec<Entry>, Fau
         // As in `P(a) = P(b) = 0.2`.
         let is_equal = |two: &&[Token]| {
             two[0].is_joined
-                && two[1].gap == Gap::Blank
+                && two[1].gap == Break::Blank
                 && two.iter().all(|word| vocabulary::is_one_probability(word.text()))
         };
         let equals = words[..=start].windows(2).rev().take_while(is_equal).count();
         let (extra, named) = words.split_at(start - equals);
-        entries.extend(named[..equals].iter().map(|word| Entry::new(&word.cell, &value.cell)));
+        entries.extend(named[..equals].iter().map(|word| ListEntry::new(&word.cell, &value.cell)));
         if index == 0 {
             refuse_shared_number(words, extra)?;
             skip_lead(extra, named[0].opens, findings)?;
@@ -48,16 +48,16 @@ pub fn read(tokens: &[Token], findings: &mut Findings) -> Result<Vec<Entry>, Fau
         }
         // As "in" is in "b 9 times in 14 letters", and "Count" in "Symbol a b Count 5".
         let is_sentence = extra.last().is_some_and(|word| !is_conjunction(&word.cell))
-            && (index > 0 && named[0].gap == Gap::Blank || values.len() == 1 && !named[0].opens);
+            && (index > 0 && named[0].gap == Break::Blank || values.len() == 1 && !named[0].opens);
         if is_sentence && is_filler(&label) && !vocabulary::is_total(&label.text) {
             return Err(value.cell.fault("has no symbol of its own"));
         }
-        entries.push(Entry { label, value: value.cell.clone() });
+        entries.push(ListEntry { label, value: value.cell.clone() });
     }
     // As in "A source has 3 equally likely symbols".
     if values.len() == 1
         && !tail.iter().all(|word| is_filler(&word.cell))
-        && tail[0].gap == Gap::Blank
+        && tail[0].gap == Break::Blank
     {
         return Err(lacks_number(tail));
     }
@@ -66,13 +66,13 @@ pub fn read(tokens: &[Token], findings: &mut Findings) -> Result<Vec<Entry>, Fau
 }
 
 /// In "a and b each have 0.25", the `lead` before the last symbol holds another.
-fn refuse_shared_number(words: &[Token], lead: &[Token]) -> Result<(), Fault> {
+fn refuse_shared_number(words: &[Token], lead: &[Token]) -> Result<(), ListError> {
     let is_plural = words[lead.len()..]
         .iter()
         .any(|word| matches!(word.text(), "each" | "have" | "are" | "occur" | "appear" | "both"));
     let other = match lead {
         [.., other, and] if is_conjunction(&and.cell) => other,
-        [.., other] if is_plural && words[lead.len()].gap <= Gap::Separator => other,
+        [.., other] if is_plural && words[lead.len()].gap <= Break::Separator => other,
         _ => return Ok(()),
     };
     match is_filler(&other.cell) {
@@ -86,7 +86,7 @@ fn numbers_first(
     words: &[&[Token]],
     values: &[&Token],
     findings: &mut Findings,
-) -> Result<Vec<Entry>, Fault> {
+) -> Result<Vec<ListEntry>, ListError> {
     skip_lead(words[0], values[0].opens, findings)?;
     let entry = |(words, value): (&&[Token], &&Token)| {
         let mut named = words.iter().filter(|word| words.len() == 1 || !is_filler(&word.cell));
@@ -105,14 +105,14 @@ fn numbers_first(
         if let Some(letter) = letter.filter(|letter| letter.chars().count() == 1) {
             label.text = letter.to_owned();
         }
-        Ok(Entry { label, value: value.cell.clone() })
+        Ok(ListEntry { label, value: value.cell.clone() })
     };
     words[1..].iter().zip(values).map(entry).collect()
 }
 
 /// The stretches of words with only blanks between them.
 fn clauses(words: &[Token]) -> impl DoubleEndedIterator<Item = &[Token]> {
-    words.chunk_by(|last, next| next.gap == Gap::Blank && !last.is_joined)
+    words.chunk_by(|last, next| next.gap == Break::Blank && !last.is_joined)
 }
 
 /// The symbol among the words before a number, and where it starts.
@@ -131,7 +131,7 @@ fn label(words: &[Token], is_first: bool) -> (usize, Cell) {
     let start = usize::from(is_conjunction(&clause[0].cell)).min(last);
     let is_long_name = names.len() > 1
         && names[0] == start
-        && (clause[0].gap > Gap::Blank || start == 1)
+        && (clause[0].gap > Break::Blank || start == 1)
         && clause[start..=last].iter().all(|word| {
             let is_prose = is_first && is_filler(&word.cell);
             !word.cell.is_one_character() && !word.cell.is_quoted && !is_prose
@@ -144,7 +144,7 @@ fn label(words: &[Token], is_first: bool) -> (usize, Cell) {
 
 /// Whether `words` only link two pairs. A word alone between separators lacks its number.
 fn are_fillers(words: &[Token], next: &Token) -> bool {
-    let is_alone = matches!(words, [word] if word.gap > Gap::Blank && next.gap > Gap::Blank);
+    let is_alone = matches!(words, [word] if word.gap > Break::Blank && next.gap > Break::Blank);
     !is_alone && words.iter().all(|word| is_filler(&word.cell) && !word.is_joined)
 }
 
@@ -153,17 +153,17 @@ fn skip_lead(
     lead: &[Token],
     is_before_bracket: bool,
     findings: &mut Findings,
-) -> Result<(), Fault> {
+) -> Result<(), ListError> {
     let Some(last) = clauses(lead).next_back() else {
         return Ok(());
     };
     let earlier = &lead[..lead.len() - last.len()];
     // As `null` is in `"a": null`.
-    let is_value = last[0].gap == Gap::Blank && earlier.last().is_some_and(|key| key.is_joined);
+    let is_value = last[0].gap == Break::Blank && earlier.last().is_some_and(|key| key.is_joined);
     let is_code = last[last.len() - 1].is_joined || vocabulary::is_container(lead[0].text());
     let is_lead = match last {
         _ if is_before_bracket && is_code => true,
-        [label, value] if label.gap >= Gap::Line => {
+        [label, value] if label.gap >= Break::Line => {
             let is_first = !earlier.iter().any(|word| vocabulary::names_weights(word.text()));
             is_prose(&phrase(last).text)
                 || is_first && vocabulary::are_headings(&label.cell, &value.cell)
@@ -186,9 +186,9 @@ fn skip_lead(
 }
 
 /// Skips the end of the sentence, and any sentence after it.
-fn skip_tail(tail: &[Token], findings: &mut Findings) -> Result<(), Fault> {
+fn skip_tail(tail: &[Token], findings: &mut Findings) -> Result<(), ListError> {
     let ending = tail.iter().take_while(|word| {
-        let is_attached = word.gap == Gap::Blank || word.text() == "respectively";
+        let is_attached = word.gap == Break::Blank || word.text() == "respectively";
         is_attached && is_filler(&word.cell) && !word.is_joined
     });
     let rest = &tail[ending.count()..];
@@ -203,9 +203,9 @@ fn skip_tail(tail: &[Token], findings: &mut Findings) -> Result<(), Fault> {
 }
 
 /// Blames the first of some words that are left over.
-fn lacks_number(words: &[Token]) -> Fault {
+fn lacks_number(words: &[Token]) -> ListError {
     let is_name = |word: &Token| word.is_joined || !is_filler(&word.cell);
     let at = words.iter().position(is_name).unwrap_or(0);
-    let instead = words.get(at + 1).filter(|next| next.gap == Gap::Blank && !next.is_joined);
+    let instead = words.get(at + 1).filter(|next| next.gap == Break::Blank && !next.is_joined);
     words[at].cell.has_no_number(instead.map_or("", Token::text))
 }

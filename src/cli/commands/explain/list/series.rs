@@ -1,14 +1,14 @@
 //! Reads one series of numbers, and finds their symbols in the words around it or makes some up.
 
 use super::super::number::is_digits;
-use super::cell::{Cell, Entry, Fault};
+use super::cell::{Cell, ListEntry, ListError};
 use super::findings::Findings;
 use super::numerals::{self, are_probabilities, count_up};
-use super::tokens::{Gap, Token, phrase};
+use super::tokens::{Break, Token, phrase};
 use super::vocabulary::{self, is_conjunction, is_filler, is_heading, is_prose, names_weights};
 
 /// All the numbers in `tokens` are neighbours.
-pub fn read(tokens: &[Token], findings: &mut Findings) -> Result<Vec<Entry>, Fault> {
+pub fn read(tokens: &[Token], findings: &mut Findings) -> Result<Vec<ListEntry>, ListError> {
     let (before, rest) = tokens.split_at(tokens.iter().position(Token::is_number).unwrap_or(0));
     let (values, after) = rest.split_at(rest.iter().take_while(|token| token.is_number()).count());
     let cells = || values.iter().map(|value| &value.cell);
@@ -30,35 +30,35 @@ pub fn read(tokens: &[Token], findings: &mut Findings) -> Result<Vec<Entry>, Fau
         return Ok(names
             .iter()
             .zip(cells())
-            .map(|(name, value)| Entry::new(name, value))
+            .map(|(name, value)| ListEntry::new(name, value))
             .collect());
     }
     if let Some(names) = lists.first() {
         let (symbols, numbers) = (names.len(), values.len());
         let cause = format!("are {symbols} symbols, but there are {numbers} numbers");
-        return Err(Fault { line: values[0].cell.line, ..Cell::joined(names).fault(cause) });
+        return Err(ListError { line: values[0].cell.line, ..Cell::joined(names).fault(cause) });
     }
 
     skip_words(before, values, after, findings)?;
     if is_numbered(values)? {
         findings.choose("took every other number as a name, since those count up");
         let pairs = values.chunks_exact(2);
-        return Ok(pairs.map(|pair| Entry::new(&pair[0].cell, &pair[1].cell)).collect());
+        return Ok(pairs.map(|pair| ListEntry::new(&pair[0].cell, &pair[1].cell)).collect());
     }
     Ok(named(cells(), findings))
 }
 
 /// Where commas, semicolons or tabs part the items, `1 200` and `1 1/2` could each be one number.
-fn refuse_cut_numbers(values: &[Token]) -> Result<(), Fault> {
+fn refuse_cut_numbers(values: &[Token]) -> Result<(), ListError> {
     let is_one = |item: &&[Token]| match item {
         [_] => false,
         [whole, part] if part.text().contains('/') => !whole.text().contains(['/', '.']),
         _ => numerals::is_number(&phrase(item).text),
     };
     let has_separators =
-        values[1..].iter().any(|value| value.gap == Gap::Separator || value.follows_tab);
+        values[1..].iter().any(|value| value.gap == Break::Separator || value.follows_tab);
     let mut items = values.chunk_by(|last, next| {
-        next.gap == Gap::Blank && !next.follows_tab && next.cell.line == last.cell.line
+        next.gap == Break::Blank && !next.follows_tab && next.cell.line == last.cell.line
     });
     match items.find(is_one).filter(|_| has_separators && !values[0].opens) {
         Some(item) => Err(phrase(item).fault("is an ambiguous number; write it like 1000 or 0.25")),
@@ -67,7 +67,10 @@ fn refuse_cut_numbers(values: &[Token]) -> Result<(), Fault> {
 }
 
 /// Gives bare numbers names whose bytes are in the order of the numbers.
-pub fn named<'a>(values: impl Iterator<Item = &'a Cell>, findings: &mut Findings) -> Vec<Entry> {
+pub fn named<'a>(
+    values: impl Iterator<Item = &'a Cell>,
+    findings: &mut Findings,
+) -> Vec<ListEntry> {
     let values: Vec<_> = values.collect();
     findings.has_made_up_names = true;
     let digits = values.len().to_string().len();
@@ -76,7 +79,7 @@ pub fn named<'a>(values: impl Iterator<Item = &'a Cell>, findings: &mut Findings
         _ => format!("s{:0digits$}", index + 1),
     };
     let entry = |(index, value): (usize, &&Cell)| {
-        Entry::new(&Cell::new(name(index), value.line, false), value)
+        ListEntry::new(&Cell::new(name(index), value.line, false), value)
     };
     values.iter().enumerate().map(entry).collect()
 }
@@ -85,7 +88,7 @@ pub fn named<'a>(values: impl Iterator<Item = &'a Cell>, findings: &mut Findings
 fn row_of_names(before: &[Token], values: &[Token]) -> Option<Vec<Cell>> {
     let own_line = before.iter().rev().take_while(|word| word.cell.line == values[0].cell.line);
     let (above, heading) = before.split_at(before.len() - own_line.count());
-    let row = above.chunk_by(|_, next| next.gap < Gap::Line).next_back()?;
+    let row = above.chunk_by(|_, next| next.gap < Break::Line).next_back()?;
     let (corner, names) = row.split_at(row.len().checked_sub(values.len())?);
     let is_corner = match corner {
         [] => !is_heading(names[0].text()),
@@ -97,7 +100,7 @@ fn row_of_names(before: &[Token], values: &[Token]) -> Option<Vec<Cell>> {
         [word] => !heading.is_empty() || is_heading(word.text()),
         _ => corner.iter().all(|word| is_filler(&word.cell)),
     };
-    let is_name = |word: &Token| word.gap == Gap::Blank && !word.is_joined;
+    let is_name = |word: &Token| word.gap == Break::Blank && !word.is_joined;
     let is_sentence = heading.is_empty() && names.iter().any(|word| is_heading(word.text()));
     (is_corner && !is_sentence && names[1..].iter().all(is_name))
         .then(|| names.iter().map(|word| word.cell.clone()).collect())
@@ -113,10 +116,10 @@ fn lists_of_names(words: &[Token]) -> Vec<Vec<Cell>> {
     let mut follows_and = false;
     for word in words {
         let open = lists.last().and_then(|list| list.last());
-        let is_listed = follows_and || matches!(word.gap, Gap::TightComma | Gap::Separator);
+        let is_listed = follows_and || matches!(word.gap, Break::TightComma | Break::Separator);
         let goes_on = open.is_some_and(|last| match word.gap {
-            Gap::Bracket | Gap::Stop => false,
-            Gap::Line => last.gap == Gap::Line || is_short(last) && is_short(word),
+            Break::Bracket | Break::Stop => false,
+            Break::Line => last.gap == Break::Line || is_short(last) && is_short(word),
             _ => is_listed || is_short(last) && is_short(word),
         });
         follows_and = is_conjunction(&word.cell) && open.is_some();
@@ -153,15 +156,16 @@ fn skip_words(
     values: &[Token],
     after: &[Token],
     findings: &mut Findings,
-) -> Result<(), Fault> {
+) -> Result<(), ListError> {
     let (lead, tail) = (phrase(before), phrase(after));
     if let Some(last) = before.last()
         && !values[0].opens
         && !is_prose(&lead.text)
         && !names_weights(last.text())
     {
-        let is_title = last.is_joined || values[0].gap == Gap::Line;
-        if !is_title && (vocabulary::is_failed_number(last.text()) || values[0].gap > Gap::Blank) {
+        let is_title = last.is_joined || values[0].gap == Break::Line;
+        if !is_title && (vocabulary::is_failed_number(last.text()) || values[0].gap > Break::Blank)
+        {
             return Err(last.cell.fault("is not a number"));
         } else if !are_probabilities(values.iter().map(Token::text))
             && (last.cell.is_one_character() || !is_title || values.len() < 3)
@@ -182,12 +186,12 @@ fn skip_words(
 }
 
 /// Whether the numbers are pairs with numbered symbols, as in `1 30 2 20 3 10`.
-fn is_numbered(values: &[Token]) -> Result<bool, Fault> {
+fn is_numbered(values: &[Token]) -> Result<bool, ListError> {
     let texts = |start: usize| values[start..].iter().step_by(2).map(Token::text);
     let sizes: Vec<_> = values.iter().map(|value| numerals::value(value.text())).collect();
     let could_be = values.len().is_multiple_of(2)
         && !values[0].opens
-        && values[1..].iter().all(|value| matches!(value.gap, Gap::Blank | Gap::Line))
+        && values[1..].iter().all(|value| matches!(value.gap, Break::Blank | Break::Line))
         && count_up(texts(0))
         && !sizes.is_sorted();
     let starts_low = matches!(values[0].text(), "0" | "1");

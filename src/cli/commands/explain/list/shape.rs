@@ -1,24 +1,24 @@
 //! Finds the shape of running text: pairs, a series of numbers, or a table without delimiters.
 
 use super::super::number::is_digits;
-use super::cell::{Cell, Entry, Fault, excerpt};
+use super::cell::{Cell, ListEntry, ListError, excerpt};
 use super::findings::Findings;
 use super::grid::Row;
 use super::numerals::{are_probabilities, is_number};
-use super::tokens::{Gap, Token, phrase};
+use super::tokens::{Break, Token, phrase};
 use super::vocabulary::{self, is_conjunction, is_filler};
 use super::{pairs, series, table};
 
-pub fn read(mut tokens: Vec<Token>, findings: &mut Findings) -> Result<Vec<Entry>, Fault> {
+pub fn read(mut tokens: Vec<Token>, findings: &mut Findings) -> Result<Vec<ListEntry>, ListError> {
     demote_numbers_of_prose(&mut tokens);
     if let Some(rows) = records(&tokens) {
         return table::read(rows, findings);
     }
     // As in `1 30, 2 20`, where the commas show that every other number is a symbol.
-    let items = || tokens.chunk_by(|_, next| next.gap == Gap::Blank);
+    let items = || tokens.chunk_by(|_, next| next.gap == Break::Blank);
     if items().all(|item| item.len() == 2 && item[1].is_number())
         && items().any(|item| item[0].is_number())
-        && tokens.iter().any(|token| matches!(token.gap, Gap::TightComma | Gap::Separator))
+        && tokens.iter().any(|token| matches!(token.gap, Break::TightComma | Break::Separator))
     {
         // In `0.5 1, 0.3 2, 0.2 3` the first numbers are no names.
         let firsts = || items().map(|item| item[0].text());
@@ -27,7 +27,7 @@ pub fn read(mut tokens: Vec<Token>, findings: &mut Findings) -> Result<Vec<Entry
         } else if items().all(|item| is_number(&phrase(item).text)) {
             findings.choose("took the first number of each pair as its name");
         }
-        return Ok(items().map(|item| Entry::new(&item[0].cell, &item[1].cell)).collect());
+        return Ok(items().map(|item| ListEntry::new(&item[0].cell, &item[1].cell)).collect());
     }
     refuse_doubtful_commas(&tokens)?;
     let tokens = without_conjunctions(tokens);
@@ -42,11 +42,11 @@ pub fn read(mut tokens: Vec<Token>, findings: &mut Findings) -> Result<Vec<Entry
     // As in `a: 5 (25%)`.
     let is_aside = |three: &&[Token]| {
         !three[0].is_number()
-            && three[1].gap == Gap::Blank
+            && three[1].gap == Break::Blank
             && three[1].is_number()
             && three[2].opens
             && three[2].is_number()
-            && three[0].gap != Gap::Blank
+            && three[0].gap != Break::Blank
             && !three[0].opens
     };
     if let Some(three) = tokens.windows(3).find(is_aside) {
@@ -64,7 +64,7 @@ pub fn read(mut tokens: Vec<Token>, findings: &mut Findings) -> Result<Vec<Entry
         [_, [total]] if vocabulary::is_total(tokens[tokens.len() - 2].text()) => {
             let (rest, label) = (&tokens[..tokens.len() - 2], &tokens[tokens.len() - 2]);
             let mut entries = series::read(rest, findings)?;
-            entries.push(Entry::new(&label.cell, &total.cell));
+            entries.push(ListEntry::new(&label.cell, &total.cell));
             Ok(entries)
         }
         [first, second] if first.len() == second.len() && !tokens[0].is_number() => {
@@ -77,7 +77,7 @@ pub fn read(mut tokens: Vec<Token>, findings: &mut Findings) -> Result<Vec<Entry
 
 /// The lines, and the brackets as lines too. In `p = [1, 2]` the bracket stays with its name.
 fn lines(tokens: &[Token]) -> Vec<&[Token]> {
-    tokens.chunk_by(|last, next| next.gap < Gap::Line || last.is_joined && next.opens).collect()
+    tokens.chunk_by(|last, next| next.gap < Break::Line || last.is_joined && next.opens).collect()
 }
 
 /// Makes words of the numbers in "Exercise 3" and "a source of 5 symbols".
@@ -91,18 +91,18 @@ fn demote_numbers_of_prose(tokens: &mut [Token]) {
             continue;
         };
         // The start of a number such as 100,000.
-        let start = (at.saturating_sub(3)..=at).rfind(|&at| tokens[at].gap != Gap::TightComma);
+        let start = (at.saturating_sub(3)..=at).rfind(|&at| tokens[at].gap != Break::TightComma);
         let start = start.unwrap_or(at);
-        let counts_symbols = next.gap == Gap::Blank
+        let counts_symbols = next.gap == Break::Blank
             && next.text().ends_with('s')
             && vocabulary::names_symbols(next.text())
             && !next.cell.is_one_character();
         let is_prose = match start.checked_sub(1).map(|before| &tokens[before]) {
             None if counts_symbols => !is_number(2) || is_number(3),
-            None => next.gap >= Gap::Stop && !tokens[0].opens && !is_number(2) && at == 0,
+            None => next.gap >= Break::Stop && !tokens[0].opens && !is_number(2) && at == 0,
             Some(before) if before.is_joined || before.is_number() => false,
             Some(before) if vocabulary::is_caption(before.text()) => {
-                next.gap >= Gap::Stop && (next.cell.is_one_character() || !is_number(2))
+                next.gap >= Break::Stop && (next.cell.is_one_character() || !is_number(2))
             }
             Some(_) => counts_symbols && (!is_number(2) || is_number(3)),
         };
@@ -134,10 +134,10 @@ fn records(tokens: &[Token]) -> Option<Vec<Row>> {
 }
 
 /// `1,000` and `0,25` could each be one number or two.
-fn refuse_doubtful_commas(tokens: &[Token]) -> Result<(), Fault> {
+fn refuse_doubtful_commas(tokens: &[Token]) -> Result<(), ListError> {
     let numbers = tokens.iter().filter(|token| token.is_number()).count();
     let is_chain =
-        |a: &Token, b: &Token| a.is_number() && b.is_number() && b.gap == Gap::TightComma;
+        |a: &Token, b: &Token| a.is_number() && b.is_number() && b.gap == Break::TightComma;
     let mut end = 0;
     for chain in tokens.chunk_by(is_chain) {
         let before = tokens[..end].last().filter(|before| !before.is_number());
@@ -147,7 +147,7 @@ fn refuse_doubtful_commas(tokens: &[Token]) -> Result<(), Fault> {
         }
         let written = chain.iter().map(Token::text).collect::<Vec<_>>().join(",");
         let is_tuple =
-            chain[0].opens && tokens.get(end).is_none_or(|next| next.gap == Gap::Bracket);
+            chain[0].opens && tokens.get(end).is_none_or(|next| next.gap == Break::Bracket);
         let has_zeros = chain.len().is_multiple_of(2)
             && chain.iter().step_by(2).all(|token| token.text() == "0");
         let is_padded = chain.iter().any(|token| token.text() == "000");
@@ -176,7 +176,7 @@ fn without_conjunctions(tokens: Vec<Token>) -> Vec<Token> {
             && token.is_number()
             && number.is_number()
             && is_conjunction(&and.cell)
-            && and.gap < Gap::Line
+            && and.gap < Break::Line
             && earlier.last().is_none_or(|before| {
                 let is_sentence = earlier.len() > 1 && is_filler(&before.cell)
                     || vocabulary::names_weights(before.text());
@@ -184,7 +184,7 @@ fn without_conjunctions(tokens: Vec<Token>) -> Vec<Token> {
             })
         {
             kept.pop();
-            token.gap = Gap::Separator;
+            token.gap = Break::Separator;
         }
         kept.push(token);
     }
@@ -230,22 +230,22 @@ fn rows(lines: &[&[Token]]) -> Vec<Row> {
 }
 
 /// Reads `a 5 1 9 b 3`, where every other token is a number and the rest are symbols.
-fn digits_among_symbols(tokens: &[Token], findings: &mut Findings) -> Option<Vec<Entry>> {
+fn digits_among_symbols(tokens: &[Token], findings: &mut Findings) -> Option<Vec<ListEntry>> {
     let (pairs, []) = tokens.as_chunks::<2>() else {
         return None;
     };
     let is_pair = |[label, value]: &[Token; 2]| {
         let is_symbol = !label.is_number() || !label.text().contains(['.', '/', '%']);
-        is_symbol && value.is_number() && matches!(value.gap, Gap::Blank | Gap::Line)
+        is_symbol && value.is_number() && matches!(value.gap, Break::Blank | Break::Line)
     };
     pairs.iter().all(is_pair).then(|| {
         findings.choose("took the numbers that stand between pairs as symbols");
-        pairs.iter().map(|[label, value]| Entry::new(&label.cell, &value.cell)).collect()
+        pairs.iter().map(|[label, value]| ListEntry::new(&label.cell, &value.cell)).collect()
     })
 }
 
 /// Blames a word among bare numbers, or else the first number that follows another.
-fn misfit(tokens: &[Token]) -> Fault {
+fn misfit(tokens: &[Token]) -> ListError {
     let neighbours = tokens.windows(2).position(|two| two.iter().all(Token::is_number));
     match (tokens.iter().position(|token| !token.is_number()), neighbours) {
         (Some(word), _) if word > 0 => tokens[word].cell.fault("is not a number"),

@@ -1,16 +1,16 @@
 //! Adds a list up, to find the entries that are no symbols: a total, an average, a stray number.
 
-use super::super::number::{Form, Number};
-use super::cell::{Entry, Fault, excerpt};
+use super::super::number::{Amount, Form};
+use super::cell::{ListEntry, ListError, excerpt};
 use super::findings::Findings;
 use super::vocabulary;
 
 /// Drops the entries that only sum the others up, and notes what else the sum casts doubt on.
 pub fn check(
-    entries: &mut Vec<Entry>,
-    numbers: &mut Vec<Number>,
+    entries: &mut Vec<ListEntry>,
+    numbers: &mut Vec<Amount>,
     findings: &mut Findings,
-) -> Result<(), Fault> {
+) -> Result<(), ListError> {
     drop_summaries(entries, numbers, findings);
     let len = entries.len();
     drop_total(entries, numbers, findings)?;
@@ -20,7 +20,7 @@ pub fn check(
     if entries.len() == len {
         note_strangers(entries, numbers, findings);
     }
-    let is_share = |number: &Number| number.value <= 1.0;
+    let is_share = |number: &Amount| number.value <= 1.0;
     let sum = sum(numbers.iter());
     if numbers.iter().all(is_share) && has_fractions(numbers) && (sum - 1.0).abs() > ROUNDING {
         findings.choose(format!("scaled their numbers, which add up to {sum} and not to 1"));
@@ -31,27 +31,31 @@ pub fn check(
 /// How far from their total rounded shares may add up, as a part of it.
 const ROUNDING: f64 = 0.021;
 
-fn sum<'a>(numbers: impl Iterator<Item = &'a Number>) -> f64 {
+fn sum<'a>(numbers: impl Iterator<Item = &'a Amount>) -> f64 {
     (numbers.map(|number| number.value).sum::<f64>() * 1e9).round() / 1e9
 }
 
-fn has_fractions(numbers: &[Number]) -> bool {
+fn has_fractions(numbers: &[Amount]) -> bool {
     numbers.iter().any(|number| number.value.fract() > 0.0)
 }
 
-fn are_all_shares(numbers: &[Number]) -> bool {
+fn are_all_shares(numbers: &[Amount]) -> bool {
     has_fractions(numbers) && sum(numbers.iter()) == 1.0
 }
 
 /// Whether a label is like `a` or `x12`, and so no word.
-fn is_short(entry: &Entry) -> bool {
+fn is_short(entry: &ListEntry) -> bool {
     let mut chars = entry.label.text.chars().skip(1);
     chars.all(|c| c.is_numeric() || c == '_')
 }
 
 /// Drops "length 26" before letters, and "Entropy 1.5" or "Table 2.1" after them.
-fn drop_summaries(entries: &mut Vec<Entry>, numbers: &mut Vec<Number>, findings: &mut Findings) {
-    let is_summary = |entry: &&Entry| {
+fn drop_summaries(
+    entries: &mut Vec<ListEntry>,
+    numbers: &mut Vec<Amount>,
+    findings: &mut Findings,
+) {
+    let is_summary = |entry: &&ListEntry| {
         let label = &entry.label.text;
         vocabulary::is_summary(label)
             || vocabulary::is_caption(label) && label.starts_with(char::is_uppercase)
@@ -66,7 +70,7 @@ fn drop_summaries(entries: &mut Vec<Entry>, numbers: &mut Vec<Number>, findings:
     if end - start < 2 || !is_set_apart || !are_no_words && !are_all_shares(&numbers[start..end]) {
         return;
     }
-    for Entry { label, value } in entries[..start].iter().chain(&entries[end..]) {
+    for ListEntry { label, value } in entries[..start].iter().chain(&entries[end..]) {
         findings.skip(&format!("{} {}", label.text, value.text));
     }
     *entries = entries.drain(start..end).collect();
@@ -74,7 +78,7 @@ fn drop_summaries(entries: &mut Vec<Entry>, numbers: &mut Vec<Number>, findings:
 }
 
 /// Among bare probabilities that already add up to 1, a whole number counts something else.
-fn refuse_stray_number(entries: &[Entry], numbers: &[Number]) -> Result<(), Fault> {
+fn refuse_stray_number(entries: &[ListEntry], numbers: &[Amount]) -> Result<(), ListError> {
     let shares: Vec<_> = numbers.iter().copied().filter(|number| number.value < 1.0).collect();
     match numbers.iter().position(|number| number.value >= 1.0) {
         Some(at) if are_all_shares(&shares) => Err(entries[at].value.fault(
@@ -85,7 +89,7 @@ fn refuse_stray_number(entries: &[Entry], numbers: &[Number]) -> Result<(), Faul
 }
 
 /// Points out a first or last entry that is unlike the others, and could be a fact about them.
-fn note_strangers(entries: &[Entry], numbers: &[Number], findings: &mut Findings) {
+fn note_strangers(entries: &[ListEntry], numbers: &[Amount], findings: &mut Findings) {
     let Some(last) = entries.len().checked_sub(1).filter(|&last| last > 1) else {
         return;
     };
@@ -116,10 +120,10 @@ fn note_strangers(entries: &[Entry], numbers: &[Number], findings: &mut Findings
 
 /// Drops an entry that is called a total, or is last and has no name, if it is the others' sum.
 fn drop_total(
-    entries: &mut Vec<Entry>,
-    numbers: &mut Vec<Number>,
+    entries: &mut Vec<ListEntry>,
+    numbers: &mut Vec<Amount>,
     findings: &mut Findings,
-) -> Result<(), Fault> {
+) -> Result<(), ListError> {
     let Some(last) = entries.len().checked_sub(1).filter(|&last| last > 0) else {
         return Ok(());
     };
@@ -135,7 +139,7 @@ fn drop_total(
     let Some(at) = (0..=last).rfind(is_total).or(is_one.then_some(last)) else {
         return Ok(());
     };
-    let Entry { label, value } = &entries[at];
+    let ListEntry { label, value } = &entries[at];
     // Among counts of words, "total" is a word like any other.
     let is_plain_word = label.text.starts_with(char::is_lowercase) && findings.delimiter.is_none();
     let is_outweighed = (0..=last).any(|k| k != at && numbers[k].value >= numbers[at].value);
@@ -167,7 +171,7 @@ fn drop_total(
 }
 
 /// Whether the number at `at` is the sum of the others. Rounded shares need not add up exactly.
-fn is_sum(numbers: &[Number], at: usize) -> bool {
+fn is_sum(numbers: &[Amount], at: usize) -> bool {
     let (others, total) = (|| numbers[..at].iter().chain(&numbers[at + 1..]), numbers[at]);
     let sum: f64 = others().map(|number| number.value).sum();
     let is_near = |total: f64| (sum - total).abs() <= ROUNDING * total;

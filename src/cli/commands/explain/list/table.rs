@@ -1,13 +1,13 @@
 //! Reads rows of cells as a table that runs down or across.
 
-use super::cell::{Cell, Entry, Fault, MAX_CELLS};
+use super::cell::{Cell, ListEntry, ListError, MAX_CELLS};
 use super::findings::Findings;
 use super::grid::{Row, filled};
 use super::numerals::{self, are_probabilities, count_up};
 use super::series::named;
 use super::vocabulary::{self, is_heading, is_prose, names_symbols, names_weights};
 
-pub fn read(mut rows: Vec<Row>, findings: &mut Findings) -> Result<Vec<Entry>, Fault> {
+pub fn read(mut rows: Vec<Row>, findings: &mut Findings) -> Result<Vec<ListEntry>, ListError> {
     let width = square(&mut rows)?;
     let Some(start) = body_start(&rows) else {
         let first = rows.iter().flat_map(|row| filled(row)).next();
@@ -46,14 +46,14 @@ pub fn read(mut rows: Vec<Row>, findings: &mut Findings) -> Result<Vec<Entry>, F
 }
 
 /// Gives every row the same columns, none of them empty, and returns how many.
-fn square(rows: &mut [Row]) -> Result<usize, Fault> {
+fn square(rows: &mut [Row]) -> Result<usize, ListError> {
     let mut is_used = vec![false; rows.iter().map(Vec::len).max().unwrap_or(0)];
     for (column, cell) in rows.iter().flat_map(|row| row.iter().enumerate()) {
         is_used[column] |= !cell.text.trim().is_empty();
     }
     let width = is_used.iter().filter(|&&is_used| is_used).count();
     if width.saturating_mul(rows.len()) > MAX_CELLS {
-        return Err(Fault::too_long(rows[0][0].line));
+        return Err(ListError::too_long(rows[0][0].line));
     }
     for row in rows {
         let (line, mut is_used) = (row[0].line, is_used.iter());
@@ -92,7 +92,7 @@ fn is_footnote(row: &[Cell]) -> bool {
         && (text.contains(' ') && is_prose(text) || row.len() > 2 && is_heading(text))
 }
 
-fn skip_titles(rows: &[Row], findings: &mut Findings) -> Result<(), Fault> {
+fn skip_titles(rows: &[Row], findings: &mut Findings) -> Result<(), ListError> {
     for title in rows.iter().map(Cell::joined) {
         if title.text.split(' ').all(|word| word.chars().count() < 3) {
             return Err(title.fault("does not line up with the numbers below it"));
@@ -135,7 +135,11 @@ fn is_wrapped_series(body: &[Row]) -> bool {
     are_probabilities(texts(cells())) && !are_probabilities(texts(last_column))
 }
 
-fn across(top: &[Cell], bottom: &[Cell], findings: &mut Findings) -> Result<Vec<Entry>, Fault> {
+fn across(
+    top: &[Cell],
+    bottom: &[Cell],
+    findings: &mut Findings,
+) -> Result<Vec<ListEntry>, ListError> {
     let (corner, heading) = (&top[0], &bottom[0]);
     let has_headings = !heading.is_number
         && (corner.text.is_empty()
@@ -151,15 +155,15 @@ fn across(top: &[Cell], bottom: &[Cell], findings: &mut Findings) -> Result<Vec<
     columns.filter_map(|(label, value)| entry(label, value)).collect()
 }
 
-fn entry(label: &Cell, value: &Cell) -> Option<Result<Entry, Fault>> {
+fn entry(label: &Cell, value: &Cell) -> Option<Result<ListEntry, ListError>> {
     match (&label.text[..], &value.text[..]) {
         ("", "") => None,
-        _ if value.is_number => Some(Ok(Entry::new(label, value))),
-        (_, text) => Some(Err(Fault { line: value.line, ..label.has_no_number(text) })),
+        _ if value.is_number => Some(Ok(ListEntry::new(label, value))),
+        (_, text) => Some(Err(ListError { line: value.line, ..label.has_no_number(text) })),
     }
 }
 
-fn down(above: &[Row], body: &[Row], findings: &mut Findings) -> Result<Vec<Entry>, Fault> {
+fn down(above: &[Row], body: &[Row], findings: &mut Findings) -> Result<Vec<ListEntry>, ListError> {
     let width = body[0].len();
     let is_known = |row: &&Row| filled(row).count() > 1 && texts(*row).any(is_heading);
     let heading = above.iter().rfind(is_known).or(above.last());
@@ -256,7 +260,7 @@ fn down(above: &[Row], body: &[Row], findings: &mut Findings) -> Result<Vec<Entr
 }
 
 /// Two columns such as `12,5`, `37,5` and `50,0` could be one column of per cents.
-fn refuse_decimal_commas(body: &[Row]) -> Result<(), Fault> {
+fn refuse_decimal_commas(body: &[Row]) -> Result<(), ListError> {
     let written = |row: &Row| format!("{},{}", row[0].text, row[1].text);
     let sum: Option<f64> = body.iter().map(|row| numerals::value(&written(row))).sum();
     match sum.is_some_and(|sum| (sum - 100.0).abs() < 0.25) {
@@ -272,7 +276,7 @@ fn skip_headings(
     labels: usize,
     values: usize,
     findings: &mut Findings,
-) -> Result<(), Fault> {
+) -> Result<(), ListError> {
     let is_clear = |row: &Row| names_weights(&row[values].text) && is_heading(&row[values].text);
     let clear = above.iter().rposition(is_clear);
     for (index, row) in above.iter().enumerate() {
@@ -292,11 +296,11 @@ fn skip_headings(
 }
 
 /// Blames the first row that is longer than the first, or else the table as a whole.
-fn ambiguous(body: &[Row], count: usize, what: &str) -> Fault {
+fn ambiguous(body: &[Row], count: usize, what: &str) -> ListError {
     let usual = filled(&body[body.len() / 2]).count().min(filled(&body[0]).count());
     match body.iter().find(|row| usual == 2 && filled(row).count() > 2) {
         Some(row) => Cell::joined(row).fault("has more than a symbol and a number"),
-        None => Fault {
+        None => ListError {
             line: body[0][0].line,
             cause: format!(
                 "the table is ambiguous: it has {count} {what}; keep only the symbols and their \

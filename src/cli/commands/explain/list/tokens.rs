@@ -2,7 +2,7 @@
 //!
 //! Punctuation can be a symbol too, as in `,=3`, so its meaning depends on what stands around it.
 
-use super::cell::{Cell, Fault, MAX_CELLS};
+use super::cell::{Cell, ListError, MAX_CELLS};
 use super::numerals::is_number;
 use super::quotes::unquote;
 use super::scan::ROW_END;
@@ -15,7 +15,7 @@ const CLOSERS: [char; 3] = [')', ']', '}'];
 
 /// What parts a token from the one before it, from the weakest up.
 #[derive(Clone, Copy, Default, PartialEq, PartialOrd)]
-pub enum Gap {
+pub enum Break {
     #[default]
     Blank,
     /// A comma with no blank around it.
@@ -32,7 +32,7 @@ pub enum Gap {
 #[derive(Clone, Default)]
 pub struct Token {
     pub cell: Cell,
-    pub gap: Gap,
+    pub gap: Break,
     /// Whether `=`, `:` or the like follows, which makes even a number a name.
     pub is_joined: bool,
     /// Whether a bracket opens just before it.
@@ -56,15 +56,15 @@ pub fn phrase(tokens: &[Token]) -> Cell {
     Cell::joined(tokens.iter().map(|token| &token.cell))
 }
 
-pub fn cut(text: &str) -> Result<Vec<Token>, Fault> {
+pub fn cut(text: &str) -> Result<Vec<Token>, ListError> {
     let text = &text.replace(ROW_END, ";");
     let inner = text.trim().trim_end_matches(';');
-    let mut cutter = Cutter {
+    let mut cutter = Lexer {
         text,
         rest: text,
         line: 1,
         depth: 0,
-        next: Token { gap: Gap::Bracket, ..Token::default() },
+        next: Token { gap: Break::Bracket, ..Token::default() },
         tokens: Vec::new(),
         ends_in_bracket: inner.trim_end_matches('.').ends_with(CLOSERS),
         after_brackets: text.len() - text.rfind(CLOSERS).unwrap_or(0),
@@ -75,7 +75,7 @@ pub fn cut(text: &str) -> Result<Vec<Token>, Fault> {
     while let Some(c) = cutter.rest.chars().next() {
         cutter.step(c)?;
         if cutter.tokens.len() > MAX_CELLS {
-            return Err(Fault::too_long(cutter.line));
+            return Err(ListError::too_long(cutter.line));
         }
     }
     let mut tokens = cutter.tokens;
@@ -89,7 +89,7 @@ pub fn cut(text: &str) -> Result<Vec<Token>, Fault> {
     Ok(tokens)
 }
 
-struct Cutter<'a> {
+struct Lexer<'a> {
     text: &'a str,
     rest: &'a str,
     line: usize,
@@ -108,8 +108,8 @@ struct Cutter<'a> {
     is_row_of_symbols: bool,
 }
 
-impl Cutter<'_> {
-    fn step(&mut self, c: char) -> Result<(), Fault> {
+impl Lexer<'_> {
+    fn step(&mut self, c: char) -> Result<(), ListError> {
         let before = &self.text[..self.text.len() - self.rest.len()];
         let after = &self.rest[c.len_utf8()..];
         let stands_free = before
@@ -123,9 +123,11 @@ impl Cutter<'_> {
                 self.is_row_of_symbols = is_row_of_symbols(after);
             }
             match self.next.gap {
-                Gap::TightComma => self.widen(Gap::Separator),
-                Gap::Blank | Gap::Stop if c == '\n' && self.depth == 0 => self.widen(Gap::Line),
-                _ if c == '\n' => self.widen(Gap::Separator),
+                Break::TightComma => self.widen(Break::Separator),
+                Break::Blank | Break::Stop if c == '\n' && self.depth == 0 => {
+                    self.widen(Break::Line)
+                }
+                _ if c == '\n' => self.widen(Break::Separator),
                 _ => {}
             }
         } else if stands_free && self.is_symbol(c, before, after) {
@@ -138,25 +140,25 @@ impl Cutter<'_> {
             return self.join(len);
         } else if SEPARATORS.contains(&c) || self.is_bar(c, after) {
             let is_tight = c == ',' && !stands_free;
-            self.widen(if is_tight { Gap::TightComma } else { Gap::Separator });
+            self.widen(if is_tight { Break::TightComma } else { Break::Separator });
         } else if let Some(len) = self.unit_len() {
             self.rest = &self.rest[len..];
             return Ok(());
         } else if OPENERS.contains(&c) && bracket_len("", self.rest).is_none() {
             // As in a(5) and Counter({...}).
-            if !stands_free && self.next.gap == Gap::Blank {
+            if !stands_free && self.next.gap == Break::Blank {
                 self.join(0)?;
             }
             self.depth += 1;
             self.next.opens = true;
-            self.widen(Gap::Bracket);
+            self.widen(Break::Bracket);
         } else if CLOSERS.contains(&c) {
             self.depth = self.depth.saturating_sub(1);
-            self.widen(Gap::Bracket);
+            self.widen(Break::Bracket);
         } else if matches!(c, '.' | '。') && (!stands_free || after.trim_start().is_empty()) {
             match !stands_free && starts_with_number(self.rest) {
                 true => return self.word(before),
-                false => self.widen(Gap::Stop),
+                false => self.widen(Break::Stop),
             }
         } else {
             return self.word(before);
@@ -165,7 +167,7 @@ impl Cutter<'_> {
         Ok(())
     }
 
-    fn widen(&mut self, gap: Gap) {
+    fn widen(&mut self, gap: Break) {
         if gap > self.next.gap {
             self.next.gap = gap;
         }
@@ -177,8 +179,8 @@ impl Cutter<'_> {
     }
 
     /// Takes a joiner of `len` bytes, which makes the last token a name.
-    fn join(&mut self, len: usize) -> Result<(), Fault> {
-        let is_near = matches!(self.next.gap, Gap::Blank | Gap::Bracket) && !self.next.opens;
+    fn join(&mut self, len: usize) -> Result<(), ListError> {
+        let is_near = matches!(self.next.gap, Break::Blank | Break::Bracket) && !self.next.opens;
         let Some(last) = self.tokens.last_mut().filter(|_| is_near) else {
             let written = self.rest.split([' ', '\n', ',', ';']).next().unwrap_or("");
             return Err(Cell::new(written.into(), self.line, false).has_no_symbol());
@@ -191,8 +193,8 @@ impl Cutter<'_> {
 
     /// Whether the last token could be a symbol whose number comes next.
     fn awaits_number(&self) -> bool {
-        self.next.gap == Gap::Blank
-            && self.tokens.last().is_some_and(|last| !last.is_number() || last.gap > Gap::Blank)
+        self.next.gap == Break::Blank
+            && self.tokens.last().is_some_and(|last| !last.is_number() || last.gap > Break::Blank)
     }
 
     /// Whether `c`, which has a blank or a separator before it, is a symbol by itself.
@@ -251,7 +253,7 @@ impl Cutter<'_> {
         })
     }
 
-    fn word(&mut self, before: &str) -> Result<(), Fault> {
+    fn word(&mut self, before: &str) -> Result<(), ListError> {
         let len = self.localised_len(before).unwrap_or_else(|| self.word_len(self.rest));
         let (mut word, mut after) = self.rest.split_at(len);
         let is_label = has_number(after);

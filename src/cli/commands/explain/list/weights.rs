@@ -1,13 +1,13 @@
 //! Reads a list's numbers as counts or probabilities.
 
-use super::super::number::{self, Flaw, Form, Number, Unit};
-use super::cell::{Cell, Entry, Fault, excerpt};
+use super::super::number::{self, Amount, Form, NumberError, Unit};
+use super::cell::{Cell, ListEntry, ListError, excerpt};
 use super::findings::Findings;
 use super::numerals::{self, Mark};
-use super::{List, Noted, codes, sums, vocabulary};
+use super::{Labelled, Noted, codes, sums, vocabulary};
 
 /// Symbols with whole weights, and what a weight of 1 stands for.
-pub fn parse(text: &str) -> Result<Noted<(List<u128>, Unit)>, String> {
+pub fn parse(text: &str) -> Result<Noted<(Labelled<u128>, Unit)>, String> {
     let mut unit = Unit::COUNT;
     let (list, note) = super::read(text, |entries, findings| {
         let mark = decimal_mark(entries, findings)?;
@@ -30,7 +30,7 @@ pub fn parse(text: &str) -> Result<Noted<(List<u128>, Unit)>, String> {
 }
 
 /// A pair, or two bare numbers in a row, that are really one number, as `45 000` is.
-fn cut_number(entries: &[Entry], are_bare: bool) -> Option<[&Cell; 2]> {
+fn cut_number(entries: &[ListEntry], are_bare: bool) -> Option<[&Cell; 2]> {
     let is_one = |[start, end]: &[&Cell; 2]| {
         let is_padded = end.text.len() == 3 && end.text.starts_with('0');
         is_padded && number::is_digits(&end.text) && start.is_number && start.text.len() <= 3
@@ -42,7 +42,7 @@ fn cut_number(entries: &[Entry], are_bare: bool) -> Option<[&Cell; 2]> {
 }
 
 /// The mark by which to read numbers such as `1,250` and `1.250`, which have two readings.
-fn decimal_mark(entries: &[Entry], findings: &mut Findings) -> Result<Mark, Fault> {
+fn decimal_mark(entries: &[ListEntry], findings: &mut Findings) -> Result<Mark, ListError> {
     let (mut doubtful, mut has_points, mut has_commas) = (None, false, false);
     for entry in entries.iter().filter(|entry| entry.value.text.contains([',', '.'])) {
         match [Mark::Point, Mark::Comma].map(|mark| numerals::plain(&entry.value.text, mark)) {
@@ -51,7 +51,7 @@ fn decimal_mark(entries: &[Entry], findings: &mut Findings) -> Result<Mark, Faul
             _ => has_commas = true,
         }
     }
-    let Some(Entry { label, value }) = doubtful else {
+    let Some(ListEntry { label, value }) = doubtful else {
         return Ok(Mark::Point);
     };
     let (as_decimal, as_thousands) = match value.text.contains(',') {
@@ -67,10 +67,10 @@ fn decimal_mark(entries: &[Entry], findings: &mut Findings) -> Result<Mark, Faul
     let wholes = || entries.iter().filter(|entry| number::is_digits(&entry.value.text));
     // Whoever pads one decimal with zeros would pad the whole numbers too.
     let is_padded =
-        |entry: &Entry| entry.value.text.contains('.') && entry.value.text.ends_with('0');
+        |entry: &ListEntry| entry.value.text.contains('.') && entry.value.text.ends_with('0');
     let is_unevenly_padded = wholes().next().is_some() && entries.iter().any(is_padded);
     // Between tabs, 1.200 and 2.500 beside 300 are more likely thousands too.
-    let outweighs_decimals = |whole: &Entry| {
+    let outweighs_decimals = |whole: &ListEntry| {
         let digits = entries.iter().filter_map(|entry| entry.value.text.find('.')).max();
         digits.is_some_and(|digits| {
             whole.value.text.len() > digits + usize::from(!is_unevenly_padded)
@@ -104,29 +104,31 @@ fn decimal_mark(entries: &[Entry], findings: &mut Findings) -> Result<Mark, Faul
     Ok(mark)
 }
 
-fn number(Entry { label, value }: &Entry, mark: Mark) -> Result<Number, Fault> {
+fn number(ListEntry { label, value }: &ListEntry, mark: Mark) -> Result<Amount, ListError> {
     let marks = [mark, Mark::Point, Mark::Comma];
     let plain = marks.into_iter().find_map(|mark| numerals::plain(&value.text, mark));
-    plain.map_or(Err(Flaw::NotANumber), |plain| number::parse(&plain)).map_err(|flaw| {
+    plain.map_or(Err(NumberError::NotANumber), |plain| number::parse(&plain)).map_err(|flaw| {
         let shown = excerpt(&value.text);
         let fault = match flaw {
-            Flaw::NotANumber => label.has_no_number(&value.text),
-            Flaw::Negative => label.fault(format!("has a negative number, {shown}")),
-            Flaw::Overflow => label.fault(format!("has a number that overflows 64 bits, {shown}")),
+            NumberError::NotANumber => label.has_no_number(&value.text),
+            NumberError::Negative => label.fault(format!("has a negative number, {shown}")),
+            NumberError::Overflow => {
+                label.fault(format!("has a number that overflows 64 bits, {shown}"))
+            }
         };
-        Fault { line: value.line, ..fault }
+        ListError { line: value.line, ..fault }
     })
 }
 
 /// Brings all numbers to one denominator.
 fn on_one_scale(
-    entries: &[Entry],
-    numbers: &[Number],
+    entries: &[ListEntry],
+    numbers: &[Amount],
     findings: &mut Findings,
-) -> Result<(Vec<u128>, Unit), Fault> {
+) -> Result<(Vec<u128>, Unit), ListError> {
     let has_percent = numbers.iter().any(|number| number.form == Form::Percent);
     let mut total = 0u128;
-    for (Entry { label, .. }, number) in entries.iter().zip(numbers) {
+    for (ListEntry { label, .. }, number) in entries.iter().zip(numbers) {
         let is_count = number.form == Form::Whole && number.value > 0.0 || number.value > 1.0;
         if has_percent && number.form != Form::Percent && is_count {
             return Err(

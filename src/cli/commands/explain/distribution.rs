@@ -6,7 +6,7 @@ use anyhow::{Result, ensure};
 use std::collections::BTreeMap;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Kind {
+pub enum LetterKind {
     Bytes,
     Characters,
     Labels,
@@ -14,7 +14,7 @@ pub enum Kind {
 
 /// The symbols that messages are written in.
 pub struct Alphabet {
-    pub kind: Kind,
+    pub kind: LetterKind,
     /// In the order of their bytes, which is the order that breaks ties.
     pub letters: Vec<Vec<u8>>,
     /// How many letters each code stands for.
@@ -24,7 +24,7 @@ pub struct Alphabet {
 }
 
 impl Alphabet {
-    pub fn new(kind: Kind, letters: Vec<Vec<u8>>) -> Self {
+    pub fn new(kind: LetterKind, letters: Vec<Vec<u8>>) -> Self {
         let is_word = |bytes: &Vec<u8>| String::from_utf8_lossy(bytes).chars().nth(1).is_some();
         let has_words = letters.iter().any(is_word) && letters.iter().all(|bytes| bytes != b" ");
         Self { kind, letters, block: 1, has_words }
@@ -48,7 +48,7 @@ impl Alphabet {
     }
 }
 
-pub struct Source {
+pub struct Distribution {
     pub alphabet: Alphabet,
     pub unit: Unit,
     /// For each letter, or each block of letters. None is 0.
@@ -57,11 +57,11 @@ pub struct Source {
     pub unused: Vec<Vec<u8>>,
 }
 
-impl Source {
+impl Distribution {
     pub fn of_bytes(counts: &[u64; 256]) -> Self {
         let present = (0..=255).zip(counts).filter(|&(_, &count)| count > 0);
         Self::new(
-            Kind::Bytes,
+            LetterKind::Bytes,
             Unit::COUNT,
             present.map(|(byte, &count)| (vec![byte], count.into())),
         )
@@ -73,15 +73,15 @@ impl Source {
             *counts.entry(c).or_default() += 1;
         }
         let weighted = counts.into_iter().map(|(c, count)| (String::from(c).into(), count));
-        Self::new(Kind::Characters, Unit::COUNT, weighted)
+        Self::new(LetterKind::Characters, Unit::COUNT, weighted)
     }
 
     pub fn of_list(symbols: Vec<(String, u128)>, unit: Unit) -> Self {
         let weighted = symbols.into_iter().map(|(label, weight)| (label.into(), weight));
-        Self::new(Kind::Labels, unit, weighted)
+        Self::new(LetterKind::Labels, unit, weighted)
     }
 
-    fn new(kind: Kind, unit: Unit, weighted: impl Iterator<Item = (Vec<u8>, u128)>) -> Self {
+    fn new(kind: LetterKind, unit: Unit, weighted: impl Iterator<Item = (Vec<u8>, u128)>) -> Self {
         let (used, unused): (Vec<_>, Vec<_>) = weighted.partition(|&(_, weight)| weight > 0);
         let (letters, weights) = used.into_iter().unzip();
         let unused = unused.into_iter().map(|(bytes, _)| bytes).collect();
