@@ -35,7 +35,7 @@ pub enum Form {
 }
 
 /// A number below 2⁶⁴.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Amount {
     /// The numerator and denominator in lowest terms, unless they have too many digits.
     pub exact: Option<(u128, u128)>,

@@ -1,6 +1,6 @@
 //! Reads a list's numbers as the bits of a prefix code.
 
-use super::cell::{ListEntry, ListError, excerpt};
+use super::token::{ListEntry, ListError, Result, excerpt};
 use super::{Labelled, Noted};
 
 /// The longest code, in bits.
@@ -9,7 +9,7 @@ pub const MAX_BITS: usize = 256;
 /// Symbols with codes in the digits 0 and 1, of which none is the start of another.
 pub fn parse(text: &str) -> Result<Noted<Labelled<String>>, String> {
     super::read(text, |entries, _| {
-        for ListEntry { label, value } in entries.iter() {
+        for ListEntry { label, value, .. } in entries.iter() {
             if !is_bits(&value.text) {
                 let shown = excerpt(&value.text);
                 return Err(label.fault(format!("has no code: '{shown}' is not only 0s and 1s")));

@@ -1,6 +1,6 @@
 //! What the reader learns on its way, and the note that tells the user of it.
 
-use super::cell::{ListEntry, excerpt};
+use super::token::{ListEntry, excerpt};
 use super::vocabulary;
 
 #[derive(Default)]

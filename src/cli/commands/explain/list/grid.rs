@@ -1,15 +1,15 @@
 //! Cuts a text into rows of cells, if one delimiter runs through its lines.
 
-use super::cell::{Cell, ListError, MAX_CELLS};
 use super::markup::BARS;
 use super::numerals::is_number;
 use super::quotes::unquote;
 use super::scan::{CELL_END, ROW_END};
+use super::token::{ListError, MAX_CELLS, Result, Token, filled};
 
-pub type Row = Vec<Cell>;
+pub type Row = Vec<Token>;
 
 /// The delimiter and the rows that hold anything, or `None` if the text is no grid.
-pub fn cut(text: &str) -> Result<Option<(char, Vec<Row>)>, ListError> {
+pub fn cut(text: &str) -> Result<Option<(char, Vec<Row>)>> {
     if text.contains(CELL_END) {
         return Ok(Some((CELL_END, rows(text, CELL_END)?)));
     }
@@ -24,7 +24,7 @@ pub fn cut(text: &str) -> Result<Option<(char, Vec<Row>)>, ListError> {
     Ok(None)
 }
 
-fn rows(text: &str, delimiter: char) -> Result<Vec<Row>, ListError> {
+fn rows(text: &str, delimiter: char) -> Result<Vec<Row>> {
     // LaTeX and HTML mark the end of a row, which may then take several lines.
     let row_end = if delimiter == CELL_END && text.contains(ROW_END) { ROW_END } else { '\n' };
     let ends = |c: char| c == delimiter || c == row_end;
@@ -36,10 +36,10 @@ fn rows(text: &str, delimiter: char) -> Result<Vec<Row>, ListError> {
         line += rest[..rest.len() - start.len()].matches('\n').count();
         let ends_cell = |after: &str| after.trim_start_matches(is_padding).starts_with(ends);
         let (cell, after) = match unquote(start, true, ends_cell) {
-            Some((text, after)) => (Cell::new(text, line, true), after),
+            Some((text, after)) => (Token::new(text, line, true), after),
             None => {
                 let (text, after) = start.split_at(cell_len(start, delimiter, row_end));
-                (Cell::new(tidy(text, delimiter), line, false), after)
+                (Token::new(tidy(text, delimiter), line, false), after)
             }
         };
         let mut after = after.trim_start_matches(is_padding).chars();
@@ -47,7 +47,7 @@ fn rows(text: &str, delimiter: char) -> Result<Vec<Row>, ListError> {
         // A spreadsheet writes the blank, as a symbol, without quotes.
         let is_blank = matches!(delimiter, ',' | ';' | '\t')
             && rest.strip_prefix(' ').is_some_and(|rest| rest.starts_with(delimiter));
-        row.push(if is_blank { Cell::new(" ".into(), line, true) } else { cell });
+        row.push(if is_blank { Token::new(" ".into(), line, true) } else { cell });
         rest = after.as_str();
         line += start[..start.len() - rest.len()].matches('\n').count();
         cells += 1;
@@ -60,15 +60,11 @@ fn rows(text: &str, delimiter: char) -> Result<Vec<Row>, ListError> {
     rows.retain(|row| row.iter().any(|cell| !cell.text.trim().is_empty()));
     if delimiter == '\t' && rows.iter().all(|row| filled(row).count() <= 2) {
         // Tabs that only line two columns up.
-        for row in rows.iter_mut().filter(|row| filled(row).count() == 2) {
+        for row in rows.iter_mut().filter(|row| filled(row.iter()).count() == 2) {
             row.retain(|cell| !cell.text.is_empty());
         }
     }
     Ok(rows)
-}
-
-pub fn filled(row: &[Cell]) -> impl Iterator<Item = &Cell> + Clone {
-    row.iter().filter(|cell| !cell.text.is_empty())
 }
 
 fn cell_len(text: &str, delimiter: char, row_end: char) -> usize {
@@ -105,7 +101,7 @@ fn is_grid(rows: &[Row], delimiter: char) -> bool {
             let is_headed = heading.is_some_and(|heading| heading.len() == 2 && row.len() == 2);
             is_headed || column == 0 && delimiter == '\t'
         };
-        let is_item = |(column, cell): (usize, &Cell)| {
+        let is_item = |(column, cell): (usize, &Token)| {
             !cell.is_quoted
                 && (is_bracketed(&cell.text)
                     || column > 0 && row.len() == 3 && matches!(&cell.text[..], "=" | ":" | "->")
@@ -128,7 +124,7 @@ fn is_grid(rows: &[Row], delimiter: char) -> bool {
     // A column of 0,5 and 0,25.
     let has_decimal_commas = delimiter == ',' && body.iter().all(|row| row[0].text == "0");
     let is_whole = heading.is_some() || body.iter().filter(|row| row.len() > 1).count() > 1;
-    let ends_item = |cell: &Cell| cell.text.strip_suffix([',', ';']).is_some_and(is_number);
+    let ends_item = |cell: &Token| cell.text.strip_suffix([',', ';']).is_some_and(is_number);
     let runs_on = runs_on || above.iter().flatten().any(ends_item);
     is_whole && !runs_on && !has_decimal_commas && !body.iter().any(is_list)
 }

@@ -5,17 +5,17 @@
 //! 1. `markup` takes away what only decorates, such as LaTeX's commands and a table's rules, and
 //!    `captions` the exercise's own number, its marks and its questions.
 //! 2. If one delimiter cuts the lines into cells, `grid` cuts them and `table` reads them.
-//! 3. Any other text becomes `tokens`, and `shape` hands those to `pairs`, `series` or `table`.
+//! 3. `lexer` cuts any other text into tokens, and `shape` hands those to `pairs`, `series` or `table`.
 //! 4. `weights` or `codes` gives the digits their meaning, and `sums` finds a total among weights.
 //!
 //! Whatever is left out or made up goes into a note, and a text with two readings is refused.
 
 mod captions;
-mod cell;
 pub mod codes;
 mod findings;
 mod grid;
 mod latex;
+mod lexer;
 mod markup;
 mod numerals;
 mod pairs;
@@ -25,15 +25,15 @@ mod series;
 mod shape;
 mod sums;
 mod table;
-mod tokens;
+mod token;
 mod vocabulary;
 pub mod weights;
 
-pub use cell::{MAX_LABEL, MAX_SYMBOLS};
+pub use token::{MAX_LABEL, MAX_SYMBOLS};
 
-use cell::{ListEntry, ListError};
 use findings::Findings;
 use std::collections::HashSet;
+use token::{ListEntry, Result};
 
 /// Symbols in the order of their bytes, each with its value.
 pub type Labelled<T> = Vec<(String, T)>;
@@ -43,7 +43,7 @@ pub type Noted<T> = (T, Option<String>);
 /// Finds the entries of `text`, and has `convert` give each symbol its value.
 fn read<T>(
     text: &str,
-    convert: impl FnOnce(&mut Vec<ListEntry>, &mut Findings) -> Result<Vec<T>, ListError>,
+    convert: impl FnOnce(&mut Vec<ListEntry>, &mut Findings) -> Result<Vec<T>>,
 ) -> Result<Noted<Labelled<T>>, String> {
     let mut findings = Findings::default();
     let plain = captions::strip(&markup::strip(text, &mut findings), &mut findings);
@@ -62,19 +62,19 @@ fn read<T>(
     Ok((symbols, note))
 }
 
-fn entries(text: &str, findings: &mut Findings) -> Result<Vec<ListEntry>, ListError> {
+fn entries(text: &str, findings: &mut Findings) -> Result<Vec<ListEntry>> {
     match grid::cut(text)? {
         Some((delimiter, rows)) => {
             findings.delimiter = Some(delimiter);
             table::read(rows, findings)
         }
-        None => shape::read(tokens::cut(text)?, findings),
+        None => shape::read(lexer::cut(text)?, findings),
     }
 }
 
-fn check_labels(entries: &[ListEntry]) -> Result<(), ListError> {
+fn check_labels(entries: &[ListEntry]) -> Result<()> {
     let mut seen = HashSet::new();
-    for (index, ListEntry { label, value }) in entries.iter().enumerate() {
+    for (index, ListEntry { label, value, .. }) in entries.iter().enumerate() {
         if label.text.is_empty() {
             return Err(value.has_no_symbol());
         } else if label.text.len() > MAX_LABEL {

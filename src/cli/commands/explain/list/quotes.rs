@@ -1,6 +1,6 @@
 //! Quoted symbols, as JSON, Python, spreadsheets and word processors write them.
 
-use super::cell::MAX_LABEL;
+use super::token::MAX_LABEL;
 
 const QUOTES: [(char, char); 7] =
     [('"', '"'), ('\'', '\''), ('“', '”'), ('‘', '’'), ('„', '“'), ('«', '»'), ('`', '`')];

@@ -2,7 +2,7 @@
 //!
 //! Any of these can still be a symbol. They count only where the shape leaves a word over.
 
-use super::cell::Cell;
+use super::token::Token;
 
 const SYMBOLS: &str = "symbol symbols sym character characters char chars letter letters word \
     words alphabet label labels name names item items key keys token tokens message messages event \
@@ -127,13 +127,13 @@ pub fn is_container(text: &str) -> bool {
     is_in(CONTAINERS, text)
 }
 
-/// Whether `cell` only serves the sentence around the list.
-pub fn is_filler(cell: &Cell) -> bool {
-    !cell.is_quoted && (is_in(FILLERS, &cell.text) || is_heading(&cell.text))
+/// Whether `token` only serves the sentence around the list.
+pub fn is_filler(token: &Token) -> bool {
+    !token.is_quoted && (is_in(FILLERS, &token.text) || is_heading(&token.text))
 }
 
-pub fn is_conjunction(cell: &Cell) -> bool {
-    !cell.is_quoted && matches!(&cell.text[..], "and" | "und" | "et")
+pub fn is_conjunction(token: &Token) -> bool {
+    !token.is_quoted && matches!(&token.text[..], "and" | "und" | "et")
 }
 
 /// Whether `text` stands where a number went wrong, as `n/a`, `#DIV/0!` and `1O` do.
@@ -145,7 +145,7 @@ pub fn is_failed_number(text: &str) -> bool {
 }
 
 /// Whether two cells head the symbols and the numbers, and are not a pair that lacks its number.
-pub fn are_headings(label: &Cell, value: &Cell) -> bool {
+pub fn are_headings(label: &Token, value: &Token) -> bool {
     !is_failed_number(&value.text) && (names_weights(&value.text) || !label.is_one_character())
         || names_symbols(&label.text) && names_weights(&value.text)
 }

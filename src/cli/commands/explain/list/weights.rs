@@ -1,9 +1,9 @@
 //! Reads a list's numbers as counts or probabilities.
 
 use super::super::number::{self, Amount, Form, NumberError, Unit};
-use super::cell::{Cell, ListEntry, ListError, excerpt};
 use super::findings::Findings;
 use super::numerals::{self, Mark};
+use super::token::{ListEntry, ListError, Result, Token, excerpt, phrase};
 use super::{Labelled, Noted, codes, sums, vocabulary};
 
 /// Symbols with whole weights, and what a weight of 1 stands for.
@@ -11,27 +11,27 @@ pub fn parse(text: &str) -> Result<Noted<(Labelled<u128>, Unit)>, String> {
     let mut unit = Unit::COUNT;
     let (list, note) = super::read(text, |entries, findings| {
         let mark = decimal_mark(entries, findings)?;
-        let numbers = entries.iter().map(|entry| number(entry, mark));
-        let mut numbers = numbers.collect::<Result<Vec<_>, _>>()?;
-        sums::check(entries, &mut numbers, findings)?;
+        for entry in entries.iter_mut() {
+            entry.amount = number(entry, mark)?;
+        }
+        sums::check(entries, findings)?;
         if let Some(parts) = cut_number(entries, findings.has_made_up_names)
             && !codes::are_prefix_code(entries)
         {
-            let whole = Cell::joined(parts);
-            return Err(whole.fault("is an ambiguous number; write it like 1000 or 0.25"));
+            return Err(phrase(parts).is_ambiguous_number());
         } else if codes::look_like_code(entries) {
             findings.choose("took their numbers as counts; if they are a code, use --codes");
         }
         let weights;
-        (weights, unit) = on_one_scale(entries, &numbers, findings)?;
+        (weights, unit) = on_one_scale(entries, findings)?;
         Ok(weights)
     })?;
     Ok(((list, unit), note))
 }
 
 /// A pair, or two bare numbers in a row, that are really one number, as `45 000` is.
-fn cut_number(entries: &[ListEntry], are_bare: bool) -> Option<[&Cell; 2]> {
-    let is_one = |[start, end]: &[&Cell; 2]| {
+fn cut_number(entries: &[ListEntry], are_bare: bool) -> Option<[&Token; 2]> {
+    let is_one = |[start, end]: &[&Token; 2]| {
         let is_padded = end.text.len() == 3 && end.text.starts_with('0');
         is_padded && number::is_digits(&end.text) && start.is_number && start.text.len() <= 3
     };
@@ -42,7 +42,7 @@ fn cut_number(entries: &[ListEntry], are_bare: bool) -> Option<[&Cell; 2]> {
 }
 
 /// The mark by which to read numbers such as `1,250` and `1.250`, which have two readings.
-fn decimal_mark(entries: &[ListEntry], findings: &mut Findings) -> Result<Mark, ListError> {
+fn decimal_mark(entries: &[ListEntry], findings: &mut Findings) -> Result<Mark> {
     let (mut doubtful, mut has_points, mut has_commas) = (None, false, false);
     for entry in entries.iter().filter(|entry| entry.value.text.contains([',', '.'])) {
         match [Mark::Point, Mark::Comma].map(|mark| numerals::plain(&entry.value.text, mark)) {
@@ -51,7 +51,7 @@ fn decimal_mark(entries: &[ListEntry], findings: &mut Findings) -> Result<Mark, 
             _ => has_commas = true,
         }
     }
-    let Some(ListEntry { label, value }) = doubtful else {
+    let Some(ListEntry { label, value, .. }) = doubtful else {
         return Ok(Mark::Point);
     };
     let (as_decimal, as_thousands) = match value.text.contains(',') {
@@ -70,18 +70,15 @@ fn decimal_mark(entries: &[ListEntry], findings: &mut Findings) -> Result<Mark, 
         |entry: &ListEntry| entry.value.text.contains('.') && entry.value.text.ends_with('0');
     let is_unevenly_padded = wholes().next().is_some() && entries.iter().any(is_padded);
     // Between tabs, 1.200 and 2.500 beside 300 are more likely thousands too.
-    let outweighs_decimals = |whole: &ListEntry| {
-        let digits = entries.iter().filter_map(|entry| entry.value.text.find('.')).max();
-        digits.is_some_and(|digits| {
-            whole.value.text.len() > digits + usize::from(!is_unevenly_padded)
-        })
-    };
+    let digits = entries.iter().filter_map(|entry| entry.value.text.find('.')).max();
+    let longest_whole = wholes().map(|entry| entry.value.text.len()).max();
+    let are_outweighed = longest_whole
+        .zip(digits)
+        .is_some_and(|(whole, digits)| whole > digits + usize::from(!is_unevenly_padded));
     let is_usual_point = as_decimal == Mark::Point
         && match findings.delimiter {
             Some(';') => wholes().next().is_none(),
-            Some('\t') => {
-                !wholes().max_by_key(|entry| entry.value.text.len()).is_some_and(outweighs_decimals)
-            }
+            Some('\t') => !are_outweighed,
             _ => true,
         };
     let mark = match (has_points, has_commas) {
@@ -90,11 +87,7 @@ fn decimal_mark(entries: &[ListEntry], findings: &mut Findings) -> Result<Mark, 
         (false, false) if findings.delimiter == Some(',') => Mark::Point,
         (false, false) if findings.are_counts => as_thousands,
         (false, false) if is_usual_point || are_per_cent() => as_decimal,
-        _ => {
-            let shown = excerpt(&value.text);
-            let cause = format!("has an ambiguous number, {shown}; write it like 1000 or 0.25");
-            return Err(label.fault(cause));
-        }
+        _ => return Err(label.has_ambiguous_number(&value.text)),
     };
     if let Some(plain) = numerals::plain(&value.text, mark).filter(|plain| *plain != value.text) {
         findings.choose(format!("took {} as {}", excerpt(&value.text), excerpt(&plain)));
@@ -104,7 +97,7 @@ fn decimal_mark(entries: &[ListEntry], findings: &mut Findings) -> Result<Mark, 
     Ok(mark)
 }
 
-fn number(ListEntry { label, value }: &ListEntry, mark: Mark) -> Result<Amount, ListError> {
+fn number(ListEntry { label, value, .. }: &ListEntry, mark: Mark) -> Result<Amount> {
     let marks = [mark, Mark::Point, Mark::Comma];
     let plain = marks.into_iter().find_map(|mark| numerals::plain(&value.text, mark));
     plain.map_or(Err(NumberError::NotANumber), |plain| number::parse(&plain)).map_err(|flaw| {
@@ -121,14 +114,11 @@ fn number(ListEntry { label, value }: &ListEntry, mark: Mark) -> Result<Amount, 
 }
 
 /// Brings all numbers to one denominator.
-fn on_one_scale(
-    entries: &[ListEntry],
-    numbers: &[Amount],
-    findings: &mut Findings,
-) -> Result<(Vec<u128>, Unit), ListError> {
+fn on_one_scale(entries: &[ListEntry], findings: &mut Findings) -> Result<(Vec<u128>, Unit)> {
+    let numbers: Vec<_> = entries.iter().map(|entry| entry.amount).collect();
     let has_percent = numbers.iter().any(|number| number.form == Form::Percent);
     let mut total = 0u128;
-    for (ListEntry { label, .. }, number) in entries.iter().zip(numbers) {
+    for ListEntry { label, amount: number, .. } in entries {
         let is_count = number.form == Form::Whole && number.value > 0.0 || number.value > 1.0;
         if has_percent && number.form != Form::Percent && is_count {
             return Err(
@@ -140,7 +130,7 @@ fn on_one_scale(
             return Err(label.fault("makes the total overflow 64 bits"));
         }
     }
-    Ok(number::exact_weights(numbers).unwrap_or_else(|| {
+    Ok(number::exact_weights(&numbers).unwrap_or_else(|| {
         findings.choose("rounded their numbers, which have too many digits to be kept exactly");
         number::rounded_weights(&numbers.iter().map(|number| number.value).collect::<Vec<_>>())
     }))

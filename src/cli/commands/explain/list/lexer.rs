@@ -2,10 +2,10 @@
 //!
 //! Punctuation can be a symbol too, as in `,=3`, so its meaning depends on what stands around it.
 
-use super::cell::{Cell, ListError, MAX_CELLS};
 use super::numerals::is_number;
 use super::quotes::unquote;
 use super::scan::ROW_END;
+use super::token::{Break, ListError, MAX_CELLS, Result, Token};
 use super::vocabulary::names_weights;
 
 const SEPARATORS: [char; 5] = [',', ';', '，', '；', '、'];
@@ -13,53 +13,10 @@ const JOINERS: [&str; 10] = ["=>", "->", "-->", ":=", "=", ":", "：", "→", "�
 const OPENERS: [char; 3] = ['(', '[', '{'];
 const CLOSERS: [char; 3] = [')', ']', '}'];
 
-/// What parts a token from the one before it, from the weakest up.
-#[derive(Clone, Copy, Default, PartialEq, PartialOrd)]
-pub enum Break {
-    #[default]
-    Blank,
-    /// A comma with no blank around it.
-    TightComma,
-    Separator,
-    /// A full stop.
-    Stop,
-    /// A new line, outside brackets and with no separator before it.
-    Line,
-    /// The start of the text, or a bracket that opens or closes.
-    Bracket,
-}
-
-#[derive(Clone, Default)]
-pub struct Token {
-    pub cell: Cell,
-    pub gap: Break,
-    /// Whether `=`, `:` or the like follows, which makes even a number a name.
-    pub is_joined: bool,
-    /// Whether a bracket opens just before it.
-    pub opens: bool,
-    /// Whether a tab is among the blanks before it.
-    pub follows_tab: bool,
-}
-
-impl Token {
-    pub fn is_number(&self) -> bool {
-        self.cell.is_number
-    }
-
-    pub fn text(&self) -> &str {
-        &self.cell.text
-    }
-}
-
-/// The tokens as one cell.
-pub fn phrase(tokens: &[Token]) -> Cell {
-    Cell::joined(tokens.iter().map(|token| &token.cell))
-}
-
-pub fn cut(text: &str) -> Result<Vec<Token>, ListError> {
+pub fn cut(text: &str) -> Result<Vec<Token>> {
     let text = &text.replace(ROW_END, ";");
     let inner = text.trim().trim_end_matches(';');
-    let mut cutter = Lexer {
+    let mut lexer = Lexer {
         text,
         rest: text,
         line: 1,
@@ -72,18 +29,18 @@ pub fn cut(text: &str) -> Result<Vec<Token>, ListError> {
         repeated: [" | ", " & "].map(|bar| text.matches(bar).nth(1).is_some()),
         is_row_of_symbols: is_row_of_symbols(text),
     };
-    while let Some(c) = cutter.rest.chars().next() {
-        cutter.step(c)?;
-        if cutter.tokens.len() > MAX_CELLS {
-            return Err(ListError::too_long(cutter.line));
+    while let Some(c) = lexer.rest.chars().next() {
+        lexer.step(c)?;
+        if lexer.tokens.len() > MAX_CELLS {
+            return Err(ListError::too_long(lexer.line));
         }
     }
-    let mut tokens = cutter.tokens;
+    let mut tokens = lexer.tokens;
     // "1" is a symbol beside plain numbers, and a number where all have quotes.
-    let has_plain = tokens.iter().any(|token| token.is_number() && !token.cell.is_quoted);
+    let has_plain = tokens.iter().any(|token| token.is_number && !token.is_quoted);
     let mut is_value = false;
     for token in &mut tokens {
-        token.cell.is_number &= !token.cell.is_quoted || !has_plain || is_value && !token.opens;
+        token.is_number &= !token.is_quoted || !has_plain || is_value && !token.opens;
         is_value = token.is_joined;
     }
     Ok(tokens)
@@ -109,13 +66,11 @@ struct Lexer<'a> {
 }
 
 impl Lexer<'_> {
-    fn step(&mut self, c: char) -> Result<(), ListError> {
+    fn step(&mut self, c: char) -> Result<()> {
         let before = &self.text[..self.text.len() - self.rest.len()];
-        let after = &self.rest[c.len_utf8()..];
-        let stands_free = before
-            .chars()
-            .next_back()
-            .is_none_or(|c| c.is_whitespace() || SEPARATORS.contains(&c) || OPENERS.contains(&c));
+        let mut after = &self.rest[c.len_utf8()..];
+        let stands_free =
+            before.is_empty() || before.ends_with(|c| ends_word(c) && !CLOSERS.contains(&c));
         if c.is_whitespace() {
             self.next.follows_tab |= c == '\t';
             if c == '\n' {
@@ -134,16 +89,14 @@ impl Lexer<'_> {
             self.push(c.into(), false);
         } else if let Some((text, rest)) = unquote(self.rest, false, ends_quote) {
             self.push(text, true);
-            self.rest = rest;
-            return Ok(());
+            after = rest;
         } else if let Some(len) = self.joiner_len(c, after) {
             return self.join(len);
         } else if SEPARATORS.contains(&c) || self.is_bar(c, after) {
             let is_tight = c == ',' && !stands_free;
             self.widen(if is_tight { Break::TightComma } else { Break::Separator });
         } else if let Some(len) = self.unit_len() {
-            self.rest = &self.rest[len..];
-            return Ok(());
+            after = &self.rest[len..];
         } else if OPENERS.contains(&c) && bracket_len("", self.rest).is_none() {
             // As in a(5) and Counter({...}).
             if !stands_free && self.next.gap == Break::Blank {
@@ -156,10 +109,10 @@ impl Lexer<'_> {
             self.depth = self.depth.saturating_sub(1);
             self.widen(Break::Bracket);
         } else if matches!(c, '.' | '。') && (!stands_free || after.trim_start().is_empty()) {
-            match !stands_free && starts_with_number(self.rest) {
-                true => return self.word(before),
-                false => self.widen(Break::Stop),
+            if !stands_free && starts_with_number(self.rest) {
+                return self.word(before);
             }
+            self.widen(Break::Stop);
         } else {
             return self.word(before);
         }
@@ -168,25 +121,24 @@ impl Lexer<'_> {
     }
 
     fn widen(&mut self, gap: Break) {
-        if gap > self.next.gap {
-            self.next.gap = gap;
-        }
+        self.next.gap = self.next.gap.max(gap);
     }
 
     fn push(&mut self, text: String, is_quoted: bool) {
-        let cell = Cell::new(text, self.line, is_quoted);
-        self.tokens.push(Token { cell, ..std::mem::take(&mut self.next) });
+        let (line, is_number) = (self.line, is_number(&text));
+        let marks = std::mem::take(&mut self.next);
+        self.tokens.push(Token { text, line, is_quoted, is_number, ..marks });
     }
 
     /// Takes a joiner of `len` bytes, which makes the last token a name.
-    fn join(&mut self, len: usize) -> Result<(), ListError> {
+    fn join(&mut self, len: usize) -> Result<()> {
         let is_near = matches!(self.next.gap, Break::Blank | Break::Bracket) && !self.next.opens;
         let Some(last) = self.tokens.last_mut().filter(|_| is_near) else {
             let written = self.rest.split([' ', '\n', ',', ';']).next().unwrap_or("");
-            return Err(Cell::new(written.into(), self.line, false).has_no_symbol());
+            return Err(Token::new(written.into(), self.line, false).has_no_symbol());
         };
         last.is_joined = true;
-        last.cell.is_number = false;
+        last.is_number = false;
         self.rest = &self.rest[len..];
         Ok(())
     }
@@ -194,7 +146,7 @@ impl Lexer<'_> {
     /// Whether the last token could be a symbol whose number comes next.
     fn awaits_number(&self) -> bool {
         self.next.gap == Break::Blank
-            && self.tokens.last().is_some_and(|last| !last.is_number() || last.gap > Break::Blank)
+            && self.tokens.last().is_some_and(|last| !last.is_number || last.gap > Break::Blank)
     }
 
     /// Whether `c`, which has a blank or a separator before it, is a symbol by itself.
@@ -208,10 +160,7 @@ impl Lexer<'_> {
         let has_joiner = skip_blanks(after).strip_prefix(['=', ':']).is_some_and(is_value);
         let is_glued = after.strip_prefix(['=', ':']).is_some_and(is_value);
         let is_assignment = c == ':' && after.starts_with('=') && self.awaits_number();
-        let starts_line = || {
-            let before = before.trim_end_matches(is_blank);
-            before.is_empty() || before.ends_with('\n')
-        };
+        let starts_line = || before.chars().rfind(|&c| !is_blank(c)).is_none_or(|c| c == '\n');
         is_glued && !is_assignment
             || is_alone
                 && match c {
@@ -239,21 +188,21 @@ impl Lexer<'_> {
         let inner = self.rest.strip_prefix('(')?;
         let unit = &inner[..inner.bytes().take(LONGEST).position(|byte| byte == b')')?];
         let is_unit = ["%", "in ", "per ", "×"].iter().any(|start| unit.starts_with(start));
-        let heading = self.tokens.last()?.text();
+        let heading = &self.tokens.last()?.text;
         (is_unit && !unit.contains('\n') && names_weights(heading)).then_some(unit.len() + 2)
     }
 
     /// Whether `c` is a bar or an ampersand that parts two items.
     fn is_bar(&self, c: char, after: &str) -> bool {
         let next = skip_blanks(after);
-        let parts_pairs = self.tokens.last().is_some_and(Token::is_number)
+        let parts_pairs = self.tokens.last().is_some_and(|token| token.is_number)
             && next.starts_with(char::is_alphabetic);
         ['|', '&'].into_iter().zip(self.repeated).any(|(bar, is_repeated)| {
             c == bar && after.starts_with(char::is_whitespace) && (is_repeated || parts_pairs)
         })
     }
 
-    fn word(&mut self, before: &str) -> Result<(), ListError> {
+    fn word(&mut self, before: &str) -> Result<()> {
         let len = self.localised_len(before).unwrap_or_else(|| self.word_len(self.rest));
         let (mut word, mut after) = self.rest.split_at(len);
         let is_label = has_number(after);
@@ -279,7 +228,7 @@ impl Lexer<'_> {
             // A per cent sign or a fraction's stroke may stand apart, unless it is the next symbol.
             let sign = ["%", "percent", "per cent"].iter().find_map(|sign| next.strip_prefix(sign));
             if let Some(beyond) = sign.filter(|&beyond| ends_quote(beyond))
-                && (!has_number(beyond) || self.tokens.last().is_none_or(Token::is_number))
+                && (!has_number(beyond) || self.tokens.last().is_none_or(|token| token.is_number))
             {
                 (text, after) = (text + "%", beyond);
             } else if let Some(below) = next.strip_prefix("/ ").filter(|_| word == "1") {
