@@ -60,11 +60,8 @@ pub struct Distribution {
 impl Distribution {
     pub fn of_bytes(counts: &[u64; 256]) -> Self {
         let present = (0..=255).zip(counts).filter(|&(_, &count)| count > 0);
-        Self::new(
-            LetterKind::Bytes,
-            Unit::COUNT,
-            present.map(|(byte, &count)| (vec![byte], count.into())),
-        )
+        let weighted = present.map(|(byte, &count)| (vec![byte], count.into()));
+        Self::new(LetterKind::Bytes, Unit::COUNT, weighted)
     }
 
     pub fn of_text(text: &str) -> Self {

@@ -2,7 +2,7 @@
 
 use super::code::Code;
 use crate::cli::terminal::text::{self, Align};
-use huff::{Level, Options, Split};
+use huff::{Level, Options, Split, SplitSummary};
 use std::collections::BTreeMap;
 use std::io::{self, Cursor, Read, Write};
 
@@ -32,8 +32,7 @@ pub fn count(mut reader: impl Read, mut survey: Option<&mut Survey>) -> io::Resu
 pub struct Survey {
     options: Options,
     packed: Vec<u8>,
-    /// For each split, the bytes that went into it and came out.
-    splits: Vec<(Split, u64, u64)>,
+    splits: Vec<SplitSummary>,
     /// The numbers that were found, in words, and how many bytes hold them.
     numbers: BTreeMap<String, u64>,
     /// The bytes around the blocks.
@@ -60,15 +59,12 @@ impl Survey {
         self.framing = summary.compressed_size;
         for entry in summary.splits {
             self.framing -= entry.compressed_size;
-            match self.splits.iter_mut().find(|known| known.0 == entry.split) {
+            match self.splits.iter_mut().find(|known| known.split == entry.split) {
                 Some(known) => {
-                    *known = (
-                        entry.split,
-                        known.1 + entry.original_size,
-                        known.2 + entry.compressed_size,
-                    )
+                    known.original_size += entry.original_size;
+                    known.compressed_size += entry.compressed_size;
                 }
-                None => self.splits.push((entry.split, entry.original_size, entry.compressed_size)),
+                None => self.splits.push(entry),
             }
         }
         Ok(())
@@ -77,20 +73,15 @@ impl Survey {
     pub fn write(&self, code: &Code, out: &mut dyn Write) -> io::Result<()> {
         let size = code.total_weight();
         let row = |name: &str, from: u64, to: u64, why: &str| {
-            [
-                name.into(),
-                format!("{from} ->"),
-                text::counted(to, "byte"),
-                text::percent(to, from),
-                why.into(),
-            ]
+            let (bytes, ratio) = (text::counted(to, "byte"), text::percent(to, from));
+            [name.into(), format!("{from} ->"), bytes, ratio, why.into()]
         };
-        let packed = self.framing + self.splits.iter().map(|&(_, _, to)| to).sum::<u64>();
+        let packed = self.framing + self.splits.iter().map(|it| it.compressed_size).sum::<u64>();
         let mut rows = vec![
             row("this one code", size, code.total_bits().div_ceil(8) as u64, "the bits alone"),
             row("huff compress", size, packed, "with tables, headers and checksums"),
         ];
-        for &(split, from, to) in &self.splits {
+        for &SplitSummary { split, original_size: from, compressed_size: to, .. } in &self.splits {
             let why = match split {
                 Split::Stored => "no code would save what its table costs",
                 Split::Planes => "numbers: a code for each byte of them",

@@ -32,11 +32,9 @@ fn letters(alphabet: &Alphabet, message: &[u8]) -> Result<Vec<usize>> {
         let first_len = match alphabet.kind {
             LetterKind::Bytes => 1,
             _ if words => rest.iter().position(is_gap).unwrap_or(rest.len()).max(1),
-            _ => rest[..rest.len().min(4)]
-                .utf8_chunks()
-                .next()
-                .and_then(|chunk| chunk.valid().chars().next())
-                .map_or(1, char::len_utf8),
+            _ => (1..=rest.len().min(4))
+                .find(|&len| str::from_utf8(&rest[..len]).is_ok())
+                .unwrap_or(1),
         };
         // The longest label that fits is taken. A word may hold gaps itself, but must end at one.
         let mut lens = (1..=longest.min(rest.len()))
@@ -50,10 +48,8 @@ fn letters(alphabet: &Alphabet, message: &[u8]) -> Result<Vec<usize>> {
             None if words && is_gap(&rest[0]) => rest = &rest[1..],
             None => {
                 let hint = if words { "; put blanks between symbols" } else { "" };
-                bail!(
-                    "unknown symbol '{}': it has no code{hint}",
-                    text::escape(&rest[..first_len])
-                );
+                let symbol = text::escape(&rest[..first_len]);
+                bail!("unknown symbol '{symbol}': it has no code{hint}");
             }
         }
     }

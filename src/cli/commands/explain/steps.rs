@@ -29,10 +29,9 @@ pub fn write(code: &Code, ties: Ties, out: &mut dyn Write) -> io::Result<()> {
     while let [(_, left), (_, right)] = code.branches(Node::Merged(round))[..] {
         let mut listed: Vec<_> =
             queue.iter().take(QUEUE_SHOWN).map(|&(.., node)| name(node)).collect();
-        listed.extend(
-            (queue.len() > QUEUE_SHOWN)
-                .then(|| format!("... and {} more", queue.len() - QUEUE_SHOWN)),
-        );
+        if queue.len() > QUEUE_SHOWN {
+            listed.push(format!("... and {} more", queue.len() - QUEUE_SHOWN));
+        }
         let sum = Node::Merged(round);
         round += 1;
         writeln!(out, "round {round}\n  queue  {}", listed.join("  "))?;

@@ -80,14 +80,14 @@ fn totals(code: &Code) -> Vec<(&'static str, String)> {
             format!("{} bits a block, {} a symbol", decimals(bits), decimals(bits / block as f64))
         }
     };
-    let efficiency = 100.0 * totals.efficiency();
+    let efficiency = 100.0 * totals.efficiency;
     let fixed = format!("{} a {each}", totals.fixed_length);
     let mut rows = vec![
         ("total bits", unit.show(bits)),
         ("average code length", rate(totals.average)),
         ("entropy", rate(totals.entropy)),
         ("efficiency", format!("{efficiency:.2}%")),
-        ("redundancy", format!("{}, or {:.2}%", rate(totals.redundancy()), 100.0 - efficiency)),
+        ("redundancy", format!("{}, or {:.2}%", rate(totals.redundancy), 100.0 - efficiency)),
         ("variance of the lengths", decimals(totals.variance)),
         ("saving on a fixed-length code", saving(totals.fixed_bits, &fixed)),
     ];

@@ -6,6 +6,10 @@ use super::distribution::LetterKind;
 pub struct Totals {
     pub average: f64,
     pub entropy: f64,
+    /// The entropy as a share of the average length.
+    pub efficiency: f64,
+    /// The bits that the average length has beyond the entropy.
+    pub redundancy: f64,
     /// Of the codes' lengths.
     pub variance: f64,
     /// The length of the shortest code that gives all symbols the same length.
@@ -24,6 +28,7 @@ impl Totals {
             used().fold(0.0, |sum, symbol| sum + symbol.weight as f64 / total * term(symbol))
         };
         let average = code.total_bits() as f64 / total;
+        let entropy = mean(&|symbol| (total / symbol.weight as f64).log2());
         let fixed_length = (code.symbols.len().max(2) - 1).ilog2() + 1;
         let is_character = |symbol: &CodedSymbol| {
             code.alphabet.kind == LetterKind::Bytes
@@ -33,22 +38,14 @@ impl Totals {
         let input_bits = || used().map(|symbol| 8 * symbol.weight * symbol.bytes.len() as u128);
         Self {
             average,
-            entropy: mean(&|symbol| (total / symbol.weight as f64).log2()),
+            entropy,
+            efficiency: if average > 0.0 { (entropy / average).min(1.0) } else { 1.0 },
+            redundancy: (average - entropy).max(0.0),
             variance: mean(&|symbol| (symbol.code.len() as f64 - average).powi(2)),
             fixed_length,
             fixed_bits: u128::from(fixed_length) * code.root_weight(),
             input_bits: is_text.then(|| input_bits().sum()),
         }
-    }
-
-    /// The entropy as a share of the average length.
-    pub fn efficiency(&self) -> f64 {
-        if self.average > 0.0 { (self.entropy / self.average).min(1.0) } else { 1.0 }
-    }
-
-    /// The bits that the average length has beyond the entropy.
-    pub fn redundancy(&self) -> f64 {
-        (self.average - self.entropy).max(0.0)
     }
 }
 
