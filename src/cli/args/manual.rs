@@ -25,25 +25,22 @@ pub fn write(out: &mut dyn Write) -> io::Result<()> {
     let page = Man::new(huff.clone());
     page.render_title(out)?;
     page.render_name_section(out)?;
-    page.render_synopsis_section(out)?;
-    page.render_description_section(out)?;
-    page.render_options_section(out)?;
-    examples(&huff, out)?;
+    sections(&huff, out)?;
     for command in huff.get_subcommands() {
-        Roff::new()
-            .control("SH", [format!("HUFF {}", command.get_name().to_uppercase()).as_str()])
-            .to_writer(out)?;
-        let (page, mut body) = (Man::new(command.clone()), Vec::new());
-        page.render_synopsis_section(&mut body)?;
-        page.render_description_section(&mut body)?;
-        page.render_options_section(&mut body)?;
-        examples(command, &mut body)?;
+        let title = format!("HUFF {}", command.get_name().to_uppercase());
+        Roff::new().control("SH", [&title[..]]).to_writer(out)?;
+        let mut body = Vec::new();
+        sections(command, &mut body)?;
         out.write_all(String::from_utf8_lossy(&body).replace("\n.SH ", "\n.SS ").as_bytes())?;
     }
     CLOSING.into_iter().try_for_each(|(title, text)| verbatim(title, text, out))
 }
 
-fn examples(command: &clap::Command, out: &mut dyn Write) -> io::Result<()> {
+fn sections(command: &clap::Command, out: &mut dyn Write) -> io::Result<()> {
+    let page = Man::new(command.clone());
+    page.render_synopsis_section(out)?;
+    page.render_description_section(out)?;
+    page.render_options_section(out)?;
     let text = command.get_after_help().map(ToString::to_string).unwrap_or_default();
     verbatim("EXAMPLES", text.trim_start_matches("Examples:\n"), out)
 }

@@ -1,14 +1,12 @@
 //! `huff info`.
 
 use crate::cli::args::Info;
-use crate::cli::files::{
-    input::{self, Input},
-    walk,
-};
-use crate::cli::terminal::text::{self, Align};
+use crate::cli::files::input::{self, Input};
+use crate::cli::files::walk;
+use crate::cli::terminal::text::{self, Align::Left, Align::Right};
 use crate::cli::terminal::{print, report};
 use anyhow::Result;
-use huff::Summary;
+use huff::{SplitSummary, Summary};
 use serde_json::{Value, json};
 use std::{path::Path, process::ExitCode};
 
@@ -30,9 +28,7 @@ pub fn run(arguments: &Info) -> Result<ExitCode> {
         if arguments.json {
             return writeln!(out, "{}", text::inert_json(&format!("{:#}", Value::Array(objects))));
         }
-        let aligns =
-            [Align::Right, Align::Right, Align::Right, Align::Right, Align::Left, Align::Left];
-        text::columns(&rows, aligns)
+        text::columns(&rows, [Right, Right, Right, Right, Left, Left])
             .filter(|_| rows.len() > 1)
             .chain(notes)
             .try_for_each(|line| writeln!(out, "{line}"))
@@ -60,11 +56,8 @@ fn blocks(summary: &Summary) -> u64 {
 }
 
 fn row(name: String, summary: &Summary) -> [String; 6] {
-    let splits: Vec<_> = summary
-        .splits
-        .iter()
-        .map(|entry| format!("{} {}", entry.split.name(), entry.blocks))
-        .collect();
+    let count = |entry: &SplitSummary| format!("{} {}", entry.split.name(), entry.blocks);
+    let splits: Vec<_> = summary.splits.iter().map(count).collect();
     [
         summary.original_size.to_string(),
         summary.compressed_size.to_string(),

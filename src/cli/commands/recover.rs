@@ -16,7 +16,7 @@ pub fn run(arguments: &Recover, options: Options) -> Result<ExitCode> {
     let base = OpenBase::open(arguments.base.path.as_deref())?;
     let options = Coder::reading(&options, base.as_ref(), &arguments.input).options;
     let reporter = arguments.messages.reporter();
-    let mut batch = Batch::new(base.as_ref(), reporter.without_lines());
+    let mut batch = Batch::new(base.as_ref(), Reporter::default());
     let input = Input::open(&arguments.input)?.refuse_terminal()?;
     let site = OutputSite::at(&arguments.output)?;
     batch.spared.check(&site, &input)?;
@@ -33,10 +33,9 @@ pub fn run(arguments: &Recover, options: Options) -> Result<ExitCode> {
     let sizes = options.recover(&mut reader, writer, list);
     bar.suspend(|| reader.holes.iter().for_each(|hole| losses.list_hole(hole, &input.name)));
     drop(reader);
-    let sizes = sizes.map_err(|error| {
-        let base = base.as_ref().map_or("", |base| &base.name);
-        Names { input: &input.name, output: &output.name, base }.blame(error)
-    })?;
+    let base = base.as_ref().map_or("", |base| &base.name);
+    let names = Names { input: &input.name, output: &output.name, base };
+    let sizes = sizes.map_err(|error| names.blame(error))?;
     input.warn_if_changed(reporter);
 
     let (name, saved) = (output.name.clone(), text::size(sizes.original - losses.bytes));

@@ -131,10 +131,8 @@ impl Batch {
         let mut held = Vec::new();
         for (removal, name, target, line) in to_remove {
             let directory = directory_of(&target);
-            let failure = failures
-                .iter()
-                .find(|(path, _)| path == directory || self.new_parents.contains(path));
-            let removed = match failure {
+            let is_needed = |path: &PathBuf| path == directory || self.new_parents.contains(path);
+            let removed = match failures.iter().find(|(path, _)| is_needed(path)) {
                 Some((_, error)) => Err(anyhow!("{name}: cannot sync its directory: {error}")),
                 None => removal.carry_out(&target, self.reporter),
             };

@@ -50,25 +50,23 @@ impl<'a> Names<'a> {
     /// Names the file that `error` is about.
     pub fn blame(&self, error: Error) -> anyhow::Error {
         let Self { input, output, base } = *self;
-        let name = match error {
-            Error::Write(_) => output.to_owned(),
-            Error::Base(BaseError::Missing { .. }) if !base.is_empty() => {
-                let cause = "the base needs its own base, and does not say where that is";
-                return anyhow!("{input}: --base {base}: {cause}; decompress {base} first");
+        // Some errors quote names that came from a file.
+        let escaped = text::name(error.to_string());
+        match error {
+            Error::Base(BaseError::Missing { .. }) if base.is_empty() => {
+                anyhow!("{input}: {escaped}; name it with --base")
             }
             Error::Base(BaseError::Missing { .. }) => {
-                return anyhow!("{input}: {}; name it with --base", text::name(error.to_string()));
+                let cause = "the base needs its own base, and does not say where that is";
+                anyhow!("{input}: --base {base}: {cause}; decompress {base} first")
             }
-            // These quote names that came from a file.
             Error::Base(
                 BaseError::File { .. } | BaseError::Absent { .. } | BaseError::NoSibling { .. },
-            ) => {
-                return anyhow!("{input}: --base {base}: {}", text::name(error.to_string()));
-            }
-            Error::Base(_) => format!("{input}: --base {base}"),
-            _ => input.to_owned(),
-        };
-        anyhow::Error::new(error).context(name)
+            ) => anyhow!("{input}: --base {base}: {escaped}"),
+            Error::Base(_) => anyhow!(error).context(format!("{input}: --base {base}")),
+            Error::Write(_) => anyhow!(error).context(output.to_owned()),
+            _ => anyhow!(error).context(input.to_owned()),
+        }
     }
 
     /// As [`Self::blame`], and says what can be done about damage.
@@ -100,7 +98,8 @@ pub fn sizes(sizes: Sizes, compressing: bool) -> String {
     }
 }
 
-#[derive(Clone, Copy)]
+/// The default shows neither lines nor a bar.
+#[derive(Clone, Copy, Default)]
 pub struct Reporter {
     shows_lines: bool,
     pub shows_bar: bool,
@@ -116,10 +115,6 @@ impl Reporter {
 
     pub fn without_bar(self) -> Self {
         Self { shows_bar: false, ..self }
-    }
-
-    pub fn without_lines(self) -> Self {
-        Self { shows_lines: false, ..self }
     }
 
     /// No bar, and lines only with `-v`.

@@ -13,7 +13,7 @@ use crate::cli::files::{mirror::Mirror, output::Output, removal::Removal};
 use crate::cli::system;
 use crate::cli::terminal::report::{self, Names, Reporter};
 use crate::cli::terminal::text;
-use anyhow::{Result, bail, ensure};
+use anyhow::{Result, anyhow, bail, ensure};
 use huff::{Options, Sizes};
 use std::fs::File;
 use std::io::{self, ErrorKind, IsTerminal};
@@ -142,12 +142,10 @@ impl Converter<'_> {
         } else {
             self.reporter
         };
-        let sizes = coding::code(&self.task, &input, &output, &coder.options, reporter).map_err(
-            |error| {
-                let base = self.base.map_or("", |base| &base.name);
-                Names { input: &input.name, output: &output.name, base }.advise(error)
-            },
-        )?;
+        let base = self.base.map_or("", |base| &base.name);
+        let names = Names { input: &input.name, output: &output.name, base };
+        let sizes = coding::code(&self.task, &input, &output, &coder.options, reporter)
+            .map_err(|error| names.advise(error))?;
         match self.base.filter(|_| compressing) {
             Some(base) if base.is_folder && found.by_walk => {
                 totals.sizes.update(|all| sum(all, sizes))
@@ -208,22 +206,21 @@ impl Converter<'_> {
     }
 
     fn output_path(&mut self, input: &Input) -> Result<PathBuf> {
+        let name = &input.name;
         let path = match (self.destination, &input.path) {
-            (Destination::Flag(path) | Destination::Operand(path), _) => Some(path.to_owned()),
-            (_, None) => Some(STANDARD.into()),
+            (Destination::Flag(path) | Destination::Operand(path), _) => path.to_owned(),
+            (_, None) => STANDARD.into(),
             (_, Some(path)) if system::open_descriptor(path).is_some() => {
-                bail!("{}: gives no name for the output; name one with -o, or use -c", input.name)
+                bail!("{name}: gives no name for the output; name one with -o, or use -c")
             }
-            (_, Some(path)) => self.task.output_for(path),
+            (_, Some(path)) => self.task.output_for(path).ok_or_else(|| match sniff(input) {
+                // That it is a gzip file says more than that its name is wrong.
+                Err(error) => Names::of(name).advise(error),
+                Ok(()) => {
+                    anyhow!("{name}: has no .huf to take off its name; name the output, or use -c")
+                }
+            })?,
         };
-        let path = path.ok_or_else(|| match sniff(input) {
-            // That it is a gzip file says more than that its name is wrong.
-            Err(error) => Names::of(&input.name).advise(error),
-            Ok(()) => anyhow::anyhow!(
-                "{}: has no .huf to take off its name; name the output, or use -c",
-                input.name
-            ),
-        })?;
         match &mut self.mirror {
             Some(mirror) => mirror.claim(&path, &mut self.batch.new_parents),
             None => Ok(path),

@@ -56,11 +56,8 @@ fn read_file(path: &Path) -> Result<String> {
     let (name, mut bytes) = (&input.name, Vec::new());
     let mut reader = (&input).take(LONGEST_LIST + 1);
     reader.read_to_end(&mut bytes).with_context(|| format!("{name}: cannot read"))?;
-    ensure!(
-        bytes.len() as u64 <= LONGEST_LIST,
-        "{name}: the list is longer than {}",
-        text::size(LONGEST_LIST)
-    );
+    let limit = text::size(LONGEST_LIST);
+    ensure!(bytes.len() as u64 <= LONGEST_LIST, "{name}: the list is longer than {limit}");
     decode(bytes).context(name.clone())
 }
 

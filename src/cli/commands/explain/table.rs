@@ -12,11 +12,10 @@ pub fn write(code: &Code, out: &mut dyn Write) -> io::Result<()> {
         true => (with_weights(code), totals(code)),
         false => (without_weights(code), vec![("Kraft sum", kraft_sum(code))]),
     };
-    let totals: Vec<_> =
-        totals.into_iter().map(|(name, value)| [format!("{name}:"), value]).collect();
-    let mut lines =
-        table.into_iter().chain([String::new()]).chain(text::columns(&totals, [Left; 2]));
-    lines.try_for_each(|line| writeln!(out, "{line}"))
+    let row = |(name, value)| [format!("{name}:"), value];
+    let totals: Vec<_> = totals.into_iter().map(row).collect();
+    writeln!(out, "{}\n", table.join("\n"))?;
+    text::columns(&totals, [Left; 2]).try_for_each(|line| writeln!(out, "{line}"))
 }
 
 fn with_weights(code: &Code) -> Vec<String> {

@@ -72,14 +72,13 @@ pub fn open_descriptor(path: &Path) -> Option<io::Result<File>> {
 }
 
 /// Lets a pipe hold a whole block, so that its ends take turns less often.
+#[cfg_attr(not(target_os = "linux"), allow(unused_variables))]
 pub fn widen_pipe(file: &File, metadata: &Metadata) {
     #[cfg(target_os = "linux")]
     if std::os::unix::fs::FileTypeExt::is_fifo(&metadata.file_type()) {
         // A refusal is harmless.
         _ = rustix::pipe::fcntl_setpipe_size(file, 1 << 20);
     }
-    #[cfg(not(target_os = "linux"))]
-    let _ = (file, metadata);
 }
 
 /// Whether [`stays_silent`] can tell.
@@ -105,9 +104,8 @@ pub fn most_open_files() -> u64 {
 /// Closes a file and says if that failed: a network file system may report a full disk only now.
 pub fn close(file: File) -> io::Result<()> {
     // SAFETY: the descriptor was just taken from its only owner.
-    if unsafe { libc::close(file.into_raw_fd()) } == 0 {
-        Ok(())
-    } else {
-        Err(io::Error::last_os_error())
+    match unsafe { libc::close(file.into_raw_fd()) } {
+        0 => Ok(()),
+        _ => Err(io::Error::last_os_error()),
     }
 }

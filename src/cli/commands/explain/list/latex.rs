@@ -45,13 +45,11 @@ pub fn strip(text: &str, findings: &mut Findings) -> String {
 }
 
 /// Whether the command after a backslash begins a table or a matrix that has columns.
-fn starts_table(mut rest: &str) -> bool {
-    let Some(after) = rest.strip_prefix("begin") else {
-        return false;
-    };
-    rest = after;
-    take_group(&mut rest, '{', '}').is_some_and(is_table)
-        && rest.split("\\begin").next().is_some_and(|table| table.contains('&'))
+fn starts_table(rest: &str) -> bool {
+    rest.strip_prefix("begin").is_some_and(|mut rest| {
+        take_group(&mut rest, '{', '}').is_some_and(is_table)
+            && rest.split("\\begin").next().is_some_and(|table| table.contains('&'))
+    })
 }
 
 fn is_table(environment: &str) -> bool {
