@@ -33,8 +33,15 @@ const HELP_WIDTH: usize = 100;
 pub struct Cli {
     #[command(subcommand)]
     pub command: Option<Command>,
+    /// Decompress
+    #[arg(short, long)]
+    pub decompress: bool,
     #[command(flatten)]
-    pub filter: Filter,
+    pub files: FileFlags,
+    #[command(flatten)]
+    pub encoding: Encoding,
+    #[command(flatten)]
+    pub decoding: Decoding,
 }
 
 #[derive(Subcommand)]
@@ -120,19 +127,6 @@ pub enum Command {
     Show(StyledStr),
 }
 
-#[derive(Args)]
-pub struct Filter {
-    /// Decompress
-    #[arg(short, long)]
-    pub decompress: bool,
-    #[command(flatten)]
-    pub files: FileFlags,
-    #[command(flatten)]
-    pub encoding: Encoding,
-    #[command(flatten)]
-    pub decoding: Decoding,
-}
-
 // What compressing and decompressing have in common. A doc comment would replace their help.
 #[derive(Args)]
 pub struct FileFlags {
@@ -216,21 +210,13 @@ pub struct Encoding {
     /// A hint: the type of the input's numbers as numpy spells it, such as float32, '>u2', bfloat16
     /// or '<i3'. Decompressing needs no hint, and a wrong one costs next to nothing
     #[arg(long, value_name = "TYPE", value_parser = str::parse::<Dtype>)]
-    dtype: Option<Dtype>,
+    pub dtype: Option<Dtype>,
     /// A hint: the length of each axis, with the one that varies fastest last, such as 512,512,3
     #[arg(long, value_name = "LENGTHS", value_parser = values::shape, value_hint = ValueHint::Other)]
-    shape: Option<Box<[u64]>>,
+    pub shape: Option<Box<[u64]>>,
     /// A hint: how many bytes come before the first number
     #[arg(long, value_name = "N", value_parser = values::size, value_hint = ValueHint::Other)]
-    offset: Option<u64>,
-}
-
-impl Encoding {
-    pub fn apply(&self, options: Options) -> Options {
-        let options = self.dtype.into_iter().fold(options.level(self.level.0), Options::dtype);
-        let options = self.shape.iter().fold(options, |options, shape| options.shape(shape));
-        self.offset.into_iter().fold(options, Options::offset)
-    }
+    pub offset: Option<u64>,
 }
 
 #[derive(Args)]

@@ -1,6 +1,6 @@
 //! Turns the words of the command line into one command.
 
-use super::flags::{Cli, Command, Filter};
+use super::flags::{Cli, Command};
 use super::hints::{self, usage};
 use crate::cli::files::input::STANDARD;
 use crate::cli::terminal::text;
@@ -37,7 +37,7 @@ pub fn parse(words: Vec<OsString>, kernel: Kernel) -> Result<Command> {
     }
     match read(words.clone(), kernel) {
         Ok(Cli { command: Some(command), .. }) => Ok(command),
-        Ok(Cli { filter, .. }) => command_for(filter, words.get(1..).unwrap_or_default()),
+        Ok(filter) => command_for(filter, words.get(1..).unwrap_or_default()),
         Err(help) if !help.use_stderr() => Ok(Command::Show(help.render())),
         Err(error) => bail!(hints::for_flag(&error).unwrap_or_else(|| error.exit())),
     }
@@ -50,13 +50,13 @@ fn read(mut words: Vec<OsString>, kernel: Kernel) -> Result<Cli, clap::Error> {
     let is_command = |first: &&std::path::PathBuf| {
         first.to_str().is_some_and(Command::has_subcommand) && !first.is_file()
     };
-    let misplaced = cli.filter.files.operands.first().filter(is_command);
+    let misplaced = cli.files.operands.first().filter(is_command);
     let mut before_dashes = words.iter().take_while(|word| *word != "--");
     let Some(at @ 2..) = misplaced.and_then(|name| before_dashes.position(|word| word == name))
     else {
         return Ok(cli);
     };
-    if Path::new(&words[at]).is_dir() && cli.filter.files.recursive {
+    if Path::new(&words[at]).is_dir() && cli.files.recursive {
         let name = text::name(&words[at]);
         let message = format!(
             "'{name}' is both a command and a directory; put the command first, or write ./{name}\n"
@@ -68,8 +68,8 @@ fn read(mut words: Vec<OsString>, kernel: Kernel) -> Result<Cli, clap::Error> {
 }
 
 /// huff without a command, as gzip's users and `tar -I` call it. Every operand is an input.
-fn command_for(filter: Filter, words: &[OsString]) -> Result<Command> {
-    let Filter { decompress, encoding, decoding, mut files } = filter;
+fn command_for(filter: Cli, words: &[OsString]) -> Result<Command> {
+    let Cli { decompress, encoding, decoding, mut files, .. } = filter;
     let has_output = files.stdout || files.output.is_some() || files.output_dir.is_some();
     let is_explicit = decompress || has_output || files.multiple || files.recursive;
     if !is_explicit && files.operands.iter().any(|file| file.as_os_str() != STANDARD) {

@@ -33,7 +33,9 @@ pub enum Destination<'a> {
 
 impl Task {
     pub fn compress(flags: Encoding, options: Options) -> Self {
-        let options = flags.apply(options);
+        let options = flags.dtype.into_iter().fold(options.level(flags.level.0), Options::dtype);
+        let options = flags.shape.iter().fold(options, |options, shape| options.shape(shape));
+        let options = flags.offset.into_iter().fold(options, Options::offset);
         Self { compressing: true, options, flush: flags.flush, ..Self::default() }
     }
 

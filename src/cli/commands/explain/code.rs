@@ -192,11 +192,6 @@ impl Code {
         self.forks.last().map_or(0, |root| root.weight)
     }
 
-    /// The sum of all counts, which for a file is its size.
-    pub fn total_weight(&self) -> u64 {
-        (self.root_weight() / self.unit.denominator) as u64
-    }
-
     /// The sum of weight times code length.
     pub fn total_bits(&self) -> u128 {
         self.symbols.iter().map(|symbol| symbol.weight * symbol.code.len() as u128).sum()

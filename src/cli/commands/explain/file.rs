@@ -71,7 +71,7 @@ impl Survey {
     }
 
     pub fn write(&self, code: &Code, out: &mut dyn Write) -> io::Result<()> {
-        let size = code.total_weight();
+        let size = code.root_weight() as u64;
         let row = |name: &str, from: u64, to: u64, why: &str| {
             let (bytes, ratio) = (text::counted(to, "byte"), text::percent(to, from));
             [name.into(), format!("{from} ->"), bytes, ratio, why.into()]

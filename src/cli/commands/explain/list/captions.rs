@@ -4,7 +4,7 @@
 use super::super::number::is_digits;
 use super::findings::Findings;
 use super::numerals::is_number;
-use super::vocabulary::{self, is_caption, is_prose};
+use super::vocabulary::{self, CAPTIONS, MARKS, is_in, is_prose};
 
 pub fn strip(text: &str, findings: &mut Findings) -> String {
     let text = name_numbered_items(&without_marks(text, findings), findings);
@@ -37,7 +37,7 @@ fn without_marks(text: &str, findings: &mut Findings) -> String {
         let marks = piece.rfind(['(', '[']).filter(|&start| {
             let inner = piece[start + 1..].strip_suffix([')', ']']);
             let pair = inner.and_then(|inner| inner.split_once(' '));
-            pair.is_some_and(|(number, unit)| is_digits(number) && vocabulary::names_marks(unit))
+            pair.is_some_and(|(number, unit)| is_digits(number) && is_in(MARKS, unit))
         });
         let (kept, marks) = piece.split_at(marks.unwrap_or(piece.len()));
         if marks.is_empty() {
@@ -117,7 +117,7 @@ fn exercise_number_len(text: &str) -> Option<usize> {
         return (is_title && has_several_numbers(rest)).then_some(end);
     }
     // Other captions are told from a pair by their punctuation, when the text is cut into tokens.
-    let is_heading = is_caption(first) && first.starts_with(char::is_uppercase);
+    let is_heading = is_in(CAPTIONS, first) && first.starts_with(char::is_uppercase);
     let (line, below) = text[next_end..].split_once('\n')?;
     let is_above_row = line.trim().is_empty() && numbers(below.lines().next()?).nth(2).is_some();
     let is_title =

@@ -1,28 +1,19 @@
 //! What the reader learns on its way, and the note that tells the user of it.
 
 use super::token::{ListEntry, excerpt};
-use super::vocabulary;
 
 #[derive(Default)]
 pub struct Findings {
     /// What parts the cells, if the text is a grid.
     pub delimiter: Option<char>,
-    /// Whether a heading calls the numbers counts, which are whole.
-    pub are_counts: bool,
-    /// Whether a heading calls them per cents.
-    pub are_per_cent: bool,
+    /// What heads the numbers. It may call them counts, which are whole, or per cents.
+    pub heading: String,
     pub has_made_up_names: bool,
-    skipped: Vec<String>,
+    pub skipped: Vec<String>,
     choices: Vec<String>,
 }
 
 impl Findings {
-    /// Records what the heading of the numbers says about them.
-    pub fn head(&mut self, heading: &str) {
-        self.are_counts = vocabulary::names_counts(heading);
-        self.are_per_cent = vocabulary::names_per_cents(heading);
-    }
-
     /// Records text that is no part of the list.
     pub fn skip(&mut self, text: &str) {
         if !text.is_empty() {
@@ -46,10 +37,6 @@ impl Findings {
             _ => "named it a".into(),
         };
         self.choices.insert(0, names);
-    }
-
-    pub fn has_skipped(&self) -> bool {
-        !self.skipped.is_empty()
     }
 
     pub fn note(mut self, symbols: usize) -> Option<String> {

@@ -2,7 +2,7 @@
 
 use super::findings::Findings;
 use super::token::{Break, ListEntry, ListError, Result, Token, phrase, texts};
-use super::vocabulary::{self, is_conjunction, is_filler, is_prose};
+use super::vocabulary::{self, CONTAINERS, is_conjunction, is_filler, is_in, is_prose};
 
 /// No two numbers in `tokens` are neighbours.
 pub fn read(tokens: &[Token], findings: &mut Findings) -> Result<Vec<ListEntry>> {
@@ -38,7 +38,7 @@ pub fn read(tokens: &[Token], findings: &mut Findings) -> Result<Vec<ListEntry>>
         };
         let equals = words[..=start].windows(2).rev().take_while(is_equal).count();
         let (extra, named) = words.split_at(start - equals);
-        entries.extend(named[..equals].iter().map(|word| ListEntry::new(&word, &value)));
+        entries.extend(named[..equals].iter().map(|word| ListEntry::new(word, value)));
         if index == 0 {
             refuse_shared_number(words, extra)?;
             skip_lead(extra, named[0].opens, findings)?;
@@ -148,7 +148,7 @@ fn skip_lead(lead: &[Token], is_before_bracket: bool, findings: &mut Findings) -
     let earlier = &lead[..lead.len() - last.len()];
     // As `null` is in `"a": null`.
     let is_value = last[0].gap == Break::Blank && earlier.last().is_some_and(|key| key.is_joined);
-    let is_code = last[last.len() - 1].is_joined || vocabulary::is_container(&lead[0].text);
+    let is_code = last[last.len() - 1].is_joined || is_in(CONTAINERS, &lead[0].text);
     let is_lead = match last {
         _ if is_before_bracket && is_code => true,
         [label, value] if label.gap >= Break::Line => {
@@ -162,10 +162,10 @@ fn skip_lead(lead: &[Token], is_before_bracket: bool, findings: &mut Findings) -
         _ => is_prose(&phrase(last).text),
     };
     if !is_lead {
-        let has_key = earlier.last().is_some_and(|key| (is_value || key.opens) && !is_filler(&key));
+        let has_key = earlier.last().is_some_and(|key| (is_value || key.opens) && !is_filler(key));
         return Err(lacks_number(&lead[earlier.len() - usize::from(has_key)..]));
     }
-    if !texts(lead).all(vocabulary::is_container) {
+    if !texts(lead).all(|word| is_in(CONTAINERS, word)) {
         findings.skip(&phrase(lead).text);
     }
     Ok(())

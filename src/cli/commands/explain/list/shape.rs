@@ -5,7 +5,7 @@ use super::findings::Findings;
 use super::grid::Row;
 use super::numerals::{are_probabilities, is_number};
 use super::token::{Break, ListEntry, ListError, Result, Token, count_numbers, phrase, texts};
-use super::vocabulary::{self, is_conjunction, is_filler};
+use super::vocabulary::{self, CAPTIONS, is_conjunction, is_filler, is_in};
 use super::{pairs, series, table};
 
 pub fn read(mut tokens: Vec<Token>, findings: &mut Findings) -> Result<Vec<ListEntry>> {
@@ -93,7 +93,7 @@ fn demote_numbers_of_prose(tokens: &mut [Token]) {
             None if counts_symbols => !is_number(2) || is_number(3),
             None => next.gap >= Break::Stop && !tokens[0].opens && !is_number(2) && at == 0,
             Some(before) if before.is_joined || before.is_number => false,
-            Some(before) if vocabulary::is_caption(&before.text) => {
+            Some(before) if is_in(CAPTIONS, &before.text) => {
                 next.gap >= Break::Stop && (next.is_one_character() || !is_number(2))
             }
             Some(_) => counts_symbols && (!is_number(2) || is_number(3)),

@@ -3,7 +3,7 @@
 use super::super::number::Form;
 use super::findings::Findings;
 use super::token::{ListEntry, Result, excerpt};
-use super::vocabulary;
+use super::vocabulary::{self, CAPTIONS, is_in};
 
 /// Drops the entries that only sum the others up, and notes what else the sum casts doubt on.
 pub fn check(entries: &mut Vec<ListEntry>, findings: &mut Findings) -> Result<()> {
@@ -50,14 +50,14 @@ fn drop_summaries(entries: &mut Vec<ListEntry>, findings: &mut Findings) {
     let is_summary = |entry: &&ListEntry| {
         let label = &entry.label.text;
         vocabulary::is_summary(label)
-            || vocabulary::is_caption(label) && label.starts_with(char::is_uppercase)
+            || is_in(CAPTIONS, label) && label.starts_with(char::is_uppercase)
     };
     let start = entries.iter().take_while(is_summary).count();
     let end = entries.len() - entries[start..].iter().rev().take_while(is_summary).count();
     let is_letter_or_total = |entry| is_short(entry) || vocabulary::is_total(&entry.label.text);
     let are_no_words = entries[start..end].iter().all(is_letter_or_total);
     // In a plain list on one line, these are words like any other.
-    let is_set_apart = findings.has_skipped()
+    let is_set_apart = !findings.skipped.is_empty()
         || entries.iter().any(|entry| entry.label.line != entries[0].label.line);
     if end - start < 2 || !is_set_apart || !are_no_words && !are_all_shares(&entries[start..end]) {
         return;
@@ -131,7 +131,7 @@ fn drop_total(entries: &mut Vec<ListEntry>, findings: &mut Findings) -> Result<(
     let is_outweighed = (0..=last).any(|k| k != at && entries[k].amount.value >= amount.value);
     let could_be_symbol = has_words(at) && (is_plain_word || is_outweighed);
     // Whole per cents are rounded too.
-    let is_hundred = findings.are_per_cent
+    let is_hundred = vocabulary::names_per_cents(&findings.heading)
         && amount.value == 100.0
         && (sum(entries.iter()) - 200.0).abs() <= 100.0 * ROUNDING;
     if is_sum(entries, at) || is_hundred {

@@ -7,7 +7,7 @@ use super::series::named;
 use super::token::{
     ListEntry, ListError, MAX_CELLS, Result, Token, count_numbers, filled, phrase, texts,
 };
-use super::vocabulary::{self, is_heading, is_prose, names_symbols, names_weights};
+use super::vocabulary::{self, INDEXES, is_heading, is_in, is_prose, names_symbols, names_weights};
 
 pub fn read(mut rows: Vec<Row>, findings: &mut Findings) -> Result<Vec<ListEntry>> {
     let width = square(&mut rows)?;
@@ -137,7 +137,7 @@ fn across(top: &[Token], bottom: &[Token], findings: &mut Findings) -> Result<Ve
             || heading.text.is_empty() && top[1].is_number
             || vocabulary::are_headings(corner, heading));
     if has_headings {
-        findings.head(&heading.text);
+        findings.heading = heading.text.clone();
         findings.skip(&corner.text);
         findings.skip(&heading.text);
     }
@@ -168,7 +168,7 @@ fn down(above: &[Row], body: &[Row], findings: &mut Findings) -> Result<Vec<List
     let has_index = heading.is_some()
         && numeric.len() > 1
         && others.first() == Some(&1)
-        && vocabulary::is_index(title(0))
+        && (title(0).is_empty() || is_in(INDEXES, title(0)))
         && count_up(texts(filled(column(0))));
     if has_index {
         numeric.remove(0);
@@ -222,7 +222,7 @@ fn down(above: &[Row], body: &[Row], findings: &mut Findings) -> Result<Vec<List
     };
 
     let (labels, values) = layout[0];
-    findings.head(title(values));
+    findings.heading = title(values).into();
     skip_headings(above, labels, values, findings)?;
     let is_repeated = |row: &&Row| heading.is_some_and(|heading| texts(heading).eq(texts(*row)));
     let rows = || body.iter().filter(|row| !is_repeated(row));

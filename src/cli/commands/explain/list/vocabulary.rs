@@ -9,7 +9,7 @@ const SYMBOLS: &str = "symbol symbols sym character characters char chars letter
     events outcome outcomes source byte bytes pixel level levels intensity colour color digit \
     zeichen buchstabe buchstaben symbole lettre caractère símbolo simbolo letra carácter символ \
     буква 字符 符号";
-const COUNTS: &str = "count counts cnt occurrence occurrences occurences number anzahl nombre \
+pub const COUNTS: &str = "count counts cnt occurrence occurrences occurences number anzahl nombre \
     effectif cantidad количество 次数";
 const WEIGHTS: &str = "frequency frequencies freq freqs probability probabilities prob probs \
     probabilty weight weights percent percentage share relative distribution pmf häufigkeit \
@@ -19,23 +19,26 @@ const WEIGHTS: &str = "frequency frequencies freq freqs probability probabilitie
 /// These head a row or a column without saying which kind it is.
 const OTHER_HEADINGS: &str = "value values data code codes codeword codewords huffman coding \
     entropy efficiency tree";
-const CAPTIONS: &str = "table figure fig exercise problem question example task aufgabe tabelle";
+pub const CAPTIONS: &str =
+    "table figure fig exercise problem question example task aufgabe tabelle";
 const TOTALS: &str = "total totals tot sum sigma gesamtergebnis gesamtsumme all overall σ ∑ summe gesamt insgesamt somme suma soma totale totaal \
     итого всего сумма 合计 总计 合計";
 /// What a table may say about its symbols, besides their total.
 const SUMMARIES: &str = "entropy average avg mean efficiency redundancy variance length page";
+pub const MARKS: &str = "marks mark points pts punkte";
 const QUESTIONS: &str = "Find What How Which Decode Encode Assume Assuming Calculate Compute \
     Construct Determine Draw Show Give Use Compare Each If";
-const INDEXES: &str = "# no nr № index idx rank row id s.no sr";
+pub const INDEXES: &str = "# no nr № index idx rank row id s.no sr";
 const FILLERS: &str = "and und et the an of for with is are has have having in to by as that \
     which their its each be let given following respectively times time occurs occur occurring \
     appears appear appearing contains emits consider suppose find construct build compute what";
 const FAILED_NUMBERS: &str = "n/a na nan null none nil inf infinity undefined unknown true false \
     tbd zero one two three four five six seven eight nine ten half";
-const CONTAINERS: &str =
+pub const CONTAINERS: &str =
     "counter dict defaultdict ordereddict array np.array list tensor hashmap map fromlist";
 
-fn is_in(words: &str, text: &str) -> bool {
+/// Whether `text` is one of `words`, but for its case and punctuation.
+pub fn is_in(words: &str, text: &str) -> bool {
     let word = text.trim_matches(|c: char| c.is_whitespace() || "():.?".contains(c));
     word.len() < 32 && {
         let word = word.to_lowercase();
@@ -43,7 +46,7 @@ fn is_in(words: &str, text: &str) -> bool {
     }
 }
 
-fn has_any(words: &str, text: &str) -> bool {
+pub fn has_any(words: &str, text: &str) -> bool {
     text.split(|c: char| !c.is_alphabetic()).any(|word| is_in(words, word))
 }
 
@@ -55,16 +58,12 @@ fn is_variable(letters: &str, text: &str) -> bool {
             || chars.as_str().trim_start_matches('r').starts_with(['(', '[']))
 }
 
-pub fn names_counts(text: &str) -> bool {
-    has_any(COUNTS, text)
-}
-
 pub fn names_per_cents(text: &str) -> bool {
     text.contains('%') || has_any("percent percentage", text)
 }
 
 pub fn names_weights(text: &str) -> bool {
-    names_counts(text) || has_any(WEIGHTS, text) || is_variable("pPfqwn%", text)
+    has_any(COUNTS, text) || has_any(WEIGHTS, text) || is_variable("pPfqwn%", text)
 }
 
 pub fn names_symbols(text: &str) -> bool {
@@ -78,7 +77,7 @@ pub fn is_heading(text: &str) -> bool {
         && (names_weights(text)
             || names_symbols(text)
             || has_any(OTHER_HEADINGS, text)
-            || is_caption(text))
+            || is_in(CAPTIONS, text))
 }
 
 /// Whether `text` is like `P(a)` or `p2`, the probability of one symbol, and not like `P(x)`.
@@ -87,10 +86,6 @@ pub fn is_one_probability(text: &str) -> bool {
     rest.starts_with(|c: char| c.is_ascii_digit() || c == '(')
         && !rest.trim_end_matches(')').ends_with(['x', 'X', 's', 'S', 'i', 'k'])
         && !rest.contains("(%")
-}
-
-pub fn is_caption(text: &str) -> bool {
-    is_in(CAPTIONS, text)
 }
 
 pub fn is_total(text: &str) -> bool {
@@ -113,18 +108,6 @@ pub fn starts_question(word: &str) -> bool {
 /// Whether a sentence that has a number could be giving it to a symbol.
 pub fn gives_weight(sentence: &str) -> bool {
     [COUNTS, WEIGHTS, "times occurs appears has is"].iter().any(|words| has_any(words, sentence))
-}
-
-pub fn names_marks(text: &str) -> bool {
-    is_in("marks mark points pts punkte", text)
-}
-
-pub fn is_index(text: &str) -> bool {
-    text.is_empty() || is_in(INDEXES, text)
-}
-
-pub fn is_container(text: &str) -> bool {
-    is_in(CONTAINERS, text)
 }
 
 /// Whether `token` only serves the sentence around the list.

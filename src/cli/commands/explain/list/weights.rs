@@ -4,7 +4,8 @@ use super::super::number::{self, Amount, Form, NumberError, Unit};
 use super::findings::Findings;
 use super::numerals::{self, Mark};
 use super::token::{ListEntry, ListError, Result, Token, excerpt, phrase};
-use super::{Labelled, Noted, codes, sums, vocabulary};
+use super::vocabulary::{self, COUNTS, has_any};
+use super::{Labelled, Noted, codes, sums};
 
 /// Symbols with whole weights, and what a weight of 1 stands for.
 pub fn parse(text: &str) -> Result<Noted<(Labelled<u128>, Unit)>, String> {
@@ -85,7 +86,7 @@ fn decimal_mark(entries: &[ListEntry], findings: &mut Findings) -> Result<Mark> 
         (true, false) => Mark::Point,
         (false, true) => Mark::Comma,
         (false, false) if findings.delimiter == Some(',') => Mark::Point,
-        (false, false) if findings.are_counts => as_thousands,
+        (false, false) if has_any(COUNTS, &findings.heading) => as_thousands,
         (false, false) if is_usual_point || are_per_cent() => as_decimal,
         _ => return Err(label.has_ambiguous_number(&value.text)),
     };
