@@ -5,10 +5,6 @@ use clap::{Arg, CommandFactory, Subcommand, ValueEnum};
 use clap_complete::Shell;
 use std::io::{self, Write};
 
-/// The usual names of the types. `--dtype` takes many more spellings.
-const DTYPES: &str = "int8 int16 int24 int32 int64 uint8 uint16 uint32 uint64 \
-                      float16 bfloat16 float32 float64 complex64 complex128 bool";
-
 pub fn write(shell: Shell, out: &mut dyn Write) -> io::Result<()> {
     // The generator panics on a failed write, so it gets a buffer.
     let mut script = Vec::new();
@@ -19,9 +15,12 @@ pub fn write(shell: Shell, out: &mut dyn Write) -> io::Result<()> {
         Shell::Fish => {
             // The generator for fish leaves out the values of operands.
             let shells: Vec<_> = Shell::value_variants().iter().map(Shell::to_string).collect();
-            let (condition, shells) =
-                ("__fish_huff_using_subcommand completions", shells.join(" "));
-            writeln!(out, "{script}complete -c huff -n '{condition}' -f -a '{shells}'")?;
+            let condition = "__fish_huff_using_subcommand completions";
+            writeln!(
+                out,
+                "{script}complete -c huff -n '{condition}' -f -a '{}'",
+                shells.join(" ")
+            )?;
             // After a flag, the filter's files can come in the place of a command.
             let condition = "__fish_huff_needs_command; and test (count (commandline -opc)) -gt 1";
             writeln!(out, "complete -c huff -n '{condition}' -F")
@@ -32,22 +31,21 @@ pub fn write(shell: Shell, out: &mut dyn Write) -> io::Result<()> {
 
 /// The commands and flags, without two things that the generator for zsh gets wrong. It takes the
 /// filter's operands to come before a command, and what follows a colon in the name of a value for
-/// a program to run. `--dtype` gets values to offer.
+/// a program to run.
 fn outline() -> clap::Command {
-    let for_shells = |flag: Arg| match flag.get_value_names() {
+    let without_colons = |flag: Arg| match flag.get_value_names() {
         Some([name]) if name.contains(':') => {
             let name = name.replace(':', "_");
             flag.value_name(name)
         }
-        _ if flag.get_id() == "dtype" => flag.value_parser(Vec::from_iter(DTYPES.split(' '))),
         _ => flag,
     };
     let full = Cli::command();
     let flags = full.get_arguments().filter(|flag| !flag.is_positional()).cloned();
     Command::augment_subcommands(clap::Command::new("huff"))
         .version(env!("CARGO_PKG_VERSION"))
-        .args(flags.map(for_shells))
-        .mut_subcommands(|command| command.mut_args(for_shells))
+        .args(flags.map(without_colons))
+        .mut_subcommands(|command| command.mut_args(without_colons))
 }
 
 /// Gives the filter its operands back in a script for zsh: files are offered after a flag, and

@@ -209,7 +209,7 @@ pub struct Encoding {
     pub flush: Option<Duration>,
     /// A hint: the type of the input's numbers as numpy spells it, such as float32, '>u2', bfloat16
     /// or '<i3'. Decompressing needs no hint, and a wrong one costs next to nothing
-    #[arg(long, value_name = "TYPE", value_parser = str::parse::<Dtype>)]
+    #[arg(long, value_name = "TYPE", value_parser = values::DtypeParser, hide_possible_values = true)]
     pub dtype: Option<Dtype>,
     /// A hint: the length of each axis, with the one that varies fastest last, such as 512,512,3
     #[arg(long, value_name = "LENGTHS", value_parser = values::shape, value_hint = ValueHint::Other)]

@@ -1,7 +1,9 @@
 //! The values of flags: sizes, ranges, shapes and times.
 
 use crate::cli::terminal::text;
-use std::{ops::Range, time::Duration};
+use clap::builder::{PossibleValue, TypedValueParser};
+use huff::Dtype;
+use std::{ffi::OsStr, ops::Range, time::Duration};
 
 /// Parses `START:LENGTH`. Without a length, the range goes on to the end.
 pub fn range(text: &str) -> Result<Range<u64>, String> {
@@ -29,6 +31,29 @@ pub fn size(text: &str) -> Result<u64, String> {
         .ok_or_else(|| format!("'{shown}' is not a whole number with an optional K, M or G"))?;
     let number = digits.parse::<u64>().ok().and_then(|number| number.checked_mul(1 << shift));
     number.ok_or_else(|| format!("'{shown}' is too large"))
+}
+
+/// Takes every spelling of a type, and offers the usual names to a shell that completes.
+#[derive(Clone)]
+pub struct DtypeParser;
+
+impl TypedValueParser for DtypeParser {
+    type Value = Dtype;
+
+    fn parse_ref(
+        &self,
+        command: &clap::Command,
+        flag: Option<&clap::Arg>,
+        value: &OsStr,
+    ) -> Result<Dtype, clap::Error> {
+        str::parse::<Dtype>.parse_ref(command, flag, value)
+    }
+
+    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
+        const NAMES: &str = "int8 int16 int24 int32 int64 uint8 uint16 uint32 uint64 \
+                             float16 bfloat16 float32 float64 complex64 complex128 bool";
+        Some(Box::new(NAMES.split(' ').map(PossibleValue::new)))
+    }
 }
 
 /// Parses `512,512,3`, and the same as numpy or an image tool prints it.
