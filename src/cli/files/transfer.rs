@@ -50,10 +50,9 @@ impl Read for TransferReader<'_> {
             }
             let patience = left.map_or(PATIENCE, |left| left.min(PATIENCE));
             if self.input.metadata.is_file() || !system::stays_silent(&self.input.file, patience) {
-                return self
-                    .watched
-                    .read(out)
-                    .inspect(|&len| self.has_ended = len == 0 && !out.is_empty());
+                let len = self.watched.read(out)?;
+                self.has_ended |= len == 0 && !out.is_empty();
+                return Ok(len);
             }
         }
         // The write's own error comes earlier in the data, and is the one reported.

@@ -47,7 +47,7 @@ pub fn sync_file_system(_: &File) -> Option<io::Result<()>> {
     None
 }
 
-/// Syncs a directory. If this user may write to it but not read it, syncs the file system of `file`.
+/// Syncs a directory, or the file system of `file` if this user may write there but not read.
 pub fn sync_directory(path: &Path, file: &File) -> io::Result<()> {
     match File::open(path) {
         Err(error) if error.kind() == ErrorKind::PermissionDenied => {

@@ -5,7 +5,7 @@
 //! 1. `markup` takes away what only decorates, such as LaTeX's commands and a table's rules, and
 //!    `captions` the exercise's own number, its marks and its questions.
 //! 2. If one delimiter cuts the lines into cells, `grid` cuts them and `table` reads them.
-//! 3. `lexer` cuts any other text into tokens, and `shape` hands those to `pairs`, `series` or `table`.
+//! 3. `lexer` cuts any other text into tokens, which `shape` hands to `pairs`, `series` or `table`.
 //! 4. `weights` or `codes` gives the digits their meaning, and `sums` finds a total among weights.
 //!
 //! Whatever is left out or made up goes into a note, and a text with two readings is refused.
