@@ -2,7 +2,7 @@
 
 use crate::block::{self, Split};
 use crate::frame::{Bounds, Header, Reader};
-use crate::{buffer::Buffer, delta::Record, error::Error};
+use crate::{buffer::Buffer, delta::BaseRecord, error::Error};
 use std::io::{Read, Seek};
 use std::{cmp::Reverse, collections::BTreeMap};
 
@@ -117,12 +117,14 @@ impl Needs {
         const GLANCE: usize = 1 << 10;
         let mut payload = Buffer::default();
         reader.start_of_payload(header, GLANCE, &mut payload)?;
-        let is_known = |it: Record| it.files.iter().all(|(name, _)| self.files.contains_key(*name));
-        if Record::read(header.kind, &mut &payload[..]).is_ok_and(is_known) {
+        let is_known =
+            |it: BaseRecord| it.files.iter().all(|(name, _)| self.files.contains_key(*name));
+        if BaseRecord::read(header.kind, &mut &payload[..]).is_ok_and(is_known) {
             return reader.skip(header);
         }
         reader.payload(header, &mut payload)?;
-        let record = Record::read(header.kind, &mut &payload[..]).map_err(|it| header.fault(it))?;
+        let record =
+            BaseRecord::read(header.kind, &mut &payload[..]).map_err(|it| header.fault(it))?;
         if !record.label.is_empty() {
             self.name.get_or_insert_with(|| record.label.to_owned());
         }

@@ -2,12 +2,12 @@
 
 use super::legacy::{contexts, records};
 use super::{Split, bwt, plan, planes};
-use crate::{bits::take, buffer::Scratch, entropy, error::Flaw, huffman, simd::Kernel};
+use crate::{bits::take, buffer::Scratch, entropy::EntropyDecoder, error::Flaw, simd::Kernel};
 
 /// Joins streams into blocks, and keeps its working memory from one block to the next.
 pub struct Decoder {
     kernel: Kernel,
-    streams: huffman::Decoder,
+    streams: EntropyDecoder,
     contexts: contexts::ContextDecoder,
     scratch: Scratch,
 }
@@ -16,7 +16,7 @@ impl Decoder {
     pub fn new(kernel: Kernel, reference: bool) -> Self {
         Self {
             kernel: if reference { Kernel::PORTABLE } else { kernel },
-            streams: huffman::Decoder::new(kernel, reference),
+            streams: EntropyDecoder::new(kernel, reference),
             contexts: contexts::ContextDecoder::default(),
             scratch: Scratch::default(),
         }
@@ -29,7 +29,7 @@ impl Decoder {
         streams.allows_sparse = split as u8 > Split::Contexts as u8;
         match split {
             Split::Stored => out.copy_from_slice(take(input, out.len())?),
-            Split::Segments | Split::Sparse => entropy::decode(input, streams, out)?,
+            Split::Segments | Split::Sparse => streams.decode(input, out)?,
             Split::Planes => planes::decode(input, streams, scratch, out)?,
             Split::Records => records::decode(input, streams, scratch, out)?,
             Split::Plan => plan::decode(*kernel, input, streams, scratch, out)?,

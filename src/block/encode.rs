@@ -2,9 +2,9 @@
 
 use super::{Level, Split, plan, planes};
 use crate::buffer::{Buffer, Scratch};
-use crate::entropy::{Cutter, Params, Writer};
+use crate::entropy::{EntropyEncoder, Params};
 use crate::select::{self, Candidates, Region, RegionKind, Search, size_in_segments};
-use crate::{hints::Hints, huffman, simd::Kernel, transform::Record};
+use crate::{hints::Hints, simd::Kernel, transform::Record};
 use std::ops::Range;
 
 /// Up to a block of the input, and what is known of it.
@@ -45,18 +45,12 @@ impl Passage {
 pub struct Encoder {
     level: Level,
     search: Search,
-    pub(super) streams: huffman::Encoder,
-    pub(super) cutter: Cutter,
+    pub(super) streams: EntropyEncoder,
 }
 
 impl Encoder {
     pub fn new(kernel: Kernel, level: Level) -> Self {
-        Self {
-            level,
-            search: Search::new(kernel),
-            streams: huffman::Encoder::new(kernel),
-            cutter: Cutter::default(),
-        }
+        Self { level, search: Search::new(kernel), streams: EntropyEncoder::new(kernel, false) }
     }
 
     /// The chunk for `bytes`, with the hints that count for it.
@@ -111,16 +105,8 @@ impl Encoder {
             RegionKind::Text => self.encode_segments(chunk.bytes, params, out),
             RegionKind::Array(period) => self.encode_array(level, chunk, period, out),
             RegionKind::Independent(weights) => {
-                let Self { cutter, streams, search, .. } = self;
-                planes::encode(
-                    chunk.bytes,
-                    weights,
-                    params,
-                    cutter,
-                    streams,
-                    &mut search.scratch,
-                    out,
-                );
+                let Self { streams, search, .. } = self;
+                planes::encode(chunk.bytes, weights, params, streams, &mut search.scratch, out);
                 if level != Level::Best {
                     return Split::Planes;
                 }
@@ -172,12 +158,12 @@ impl Encoder {
     ) -> Split {
         /// Within this share of the estimate for segments, only writing both tells which is shorter.
         const DOUBT: usize = 32;
-        let Self { search, cutter, streams, .. } = self;
+        let Self { search, streams, .. } = self;
         let (start, params) = (out.len(), level.effort().params.for_block(bytes.len()));
         let Some((plan, leaves)) = search.plan(level, bytes, records, hints) else {
             return self.encode_segments(bytes, params, out);
         };
-        plan::encode(checksum, &plan, leaves, &mut Writer { cutter, streams, params }, out);
+        plan::encode(checksum, &plan, leaves, streams, params, out);
         if level.effort().believes_hints {
             return Split::Plan;
         }
@@ -188,7 +174,7 @@ impl Encoder {
     }
 
     fn encode_segments(&mut self, bytes: &[u8], params: Params, out: &mut Buffer) -> Split {
-        match self.cutter.encode(bytes, params, &mut self.streams, out) {
+        match self.streams.encode(bytes, params, out) {
             true => Split::Sparse,
             false => Split::Segments,
         }
@@ -196,14 +182,9 @@ impl Encoder {
 
     /// Appends the payload for `bytes` sorted, or stored if that is shorter.
     pub fn encode_sorted(&mut self, bytes: &[u8], out: &mut Buffer) -> Split {
-        let (Self { cutter, streams, search, .. }, start) = (self, out.len());
+        let (Self { streams, search, .. }, start) = (self, out.len());
         let scratch: &mut Scratch = &mut search.scratch;
-        super::bwt::encode(
-            bytes,
-            &mut Writer { cutter, streams, params: Params::EVEN },
-            scratch,
-            out,
-        );
+        super::bwt::encode(bytes, streams, scratch, out);
         store_unless_shorter(bytes, start, Split::Sorted, out)
     }
 }

@@ -2,8 +2,9 @@
 
 use crate::bits::{crc32c, take};
 use crate::buffer::{Buffer, Scratch};
+use crate::entropy::{EntropyDecoder, EntropyEncoder};
 use crate::transform::{self, Leaves, Plan};
-use crate::{entropy::Writer, error::Flaw, huffman, simd::Kernel};
+use crate::{error::Flaw, simd::Kernel};
 
 /// A block's own checksum covers its payload. With this much arithmetic between the payload and
 /// the content, the content has one too.
@@ -15,18 +16,19 @@ pub fn encode(
     checksum: [u8; 4],
     plan: &Plan,
     leaves: &Leaves,
-    writer: &mut Writer,
+    writer: &mut EntropyEncoder,
+    params: crate::entropy::Params,
     out: &mut Buffer,
 ) {
     out.put(&checksum);
     plan.write(out);
-    leaves.write(writer, out);
+    leaves.write(writer, params, out);
 }
 
 pub fn decode(
     kernel: Kernel,
     input: &mut &[u8],
-    streams: &mut huffman::Decoder,
+    streams: &mut EntropyDecoder,
     scratch: &mut Scratch,
     out: &mut [u8],
 ) -> Result<(), Flaw> {

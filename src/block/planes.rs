@@ -2,10 +2,10 @@
 
 use crate::bits::{take, take_byte};
 use crate::buffer::{Buffer, Scratch};
-use crate::entropy::{self, Cutter, Params};
+use crate::entropy::{EntropyDecoder, EntropyEncoder, Params};
 use crate::simd::transpose::{from_planes, to_planes};
 use crate::simd::{Ahead, GROUP, MAX_WIDTH, Number, with_number};
-use crate::{error::Flaw, huffman, select::PlaneFormat};
+use crate::{error::Flaw, select::PlaneFormat};
 use bytemuck::{bytes_of, pod_read_unaligned};
 
 /// The bytes that are transposed together: few enough that they and their planes stay in cache.
@@ -36,8 +36,7 @@ pub fn encode(
     bytes: &[u8],
     PlaneFormat { width, rotate, lead }: PlaneFormat,
     params: Params,
-    cutter: &mut Cutter,
-    streams: &mut huffman::Encoder,
+    streams: &mut EntropyEncoder,
     scratch: &mut Scratch,
     out: &mut Buffer,
 ) {
@@ -48,9 +47,9 @@ pub fn encode(
     for section in numbers.chunks(SECTION) {
         let mut planes = empty_planes(scratch, width, section.len() / width);
         to_planes(streams.kernel(), section, rotate, &mut planes);
-        streams.ahead = Ahead::after(section);
+        streams.prefetch(Ahead::after(section));
         for plane in planes {
-            cutter.encode_plane(plane, params.dense(), streams, out);
+            streams.encode_plane(plane, params.dense(), out);
         }
     }
     out.put(tail);
@@ -58,7 +57,7 @@ pub fn encode(
 
 pub fn decode(
     input: &mut &[u8],
-    streams: &mut huffman::Decoder,
+    streams: &mut EntropyDecoder,
     scratch: &mut Scratch,
     out: &mut [u8],
 ) -> Result<(), Flaw> {
@@ -68,22 +67,22 @@ pub fn decode(
     lead.copy_from_slice(take(input, lead.len())?);
     for section in numbers.chunks_mut(SECTION) {
         let count = section.len() / width;
-        streams.ahead = Ahead::over(section);
+        streams.prefetch(Ahead::over(section));
         let mut planes = [&[][..]; MAX_WIDTH];
         for (plane, space) in planes.iter_mut().zip(empty_planes(scratch, width, count)) {
             // The numbers that have none before them for a delta stay out of the segments.
             let (head, rest) = space.split_at_mut(distance.min(count));
             if head.is_empty()
-                && let Some(raw) = entropy::borrow(input, count)
+                && let Some(raw) = EntropyDecoder::borrow(input, count)
             {
                 *plane = raw;
                 continue;
             }
             head.copy_from_slice(take(input, head.len())?);
-            entropy::decode(input, streams, rest)?;
+            streams.decode(input, rest)?;
             *plane = space;
         }
-        from_planes(streams.kernel(), &planes[..width], rotate, section);
+        from_planes(streams.kernel, &planes[..width], rotate, section);
         if distance > 0 {
             with_number!(width, N => undo_delta::<N>(distance, section));
         }

@@ -5,8 +5,8 @@
 
 use super::bit_length;
 use crate::bits::{take, take_byte};
-use crate::huffman::cost::{BYTE, Cost};
-use crate::{buffer::Buffer, error::Flaw, simd::n_log_n};
+use crate::simd::{BYTE, Cost, n_log_n};
+use crate::{buffer::Buffer, error::Flaw};
 use std::ops::Range;
 
 const MAX_CLASSES: usize = 16;

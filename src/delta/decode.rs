@@ -3,12 +3,13 @@
 use super::classes::Classes;
 use super::{Differences, Numbering, SECTION, lend, plane_buffers};
 use crate::bits::{crc32c, take, take_byte};
+use crate::entropy::{self, EntropyDecoder};
 use crate::simd::{Kernel, MAX_WIDTH};
-use crate::{buffer::Scratch, entropy, error::Flaw, huffman};
+use crate::{buffer::Scratch, error::Flaw};
 
 /// Keeps its working memory from one block to the next.
 pub struct Decoder {
-    streams: huffman::Decoder,
+    streams: EntropyDecoder,
     planes: Scratch,
     differences: Scratch,
     places: Vec<u32>,
@@ -17,7 +18,7 @@ pub struct Decoder {
 impl Decoder {
     pub fn new(kernel: Kernel, reference: bool) -> Self {
         Self {
-            streams: huffman::Decoder::new(kernel, reference),
+            streams: EntropyDecoder::new(kernel, reference),
             planes: Scratch::default(),
             differences: Scratch::default(),
             places: Vec::new(),
@@ -77,7 +78,7 @@ impl Decoder {
                 plane.iter_mut().zip(&*places).for_each(|(byte, &at)| *byte = sorted[at as usize]);
             }
         }
-        let (kernel, differences) = (streams.kernel(), differences.take(section.len()));
+        let (kernel, differences) = (streams.kernel, differences.take(section.len()));
         crate::simd::transpose::from_planes(kernel, &lend(&planes), false, differences);
         use super::with_number;
         use crate::simd::Number;

@@ -3,10 +3,10 @@
 use super::classes::{Census, Classes};
 use super::head::Head;
 use super::plan::{self, Part};
-use super::{Effort, Files, Match, Numbering, SECTION, lend, plane_buffers};
+use super::{Budget, Files, Match, Numbering, SECTION, lend, plane_buffers};
 use crate::buffer::{Buffer, Scratch};
-use crate::entropy::{Cutter, Params};
-use crate::{block::Level, error::BaseError, huffman, simd::Kernel};
+use crate::entropy::{EntropyEncoder, Params};
+use crate::{block::Level, error::BaseError, simd::Kernel};
 use std::sync::Arc;
 
 /// Keeps its working memory from one block to the next.
@@ -22,8 +22,7 @@ pub struct Encoder {
 impl Encoder {
     pub fn new(base: Arc<dyn Files>, kernel: Kernel, level: Level) -> Self {
         let writer = Writer {
-            streams: huffman::Encoder::new(kernel),
-            cutter: Cutter::default(),
+            streams: EntropyEncoder::new(kernel, false),
             planes: Scratch::default(),
             differences: Scratch::default(),
             places: Vec::new(),
@@ -33,12 +32,12 @@ impl Encoder {
 
     /// Reads what `matches` point to, and returns the parts of `input` that it helps, in order.
     pub fn plan(&mut self, input: &[u8], matches: &[Match]) -> Result<Vec<Part>, BaseError> {
-        let (aligned, effort) = (self.aligned.take(input.len()), Effort::new(self.kernel));
+        let (aligned, budget) = (self.aligned.take(input.len()), Budget::new(self.kernel));
         for run in matches.chunk_by(Match::runs_into) {
             let range = run[0].range.start..run[run.len() - 1].range.end;
-            run[0].from.read(&*self.base, &mut aligned[range], &effort)?;
+            run[0].from.read(&*self.base, &mut aligned[range], &budget)?;
         }
-        Ok(plan::parts(self.writer.streams.kernel(), input, aligned, matches))
+        Ok(plan::parts(self.kernel, input, aligned, matches))
     }
 
     /// Appends the payload for a part of the `input` that was planned last.
@@ -51,7 +50,7 @@ impl Encoder {
             return Ok(());
         };
         let (start, writer) = (out.len(), &mut self.writer);
-        writer.write(bytes, base, numbering, &Classes::default(), Params::APPROXIMATE, out);
+        writer.write(bytes, base, numbering, &Classes::default(), Params::QUICK, out);
         if self.level == Level::Best {
             let classes = writer.choose_classes(bytes, base, numbering);
             out.keep_shorter(start, |out| {
@@ -63,8 +62,7 @@ impl Encoder {
 }
 
 struct Writer {
-    streams: huffman::Encoder,
-    cutter: Cutter,
+    streams: EntropyEncoder,
     planes: Scratch,
     differences: Scratch,
     places: Vec<u32>,
@@ -112,14 +110,14 @@ impl Writer {
         params: Params,
         out: &mut Buffer,
     ) {
-        let Self { streams, cutter, planes, differences, places } = self;
+        let Self { streams, planes, differences, places } = self;
         let (kernel, count) = (streams.kernel(), bytes.len() / width);
         let differences = differences.take(bytes.len());
         let mut planes = plane_buffers(planes, width, count);
         super::subtract(kernel, width, bytes, base, differences);
         crate::simd::transpose::to_planes(kernel, differences, false, &mut planes);
         let mut write_list = |planes: &[&[u8]]| {
-            cutter.encode_numbers(planes, many_unchanged(planes).then_some(0), params, streams, out)
+            streams.encode_numbers(planes, many_unchanged(planes).then_some(0), params, out)
         };
         if classes.is_single() {
             return write_list(&lend(&planes));

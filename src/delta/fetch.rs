@@ -2,7 +2,7 @@
 
 use super::head::{Extent, Head, checksum};
 use super::place::Place;
-use super::source::{Effort, Files};
+use super::source::{Budget, Files};
 use crate::error::{BaseError, Flaw};
 
 /// Why a block could not be decoded.
@@ -22,7 +22,7 @@ pub struct Differences<'a> {
 /// of bases before any block is finished.
 pub struct Fetch<'a> {
     pub files: Option<&'a dyn Files>,
-    pub effort: &'a Effort,
+    pub budget: &'a Budget,
     /// Where the block starts in the original.
     pub original_offset: u64,
     /// Whether a file that was cut short still serves the extents that it has.
@@ -89,7 +89,7 @@ impl Fetch<'_> {
         if let Some(size) = files.size(file).ok().filter(|&size| size < needed) {
             return Err(files.blame(Some(file), BaseError::Shorter { size, expected }));
         }
-        if read_extents(files, file, extents, self.effort, out)? != sum {
+        if read_extents(files, file, extents, self.budget, out)? != sum {
             let original_offset = self.original_offset;
             return Err(files.blame(Some(file), BaseError::Different { original_offset }));
         }
@@ -103,11 +103,11 @@ pub fn read_extents(
     files: &dyn Files,
     file: usize,
     extents: &[Extent],
-    effort: &Effort,
+    budget: &Budget,
     out: &mut [u8],
 ) -> Result<u32, BaseError> {
     for Extent { place, range } in extents {
-        Place { file, ..*place }.read(files, &mut out[range.clone()], effort)?;
+        Place { file, ..*place }.read(files, &mut out[range.clone()], budget)?;
     }
     Ok(checksum(extents, out))
 }

@@ -1,7 +1,7 @@
 //! The start of a block's payload, which names the bytes of the base that the block differs from.
 
 use super::place::Place;
-use super::record::{MAX_EXTENTS, Record, UNNAMED};
+use super::record::{BaseRecord, MAX_EXTENTS, UNNAMED};
 use super::source::Files;
 use crate::bits::{crc32c, put_long, put_varint, take, take_byte, take_size, take_varint};
 use crate::buffer::Buffer;
@@ -30,7 +30,7 @@ pub struct Extent {
 }
 
 pub struct Head<'a> {
-    pub record: Record<'a>,
+    pub record: BaseRecord<'a>,
     /// Joined, they are the reference, which is as long as the block. Their files are numbered as
     /// in the record.
     pub extents: Vec<Extent>,
@@ -48,7 +48,7 @@ impl<'a> Head<'a> {
         reference: &[u8],
         content: &[u8],
     ) -> Result<Self, BaseError> {
-        let mut record = Record { label: files.label(), files: Vec::new() };
+        let mut record = BaseRecord { label: files.label(), files: Vec::new() };
         let mut numbers = BTreeMap::new();
         for Extent { place: Place { file, .. }, .. } in &mut extents {
             let number = *numbers.entry(*file).or_insert(record.files.len());
@@ -89,7 +89,7 @@ impl<'a> Head<'a> {
 
     /// Takes the head of a block of this `kind` and `size` off the front of `input`.
     pub fn read(kind: u8, input: &mut &'a [u8], size: usize) -> Result<Self, Flaw> {
-        let (record, count) = (Record::read(kind, input)?, take_varint(input)?);
+        let (record, count) = (BaseRecord::read(kind, input)?, take_varint(input)?);
         if !(1..=MAX_EXTENTS).contains(&count) {
             return Err(Flaw::ExtentCount);
         }

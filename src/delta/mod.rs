@@ -22,8 +22,8 @@ pub use encode::Encoder;
 pub use fetch::{Differences, Fault, Fetch, read_extents};
 pub use head::Extent;
 pub use plan::Part;
-pub use record::{NAMED, Record, is_name, is_path};
-pub use source::{Effort, Files};
+pub use record::{BaseRecord, NAMED, is_name, is_path};
+pub use source::{Budget, Files};
 
 use crate::{
     buffer::Scratch,

@@ -1,6 +1,6 @@
 //! A place in the base, from which bytes are read as they are, or as floats of another type.
 
-use super::source::{Effort, Files};
+use super::source::{Budget, Files};
 use crate::{error::BaseError, simd::Cast};
 
 /// The bytes that are read and then cast together, which stay in the processor's cache meanwhile.
@@ -43,17 +43,17 @@ impl Place {
         mut self,
         files: &dyn Files,
         mut out: &mut [u8],
-        effort: &Effort,
+        budget: &Budget,
     ) -> Result<(), BaseError> {
         let Some(cast) = self.cast else {
-            return files.read(self.file, self.offset, out, effort);
+            return files.read(self.file, self.offset, out, budget);
         };
-        let ((from, to), kernel) = (self.widths(), effort.kernel);
+        let ((from, to), kernel) = (self.widths(), budget.kernel);
         let mut room = vec![0; ((self.end(out.len()) - self.offset) as usize).min(PIECE)];
         while !out.is_empty() {
             let whole = if self.skip == 0 { (out.len() / to).min(PIECE / from) } else { 0 };
             let floats = &mut room[..whole.max(1) * from];
-            files.read(self.file, self.offset, floats, effort)?;
+            files.read(self.file, self.offset, floats, budget)?;
             let len = if whole > 0 { whole * to } else { out.len().min(to - self.skip) };
             let piece;
             (piece, out) = out.split_at_mut(len);

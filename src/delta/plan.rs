@@ -3,8 +3,7 @@
 use super::head::Extent;
 use super::record::MAX_EXTENTS;
 use super::{Match, Numbering};
-use crate::huffman::cost::Cost;
-use crate::simd::{Kernel, MAX_WIDTH};
+use crate::simd::{Cost, Kernel, MAX_WIDTH};
 use std::ops::Range;
 
 /// Some input that becomes one block of differences.

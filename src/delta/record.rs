@@ -16,7 +16,7 @@ pub const MAX_EXTENTS: usize = 4096;
 /// Linux opens no longer path.
 const MAX_NAME: usize = 4096;
 
-pub struct Record<'a> {
+pub struct BaseRecord<'a> {
     /// The base's own name, or an empty one.
     pub label: &'a str,
     /// Each file's name in the base's folder, and its size. A base that is no folder has one, whose
@@ -24,7 +24,7 @@ pub struct Record<'a> {
     pub files: Vec<(&'a str, u64)>,
 }
 
-impl<'a> Record<'a> {
+impl<'a> BaseRecord<'a> {
     pub fn is_folder(&self) -> bool {
         !self.files[0].0.is_empty()
     }

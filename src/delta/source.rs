@@ -33,7 +33,7 @@ pub trait Files: Send + Sync {
         file: usize,
         offset: u64,
         out: &mut [u8],
-        effort: &Effort,
+        budget: &Budget,
     ) -> Result<(), BaseError>;
 
     /// Notes that a block needs these extents of `file`, so that a change to it matters.
@@ -46,18 +46,18 @@ pub trait Files: Send + Sync {
     fn catalogue(&self) -> &ProcessLock<Option<Arc<Catalogue>>>;
 }
 
-/// The work that goes into fetching one block's bytes from a base.
+/// The work that may still go into fetching one block's bytes from a base.
 ///
 /// A block of a compressed base may need thousands of blocks of the next base, and so may each of
 /// those. Without a limit, a small forged chain would take for ever.
-pub struct Effort {
+pub struct Budget {
     pub kernel: Kernel,
     left: Cell<u64>,
 }
 
-impl Effort {
+impl Budget {
     /// Where each link is shifted against the next, the first block of the longest chain needs
-    /// 5,000 MiB decoded. This leaves room for wider numbers and for tensors that have moved.
+    /// 5,000 MiB decoded. This allows for wider numbers and for tensors that have moved.
     const BYTES: u64 = 32 << 30;
     /// About as many bytes are decoded in the time that the shortest read or block takes.
     const LEAST_STEP: usize = 16 << 10;

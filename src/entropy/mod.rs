@@ -1,22 +1,29 @@
-//! Segment lists: a string of bytes as consecutive pieces, each a stream with a code of its own.
+//! Entropy coding. Some bytes become a *segment list*: consecutive segments, each of which is a
+//! *stream* with a code of its own. A stream is stored raw, as one repeated byte, Huffman-coded or
+//! sparse, whichever is smallest.
 
+mod bitmask;
+mod cost;
 mod decode;
 mod encode;
 mod numbers;
 mod params;
 mod sample;
+mod sparse;
+mod split;
 
-pub use decode::{borrow, decode};
-pub use encode::Cutter;
+pub use decode::EntropyDecoder;
+pub use encode::EntropyEncoder;
 pub use numbers::decode_numbers;
 pub use params::Params;
 
-/// All that it takes to write a list.
-pub struct Writer<'a> {
-    pub cutter: &'a mut Cutter,
-    pub streams: &'a mut crate::huffman::Encoder,
-    pub params: Params,
-}
+// The first byte of a stream.
+const RAW: u8 = 0;
+const RUN: u8 = 1;
+const CODED: u8 = 2;
+const SPARSE: u8 = 3;
 
 /// No segment but the last of a list may be shorter. This bounds the streams in a block.
 const SHORTEST: usize = 1 << 10;
+/// How many sparse streams may lie one within the other.
+const MAX_NESTING: usize = 3;

@@ -2,7 +2,7 @@
 //! gives nearly the same code.
 
 use crate::buffer::Scratch;
-use crate::simd::{Histogram, Kernel, Profile};
+use crate::simd::{BYTE, Cost, Histogram, Kernel, Profile};
 
 /// The sample that shows where to cut has one byte in this many.
 pub const SHARE: usize = 8;
@@ -45,4 +45,23 @@ pub fn complete(
     if counts.contains(&0) {
         crate::simd::missing::count(kernel, bytes, counts);
     }
+}
+
+/// Whether pieces from all over `bytes` promise to save less than `least_gain` in 1,024.
+#[inline(never)] // The sample stays off the stack while the plane is coded.
+pub fn is_noise(kernel: Kernel, bytes: &[u8], least_gain: Cost) -> bool {
+    const PIECES: usize = 64;
+    const PIECE: usize = 64;
+    if bytes.len() < 4 * PIECES * PIECE {
+        return false;
+    }
+    // An odd distance keeps the pieces from all falling on the same columns of a table.
+    let distance = ((bytes.len() - PIECE) / (PIECES - 1) - 1) | 1;
+    let mut sample = [[0; PIECE]; PIECES];
+    for (index, piece) in sample.iter_mut().enumerate() {
+        piece.copy_from_slice(&bytes[index * distance..][..PIECE]);
+    }
+    let profile = kernel.primitives().profile(&kernel.primitives().count(sample.as_flattened()));
+    let raw = Cost::from(profile.len) * BYTE;
+    raw - profile.bits() - profile.bias() < raw / 1024 * least_gain
 }

@@ -2,7 +2,7 @@
 
 use super::{BLOCK, CHECK, END_MARK, HEADER, Header, chain, crc32c, end_mark, sizes, split_of};
 use crate::block::{self, Level, Split};
-use crate::delta::{self, Differences, Effort, Fault, Fetch, Files};
+use crate::delta::{self, Budget, Differences, Fault, Fetch, Files};
 use crate::{buffer::Buffer, error::Error, hints::Hints, simd::Kernel};
 use std::sync::Arc;
 
@@ -128,7 +128,7 @@ impl Decoder {
         }
         let fetch = Fetch {
             files: self.base.as_deref(),
-            effort: &Effort::new(self.kernel),
+            budget: &Budget::new(self.kernel),
             original_offset: header.original_offset,
             accepts_shorter: self.accepts_shorter,
         };

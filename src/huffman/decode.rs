@@ -1,26 +1,18 @@
 //! The fast decoder: the tree walk for a whole strip at once, from the leaves up. Each node's
 //! symbols are its children's, merged as its bitmap says.
 
-use super::MAX_LENGTH;
 use super::layout::{Layout, LayoutNode};
-use super::table::CodeTable;
-use super::{CODED, MAX_NESTING, RAW, RUN, SPARSE, STRIP, Sieve, reference};
-use crate::bits::{take, take_byte};
+use super::{CodeTable, MAX_LENGTH, STRIP};
 use crate::simd::{Ahead, GROUP, Kernel, Left, packed_len};
 use crate::{buffer::Scratch, error::Flaw};
 
-/// Decodes streams, and keeps its working memory from one to the next.
-pub struct Decoder {
+/// Keeps its working memory from one call to the next.
+pub struct HuffmanDecoder {
     kernel: Kernel,
-    reference: bool,
-    places: Box<[Place; 256]>,
+    places: Box<[NodeWork; 256]>,
     arenas: Scratch,
     /// A copy of a node's bits, if the input ends before the margin that the kernels read.
     padded: Vec<u8>,
-    /// For the sparse stream at each depth.
-    pub(super) sieves: [Scratch; MAX_NESTING],
-    /// Whether sparse streams are valid. In the block kinds of release 1.0 they are not.
-    pub allows_sparse: bool,
     /// The output that the caller will turn to next.
     pub ahead: Ahead,
 }
@@ -30,7 +22,7 @@ pub struct Decoder {
 /// Nodes of even depth decode into one arena and nodes of odd depth into the other. Each arena is
 /// a stack, so that the same few cache lines serve node after node.
 #[derive(Clone, Copy, Default)]
-struct Place {
+struct NodeWork {
     /// How many symbols pass through the node.
     len: u32,
     /// Where its bits start in the input.
@@ -42,80 +34,31 @@ struct Place {
     odd: bool,
 }
 
-impl Decoder {
-    /// With `reference`, streams are decoded bit by bit, and nothing uses `kernel`.
-    pub fn new(kernel: Kernel, reference: bool) -> Self {
-        Self {
-            kernel: if reference { Kernel::PORTABLE } else { kernel },
-            reference,
-            places: Box::new([Place::default(); 256]),
-            arenas: Scratch::default(),
-            padded: Vec::new(),
-            sieves: Default::default(),
-            allows_sparse: true,
-            ahead: Ahead::default(),
-        }
+impl HuffmanDecoder {
+    pub fn new(kernel: Kernel) -> Self {
+        let (places, arenas) = (Box::new([NodeWork::default(); 256]), Scratch::default());
+        Self { kernel, places, arenas, padded: Vec::new(), ahead: Ahead::default() }
     }
 
-    pub fn kernel(&self) -> Kernel {
-        self.kernel
-    }
-
-    pub fn is_reference(&self) -> bool {
-        self.reference
-    }
-
-    /// Takes a stream of `out.len()` bytes off the front of `input`.
-    pub fn decode(&mut self, input: &mut &[u8], out: &mut [u8]) -> Result<(), Flaw> {
-        self.decode_nested(input, 0, out)
-    }
-
-    /// [`Sieve::merge`], in this decoder's way.
-    pub fn merge(&self, sieve: &Sieve, common: u8, out: &mut [u8]) {
-        if self.reference { sieve.merge_one_by_one(common, out) } else { sieve.merge(common, out) }
-    }
-
-    pub(super) fn decode_nested(
+    /// Fills `out` from the bits at the front of `input`.
+    pub fn decode(
         &mut self,
+        table: &CodeTable,
         input: &mut &[u8],
-        depth: usize,
         out: &mut [u8],
     ) -> Result<(), Flaw> {
-        match take_byte(input)? {
-            RAW => out.copy_from_slice(take(input, out.len())?),
-            RUN => out.fill(take_byte(input)?),
-            CODED => self.decode_coded(input, out)?,
-            SPARSE if self.allows_sparse => self.decode_sparse(input, depth, out)?,
-            _ => return Err(Flaw::StreamKind),
-        }
-        Ok(())
-    }
-
-    #[inline(never)] // The table and the tree stay off the stack while sparse streams nest.
-    fn decode_coded(&mut self, input: &mut &[u8], out: &mut [u8]) -> Result<(), Flaw> {
-        let layout = Layout::new(&CodeTable::read(input)?).ok_or(Flaw::NoCode)?;
+        let layout = Layout::new(table);
         for strip in out.chunks_mut(STRIP) {
-            if self.reference {
-                reference::decode_strip(&layout, input, strip)?;
-            } else {
-                let len = self.locate(&layout, input, strip.len())?;
-                self.merge_up(&layout, input, strip);
-                *input = &input[len..];
-            }
+            let len = self.locate(&layout, input, strip.len())?;
+            self.merge_up(&layout, input, strip);
+            *input = &input[len..];
         }
         Ok(())
-    }
-
-    /// If `input` starts with a raw stream of `len` bytes, takes it and lends its bytes.
-    pub fn borrow<'a>(input: &mut &'a [u8], len: usize) -> Option<&'a [u8]> {
-        let (bytes, rest) = input.strip_prefix(&[RAW])?.split_at_checked(len)?;
-        *input = rest;
-        Some(bytes)
     }
 
     /// Finds every node's place, from the root down, and returns the strip's length in `input`.
     fn locate(&mut self, layout: &Layout, input: &[u8], len: usize) -> Result<usize, Flaw> {
-        self.places[0] = Place { len: len as u32, ..Place::default() };
+        self.places[0] = NodeWork { len: len as u32, ..NodeWork::default() };
         let mut position = 0;
         for (index, &node) in layout.nodes().iter().enumerate() {
             self.places[index].bits = position as u32;
@@ -135,7 +78,7 @@ impl Decoder {
             };
             let masks = padded(&input[start..], len.next_multiple_of(GROUP) / 8, &mut self.padded);
             let rights = self.kernel.primitives().ones(masks.as_chunks().0, len) as u32;
-            let right = Place {
+            let right = NodeWork {
                 len: rights,
                 bits: 0,
                 own: place.children,
@@ -143,7 +86,7 @@ impl Decoder {
                 odd: !place.odd,
             };
             // For a leaf on the left, the second assignment overwrites the first.
-            self.places[index + 1] = Place {
+            self.places[index + 1] = NodeWork {
                 len: place.len - rights,
                 own: right.own + rights.next_multiple_of(GROUP as u32),
                 ..right

@@ -1,93 +1,45 @@
-//! The encoder: the tree walk for a whole strip at once, from the root down. Bytes become the ranks
-//! of their leaves, so that at each internal node one comparison gives the bitmap and parts the
-//! children.
+//! The fast encoder: the tree walk for a whole strip at once, from the root down. Bytes become the
+//! ranks of their leaves, so that at each node one comparison gives the bitmap and parts the children.
 
 use super::layout::{Layout, LayoutNode};
-use super::table::CodeTable;
-use super::{CODED, Effort, MAX_NESTING, RAW, RUN, STRIP};
+use super::{CodeTable, STRIP};
 use crate::buffer::{Buffer, Scratch};
-use crate::simd::{Ahead, GROUP, Histogram, Kernel, packed_len};
+use crate::simd::{Ahead, GROUP, Kernel, packed_len};
 
-/// From this length on, a block may get codes that are not exactly optimal, and a stream a flat one.
-pub const LONG: usize = 64 << 10;
-
-/// The liberties that the encoder may take with a stream.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub struct Manner {
-    pub sparse: Effort,
-    /// Whether it may be a little larger than optimal, to save time.
-    pub is_approximate: bool,
-}
-
-/// Encodes streams, and keeps its working memory from one to the next.
-pub struct Encoder {
+/// Keeps its working memory from one call to the next.
+pub struct HuffmanEncoder {
     kernel: Kernel,
     ranks: Scratch,
-    places: Box<[Place; 256]>,
-    /// For the sparse stream at each depth.
-    pub(super) sieves: [Scratch; MAX_NESTING],
+    places: Box<[RankSlice; 256]>,
     /// The input that the caller will turn to next.
     pub ahead: Ahead,
 }
 
 /// Where the ranks that pass through one node lie, in one strip.
 #[derive(Clone, Copy, Default)]
-struct Place {
+struct RankSlice {
     start: u32,
     len: u32,
     /// Nothing from here on is needed by a later node.
     free: u32,
 }
 
-impl Encoder {
+impl HuffmanEncoder {
     pub fn new(kernel: Kernel) -> Self {
-        Self {
-            kernel: kernel,
-            ranks: Scratch::default(),
-            places: Box::new([Place::default(); 256]),
-            sieves: Default::default(),
-            ahead: Ahead::default(),
+        let places = Box::new([RankSlice::default(); 256]);
+        Self { kernel, ranks: Scratch::default(), places, ahead: Ahead::default() }
+    }
+
+    /// Appends the bits for `bytes`, each of which must have a code in `table`.
+    pub fn encode(&mut self, table: &CodeTable, bytes: &[u8], out: &mut Buffer) {
+        let (layout, mut rank_of) = (Layout::new(table), [0; 256]);
+        for rank in 0..table.entries().len() {
+            rank_of[usize::from(layout.symbol(rank as u8))] = rank as u8;
         }
-    }
-
-    pub fn kernel(&self) -> Kernel {
-        self.kernel
-    }
-
-    /// Appends the smallest form of `bytes`, which must not be empty. `counts` may be estimates,
-    /// but must be 0 for just the bytes that do not occur.
-    pub fn encode(&mut self, bytes: &[u8], counts: &Histogram, manner: Manner, out: &mut Buffer) {
-        let Some((table, bits)) = CodeTable::new(counts, manner.is_approximate) else {
-            return out.put(&[RUN, bytes[0]]);
-        };
-        let start = out.len();
-        let raw_end = start + 1 + bytes.len();
-        out.put(&[CODED]);
-        table.write(out);
-        if out.len() + bits.div_ceil(8) < raw_end
-            && let Some(layout) = Layout::new(&table)
-        {
-            let mut rank_of = [0; 256];
-            for rank in 0..table.entries().len() {
-                rank_of[usize::from(layout.symbol(rank as u8))] = rank as u8;
-            }
-            let highest = table.entries().last().map_or(0, |&(byte, _)| byte);
-            for strip in bytes.chunks(STRIP) {
-                self.encode_strip(&layout, &rank_of, highest, strip, out);
-            }
-            // Only now is the padding of the bitmaps known.
-            if out.len() < raw_end {
-                return;
-            }
+        let highest = table.entries().last().map_or(0, |&(byte, _)| byte);
+        for strip in bytes.chunks(STRIP) {
+            self.encode_strip(&layout, &rank_of, highest, strip, out);
         }
-        out.truncate(start);
-        Self::store(bytes, out);
-    }
-
-    /// Appends `bytes` as a raw stream.
-    pub fn store(bytes: &[u8], out: &mut Buffer) {
-        out.put(&[RAW]);
-        out.put(bytes);
     }
 
     fn encode_strip(
@@ -107,7 +59,7 @@ impl Encoder {
             ranked[groups.len()][k] = rank_of[usize::from(byte)];
         }
 
-        self.places[0] = Place { start: 0, len: strip.len() as u32, free: rounded as u32 };
+        self.places[0] = RankSlice { start: 0, len: strip.len() as u32, free: rounded as u32 };
         for (index, &node) in layout.nodes().iter().enumerate() {
             let place = self.places[index];
             let (len, groups) = (place.len as usize, (place.len as usize).div_ceil(GROUP));
@@ -140,8 +92,9 @@ impl Encoder {
 
             let free = place.free + rights.next_multiple_of(GROUP as u32);
             // For a leaf on the left, the second assignment overwrites the first.
-            self.places[index + 1] = Place { start: place.start, len: place.len - rights, free };
-            self.places[right_index] = Place { start: place.free, len: rights, free };
+            self.places[index + 1] =
+                RankSlice { start: place.start, len: place.len - rights, free };
+            self.places[right_index] = RankSlice { start: place.free, len: rights, free };
         }
     }
 }

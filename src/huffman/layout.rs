@@ -1,4 +1,4 @@
-//! The tree that both sides derive from a code table.
+//! The tree of `reference.rs`, laid out for the fast coder.
 //!
 //! Any tree with the right code lengths is optimal, so this one is arranged for speed. The bytes of
 //! one length are cut into powers of two, and 2^k of them hang under one flat node. That node
@@ -31,14 +31,10 @@ pub struct Layout {
 }
 
 impl Layout {
-    /// Returns `None` for the code that gives all 256 bytes 8 bits, which is no code at all.
-    pub fn new(table: &CodeTable) -> Option<Self> {
+    pub fn new(table: &CodeTable) -> Self {
         let mut per_length = [0u16; MAX_LENGTH + 1];
         for &(_, length) in table.entries() {
             per_length[usize::from(length) & MAX_LENGTH] += 1;
-        }
-        if per_length[8] == 256 {
-            return None;
         }
         let mut builder = Builder {
             layout: Self {
@@ -69,7 +65,7 @@ impl Layout {
             builder.sorted[*cursor % 256] = byte;
         }
         builder.grow(0);
-        Some(builder.layout)
+        builder.layout
     }
 
     pub fn nodes(&self) -> &[LayoutNode] {

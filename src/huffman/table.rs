@@ -1,13 +1,12 @@
-//! The code table: which bytes occur, and how long each one's code is.
+//! Step 3: the code table, which says which bytes occur, and how long each one's code is.
 //!
-//! Runs of absent and of present bytes alternate, and each present byte has a fixed-width length.
+//! Any tree with those lengths takes the same number of bits, so a file stores nothing else. In it,
+//! runs of absent and of present bytes alternate, and each present byte has a fixed-width length.
 //! The table ends when the lengths fill the tree exactly, so it needs no count.
 
-use super::flatten::flatten;
-use super::{LONG, MAX_LENGTH, bundle};
+use super::{MAX_LENGTH, Tree};
 use crate::bits::{BitReader, BitWriter, width_of};
-use crate::{buffer::Buffer, error::Flaw, huffman::Tree, simd::Histogram};
-use std::iter::repeat_n;
+use crate::{buffer::Buffer, error::Flaw, simd::Histogram};
 
 /// The code lengths of a complete prefix code for two or more bytes.
 pub struct CodeTable {
@@ -19,13 +18,21 @@ pub struct CodeTable {
 impl CodeTable {
     const EMPTY: Self = Self { entries: [(0, 0); 256], len: 0 };
 
-    /// The optimal code for `counts`, or if `is_approximate` one that is nearly as short, and
-    /// quicker to build or to use. Also about the bits that it takes. `None` unless two bytes
-    /// occur.
-    pub fn new(counts: &Histogram, is_approximate: bool) -> Option<(Self, usize)> {
+    /// Huffman's code for `histogram`. `None` if a code would be of no use: one byte needs no bits,
+    /// and 8 bits for each of 256 bytes are those bytes themselves.
+    pub fn optimal(histogram: &Histogram) -> Option<Self> {
+        Self::new(histogram, |weights| Some(Tree::new(weights)?.code_lengths()))
+    }
+
+    /// The same with the code `lengths` that another method gives for the counts that are not 0.
+    pub(super) fn new(
+        histogram: &Histogram,
+        lengths: impl FnOnce(&[u64]) -> Option<Vec<u32>>,
+    ) -> Option<Self> {
         let (mut table, mut weights) = (Self::EMPTY, [0; 256]);
-        let rows = counts.as_chunks::<16>().0.iter().zip((0..).step_by(16));
-        for (row, first) in rows.filter(|(row, _)| row.iter().fold(0, |any, n| any | n) != 0) {
+        // Most histograms have long rows of zeros, which are quick to skip.
+        let rows = histogram.as_chunks::<16>().0.iter().zip((0..).step_by(16));
+        for (row, first) in rows.filter(|(row, _)| **row != [0; 16]) {
             for (byte, &count) in (first..).zip(row) {
                 table.entries[table.len % 256].0 = byte as u8;
                 weights[table.len % 256] = count.into();
@@ -35,33 +42,20 @@ impl CodeTable {
         if table.len < 2 {
             return None;
         }
-        let (weights, total) = (&weights[..table.len], counts.iter().sum::<u32>() as usize);
-        // The search for a flat tree takes time for each symbol, and saves time for each byte.
-        let is_flattened = is_approximate && total >= LONG.max(512 * table.len);
-        if is_approximate && !is_flattened && table.len > bundle::FEW {
-            let bits = table.assign(weights, bundle::code_lengths(weights)?);
-            return Some((table, bits));
+        for (entry, length) in table.entries.iter_mut().zip(lengths(&weights[..table.len])?) {
+            entry.1 = length as u8;
         }
-        let tree = Tree::new(weights)?;
-        let bits = table.assign(weights, tree.code_lengths());
-        if is_flattened {
-            let leaves: Vec<usize> = tree.leaves_by_weight().rev().collect();
-            let descending: Vec<u32> = leaves.iter().map(|&leaf| weights[leaf] as u32).collect();
-            let histogram = (0..).zip(flatten(&descending, bits).unwrap_or_default());
-            let lengths = histogram.flat_map(|(length, count)| repeat_n(length, count.into()));
-            lengths.zip(leaves).for_each(|(length, leaf)| table.entries[leaf].1 = length);
-        }
-        Some((table, bits))
+        table.is_code().then_some(table)
     }
 
-    /// Gives each byte its length, and returns the bits that all then take.
-    fn assign(&mut self, weights: &[u64], lengths: Vec<u32>) -> usize {
-        let mut bits = 0;
-        for ((entry, length), &weight) in self.entries.iter_mut().zip(lengths).zip(weights) {
-            entry.1 = length as u8;
-            bits += weight as usize * length as usize;
-        }
-        bits
+    fn is_code(&self) -> bool {
+        self.entries.iter().any(|&(_, length)| length != 8)
+    }
+
+    /// What the bytes that `histogram` counts take in this code.
+    pub fn bits(&self, histogram: &Histogram) -> usize {
+        let bits = |&(byte, length): &(u8, u8)| histogram[usize::from(byte)] * u32::from(length);
+        self.entries().iter().map(bits).sum::<u32>() as usize
     }
 
     pub fn entries(&self) -> &[(u8, u8)] {
@@ -126,6 +120,6 @@ impl CodeTable {
             return Err(Flaw::Overfull);
         }
         *input = bits.finish();
-        Ok(table)
+        if table.is_code() { Ok(table) } else { Err(Flaw::NoCode) }
     }
 }

@@ -1,4 +1,4 @@
-//! Huffman's algorithm: the one tree builder behind the compressor and `huff explain`.
+//! Step 2: build the tree. This is the one builder behind the compressor and `huff explain`.
 
 use bitvec::vec::BitVec;
 use std::{cmp::Reverse, collections::BinaryHeap};
@@ -45,6 +45,15 @@ impl Tree {
             merge_all::<u128>(weights)
         };
         Some(Self { children })
+    }
+
+    /// The tree in which each of these pairs became the children of a new node, in this order.
+    pub(super) fn from_merges(merges: &[[Node; 2]]) -> Self {
+        let number = |node| match node {
+            Node::Merged(round) => round as u32,
+            Node::Leaf(leaf) => (merges.len() + leaf) as u32,
+        };
+        Self { children: merges.iter().map(|pair| pair.map(number)).collect() }
     }
 
     /// The last node made, or the only leaf.

@@ -1,7 +1,7 @@
 //! The one cost: the bits that a number is likely to take, as a sample shows them.
 
 use super::sample::RUN;
-pub use crate::huffman::cost::{BIT, BYTE, Cost};
+pub use crate::simd::{BIT, BYTE, Cost};
 use crate::simd::{Kernel, log, n_log_n, small_n_log_n};
 use crate::transform::{Leaf, Leaves, PlanEncoder};
 

@@ -122,7 +122,7 @@ const FAST: Effort = Effort {
     grid_refits: 1,
     has_fine_contexts: false,
     rivals: 1,
-    params: Params::APPROXIMATE,
+    params: Params::QUICK,
 };
 
 impl Level {

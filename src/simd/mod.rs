@@ -47,6 +47,6 @@ pub(crate) use kernel::{on, vectorized};
 pub use number::{MAX_WIDTH, Number};
 pub(crate) use number::{with_number, with_width};
 pub use primitives::{GROUP, Group, Histogram, Left, Mask, Primitives, packed_len};
-pub use profile::{LOG_ONE, Profile, log, n_log_n, small_n_log_n};
+pub use profile::{BIT, BYTE, Cost, Profile, log, n_log_n, small_n_log_n};
 pub use shuffle::Shuffling;
 pub use square::SIDE;

@@ -4,8 +4,13 @@
 
 use super::Histogram;
 
-/// The logarithm of 2 in the fixed point of [`n_log_n`].
-pub const LOG_ONE: u32 = 1 << 16;
+/// A size, in the fixed point of [`log`].
+pub type Cost = i64;
+pub const BIT: Cost = LOG_ONE as Cost;
+pub const BYTE: Cost = 8 * BIT;
+
+/// The logarithm of 2.
+const LOG_ONE: u32 = 1 << 16;
 
 /// log₂ n, right to 0.0002, and 0 for 0. It is a polynomial and not a table, so that the compiler
 /// can turn a loop over it into vector code.

@@ -6,7 +6,7 @@ use super::disk::{ChangeTime, State};
 use super::link::{Link, Member};
 use super::needs::{Need, Needs};
 use super::packed::{Opened, of_base};
-use crate::delta::{Catalogue, Effort, Extent, Fetch, Files, read_extents};
+use crate::delta::{Budget, Catalogue, Extent, Fetch, Files, read_extents};
 use crate::error::{BaseError, MOST_LINKS};
 use crate::frame::{Decoder, Header};
 use crate::{block::Split, buffer::Buffer, lock::ProcessLock, simd::Kernel};
@@ -78,9 +78,9 @@ impl Access {
         let (fresh, mut room) = (Self::new(Arc::new(Chain::new(disk)), link.into(), None), vec![]);
         self.needs.lock().are_met(touches, |Need { file, extents, checksum }| {
             room.resize(extents.iter().map(|it| it.range.end).fold(room.len(), usize::max), 0);
-            let effort = Effort::new(Kernel::default());
+            let budget = Budget::new(Kernel::default());
             fresh.link.named(self.name(*file)).any(|file| {
-                read_extents(&fresh, file, extents, &effort, &mut room).ok() == Some(*checksum)
+                read_extents(&fresh, file, extents, &budget, &mut room).ok() == Some(*checksum)
             })
         })
     }
@@ -90,7 +90,7 @@ impl Access {
         (id, file): (FileId, Opened),
         mut offset: u64,
         mut out: &mut [u8],
-        effort: &Effort,
+        budget: &Budget,
     ) -> Result<(), BaseError> {
         if self.waiting.contains(&id) {
             return Err(BaseError::Loop);
@@ -105,7 +105,7 @@ impl Access {
                 self.waiting.len(),
                 (id, header.original_offset),
                 header.size,
-                |block| self.decode((id, file), header, block, effort),
+                |block| self.decode((id, file), header, block, budget),
                 |block| piece.copy_from_slice(&block[start..][..piece.len()]),
             )?;
         }
@@ -117,14 +117,14 @@ impl Access {
         (id, file): (FileId, Opened),
         header: &Header,
         out: &mut [u8],
-        effort: &Effort,
+        budget: &Budget,
     ) -> Result<(), BaseError> {
-        effort.spend(header.size)?;
+        budget.spend(header.size)?;
         let mut payload = Buffer::default();
         file.payload(header, &mut payload)?;
         if header.split != Split::Base {
             let decode = |decoder: &mut Decoder| decoder.decode_into(header, &payload, out);
-            return self.chain.cache.with_decoder(effort.kernel, decode).map_err(of_base);
+            return self.chain.cache.with_decoder(budget.kernel, decode).map_err(of_base);
         }
         if self.waiting.len() + 1 == MOST_LINKS {
             return Err(BaseError::TooDeep);
@@ -136,10 +136,10 @@ impl Access {
         });
         let files = next.as_ref().map(|next| next as &dyn Files);
         let original_offset = header.original_offset;
-        let fetch = Fetch { files, effort, original_offset, accepts_shorter: false };
+        let fetch = Fetch { files, budget, original_offset, accepts_shorter: false };
         let rest = header.fetch(&fetch, &payload, out).map_err(of_base)?;
         let finish = |decoder: &mut Decoder| decoder.add_differences(header, rest, out);
-        self.chain.cache.with_decoder(effort.kernel, finish).map_err(of_base)
+        self.chain.cache.with_decoder(budget.kernel, finish).map_err(of_base)
     }
 }
 
@@ -191,11 +191,11 @@ impl Files for Access {
         file: usize,
         offset: u64,
         out: &mut [u8],
-        effort: &Effort,
+        budget: &Budget,
     ) -> Result<(), BaseError> {
         let member = &self.link.files[file];
-        let read = effort.spend(0).and_then(|()| match self.chain.opened(member) {
-            Some(opened) => self.read_content((id(member), opened), offset, out, effort),
+        let read = budget.spend(0).and_then(|()| match self.chain.opened(member) {
+            Some(opened) => self.read_content((id(member), opened), offset, out, budget),
             None => member.bytes.read(&self.chain.disk, offset, out),
         });
         read.map_err(|error| self.blame(Some(file), error))

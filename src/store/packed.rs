@@ -4,7 +4,7 @@ use super::disk::{Bytes, Disk};
 use super::link::Link;
 use crate::error::{BaseError, Cause, Error};
 use crate::frame::{Bounds, Header, Parser, Reader};
-use crate::{block::Split, buffer::Buffer, delta::Record, lock::ProcessLock};
+use crate::{block::Split, buffer::Buffer, delta::BaseRecord, lock::ProcessLock};
 use once_cell::race::OnceBox;
 use std::collections::BTreeSet;
 use std::io::{self, Read, Seek, SeekFrom};
@@ -77,7 +77,7 @@ impl<'a> Opened<'a> {
         let (mut payload, blocks) = (Buffer::default(), self.blocks().ok()?);
         blocks.headers.iter().filter(|header| header.split == Split::Base).find_map(|header| {
             self.payload(header, &mut payload).ok()?;
-            let record = Record::read(header.kind, &mut &payload[..]).ok()?;
+            let record = BaseRecord::read(header.kind, &mut &payload[..]).ok()?;
             Some((record.label.to_owned(), record.is_folder()))
         })
     }

@@ -3,7 +3,7 @@
 use super::column::ColumnMut;
 use super::{Allowance, Arena, Column, Plan, PlanNode};
 use crate::simd::{Ahead, Kernel, Number, with_default_floats};
-use crate::{bits::take_varint, buffer::Scratch, entropy, error::Flaw, huffman};
+use crate::{bits::take_varint, buffer::Scratch, entropy::EntropyDecoder, error::Flaw};
 
 /// What steps need to decode columns.
 pub struct PlanDecoder<'a, 'b> {
@@ -11,7 +11,7 @@ pub struct PlanDecoder<'a, 'b> {
     /// Whether steps take their plainest way, one number at a time.
     pub is_reference: bool,
     pub input: &'a mut &'b [u8],
-    streams: &'a mut huffman::Decoder,
+    streams: &'a mut EntropyDecoder,
     allowance: Allowance,
 }
 
@@ -19,7 +19,7 @@ pub struct PlanDecoder<'a, 'b> {
 pub fn decode(
     kernel: Kernel,
     input: &mut &[u8],
-    streams: &mut huffman::Decoder,
+    streams: &mut EntropyDecoder,
     scratch: &mut Scratch,
     out: &mut [u8],
 ) -> Result<(), Flaw> {
@@ -29,8 +29,8 @@ pub fn decode(
     let arena = Arena::new(scratch.take_afresh(
         2 * (Allowance::arena_for(out.len()) + steps.next_multiple_of(512) * Arena::taken_by(1)),
     ));
-    streams.ahead = Ahead::default();
-    let is_reference = streams.is_reference();
+    streams.prefetch(Ahead::default());
+    let is_reference = streams.is_reference;
     let decoder = &mut PlanDecoder { kernel, is_reference, input, streams, allowance };
     with_default_floats(|| plan.record.decode(&plan.nodes, decoder, arena, out))
 }
@@ -38,7 +38,7 @@ pub fn decode(
 impl PlanDecoder<'_, '_> {
     /// Fills `out` from a segment list.
     pub fn leaf(&mut self, out: &mut [u8]) -> Result<(), Flaw> {
-        entropy::decode(self.input, self.streams, out)
+        self.streams.decode(self.input, out)
     }
 
     /// Takes the length of a column, which is at most `most`.

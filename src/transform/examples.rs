@@ -7,8 +7,7 @@ use super::step::lpc::{Fit, MAX_LEFT, MIN_ROW, MIN_SLICE, Reading, Source, Tap, 
 use super::step::*;
 use super::{Allowance, Arena, Column, Field, MAX_DEPTH, Plan, PlanEncoder, PlanNode, Record};
 use crate::buffer::{Buffer, Scratch};
-use crate::entropy::{Cutter, Params, Writer};
-use crate::huffman;
+use crate::entropy::{EntropyEncoder, Params};
 use crate::simd::{Kernel, with_default_floats};
 
 /// The same numbers for the same seed.
@@ -89,8 +88,8 @@ fn planned(
     });
     let (plan, mut out) = (Plan { record, nodes }, Buffer::default());
     plan.write(&mut out);
-    let (cutter, streams) = (&mut Cutter::default(), &mut huffman::Encoder::new(kernel));
-    encoder.leaves.write(&mut Writer { cutter, streams, params: Params::APPROXIMATE }, &mut out);
+    let streams = &mut EntropyEncoder::new(kernel, false);
+    encoder.leaves.write(streams, Params::QUICK, &mut out);
     (bytes, plan, out.into_vec())
 }
 

@@ -1,6 +1,7 @@
 //! What a plan leaves of a block: strings of bytes, which are yet to be coded.
 
-use crate::{bits::put_varint, buffer::Buffer, entropy::Writer, simd::Ahead};
+use crate::entropy::Params;
+use crate::{bits::put_varint, buffer::Buffer, entropy::EntropyEncoder, simd::Ahead};
 
 /// What is known of a leaf's bytes.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -72,13 +73,13 @@ impl Leaves {
         ends.map(move |&(leaf, end)| (leaf, &self.bytes[std::mem::replace(&mut start, end)..end]))
     }
 
-    pub fn write(&self, Writer { cutter, streams, params }: &mut Writer, out: &mut Buffer) {
-        streams.ahead = Ahead::default();
+    pub fn write(&self, streams: &mut EntropyEncoder, params: Params, out: &mut Buffer) {
+        streams.prefetch(Ahead::default());
         for (leaf, bytes) in self.from(0) {
             match leaf {
                 Leaf::Raw => out.put(bytes),
-                Leaf::Even => _ = cutter.encode(bytes, params.even(), streams, out),
-                Leaf::Varied => cutter.encode_plane(bytes, *params, streams, out),
+                Leaf::Even => _ = streams.encode(bytes, params.even(), out),
+                Leaf::Varied => streams.encode_plane(bytes, params, out),
             }
         }
     }

@@ -2,7 +2,7 @@
 
 use super::examples::{self, Random};
 use super::*;
-use crate::{buffer::Scratch, huffman, simd::Kernel};
+use crate::{buffer::Scratch, entropy::EntropyDecoder, simd::Kernel};
 
 fn decode(
     kernel: Kernel,
@@ -10,7 +10,7 @@ fn decode(
     mut payload: &[u8],
     size: usize,
 ) -> Result<Vec<u8>, Flaw> {
-    let (streams, mut out) = (&mut huffman::Decoder::new(kernel, is_reference), vec![0; size]);
+    let (streams, mut out) = (&mut EntropyDecoder::new(kernel, is_reference), vec![0; size]);
     super::decode(kernel, &mut payload, streams, &mut Scratch::default(), &mut out)?;
     if payload.is_empty() { Ok(out) } else { Err(Flaw::PayloadLong) }
 }

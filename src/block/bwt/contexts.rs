@@ -3,9 +3,9 @@
 //! gets codes of its own.
 
 use crate::bits::{put_varint, take_varint};
-use crate::entropy::{self, Writer};
-use crate::huffman::cost::{BYTE, joined};
-use crate::{buffer::Buffer, error::Flaw, huffman, simd::Histogram};
+use crate::entropy::{EntropyDecoder, EntropyEncoder, Params};
+use crate::simd::{BYTE, Histogram};
+use crate::{buffer::Buffer, error::Flaw};
 
 /// The bytes that go to one context together.
 pub const QUAD: usize = 4;
@@ -39,7 +39,7 @@ impl Activity {
 }
 
 /// Appends a context list for `bytes`, which must be whole quads. `grouped` is as much working memory.
-pub fn encode(bytes: &[u8], grouped: &mut [u8], writer: &mut Writer, out: &mut Buffer) {
+pub fn encode(bytes: &[u8], grouped: &mut [u8], writer: &mut EntropyEncoder, out: &mut Buffer) {
     let (quads, mut activity) = (bytes.as_chunks::<QUAD>().0, Activity::default());
     let mut counts = vec![[0; 256]; LEVELS];
     let mut levels = vec![0; quads.len()];
@@ -66,21 +66,15 @@ pub fn encode(bytes: &[u8], grouped: &mut [u8], writer: &mut Writer, out: &mut B
     put_varint(out, groups.iter().map(|(first, _)| 1 << first >> 1).sum());
     for ((_, len), end) in groups.into_iter().zip(cursors) {
         put_varint(out, len);
-        writer.cutter.encode(
-            grouped[end - len..end].as_flattened(),
-            writer.params,
-            writer.streams,
-            out,
-        );
+        writer.encode(grouped[end - len..end].as_flattened(), Params::EVEN, out);
     }
 }
 
 /// Joins the neighbouring levels that gain least by a table of their own, for as long as that pays.
 /// Returns the first level of each context, and its quads.
-fn cluster_levels(counts: &[Histogram], writer: &Writer) -> Vec<(usize, usize)> {
-    let cost = |counts: &Histogram| {
-        writer.streams.kernel().primitives().profile(counts).sparse_cost() + 8 * BYTE
-    };
+fn cluster_levels(counts: &[Histogram], writer: &EntropyEncoder) -> Vec<(usize, usize)> {
+    let cost =
+        |counts: &Histogram| writer.kernel().primitives().profile(counts).sparse_cost() + 8 * BYTE;
     let mut grouped: Vec<_> =
         counts.iter().enumerate().map(|(level, counts)| (level, *counts, cost(counts))).collect();
     loop {
@@ -96,10 +90,14 @@ fn cluster_levels(counts: &[Histogram], writer: &Writer) -> Vec<(usize, usize)> 
     }
 }
 
+fn joined(a: &Histogram, b: &Histogram) -> Histogram {
+    std::array::from_fn(|byte| a[byte] + b[byte])
+}
+
 /// Fills `out`, which must be whole quads, from the context list at the front of `input`.
 pub fn decode(
     input: &mut &[u8],
-    streams: &mut huffman::Decoder,
+    streams: &mut EntropyDecoder,
     grouped: &mut [u8],
     out: &mut [u8],
 ) -> Result<(), Flaw> {
@@ -116,7 +114,7 @@ pub fn decode(
         bounds[context + 1] = bounds[context] + take_varint(input)?;
         let space =
             grouped.get_mut(bounds[context]..bounds[context + 1]).ok_or(Flaw::BwtContexts)?;
-        entropy::decode(input, streams, space.as_flattened_mut())?;
+        streams.decode(input, space.as_flattened_mut())?;
     }
     let (mut cursors, mut activity) = (bounds, Activity::default());
     for quad in quads {

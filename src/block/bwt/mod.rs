@@ -9,8 +9,8 @@ mod transform;
 
 use crate::bits::{BitReader, BitWriter, put_varint, take_varint};
 use crate::buffer::{Buffer, Scratch};
-use crate::entropy::{self, Params, Writer};
-use crate::{block::BLOCK, error::Flaw, huffman, simd::GROUP};
+use crate::entropy::{EntropyDecoder, EntropyEncoder, Params};
+use crate::{block::BLOCK, error::Flaw, simd::GROUP};
 use bytemuck::cast_slice_mut;
 use contexts::QUAD;
 use transform::{BURST, CHAIN, Links};
@@ -22,7 +22,7 @@ const SHORT: u8 = 16;
 const LAST_SYMBOL: u8 = 79;
 
 /// Appends the payload for `bytes`, which must not be empty.
-pub fn encode(bytes: &[u8], writer: &mut Writer, scratch: &mut Scratch, out: &mut Buffer) {
+pub fn encode(bytes: &[u8], writer: &mut EntropyEncoder, scratch: &mut Scratch, out: &mut Buffer) {
     // Pages cost nothing until they are touched, so all but short inputs ask for the same space.
     let space = if bytes.len() > BLOCK / 16 { BLOCK } else { bytes.len().next_multiple_of(GROUP) };
     let (rows, rest) =
@@ -37,13 +37,18 @@ pub fn encode(bytes: &[u8], writer: &mut Writer, scratch: &mut Scratch, out: &mu
     if runs > rows.len() / 8 * 7 {
         out.keep_shorter(start, |out| {
             put_varint(out, 0);
-            writer.cutter.encode(rows, Params::FINE, writer.streams, out)
+            writer.encode(rows, Params::FINE, out)
         });
     }
 }
 
 /// Appends the runs in `rows`, and returns how many they are. `space` is working memory.
-fn encode_runs(rows: &[u8], space: &mut [u8], writer: &mut Writer, out: &mut Buffer) -> usize {
+fn encode_runs(
+    rows: &[u8],
+    space: &mut [u8],
+    writer: &mut EntropyEncoder,
+    out: &mut Buffer,
+) -> usize {
     let (heads, space) = space.split_at_mut(rows.len().next_multiple_of(GROUP));
     let (lengths, space) = space.split_at_mut(heads.len());
     // Every row is taken for the end of a run, and the next row overwrites it if it was not.
@@ -65,7 +70,7 @@ fn encode_runs(rows: &[u8], space: &mut [u8], writer: &mut Writer, out: &mut Buf
             long_runs.push((more & ((1 << width) - 1), width));
         }
     }
-    crate::simd::mtf::encode(writer.streams.kernel(), &mut heads[..runs]);
+    crate::simd::mtf::encode(writer.kernel(), &mut heads[..runs]);
     for list in [heads, lengths] {
         let list = &mut list[..runs.next_multiple_of(QUAD)];
         list[runs..].fill(0);
@@ -80,7 +85,7 @@ fn encode_runs(rows: &[u8], space: &mut [u8], writer: &mut Writer, out: &mut Buf
 #[inline(never)] // Its arrays stay off the stack while other kinds are decoded.
 pub fn decode(
     input: &mut &[u8],
-    streams: &mut huffman::Decoder,
+    streams: &mut EntropyDecoder,
     scratch: &mut Scratch,
     out: &mut [u8],
 ) -> Result<(), Flaw> {
@@ -94,7 +99,7 @@ pub fn decode(
     match take_varint(input)? {
         0 => {
             let rows = &mut lists[..out.len()];
-            entropy::decode(input, streams, rows)?;
+            streams.decode(input, rows)?;
             links = Links::new(cast_slice_mut(words));
             rows.iter().for_each(|&byte| links.add_run(byte, 1));
         }
@@ -105,7 +110,7 @@ pub fn decode(
             contexts::decode(input, streams, words, heads)?;
             contexts::decode(input, streams, words, lengths)?;
             links = Links::new(cast_slice_mut(words));
-            crate::simd::mtf::decode(streams.kernel(), &mut heads[..runs]);
+            crate::simd::mtf::decode(streams.kernel, &mut heads[..runs]);
             add_runs(input, &heads[..runs], lengths, out.len(), &mut links)?;
         }
     }

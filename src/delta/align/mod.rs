@@ -9,7 +9,7 @@ mod tensors;
 
 pub use catalogue::Catalogue;
 
-use super::{Effort, Files, Numbering, place::Place};
+use super::{Budget, Files, Numbering, place::Place};
 use crate::{error::BaseError, simd::Kernel};
 use shifts::Follower;
 use std::{ops::Range, sync::Arc};
@@ -72,7 +72,7 @@ impl Chunk<'_> {
         let (start, mut bytes) = (range.start, vec![0; range.len()]);
         if let Some((within, from)) = self.overlap(range, shift) {
             let room = &mut bytes[within.start - start..within.end - start];
-            self.files.read(self.file, from, room, &Effort::new(self.kernel))?;
+            self.files.read(self.file, from, room, &Budget::new(self.kernel))?;
         }
         Ok(bytes)
     }

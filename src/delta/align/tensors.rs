@@ -4,7 +4,7 @@ use super::catalogue::Catalogue;
 use super::safetensors::{Header, Tensor};
 use super::{Chunk, Match};
 use crate::delta::{Numbering, bit_length};
-use crate::{delta::place::Place, delta::source::Effort, error::BaseError, simd::Cast};
+use crate::{delta::place::Place, delta::source::Budget, error::BaseError, simd::Cast};
 use std::{ops::Range, sync::Arc};
 
 /// How many bytes of a renamed tensor are compared with each candidate.
@@ -146,7 +146,7 @@ impl Matcher {
         for &partner in candidates {
             let mut other = vec![0; bytes.len()];
             if let Some((part, from)) = self.overlap(tensor, partner, chunk, sample.clone()) {
-                from.read(chunk.files, &mut other[..part.len()], &Effort::new(chunk.kernel))?;
+                from.read(chunk.files, &mut other[..part.len()], &Budget::new(chunk.kernel))?;
             }
             let distance = distance(bytes, other, width);
             if distance < best.0 {

@@ -4,7 +4,7 @@
 mod guard;
 mod transforms;
 
-use super::{GROUP, Kernel, LOG_ONE, Left, Lines, Primitives, Profile, n_log_n, packed_len};
+use super::{BIT, GROUP, Kernel, Left, Lines, Primitives, Profile, n_log_n, packed_len};
 use bitvec::prelude::*;
 use guard::Edge;
 use proptest::prelude::Rng;
@@ -85,7 +85,7 @@ fn profile() {
 fn logarithms_are_as_exact_as_stated() {
     assert_eq!(n_log_n(0), 0);
     for n in 1..=1 << 20 {
-        let log = n_log_n(n) as f64 / f64::from(n) / f64::from(LOG_ONE);
+        let log = n_log_n(n) as f64 / f64::from(n) / BIT as f64;
         assert!((log - f64::from(n).log2()).abs() < 0.0002, "log {n} is not {log}");
     }
 }

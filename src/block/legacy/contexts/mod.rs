@@ -6,7 +6,7 @@
 
 mod map;
 
-use crate::{bits::take_varint, buffer::Scratch, error::Flaw, huffman};
+use crate::{bits::take_varint, buffer::Scratch, entropy::EntropyDecoder, error::Flaw};
 use map::{CONTEXTS, ContextMap, Lookup, MAX_STREAMS};
 
 const LANES: usize = 8;
@@ -60,7 +60,7 @@ impl ContextDecoder {
     pub fn decode(
         &mut self,
         input: &mut &[u8],
-        streams: &mut huffman::Decoder,
+        streams: &mut EntropyDecoder,
         scratch: &mut Scratch,
         out: &mut [u8],
     ) -> Result<(), Flaw> {

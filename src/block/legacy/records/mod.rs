@@ -4,13 +4,14 @@ mod head;
 
 pub use head::{Mapping, RecordField, RecordHead};
 
+use crate::entropy::{self, EntropyDecoder};
 use crate::simd::{Ahead, Number};
-use crate::{bits::take, buffer::Scratch, entropy, error::Flaw, huffman};
+use crate::{bits::take, buffer::Scratch, error::Flaw};
 
 #[inline(never)] // Its arrays stay off the stack while other kinds are decoded.
 pub fn decode(
     input: &mut &[u8],
-    streams: &mut huffman::Decoder,
+    streams: &mut EntropyDecoder,
     scratch: &mut Scratch,
     out: &mut [u8],
 ) -> Result<(), Flaw> {
@@ -19,7 +20,7 @@ pub fn decode(
     let (count, (records, tail)) = (rest.len() / size, rest.split_at_mut(rest.len() / size * size));
     lead.copy_from_slice(take(input, lead.len())?);
     tail.copy_from_slice(take(input, tail.len())?);
-    streams.ahead = Ahead::default();
+    streams.prefetch(Ahead::default());
     let start_of = |index: usize| layout.fields[..index].iter().map(|it| it.width).sum::<usize>();
     for (index, field) in layout.fields.iter().enumerate() {
         let mut numbers = read_numbers(input, streams, scratch, field, count)?;
@@ -63,7 +64,7 @@ pub fn decode(
 /// Takes the number list of a field, and undoes its differences.
 fn read_numbers(
     input: &mut &[u8],
-    streams: &mut huffman::Decoder,
+    streams: &mut EntropyDecoder,
     scratch: &mut Scratch,
     field: &RecordField,
     count: usize,

@@ -1,11 +1,6 @@
 //! What a stream will cost, estimated without building its tree.
 
-use crate::simd::{Histogram, LOG_ONE, Profile, n_log_n};
-
-/// A size, in fractions of a bit.
-pub type Cost = i64;
-pub const BIT: Cost = LOG_ONE as Cost;
-pub const BYTE: Cost = 8 * BIT;
+use crate::simd::{BIT, BYTE, Cost, Profile, n_log_n};
 
 impl Profile {
     /// The coded symbols alone. This is their entropy, unless one byte is so common that its
@@ -63,10 +58,4 @@ impl Profile {
         let bitmap_table = Cost::from((self.len - self.top) / 2).min(100) * BYTE + 8 * BYTE;
         self.cost().min(self.overhead() + bitmap_table + self.entropy() + self.entropy() / 64)
     }
-}
-
-/// The counts of two streams joined.
-#[inline]
-pub fn joined(a: &Histogram, b: &Histogram) -> Histogram {
-    std::array::from_fn(|byte| a[byte] + b[byte])
 }

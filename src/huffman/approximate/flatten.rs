@@ -5,9 +5,8 @@
 //! It goes down the tree a level at a time, and keeps the few most promising ways to have filled
 //! the levels so far: a beam search.
 
-use super::MAX_LENGTH;
-use super::cost::{BIT, Cost};
-use crate::simd::{log, n_log_n};
+use crate::huffman::MAX_LENGTH;
+use crate::simd::{BIT, Cost, log, n_log_n};
 
 /// A flattened code may take one bit more than the optimal one for this many bytes: 0.12 points.
 const BYTES_PER_EXTRA_BIT: Cost = 104;

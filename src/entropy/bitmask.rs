@@ -1,20 +1,21 @@
-//! Takes the commonest byte or number out of a list, and puts it back.
+//! Takes the commonest byte out of some bytes, and puts it back.
 //!
-//! What remains is a bitmap with a one for each of the *others*, and the others themselves.
+//! What remains is a bitmask with a one for each of the *others*, and the others themselves.
 
 use crate::buffer::Scratch;
 use crate::simd::{GROUP, Group, Kernel, Left, Lines, Mask};
+use bitvec::prelude::*;
 
-/// The bitmap and the others for a list of `len` items.
-pub struct Sieve<'a> {
+/// The bitmask and the others for a list of `len` items.
+pub struct Sparse<'a> {
     kernel: Kernel,
     len: usize,
     masks: &'a mut [Mask],
     others: &'a mut [u8],
 }
 
-impl<'a> Sieve<'a> {
-    /// A sieve in which no item is marked as one of the others.
+impl<'a> Sparse<'a> {
+    /// At first no item is marked as one of the others.
     pub fn new(kernel: Kernel, len: usize, scratch: &'a mut Scratch) -> Self {
         let rounded = len.next_multiple_of(GROUP);
         let (others, masks) = scratch.take(rounded + rounded / 8).split_at_mut(rounded);
@@ -22,7 +23,7 @@ impl<'a> Sieve<'a> {
         Self { kernel, len, masks: masks.as_chunks_mut().0, others }
     }
 
-    pub fn bitmap(&mut self) -> &mut [u8] {
+    pub fn bitmask(&mut self) -> &mut [u8] {
         &mut self.masks.as_flattened_mut()[..self.len.div_ceil(8)]
     }
 
@@ -52,7 +53,12 @@ impl<'a> Sieve<'a> {
     }
 
     /// Fills the marked places of `out` with the others, and the rest with `common`.
-    pub fn merge(&self, common: u8, out: &mut [u8]) {
+    pub fn merge(&self, common: u8, is_reference: bool, out: &mut [u8]) {
+        if is_reference {
+            out.fill(common);
+            let places = self.masks.as_flattened().view_bits::<Lsb0>()[..out.len()].iter_ones();
+            return places.zip(&*self.others).for_each(|(place, &other)| out[place] = other);
+        }
         let (left, lines) = (Left::Leaf(common), Lines::over(out));
         let (groups, tail) = out.as_chunks_mut();
         self.kernel.primitives().merge(self.masks, left, self.others, groups, lines);
@@ -62,11 +68,6 @@ impl<'a> Sieve<'a> {
             self.kernel.primitives().merge(masks, left, &self.others[taken..], &mut last, lines);
             tail.copy_from_slice(&last[0][..tail.len()]);
         }
-    }
-
-    /// [`Self::merge`] for the reference decoder.
-    pub fn merge_one_by_one(&self, common: u8, out: &mut [u8]) {
-        super::reference::merge(self.masks.as_flattened(), common, self.others, out);
     }
 }
 
