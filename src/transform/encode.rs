@@ -53,7 +53,7 @@ impl PlanEncoder {
         channels: &[Column],
         arena: &mut Arena<'a>,
     ) -> Option<Vec<Column<'a>>> {
-        let (most, count) = (step.most_handed_on(column), step.widths(column.width).len());
+        let (most, count) = (step.most_handed_on(column), step.outputs(column.width).len());
         let margins = (count + 1) * 2 * Arena::taken_by(1);
         if count > 0 && (most > self.allowance.bytes() || most + margins > arena.len()) {
             return None;

@@ -34,15 +34,8 @@ impl Random {
     }
 }
 
-#[cfg(test)]
-pub fn tag(step: &Step) -> u8 {
-    let mut out = Buffer::default();
-    step.write(&mut out);
-    out[0]
-}
-
-/// Some bytes, a plan for them whose fields start with the step numbered `first`, and the payload.
-pub fn block(kernel: Kernel, random: &mut Random, first: Option<u8>) -> (Vec<u8>, Plan, Vec<u8>) {
+/// Some bytes, a plan for them whose fields start with the step `first`, and the payload.
+pub fn block(kernel: Kernel, random: &mut Random, first: Option<Tag>) -> (Vec<u8>, Plan, Vec<u8>) {
     let field = |random: &mut Random| Field {
         width: random.one_of(&[1, 2, 3, 4, 8]),
         big_endian: random.below(2) == 1,
@@ -58,10 +51,10 @@ pub fn block(kernel: Kernel, random: &mut Random, first: Option<u8>) -> (Vec<u8>
     planned(kernel, random, record, bytes, Position { first, ..Position::default() })
 }
 
-/// As [`block`], for numbers of `width` bytes that go through the step numbered `tag` again and
+/// As [`block`], for numbers of `width` bytes that go through the step `tag` again and
 /// again, down to the greatest depth if the step allows that.
 #[cfg(test)]
-pub fn deep_block(random: &mut Random, tag: u8, width: usize) -> (Vec<u8>, Plan, Vec<u8>) {
+pub fn deep_block(random: &mut Random, tag: Tag, width: usize) -> (Vec<u8>, Plan, Vec<u8>) {
     let record = Record { lead: 0, fields: vec![Field { width, big_endian: false, count: 1 }] };
     // So few that the columns fit in what any block may spend.
     let bytes = numbers(random, &record, 12);
@@ -138,7 +131,7 @@ fn numbers(random: &mut Random, record: &Record, records: usize) -> Vec<u8> {
 
 #[derive(Clone, Copy, Default)]
 struct Position {
-    first: Option<u8>,
+    first: Option<Tag>,
     /// Whether the longest of the widest columns that the step hands on gets the same step.
     is_repeated: bool,
     depth: usize,
@@ -153,21 +146,18 @@ fn node(
     place: Position,
     mut arena: Arena,
 ) -> PlanNode {
-    let mut tag = match place.first {
-        _ if place.depth + 1 == MAX_DEPTH => 0,
-        // A predictor needs channels before it to show all that it can do.
-        Some(5) if place.depth == 0 && random.below(2) == 0 => 3,
+    let wanted = match place.first {
+        _ if place.depth + 1 == MAX_DEPTH => Tag::Planes,
         Some(tag) => tag,
-        None if random.below(4) < place.depth => 0,
-        None => random.below(10) as u8,
+        None if random.below(4) < place.depth => Tag::Planes,
+        None => random.one_of(TAGS),
     };
-    loop {
-        let step = step(
-            random,
-            if tag == 5 && place.is_residual { 0 } else { tag },
-            column,
-            channels.len(),
-        );
+    // These steps need channels before them to show all that they can do.
+    let adds_channels = place.depth == 0 && wanted == Tag::Lpc && random.below(2) == 0;
+    let is_barred = wanted == Tag::Lpc && place.is_residual;
+    let tags = [adds_channels.then_some(Tag::Channels), (!is_barred).then_some(wanted)];
+    for tag in tags.into_iter().flatten().chain([Tag::Planes]) {
+        let step = step(random, tag, column, channels.len());
         let step = match step {
             // Apart, the channels would soon be too short to go on.
             Step::Channels(it) if place.is_repeated => Channels { joined: true, ..it }.into(),
@@ -180,8 +170,8 @@ fn node(
                 let is_repeated = place.is_repeated && Some(index) == heir;
                 let first = match place.first {
                     first if is_repeated => first,
-                    _ if place.is_repeated => Some(0),
-                    first => first.filter(|&first| first == 5 && tag == 3),
+                    _ if place.is_repeated => Some(Tag::Planes),
+                    first => first.filter(|_| adds_channels && tag == Tag::Channels),
                 };
                 Position { first, is_repeated, depth: place.depth + 1, is_residual }
             };
@@ -192,24 +182,24 @@ fn node(
             };
             return PlanNode { step, children: columns.iter().enumerate().map(child).collect() };
         }
-        tag = if place.first == Some(5) && tag == 3 { 5 } else { 0 };
     }
+    unreachable!("planes take any column")
 }
 
-fn step(random: &mut Random, tag: u8, column: Column, channels: usize) -> Step {
+fn step(random: &mut Random, tag: Tag, column: Column, channels: usize) -> Step {
     let (width, len) = (column.width, column.len());
     let some_number = if len == 0 { 0 } else { column.get(random.below(len)) };
     let divisor = |random: &mut Random, of: &[usize]| {
         of.iter().copied().skip(random.below(of.len())).find(|&it| len.is_multiple_of(it))
     };
     match tag {
-        0 => Planes { rotate: width > 1 && random.below(2) == 1 }.into(),
-        1 => Tokens {
+        Tag::Planes => Planes { rotate: width > 1 && random.below(2) == 1 }.into(),
+        Tag::Tokens => Tokens {
             offset: random.one_of(&[0, some_number]),
             shift: random.below(8 * width) as u32,
         }
         .into(),
-        2 => Contexts {
+        Tag::Contexts => Contexts {
             row: 8 + random.sized(9) as usize,
             height: random.one_of(&[0, 0, 1, 4, 64]),
             shift: random.below(8 * width) as u32,
@@ -218,23 +208,23 @@ fn step(random: &mut Random, tag: u8, column: Column, channels: usize) -> Step {
                 .collect(),
         }
         .into(),
-        3 => Channels {
+        Tag::Channels => Channels {
             count: divisor(random, &[35, 12, 6, 4, 3, 2]).unwrap_or(2),
             joined: random.below(4) == 0,
         }
         .into(),
-        4 => Difference {
+        Tag::Difference => Difference {
             distances: (0..1 + random.below(3)).map(|_| 1 + random.sized(10) as usize).collect(),
         }
         .into(),
-        5 => predictor(random, column, channels).into(),
-        6 => Dictionary {
+        Tag::Lpc => predictor(random, column, channels).into(),
+        Tag::Dictionary => Dictionary {
             width: 1 + random.below(width.min(2)),
             order: random.one_of(&[Order::Unsigned, Order::Signed, Order::Float, Order::Frequency]),
         }
         .into(),
-        7 if width == 8 && random.below(4) == 0 => Integers::SINGLE.into(),
-        7 => {
+        Tag::Integers if width == 8 && random.below(4) == 0 => Integers::SINGLE.into(),
+        Tag::Integers => {
             let kind = match random.below(2) {
                 0 if width >= 4 => {
                     IntegerKind::Divisor(random.one_of(&[1, 100, 100, 1 << 15, 1 << 50]))
@@ -248,8 +238,8 @@ fn step(random: &mut Random, tag: u8, column: Column, channels: usize) -> Step {
             }
             .into()
         }
-        8 => random.one_of(&[Common::Previous, Common::Value(some_number)]).into(),
-        _ => Repeats { item: divisor(random, &[4, 3, 2, 1]).unwrap_or(1) }.into(),
+        Tag::Common => random.one_of(&[Common::Previous, Common::Value(some_number)]).into(),
+        Tag::Repeats => Repeats { item: divisor(random, &[4, 3, 2, 1]).unwrap_or(1) }.into(),
     }
 }
 

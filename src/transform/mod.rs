@@ -26,6 +26,7 @@ pub use record::{Field, MAX_FIELDS, MAX_RECORD, Record};
 pub use step::Step;
 
 use crate::{buffer::Buffer, error::Flaw};
+use step::Output;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Plan {
@@ -84,8 +85,10 @@ impl PlanNode {
         if depth > MAX_DEPTH || is_too_large || residuals && predicts {
             return Err(Flaw::PlanSize);
         }
-        let child = |width| Self::read(input, width, depth + 1, residuals || predicts, tally);
-        let children = step.widths(width).into_iter().map(child).collect::<Result<_, _>>()?;
+        let child = |output: Output| {
+            Self::read(input, output.width, depth + 1, residuals || predicts, tally)
+        };
+        let children = step.outputs(width).into_iter().map(child).collect::<Result<_, _>>()?;
         Ok(Self { step, children })
     }
 

@@ -1,6 +1,7 @@
 //! Every step is undone, on every kernel and by the reference decoder, whatever the numbers are.
 
 use super::examples::{self, Random};
+use super::step::{TAGS, Tag};
 use super::*;
 use crate::{buffer::Scratch, entropy::EntropyDecoder, simd::Kernel};
 
@@ -24,47 +25,33 @@ fn decode_by_all(payload: &[u8], size: usize) -> Result<Vec<u8>, Flaw> {
     expected
 }
 
-/// Tries the step numbered `tag` with many settings, on columns of many kinds and lengths.
-fn is_undone(tag: u8) {
+/// Tries the step `tag` with many settings, on columns of many kinds and lengths.
+fn is_undone(tag: Tag) {
     let mut taken = 0;
     for seed in 0..150 {
         let payloads: Vec<_> = Kernel::available()
             .map(|kernel| examples::block(kernel, &mut Random(seed), Some(tag)))
             .collect();
         let (original, plan, payload) = &payloads[0];
-        assert!(payloads.iter().all(|other| other.2 == *payload), "seed {seed}");
-        assert_eq!(Plan::read(&mut &payload[..], original.len()).as_ref(), Ok(plan), "seed {seed}");
+        assert!(payloads.iter().all(|other| other.2 == *payload), "{tag:?}, seed {seed}");
+        assert_eq!(
+            Plan::read(&mut &payload[..], original.len()).as_ref(),
+            Ok(plan),
+            "{tag:?}, seed {seed}"
+        );
         assert!(
             decode_by_all(payload, original.len()).as_ref() == Ok(original),
             "seed {seed}: {plan:?}"
         );
-        taken += usize::from(
-            plan.nodes.iter().flat_map(PlanNode::steps).any(|step| examples::tag(step) == tag),
-        );
+        taken +=
+            usize::from(plan.nodes.iter().flat_map(PlanNode::steps).any(|step| step.tag() == tag));
     }
-    assert!(taken > 75, "the step took only {taken} columns");
+    assert!(taken > 75, "{tag:?} took only {taken} columns");
 }
 
-macro_rules! are_undone {
-    ($($name:ident: $tag:literal,)*) => {$(
-        #[test]
-        fn $name() {
-            is_undone($tag);
-        }
-    )*};
-}
-
-are_undone! {
-    planes_are_undone: 0,
-    tokens_are_undone: 1,
-    contexts_are_undone: 2,
-    channels_are_undone: 3,
-    differences_are_undone: 4,
-    predictions_are_undone: 5,
-    dictionaries_are_undone: 6,
-    integers_are_undone: 7,
-    common_values_are_put_back: 8,
-    repeats_are_undone: 9,
+#[test]
+fn every_step_is_undone() {
+    TAGS.iter().copied().for_each(is_undone);
 }
 
 #[test]
@@ -82,14 +69,17 @@ fn the_deepest_plans_need_little_stack() {
     fn depth(node: &PlanNode) -> usize {
         1 + node.children.iter().map(depth).max().unwrap_or(0)
     }
-    for (tag, width) in (1..10).flat_map(|tag| [1, 2, 4, 8].map(|width| (tag, width))) {
+    for (tag, width) in TAGS[1..].iter().flat_map(|&tag| [1, 2, 4, 8].map(|width| (tag, width))) {
         let blocks = (0..40).map(|seed| examples::deep_block(&mut Random(seed), tag, width));
         let (original, plan, payload) = blocks.max_by_key(|it| depth(&it.1.nodes[0])).unwrap();
         // No predictor may lie below another.
-        assert!(tag == 5 || depth(&plan.nodes[0]) == MAX_DEPTH, "step {tag}, width {width}");
+        assert!(
+            tag == Tag::Lpc || depth(&plan.nodes[0]) == MAX_DEPTH,
+            "step {tag:?}, width {width}"
+        );
         let decode = move || decode_by_all(&payload, original.len()) == Ok(original);
         let thread = std::thread::Builder::new().stack_size(40 << 10).spawn(decode);
-        assert!(thread.unwrap().join().unwrap(), "step {tag}, width {width}");
+        assert!(thread.unwrap().join().unwrap(), "step {tag:?}, width {width}");
     }
 }
 
@@ -106,10 +96,10 @@ fn all_decoders_agree_on_a_broken_plan() {
 #[test]
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 fn the_floating_point_mode_of_the_host_changes_nothing() {
-    for (seed, tag) in (0..60).zip([5, 7].into_iter().cycle()) {
+    for (seed, tag) in (0..60).zip([Tag::Lpc, Tag::Integers].into_iter().cycle()) {
         let (original, _, payload) =
             examples::block(Kernel::default(), &mut Random(seed), Some(tag));
         let back = crate::simd::with_odd_floats(|| decode_by_all(&payload, original.len()));
-        assert!(back == Ok(original), "seed {seed}");
+        assert!(back == Ok(original), "{tag:?}, seed {seed}");
     }
 }

@@ -37,16 +37,16 @@ pub fn of(plan: &Plan) -> String {
 
 /// Collects the steps that the bulk of a field's numbers go through.
 fn on_values<'a>(node: &'a PlanNode, steps: &mut Vec<&'a Step>) {
+    use super::step::Content::*;
     steps.push(&node.step);
-    let bulk = match node.step {
-        Step::Planes(_) | Step::Tokens(_) | Step::Contexts(_) => &[],
-        Step::Channels(_) | Step::Difference(_) | Step::Lpc(_) => &node.children[..],
-        Step::Integers(_) => &node.children[..1],
-        Step::Dictionary(_) | Step::Common(_) | Step::Repeats(_) => {
-            &node.children[node.children.len() - 1..]
+    // The width does not change what an output holds.
+    for (child, output) in node.children.iter().zip(node.step.outputs(1)) {
+        if let Converted | Cast | Indices | Channel | Picked { .. } | Residuals { .. } =
+            output.content
+        {
+            on_values(child, steps);
         }
-    };
-    bulk.iter().for_each(|child| on_values(child, steps));
+    }
 }
 
 pub fn numbers(width: usize, big_endian: bool, channels: usize) -> String {

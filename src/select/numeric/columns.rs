@@ -1,5 +1,6 @@
 //! Finds the steps for a column, and for all the columns that they hand on.
 
+use super::about::{About, FEW, Role};
 use super::correlation::Correlations;
 use super::grid::{self, Grid};
 use super::lpc::Fitter;
@@ -8,10 +9,10 @@ use super::residuals;
 use crate::select::cost::{self, Cost};
 use crate::select::levels::Effort;
 use crate::select::sample::{Runs, scattered};
-use crate::transform::step::{Channels, Dictionary, Difference, Integers, Planes};
+use crate::transform::step::dictionary::Order;
+use crate::transform::step::repeats::MAX_ITEM;
+use crate::transform::step::{Channels, Content, Dictionary, Difference, Planes, Tag};
 use crate::transform::{Arena, Column, Leaf, MAX_DEPTH, MAX_STEPS, PlanEncoder, PlanNode, Step};
-use crate::{transform::step::contexts::TILE, transform::step::dictionary::Order};
-use crate::{transform::step::lpc::MIN_ROW, transform::step::repeats::MAX_ITEM};
 
 /// The most channels that get a column and a search each.
 pub const SEPARATE: usize = 64;
@@ -23,9 +24,6 @@ const LONG: usize = 32 << 10;
 const SHORT_ROW: usize = 256;
 /// Fewer escapes than this are taken for the tail of their column.
 const MANY_ESCAPES: usize = 512;
-/// The channels of one sound or picture, which share their kind of values.
-const FEW: usize = 4;
-
 /// An estimate within one part in so many of the best may be the best.
 const CLOSE: Cost = 8;
 /// Those of predictors come from the same places, so they are right about one another to within less.
@@ -37,103 +35,6 @@ const REFITS_GAIN: (Cost, Cost) = (12, 64);
 const UNRELATED: Cost = cost::BIT * 3 / 8;
 /// A channel that costs more is lively, and shows any rows for the others of its sound or picture.
 const LIVELY: Cost = 4 * cost::BIT;
-
-/// What the numbers of a column are.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Role {
-    /// Anything, in the order of the records, so that they may have rows.
-    Values,
-    /// Anything, but picked from here and there.
-    Picked,
-    /// Small numbers whose scale may drift, in rows of this many or in none.
-    Residuals(usize),
-    /// Small numbers of one scale.
-    Small,
-    /// The contexts of tiles, in rows of this many.
-    Tiles(usize),
-    /// What tokens could not hold.
-    Escapes,
-    /// Bytes that need no step, such as a bitmask.
-    Bytes,
-}
-
-/// What the steps above a column say about it.
-#[derive(Clone, Copy)]
-pub struct About {
-    role: Role,
-    /// How many channels take turns in it.
-    channels: usize,
-    /// Whether it is one of a few channels.
-    is_channel: bool,
-    depth: usize,
-    /// The steps that the numbers have been through, as a bit for each. None helps a second time.
-    done: u8,
-}
-
-const INTEGERS: u8 = 1;
-const DICTIONARY: u8 = 2;
-const REPEATS: u8 = 4;
-const COMMON: u8 = 8;
-const PREDICT: u8 = 16;
-
-impl About {
-    pub fn field(channels: usize) -> Self {
-        Self { role: Role::Values, channels, is_channel: false, depth: 1, done: 0 }
-    }
-
-    pub const BYTES: Self =
-        Self { role: Role::Bytes, channels: 1, is_channel: false, depth: 1, done: 0 };
-
-    fn may(self, step: u8) -> bool {
-        self.done & step == 0
-    }
-
-    /// About the column numbered `index` that `step` hands on.
-    fn child(self, step: &Step, index: usize) -> Self {
-        let (role, channels, done) = match (step, index) {
-            (Step::Channels(step), _) => (if step.joined { Role::Picked } else { self.role }, 1, 0),
-            (Step::Common(_), 1) | (Step::Integers(_), 0 | 2)
-                if matches!(self.role, Role::Small | Role::Residuals(_)) =>
-            {
-                (Role::Small, 1, COMMON)
-            }
-            (Step::Integers(Integers::SINGLE), 0) => (self.role, self.channels, 0),
-            (Step::Integers(_), 0) => (self.role, self.channels, INTEGERS),
-            (Step::Dictionary(_), 0) => (Role::Picked, 1, DICTIONARY | REPEATS | COMMON | PREDICT),
-            (Step::Dictionary(_), _) if matches!(self.role, Role::Residuals(_)) => {
-                (Role::Small, 1, 0)
-            }
-            (Step::Dictionary(_), _) => (self.role, self.channels, INTEGERS | DICTIONARY),
-            (Step::Difference(_), _) if matches!(self.role, Role::Tiles(_)) => (Role::Bytes, 1, 0),
-            (Step::Difference(step), _) => {
-                let row = step.distances.iter().copied().find(|&distance| distance >= MIN_ROW);
-                (Role::Residuals(row.unwrap_or(0)), 1, 0)
-            }
-            (Step::Lpc(step), _) => {
-                (Role::Residuals(if step.looks_up() { step.row } else { 0 }), 1, PREDICT)
-            }
-            (Step::Contexts(step), 0) if step.height > 0 => {
-                (Role::Tiles(step.row.div_ceil(TILE)), 1, !0)
-            }
-            (Step::Contexts(_), _) => (Role::Small, 1, 0),
-            (Step::Repeats(_), 1) => (Role::Residuals(0), 1, REPEATS),
-            (Step::Repeats(step), 2) => (Role::Picked, step.item, REPEATS),
-            (Step::Common(_), 1) => (Role::Picked, 1, COMMON),
-            (Step::Integers(_), 2) => (Role::Picked, 1, INTEGERS),
-            (Step::Tokens(_), _) => (Role::Escapes, 1, PREDICT),
-            _ => (Role::Bytes, 1, 0),
-        };
-        // Channels may each be multiples of a factor of their own.
-        let forgotten = if matches!(step, Step::Channels(_)) { INTEGERS } else { 0 };
-        Self {
-            role,
-            channels,
-            is_channel: matches!(step, Step::Channels(it) if it.count <= FEW),
-            depth: self.depth + 1,
-            done: self.done & !forgotten | done,
-        }
-    }
-}
 
 /// The search through the columns of one block.
 pub struct Columns<'a> {
@@ -232,15 +133,21 @@ impl<'a> Columns<'a> {
         let columns = self.encoder.encode(&step, column, earlier.channels, &mut arena)?;
         let (mut correlations, mut children) = (Correlations::default(), Vec::new());
         self.steps += columns.len();
-        for (index, &column) in columns.iter().enumerate() {
-            let are_channels = matches!(step, Step::Channels(_));
+        for (index, (&column, output)) in columns.iter().zip(step.outputs(column.width)).enumerate()
+        {
+            let are_channels = output.content == Content::Channel;
             let correlated =
                 if are_channels { correlations.add(column, columns.len()) } else { Vec::new() };
             let earlier = Earlier {
                 channels: if are_channels { &columns[..index] } else { &[] },
                 correlated: &correlated,
             };
-            children.push(self.node(column, about.child(&step, index), earlier, arena.inner()));
+            children.push(self.node(
+                column,
+                about.child(&step, output.content),
+                earlier,
+                arena.inner(),
+            ));
         }
         Some(PlanNode { step, children })
     }
@@ -256,14 +163,14 @@ impl<'a> Columns<'a> {
             |step: Option<Step>| step.map(|step| (0, Proposal::Step(step))).into_iter().collect();
         let tokens = || {
             (column.width > 1).then(|| {
-                residuals::for_small(column, about.may(COMMON) && column.len() >= MANY_ESCAPES)
+                residuals::for_small(column, about.may(Tag::Common) && column.len() >= MANY_ESCAPES)
             })
         };
         match about.role {
             Role::Bytes => Vec::new(),
             Role::Small => only(tokens()),
             Role::Residuals(row) => {
-                let sample = if column.width > 2 && about.may(PREDICT) {
+                let sample = if column.width > 2 && about.may(Tag::Lpc) {
                     scattered(column, self.effort.sample_of(column.len()))
                 } else {
                     Vec::new()
@@ -274,7 +181,7 @@ impl<'a> Columns<'a> {
                 let contexts = || residuals::contexts(self.effort, column, row).map(Step::from);
                 // Planes follow a scale that drifts slowly, and low bits that are no noise.
                 let planes = Some(Planes { rotate: false }.into()).filter(|_| {
-                    self.effort.rivals > 1 && (about.may(PREDICT) || column.width == 1)
+                    self.effort.rivals > 1 && (about.may(Tag::Lpc) || column.width == 1)
                 });
                 let steps = dictionary.into_iter().chain(contexts().or_else(tokens)).chain(planes);
                 steps.map(|step| (0, Proposal::Step(step))).collect()
@@ -310,7 +217,7 @@ impl<'a> Columns<'a> {
                 if column.len() < SHORT {
                     return estimator.plain();
                 }
-                let integers = about.may(INTEGERS).then(|| estimator.integers()).flatten();
+                let integers = about.may(Tag::Integers).then(|| estimator.integers()).flatten();
                 let mut proposals = match about.channels {
                     _ if integers.is_some() && self.effort.rivals == 1 => Vec::new(),
                     1 => self.for_values(&mut estimator, column, about, earlier, arena),
@@ -342,8 +249,9 @@ impl<'a> Columns<'a> {
         let mut proposals =
             vec![(plain.min(near), Proposal::Step(Channels { count, joined }.into()))];
         let item = (2..=MAX_ITEM).find(|&item| count == item || item == 3 && count % item == 0);
-        let item = item.filter(|_| about.may(REPEATS));
-        let look_ups = estimator.look_ups(about.may(DICTIONARY) && count <= FEW, item, plain, near);
+        let item = item.filter(|_| about.may(Tag::Repeats));
+        let look_ups =
+            estimator.look_ups(about.may(Tag::Dictionary) && count <= FEW, item, plain, near);
         // Indices by frequency are no use to the predictors of the channels.
         let is_sorted = |(_, it): &(Cost, Proposal)| {
             !matches!(
@@ -385,7 +293,7 @@ impl<'a> Columns<'a> {
         let differences = estimator.differences(&runs, grid, plain);
         let near = least(&differences);
         proposals.extend(differences);
-        if about.may(COMMON) {
+        if about.may(Tag::Common) {
             proposals.extend(estimator.common());
         } else {
             proposals.retain(|(_, proposal)| !matches!(proposal, Proposal::Step(Step::Common(_))));
@@ -394,7 +302,7 @@ impl<'a> Columns<'a> {
             || !earlier.correlated.is_empty()
             || about.role == Role::Values && column.width > 1 && column.len() >= LONG;
         let mut fitted = Vec::new();
-        if effort.has_fits && about.may(PREDICT) && is_predictable {
+        if effort.has_fits && about.may(Tag::Lpc) && is_predictable {
             let fitter = Fitter {
                 kernel,
                 effort,
@@ -428,8 +336,8 @@ impl<'a> Columns<'a> {
         let near = near.min(least(&fitted));
         proposals.extend(fitted);
         proposals.extend(estimator.look_ups(
-            about.may(DICTIONARY),
-            about.may(REPEATS).then_some(1),
+            about.may(Tag::Dictionary),
+            about.may(Tag::Repeats).then_some(1),
             plain,
             near,
         ));

@@ -4,6 +4,7 @@
 //! finds the record, and `columns` finds the steps for each field. Every choice is made by `cost`,
 //! on what `sample` picks, within what `effort` allows.
 
+mod about;
 pub mod cardinality;
 mod channels;
 mod columns;
@@ -28,7 +29,8 @@ use crate::select::levels::{Effort, Level};
 use crate::simd::{Kernel, with_default_floats};
 use crate::transform::{Allowance, Arena, Leaves, Plan, PlanEncoder, PlanNode, Record};
 use crate::{buffer::Scratch, hints::Hints};
-use columns::{About, Columns, Earlier};
+use about::{About, Role};
+use columns::{Columns, Earlier};
 use grid::Grid;
 
 /// Finds plans, and keeps its working memory from one block to the next.
@@ -108,7 +110,11 @@ fn plan_for<'a>(
     mut arena: Arena<'a>,
 ) -> (Plan, Grid) {
     let columns = encoder.start(&record, bytes, &mut arena);
-    let abouts = record.fields.iter().map(|field| About::field(field.count)).chain([About::BYTES]);
+    let abouts = record
+        .fields
+        .iter()
+        .map(|field| About::top(Role::Values, field.count))
+        .chain([About::top(Role::Bytes, 1)]);
     let mut search = Columns::new(encoder, effort, hint);
     let node = |(column, about)| search.node(column, about, Earlier::default(), arena.inner());
     (Plan { nodes: columns.into_iter().zip(abouts).map(node).collect(), record }, search.grid)

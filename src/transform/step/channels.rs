@@ -30,8 +30,11 @@ impl Reversible for Channels {
         require((2..=most).contains(&count)).map(|()| Self { count, joined })
     }
 
-    fn widths(&self, width: usize) -> Vec<usize> {
-        vec![width; if self.joined { 1 } else { self.count }]
+    fn outputs(&self, width: usize) -> Vec<Output> {
+        match self.joined {
+            true => vec![Content::Picked { channels: 1 }.of_width(width)],
+            false => vec![Content::Channel.of_width(width); self.count],
+        }
     }
 
     fn growth(&self, width: usize) -> usize {

@@ -24,8 +24,8 @@ impl Reversible for Common {
         Ok(if take_flag(input)? { Self::Previous } else { Self::Value(take_long(input)?) })
     }
 
-    fn widths(&self, width: usize) -> Vec<usize> {
-        vec![1, width]
+    fn outputs(&self, width: usize) -> Vec<Output> {
+        vec![Content::Flags.of_width(1), Content::Picked { channels: 1 }.of_width(width)]
     }
 
     fn growth(&self, width: usize) -> usize {

@@ -25,8 +25,9 @@ impl Reversible for Difference {
         require(!distances.contains(&0)).map(|()| Self { distances })
     }
 
-    fn widths(&self, width: usize) -> Vec<usize> {
-        vec![width]
+    fn outputs(&self, width: usize) -> Vec<Output> {
+        let row = self.distances.iter().copied().find(|&distance| distance >= lpc::MIN_ROW);
+        vec![Content::Residuals { row: row.unwrap_or(0) }.of_width(width)]
     }
 
     fn growth(&self, width: usize) -> usize {

@@ -211,8 +211,11 @@ impl Reversible for Integers {
         Ok(Self { kind, offset, width })
     }
 
-    fn widths(&self, width: usize) -> Vec<usize> {
-        vec![self.width, 1, width]
+    fn outputs(&self, width: usize) -> Vec<Output> {
+        let integers = if *self == Self::SINGLE { Content::Cast } else { Content::Converted };
+        let (bitmask, exceptions) =
+            (Content::Flags.of_width(1), Content::Exceptions.of_width(width));
+        vec![integers.of_width(self.width), bitmask, exceptions]
     }
 
     fn growth(&self, width: usize) -> usize {

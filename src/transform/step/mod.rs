@@ -1,5 +1,5 @@
 //! The steps of a plan. Each has a file with its stored form, its limits, the way in which it
-//! splits a column, and the way back.
+//! encodes a column, and the way back.
 
 pub mod bitmask;
 mod channels;
@@ -9,6 +9,7 @@ pub mod dictionary;
 mod difference;
 pub mod integers;
 pub mod lpc;
+mod output;
 mod planes;
 pub mod repeats;
 mod square;
@@ -21,6 +22,7 @@ pub use dictionary::Dictionary;
 pub use difference::Difference;
 pub use integers::Integers;
 pub use lpc::Lpc;
+pub use output::{Content, Output};
 pub use planes::Planes;
 pub use repeats::Repeats;
 pub use tokens::Tokens;
@@ -37,8 +39,8 @@ trait Reversible: Sized {
 
     fn read(input: &mut &[u8], width: usize) -> Result<Self, Flaw>;
 
-    /// The width of each column that the step hands on.
-    fn widths(&self, width: usize) -> Vec<usize>;
+    /// What each column holds that the step hands on.
+    fn outputs(&self, width: usize) -> Vec<Output>;
 
     /// The most bytes that those columns and the step's own work can take, for each number.
     fn growth(&self, width: usize) -> usize;
@@ -52,7 +54,7 @@ trait Reversible: Sized {
         arena: &mut Arena<'a>,
     ) -> Option<Vec<Column<'a>>>;
 
-    /// Undoes `encode`. `children` has a node for each of `widths`.
+    /// Undoes `encode`. `children` has a node for each of the `outputs`.
     fn decode<N: Number>(
         &self,
         children: &[PlanNode],
@@ -76,13 +78,26 @@ macro_rules! steps {
             }
         })*
 
+        /// The number that stands for each step in a plan.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Tag {
+            $($name = $tag,)*
+        }
+
+        #[cfg(any(test, fuzzing))]
+        pub const TAGS: &[Tag] = &[$(Tag::$name),*];
+
         impl Step {
-            pub fn write(&self, out: &mut Buffer) {
+            pub fn tag(&self) -> Tag {
                 match self {
-                    $(Self::$name(step) => {
-                        out.put(&[$tag]);
-                        step.write(out);
-                    })*
+                    $(Self::$name(_) => Tag::$name,)*
+                }
+            }
+
+            pub fn write(&self, out: &mut Buffer) {
+                out.put(&[self.tag() as u8]);
+                match self {
+                    $(Self::$name(step) => step.write(out),)*
                 }
             }
 
@@ -93,9 +108,9 @@ macro_rules! steps {
                 }
             }
 
-            pub fn widths(&self, width: usize) -> Vec<usize> {
+            pub fn outputs(&self, width: usize) -> Vec<Output> {
                 match self {
-                    $(Self::$name(step) => step.widths(width),)*
+                    $(Self::$name(step) => step.outputs(width),)*
                 }
             }
 

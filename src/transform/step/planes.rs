@@ -22,7 +22,7 @@ impl Reversible for Planes {
         require(!rotate || width > 1).map(|()| Self { rotate })
     }
 
-    fn widths(&self, _: usize) -> Vec<usize> {
+    fn outputs(&self, _: usize) -> Vec<Output> {
         Vec::new()
     }
 

@@ -103,8 +103,9 @@ impl Reversible for Repeats {
         require((1..=MAX_ITEM).contains(&item)).map(|()| Self { item })
     }
 
-    fn widths(&self, width: usize) -> Vec<usize> {
-        vec![1, 4, width]
+    fn outputs(&self, width: usize) -> Vec<Output> {
+        let literals = Content::Picked { channels: self.item }.of_width(width);
+        vec![Content::Flags.of_width(1), Content::Offsets.of_width(4), literals]
     }
 
     fn growth(&self, width: usize) -> usize {

@@ -31,8 +31,8 @@ impl Reversible for Tokens {
         require(shift < 8 * width as u32).map(|()| Self { offset, shift })
     }
 
-    fn widths(&self, width: usize) -> Vec<usize> {
-        vec![width]
+    fn outputs(&self, width: usize) -> Vec<Output> {
+        vec![Content::Escapes.of_width(width)]
     }
 
     fn growth(&self, width: usize) -> usize {

@@ -79,9 +79,10 @@ impl Reversible for Contexts {
         Ok(Self { row, height, shift, bounds: (0..bounds).map(bound).collect::<Result<_, _>>()? })
     }
 
-    fn widths(&self, width: usize) -> Vec<usize> {
-        let of_tiles = (self.height > 0).then_some(1);
-        of_tiles.into_iter().chain(vec![width; self.count()]).collect()
+    fn outputs(&self, width: usize) -> Vec<Output> {
+        let tiles = Content::Tiles { row: self.row.div_ceil(TILE) }.of_width(1);
+        let contexts = vec![Content::Small.of_width(width); self.count()];
+        (self.height > 0).then_some(tiles).into_iter().chain(contexts).collect()
     }
 
     fn growth(&self, width: usize) -> usize {

@@ -194,8 +194,8 @@ impl Reversible for Dictionary {
         Ok(Self { width, order: orders[order] })
     }
 
-    fn widths(&self, width: usize) -> Vec<usize> {
-        vec![width, self.width]
+    fn outputs(&self, width: usize) -> Vec<Output> {
+        vec![Content::Dictionary.of_width(width), Content::Indices.of_width(self.width)]
     }
 
     fn growth(&self, width: usize) -> usize {

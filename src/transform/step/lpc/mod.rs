@@ -197,8 +197,8 @@ impl Reversible for Lpc {
         stored::read(input, width)
     }
 
-    fn widths(&self, width: usize) -> Vec<usize> {
-        vec![width]
+    fn outputs(&self, width: usize) -> Vec<Output> {
+        vec![Content::Residuals { row: if self.looks_up() { self.row } else { 0 } }.of_width(width)]
     }
 
     fn growth(&self, width: usize) -> usize {
