@@ -14,6 +14,10 @@ pub fn take_byte(input: &mut &[u8]) -> Result<u8, Flaw> {
     input.split_off_first().copied().ok_or(Flaw::PayloadShort)
 }
 
+pub fn take_u32(input: &mut &[u8]) -> Result<u32, Flaw> {
+    Ok(take(input, 4)?.iter().rfold(0, |sum, &byte| sum << 8 | u32::from(byte)))
+}
+
 /// Takes a number below 2²¹: seven bits a byte, low bits first, the top bit set if more follow.
 pub fn take_varint(input: &mut &[u8]) -> Result<usize, Flaw> {
     take_up_to::<3>(input).map(|value| value as usize)

@@ -85,18 +85,6 @@ impl Buffer {
         self.advance(bytes.len());
     }
 
-    /// Appends a second version of everything from `start` on, and keeps the shorter of the two.
-    /// Returns what `rival` returned if its version won.
-    pub fn keep_shorter<T>(
-        &mut self,
-        start: usize,
-        rival: impl FnOnce(&mut Self) -> T,
-    ) -> Option<T> {
-        let middle = self.len;
-        let result = rival(self);
-        self.keep_shorter_of(start, middle).then_some(result)
-    }
-
     /// Keeps the shorter of the versions at `start` and at `middle`. Returns whether it is the second.
     pub fn keep_shorter_of(&mut self, start: usize, middle: usize) -> bool {
         let won = self.len - middle < middle - start;

@@ -245,7 +245,7 @@ pub(crate) enum Flaw {
     BaseName,
     Cast,
     BaseContent,
-    Classes,
+    Bounds,
     Nesting,
     ListKind,
     RecordSize,
@@ -277,7 +277,7 @@ impl From<Flaw> for Cause {
             Flaw::Bitmask => "a bitmask has ones past the end of its column",
             Flaw::Context => "its contexts do not fit their columns",
             Flaw::Repeat => "a repeat is of no known kind or reaches before its column",
-            Flaw::NoChannel => "a tap lies in no earlier channel",
+            Flaw::NoChannel => "a step reads an earlier channel that is not there",
             Flaw::Content => "its plan does not give the content that it states",
             Flaw::BlockSize => "its original size is not between 1 byte and 1 MiB",
             Flaw::PayloadSize => "its payload size does not fit its original size",
@@ -314,7 +314,7 @@ impl From<Flaw> for Cause {
             Flaw::BaseName => "a name of the base is not a plain name",
             Flaw::Cast => "an extent has no known cast",
             Flaw::BaseContent => "its differences do not give the content that it states",
-            Flaw::Classes => "its contexts are too many or out of order",
+            Flaw::Bounds => "its contexts are too many or out of order",
         })
     }
 }

@@ -114,10 +114,6 @@ pub struct Hints {
     pub offset: u64,
 }
 
-impl Hints {
-    pub const NONE: Self = Self { dtype: None, shape: None, offset: 0 };
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;

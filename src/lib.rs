@@ -69,11 +69,12 @@ mod transform;
 pub use api::{
     Context, Damage, Options, Sizes, SplitSummary, Summary, describe, inspect, read, write,
 };
-pub use block::{Level, Split};
+pub use block::Split;
 pub use error::{BaseError, Cause, Error};
 pub use frame::missing_end;
 pub use hints::{Dtype, DtypeError};
 pub use huffman::{Node, Tree};
+pub use select::Level;
 pub use simd::{Kernel, KernelError};
 pub use store::Base;
 

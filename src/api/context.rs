@@ -1,7 +1,7 @@
 //! Calls that keep their working memory.
 
 use crate::frame::{self, BLOCK, Parser, START, Sealer};
-use crate::{api::Options, block::Level, buffer::Buffer, error::Error};
+use crate::{api::Options, buffer::Buffer, error::Error, select::Level};
 use std::{cell::Cell, fmt};
 
 /// Working memory for many calls, such as one for each chunk of an array. Setting that memory up
@@ -85,7 +85,7 @@ impl Context {
     /// An encoder that has the hints of `options`.
     pub(crate) fn encoder(&mut self, options: &Options) -> &mut frame::Encoder {
         let encoder = kept(&mut self.encoder, &mut self.made_with[0], options, Options::encoder);
-        encoder.start(options.hints.clone());
+        encoder.hints = options.hints.clone();
         encoder
     }
 

@@ -3,7 +3,7 @@
 use crate::delta::{Aligner, Files};
 use crate::frame::{self, Bounds, Sealer};
 use crate::hints::{Dtype, Hints};
-use crate::{block::Level, error::Error, pipeline::Control, simd::Kernel, store::Base};
+use crate::{error::Error, pipeline::Control, select::Level, simd::Kernel, store::Base};
 use std::sync::Arc;
 
 /// Settings for compressing and decompressing. Only the level, the hints and the base change the
@@ -131,7 +131,8 @@ impl Options {
         Self { kernel, ..self }
     }
 
-    /// Sets whether to decompress by walking the tree bit by bit, which is slow and plainly right.
+    /// Sets whether to use the plain coder, which walks the tree bit by bit. It is slow and plainly
+    /// right, and writes the same bytes.
     #[must_use]
     pub fn reference(self, reference: bool) -> Self {
         Self { reference, ..self }
@@ -141,6 +142,14 @@ impl Options {
         self.base.as_ref().map(Base::files)
     }
 
+    fn base_to_compress(&self) -> Option<Arc<dyn Files>> {
+        self.files().filter(|_| self.level.settings().delta.is_some())
+    }
+
+    fn coding_kernel(&self) -> Kernel {
+        if self.reference { Kernel::PORTABLE } else { self.kernel }
+    }
+
     /// Fails if a frame whose blocks passed `sealer` might not open, because its base has changed.
     pub(crate) fn check_base(&self, sealer: &Sealer) -> Result<(), Error> {
         let needed = self.base.as_ref().filter(|_| sealer.against_base > 0);
@@ -148,12 +157,14 @@ impl Options {
     }
 
     pub(crate) fn aligner(&self) -> Aligner {
-        Aligner::new(self.files(), self.kernel)
+        Aligner::new(self.base_to_compress(), self.kernel)
     }
 
     pub(crate) fn encoder(&self) -> frame::Encoder {
-        let mut encoder = frame::Encoder::new(self.kernel, self.level, self.files());
-        encoder.start(self.hints.clone());
+        let (kernel, settings) = (self.coding_kernel(), self.level.settings());
+        let mut encoder =
+            frame::Encoder::new(kernel, self.reference, settings, self.base_to_compress());
+        encoder.hints = self.hints.clone();
         encoder
     }
 
@@ -173,6 +184,6 @@ impl Options {
     }
 
     pub(crate) fn decoder(&self) -> frame::Decoder {
-        frame::Decoder::new(self.kernel, self.reference, self.files())
+        frame::Decoder::new(self.coding_kernel(), self.reference, self.files())
     }
 }

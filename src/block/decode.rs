@@ -1,42 +1,62 @@
-//! Reads the payload of each split.
+//! Reads the payload of each kind.
 
-use super::legacy::{contexts, records};
-use super::{Split, bwt, plan, planes};
-use crate::{bits::take, buffer::Scratch, entropy::EntropyDecoder, error::Flaw, simd::Kernel};
+use super::legacy::{contexts, differences, records};
+use super::{Split, bwt, planes};
+use crate::bits::{crc32c, take, take_u32};
+use crate::delta::{self, Differences};
+use crate::{buffer::Scratch, entropy::EntropyDecoder, error::Flaw, simd::Kernel, transform};
 
-/// Joins streams into blocks, and keeps its working memory from one block to the next.
-pub struct Decoder {
-    kernel: Kernel,
-    streams: EntropyDecoder,
-    contexts: contexts::ContextDecoder,
-    scratch: Scratch,
+/// Keeps its working memory from one block to the next.
+pub struct BlockReader {
+    entropy: EntropyDecoder,
+    scratch: [Scratch; 2],
 }
 
-impl Decoder {
-    pub fn new(kernel: Kernel, reference: bool) -> Self {
-        Self {
-            kernel: if reference { Kernel::PORTABLE } else { kernel },
-            streams: EntropyDecoder::new(kernel, reference),
-            contexts: contexts::ContextDecoder::default(),
-            scratch: Scratch::default(),
-        }
+impl BlockReader {
+    pub fn new(kernel: Kernel, is_reference: bool) -> Self {
+        Self { entropy: EntropyDecoder::new(kernel, is_reference), scratch: Default::default() }
     }
 
-    /// Fills `out` from `payload`, which must be used up exactly.
-    pub fn decode(&mut self, split: Split, mut payload: &[u8], out: &mut [u8]) -> Result<(), Flaw> {
-        let Self { kernel, streams, contexts, scratch } = self;
-        let input = &mut payload;
-        streams.allows_sparse = split as u8 > Split::Contexts as u8;
+    /// Fills `out` from a `payload` that needs no base.
+    pub fn read(&mut self, split: Split, mut payload: &[u8], out: &mut [u8]) -> Result<(), Flaw> {
+        let (Self { entropy, scratch: [scratch, _] }, input) = (self, &mut payload);
+        entropy.allows_sparse = split as u8 > Split::Contexts as u8;
         match split {
             Split::Stored => out.copy_from_slice(take(input, out.len())?),
-            Split::Segments | Split::Sparse => streams.decode(input, out)?,
-            Split::Planes => planes::decode(input, streams, scratch, out)?,
-            Split::Records => records::decode(input, streams, scratch, out)?,
-            Split::Plan => plan::decode(*kernel, input, streams, scratch, out)?,
-            Split::Sorted => bwt::decode(input, streams, scratch, out)?,
-            Split::Contexts => contexts.decode(input, streams, scratch, out)?,
-            Split::Base => unreachable!("these blocks go to `base::Decoder`"),
+            Split::Segments | Split::Sparse => entropy.decode(input, out)?,
+            Split::Planes => planes::decode(input, entropy, scratch, out)?,
+            Split::Contexts => contexts::decode(input, entropy, scratch, out)?,
+            Split::Records => records::decode(input, entropy, scratch, out)?,
+            Split::Sorted => bwt::decode(input, entropy, scratch, out)?,
+            Split::Plan => {
+                let checksum = take_u32(input)?;
+                transform::decode(input, entropy, scratch, false, out)?;
+                if crc32c(out) != checksum {
+                    return Err(Flaw::Content);
+                }
+            }
+            Split::Base => unreachable!("these blocks go to `add_differences`"),
         }
         if payload.is_empty() { Ok(()) } else { Err(Flaw::PayloadLong) }
+    }
+
+    /// Turns the base's bytes in `out` into the content of a block of this `kind`.
+    pub fn add_differences(
+        &mut self,
+        kind: u8,
+        Differences { mut payload, content }: Differences,
+        out: &mut [u8],
+    ) -> Result<(), Flaw> {
+        let (Self { entropy, scratch }, input) = (self, &mut payload);
+        entropy.allows_sparse = true;
+        if kind != delta::PLANNED {
+            differences::decode(input, entropy, scratch, out)?;
+        } else if !input.is_empty() {
+            transform::decode(input, entropy, &mut scratch[0], true, out)?;
+        }
+        if !payload.is_empty() {
+            return Err(Flaw::PayloadLong);
+        }
+        if content.is_none_or(|sum| sum == crc32c(out)) { Ok(()) } else { Err(Flaw::BaseContent) }
     }
 }

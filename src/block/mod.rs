@@ -1,27 +1,27 @@
-//! Splits deal a block's bytes into streams, so that each stream is more lopsided than the whole.
-//! They know what a stream costs, and nothing of how it is coded.
-//!
-//! `encode.rs` writes what the search has found, and `decode.rs` reads every kind.
+//! The payload of each block kind. Nothing here decides anything: `encode.rs` writes the
+//! [`Encoding`] that it is given, and `decode.rs` reads every kind.
 
-mod best;
 mod bwt;
 mod decode;
 mod encode;
-mod far_repeats;
 mod legacy;
-mod plan;
 mod planes;
 mod words;
 
-pub use crate::select::Level;
-pub use decode::Decoder;
-pub use encode::Encoder;
+pub use bwt::Bwt;
+pub use decode::BlockReader;
+pub use encode::{BlockWriter, Encoding, Transformed};
+pub use planes::PlaneFormat;
 pub use words::describe;
+
+use crate::delta;
 
 /// The most bytes of the original in one block.
 pub const BLOCK: usize = 1 << 20;
+/// The bytes before a payload: its kind, both sizes, its checksum, and the header's own check.
+pub const HEADER: usize = 15;
 
-/// How a block is split into streams.
+/// The kind of a block, which says how its bytes are split into streams.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Split {
@@ -38,7 +38,7 @@ pub enum Split {
     /// Into the fields of records, each predicted from its neighbours where that helps. Only release
     /// 1.1 writes this.
     Records = 6,
-    /// Into the planes of its differences from a [`Base`](crate::Base).
+    /// By its differences from a [`Base`](crate::Base).
     Base = 7,
     /// By the Burrows-Wheeler transform, which sorts the bytes by all that follows them.
     Sorted = 8,
@@ -47,7 +47,7 @@ pub enum Split {
 }
 
 impl Split {
-    pub(crate) const ALL: [Self; 9] = [
+    const ALL: [Self; 9] = [
         Self::Stored,
         Self::Segments,
         Self::Planes,
@@ -58,6 +58,12 @@ impl Split {
         Self::Sorted,
         Self::Plan,
     ];
+
+    /// `None` for a kind that is not known. All kinds that need a base count as one.
+    pub(crate) fn of_kind(kind: u8) -> Option<Self> {
+        let listed = Self::ALL.into_iter().find(|&split| split as u8 == kind);
+        listed.or(matches!(kind, delta::NAMED | delta::PLANNED).then_some(Self::Base))
+    }
 
     /// The name in lower case, such as `"planes"`.
     pub fn name(self) -> &'static str {

@@ -3,15 +3,25 @@
 use crate::bits::{take, take_byte};
 use crate::buffer::{Buffer, Scratch};
 use crate::entropy::{EntropyDecoder, EntropyEncoder, Params};
+use crate::error::Flaw;
 use crate::simd::transpose::{from_planes, to_planes};
 use crate::simd::{Ahead, GROUP, MAX_WIDTH, Number, with_number};
-use crate::{error::Flaw, select::PlaneFormat};
 use bytemuck::{bytes_of, pod_read_unaligned};
 
 /// The bytes that are transposed together: few enough that they and their planes stay in cache.
 pub const SECTION: usize = 256 << 10;
 /// The furthest that a delta may reach back, in bytes.
 const MAX_REACH: usize = 16;
+
+/// How numbers lie in a block, and what is done to them before they go into planes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct PlaneFormat {
+    pub width: usize,
+    /// Whether each number is rotated left by a bit, which moves its sign to the bottom.
+    pub rotate: bool,
+    /// How many bytes come before the first whole number.
+    pub lead: usize,
+}
 
 /// Also returns the distance of a delta, or 0. Only release 1.0 writes one.
 pub fn read_format(input: &mut &[u8]) -> Result<(PlaneFormat, usize), Flaw> {
@@ -27,7 +37,7 @@ pub fn read_format(input: &mut &[u8]) -> Result<(PlaneFormat, usize), Flaw> {
 
 /// Space for the planes of `count` numbers. They lie a cache line more than needed apart, or else
 /// the same position of each would compete for the same set of the cache.
-pub fn empty_planes(scratch: &mut Scratch, width: usize, count: usize) -> Vec<&mut [u8]> {
+fn empty_planes(scratch: &mut Scratch, width: usize, count: usize) -> Vec<&mut [u8]> {
     let stride = count.next_multiple_of(GROUP) + GROUP;
     scratch.take(width * stride).chunks_mut(stride).map(|plane| &mut plane[..count]).collect()
 }
@@ -36,7 +46,7 @@ pub fn encode(
     bytes: &[u8],
     PlaneFormat { width, rotate, lead }: PlaneFormat,
     params: Params,
-    streams: &mut EntropyEncoder,
+    entropy: &mut EntropyEncoder,
     scratch: &mut Scratch,
     out: &mut Buffer,
 ) {
@@ -46,10 +56,10 @@ pub fn encode(
     out.put(lead);
     for section in numbers.chunks(SECTION) {
         let mut planes = empty_planes(scratch, width, section.len() / width);
-        to_planes(streams.kernel(), section, rotate, &mut planes);
-        streams.prefetch(Ahead::after(section));
+        to_planes(entropy.kernel(), section, rotate, &mut planes);
+        entropy.prefetch(Ahead::after(section));
         for plane in planes {
-            streams.encode_plane(plane, params.dense(), out);
+            entropy.encode_plane(plane, params.dense(), out);
         }
     }
     out.put(tail);
@@ -57,7 +67,7 @@ pub fn encode(
 
 pub fn decode(
     input: &mut &[u8],
-    streams: &mut EntropyDecoder,
+    entropy: &mut EntropyDecoder,
     scratch: &mut Scratch,
     out: &mut [u8],
 ) -> Result<(), Flaw> {
@@ -67,7 +77,7 @@ pub fn decode(
     lead.copy_from_slice(take(input, lead.len())?);
     for section in numbers.chunks_mut(SECTION) {
         let count = section.len() / width;
-        streams.prefetch(Ahead::over(section));
+        entropy.prefetch(Ahead::over(section));
         let mut planes = [&[][..]; MAX_WIDTH];
         for (plane, space) in planes.iter_mut().zip(empty_planes(scratch, width, count)) {
             // The numbers that have none before them for a delta stay out of the segments.
@@ -79,10 +89,10 @@ pub fn decode(
                 continue;
             }
             head.copy_from_slice(take(input, head.len())?);
-            streams.decode(input, rest)?;
+            entropy.decode(input, rest)?;
             *plane = space;
         }
-        from_planes(streams.kernel, &planes[..width], rotate, section);
+        from_planes(entropy.kernel, &planes[..width], rotate, section);
         if distance > 0 {
             with_number!(width, N => undo_delta::<N>(distance, section));
         }

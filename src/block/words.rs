@@ -1,14 +1,14 @@
 //! Says in words how a block reads its bytes as numbers.
 
 use super::legacy::records::{Mapping, RecordField, RecordHead};
-use super::{Split, plan, planes};
-use crate::error::Flaw;
+use super::{Split, planes};
 use crate::transform::words::{self, DICTIONARY, FACTOR, ROTATED, grouped, neighbours, numbers};
+use crate::{bits::take_u32, error::Flaw, transform::Plan};
 
-/// The words for the payload of a block of `size` bytes, if its split deals in numbers.
+/// The words for the payload of a block of `size` bytes, if it holds numbers.
 pub fn describe(split: Split, mut payload: &[u8], size: usize) -> Result<Option<String>, Flaw> {
     let fields = match split {
-        Split::Plan => return Ok(Some(words::of(&plan::plan(payload, size)?))),
+        Split::Plan => return Ok(Some(words::of(&read_plan(payload, size)?))),
         Split::Records => RecordHead::read(&mut payload, size)?.fields,
         Split::Planes => {
             let (format, channels) = planes::read_format(&mut payload)?;
@@ -57,4 +57,9 @@ pub fn describe(split: Split, mut payload: &[u8], size: usize) -> Result<Option<
         }
     }
     Ok(Some(parts.join(", ")))
+}
+
+fn read_plan(mut payload: &[u8], size: usize) -> Result<Plan, Flaw> {
+    let _checksum = take_u32(&mut payload)?;
+    Plan::read(&mut payload, size)
 }

@@ -13,9 +13,9 @@ pub enum Fault {
 
 /// What is left of a block once its reference is fetched.
 pub struct Differences<'a> {
-    pub(super) payload: &'a [u8],
+    pub payload: &'a [u8],
     /// The checksum of the block's content, if it has one.
-    pub(super) content: Option<u32>,
+    pub content: Option<u32>,
 }
 
 /// The first half of decoding a block. It holds no working memory, since it goes down a whole chain

@@ -3,7 +3,7 @@
 use super::place::Place;
 use super::record::{BaseRecord, MAX_EXTENTS, UNNAMED};
 use super::source::Files;
-use crate::bits::{crc32c, put_long, put_varint, take, take_byte, take_size, take_varint};
+use crate::bits::{crc32c, put_long, put_varint, take_byte, take_size, take_u32, take_varint};
 use crate::buffer::Buffer;
 use crate::error::{BaseError, Flaw};
 use crate::simd::{Cast, Float};
@@ -130,8 +130,4 @@ fn take_place(input: &mut &[u8], offset: u64) -> Result<Place, Flaw> {
     let cast = *CASTS.get(byte & 15).ok_or(Flaw::Cast)?;
     let place = Place { file, offset, cast, skip: byte >> 4 };
     if place.skip < place.widths().1 { Ok(place) } else { Err(Flaw::Cast) }
-}
-
-fn take_u32(input: &mut &[u8]) -> Result<u32, Flaw> {
-    Ok(take(input, 4)?.iter().rfold(0, |sum, &byte| sum << 8 | u32::from(byte)))
 }

@@ -8,8 +8,10 @@ use crate::{buffer::Buffer, error::Flaw};
 
 /// The block kind of release 1.1, which names nothing. It is only read.
 pub const UNNAMED: u8 = 7;
-/// The block kind that is written.
+/// That of release 1.2, which is only read too.
 pub const NAMED: u8 = 10;
+/// The block kind that is written: the same head, and then a plan.
+pub const PLANNED: u8 = 11;
 
 /// The most extents in a block, and so the most files. This bounds the reads that it takes.
 pub const MAX_EXTENTS: usize = 4096;

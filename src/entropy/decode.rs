@@ -52,7 +52,7 @@ impl EntropyDecoder {
     }
 
     /// Fills `out` from a stream that lies within `depth` sparse ones.
-    pub(super) fn decode_stream(
+    pub fn decode_stream(
         &mut self,
         input: &mut &[u8],
         depth: usize,

@@ -3,18 +3,19 @@
 //! sparse, whichever is smallest.
 
 mod bitmask;
+mod cluster;
 mod cost;
 mod decode;
 mod encode;
-mod numbers;
 mod params;
 mod sample;
 mod sparse;
 mod split;
 
+pub use bitmask::Sparse;
+pub use cluster::cluster;
 pub use decode::EntropyDecoder;
 pub use encode::EntropyEncoder;
-pub use numbers::decode_numbers;
 pub use params::Params;
 
 // The first byte of a stream.

@@ -3,23 +3,24 @@
 //! Each header's check also covers the check before it. A block thus decodes alone, yet none can
 //! be dropped, repeated or moved without breaking the chain.
 
-mod blocks;
-mod chunks;
+mod decode;
+mod encode;
 mod index;
 mod parser;
 mod reader;
 pub mod salvage;
 mod tail;
 
-pub use blocks::{Decoder, Sealer};
-pub use chunks::Encoder;
+pub use decode::Decoder;
+pub use encode::{Encoder, Sealer};
 pub use index::Index;
 pub use parser::{Bounds, Parser};
 pub use reader::Reader;
 pub use tail::missing_end;
 
+use crate::bits::crc32c;
+use crate::block::{HEADER, Split};
 use crate::error::{Cause, Error};
-use crate::{bits::crc32c, block::Split, delta};
 
 pub use crate::block::BLOCK;
 
@@ -28,8 +29,6 @@ const VERSION: u8 = 1;
 /// The magic and the version.
 pub const START: [u8; 5] = [MAGIC[0], MAGIC[1], MAGIC[2], MAGIC[3], VERSION];
 
-/// A block's kind, both its sizes, its payload's checksum, and the check.
-const HEADER: usize = 15;
 /// The most bytes that a block takes.
 const SPAN: u64 = (HEADER + BLOCK) as u64;
 /// The kind that ends a frame. Only the check follows it.
@@ -44,7 +43,7 @@ pub struct Header {
     pub offset: u64,
     /// Where its bytes start in the original.
     pub original_offset: u64,
-    /// The number of its kind. Both kinds that need a base count as one split.
+    /// The number of its kind. All kinds that need a base count as one [`Split`].
     pub kind: u8,
     pub split: Split,
     /// How many bytes it decodes to.
@@ -88,12 +87,6 @@ impl Header {
 /// The most bytes that a frame takes for `len` original ones, which is when all are stored.
 pub const fn bound(len: usize) -> usize {
     len.saturating_add(START.len() + HEADER * len.div_ceil(BLOCK) + END_MARK)
-}
-
-/// `None` for a kind that is not known.
-fn split_of(kind: u8) -> Option<Split> {
-    let listed = Split::ALL.into_iter().find(|&split| split as u8 == kind);
-    listed.or((kind == delta::NAMED).then_some(Split::Base))
 }
 
 /// The check of a header or end mark with these `fields`, after the check `previous`.

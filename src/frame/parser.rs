@@ -2,7 +2,6 @@
 
 use super::{
     BLOCK, CHECK, END, END_MARK, HEADER, Header, MAGIC, START, VERSION, chain, end_mark, sizes,
-    split_of,
 };
 use crate::block::Split;
 use crate::error::{Cause, Error, Flaw};
@@ -156,7 +155,8 @@ impl Parser {
             self.frames += 1;
             return Ok(None);
         }
-        let split = split_of(kind).ok_or_else(|| self.fault(Cause::UnknownBlockKind(kind)))?;
+        let split =
+            Split::of_kind(kind).ok_or_else(|| self.fault(Cause::UnknownBlockKind(kind)))?;
         let (size, payload_len) = sizes(fields);
         if !(1..=BLOCK).contains(&size) {
             return Err(self.fault(Flaw::BlockSize));

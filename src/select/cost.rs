@@ -1,6 +1,6 @@
 //! The one cost: the bits that a number is likely to take, as a sample shows them.
 
-use super::sample::RUN;
+use super::sample::{self, RUN};
 pub use crate::simd::{BIT, BYTE, Cost};
 use crate::simd::{Kernel, log, n_log_n, small_n_log_n};
 use crate::transform::{Leaf, Leaves, PlanEncoder};
@@ -116,6 +116,17 @@ pub fn of_bytes(kernel: Kernel, counts: &[u32; 256], len: usize) -> Cost {
         }
     };
     (profile.scaled_cost(len) + unseen * len as Cost).min(len as Cost * BYTE)
+}
+
+/// About how many bytes `bytes` would take in segments, judged by a few unbroken pieces.
+pub fn bytes_in_segments(kernel: Kernel, bytes: &[u8]) -> usize {
+    const PIECES: usize = 8;
+    const PIECE: usize = 1 << 10;
+
+    let pieces = sample::pieces(bytes, bytes.len().div_ceil(PIECES).max(16 * PIECE), PIECE);
+    let kernel = kernel.primitives();
+    let cost = |(len, piece)| kernel.profile(&kernel.count(piece)).scaled_cost(len);
+    (pieces.map(cost).sum::<Cost>() / BYTE) as usize
 }
 
 /// For each of `len` bits, of which `ones` are set.

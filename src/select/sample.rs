@@ -1,6 +1,6 @@
-//! The one sampler. It says where in a block or a column the search looks.
+//! Where in a region or a column the finders look.
 
-use crate::simd::{Number, with_number};
+use crate::simd::{MAX_WIDTH, Number, with_number};
 use crate::transform::Column;
 use std::ops::Range;
 
@@ -17,6 +17,21 @@ pub fn spread(count: usize, limit: usize) -> impl Iterator<Item = usize> + Clone
         let (start, end) = ((k * slot) >> 16, ((k + 1) * slot) >> 16);
         (start + (((end - start) * fraction) >> 16)) as usize
     })
+}
+
+/// Cuts `bytes` into slots of `slot` bytes, and gives the length of each with a piece from its
+/// middle. The pieces lie a multiple of the widest number apart, so that numbers stay in step.
+pub fn pieces(bytes: &[u8], slot: usize, piece: usize) -> impl Iterator<Item = (usize, &[u8])> {
+    bytes.chunks(slot.next_multiple_of(MAX_WIDTH)).map(move |slot| {
+        let start = slot.len().saturating_sub(piece) / 2 / MAX_WIDTH * MAX_WIDTH;
+        (slot.len(), &slot[start..slot.len().min(start + piece)])
+    })
+}
+
+/// `count` such pieces, one after another.
+pub fn joined_pieces(bytes: &[u8], count: usize, piece: usize) -> Vec<u8> {
+    let pieces = pieces(bytes, bytes.len().div_ceil(count), piece);
+    pieces.map(|(_, piece)| piece).collect::<Vec<_>>().concat()
 }
 
 /// About `count` single numbers from all over `column`, none of them twice.

@@ -9,7 +9,25 @@ pub type Needle = [u8; 128];
 /// Histogram, for each place of `scores`, the bytes of `needle` that agree with `haystack` from that
 /// place on. `haystack` must hold a whole needle at the last place.
 pub fn likeness(kernel: Kernel, needle: &Needle, haystack: &[u8], scores: &mut [Group]) {
-    vectorized!(kernel, |cpu| score(cpu, needle, haystack, scores));
+    vectorized!(
+        kernel,
+        |cpu| score(cpu, needle, haystack, scores),
+        in_passes(needle, haystack, scores)
+    );
+}
+
+/// A pass over all places for each byte of the needle, which compilers turn into vector code.
+fn in_passes(needle: &Needle, haystack: &[u8], scores: &mut [Group]) {
+    const CACHED: usize = 4 << 10;
+    for (index, scores) in scores.as_flattened_mut().chunks_mut(CACHED).enumerate() {
+        scores.fill(0);
+        for (k, &wanted) in needle.iter().enumerate() {
+            let bytes = &haystack[index * CACHED + k..][..scores.len()];
+            for (score, &byte) in scores.iter_mut().zip(bytes) {
+                *score = score.wrapping_add(u8::from(byte == wanted));
+            }
+        }
+    }
 }
 
 #[inline(always)]

@@ -1,4 +1,4 @@
-//! Undoes a plan: reads its leaves, and joins columns from there up to the block.
+//! Undoes a plan: reads its leaves, and decodes columns from there up to the block.
 
 use super::column::ColumnMut;
 use super::{Allowance, Arena, Column, Plan, PlanNode};
@@ -11,34 +11,40 @@ pub struct PlanDecoder<'a, 'b> {
     /// Whether steps take their plainest way, one number at a time.
     pub is_reference: bool,
     pub input: &'a mut &'b [u8],
-    streams: &'a mut EntropyDecoder,
+    entropy: &'a mut EntropyDecoder,
     allowance: Allowance,
 }
 
-/// Fills `out` from the plan and the leaves at the front of `input`.
+/// Fills `out` from the plan and the leaves at the front of `input`. With `has_base`, `out` starts
+/// with the bytes of a base, whose fields serve those of the block as the channel before.
 pub fn decode(
-    kernel: Kernel,
     input: &mut &[u8],
-    streams: &mut EntropyDecoder,
+    entropy: &mut EntropyDecoder,
     scratch: &mut Scratch,
+    has_base: bool,
     out: &mut [u8],
 ) -> Result<(), Flaw> {
     let (plan, allowance) = (Plan::read(input, out.len())?, Allowance::for_block(out.len()));
     let steps: usize = plan.nodes.iter().map(|node| node.steps().len()).sum();
-    // Each step holds its columns, and at most one more as large as the one that it fills.
-    let arena = Arena::new(scratch.take_afresh(
-        2 * (Allowance::arena_for(out.len()) + steps.next_multiple_of(512) * Arena::taken_by(1)),
-    ));
-    streams.prefetch(Ahead::default());
-    let is_reference = streams.is_reference;
-    let decoder = &mut PlanDecoder { kernel, is_reference, input, streams, allowance };
-    with_default_floats(|| plan.record.decode(&plan.nodes, decoder, arena, out))
+    let columns =
+        Allowance::arena_for(out.len()) + steps.next_multiple_of(512) * Arena::taken_by(1);
+    // Each step holds its columns, and at most one more as large as the one that it fills. The base
+    // takes less than half of what they do.
+    let mut arena =
+        Arena::new(scratch.take_afresh(2 * columns + usize::from(has_base) * columns / 2));
+    let (kernel, is_reference) = (entropy.kernel, entropy.is_reference);
+    let bases = has_base.then(|| plan.record.gather(kernel, out, &mut arena));
+    entropy.prefetch(Ahead::default());
+    let decoder = &mut PlanDecoder { kernel, is_reference, input, entropy, allowance };
+    with_default_floats(|| {
+        plan.record.decode(&plan.nodes, &bases.unwrap_or_default(), decoder, arena, out)
+    })
 }
 
 impl PlanDecoder<'_, '_> {
     /// Fills `out` from a segment list.
     pub fn leaf(&mut self, out: &mut [u8]) -> Result<(), Flaw> {
-        self.streams.decode(self.input, out)
+        self.entropy.decode(self.input, out)
     }
 
     /// Takes the length of a column, which is at most `most`.
@@ -70,8 +76,14 @@ impl PlanDecoder<'_, '_> {
     }
 
     /// [`Self::column`], into memory that the caller has.
-    pub fn fill(&mut self, node: &PlanNode, arena: Arena, mut out: ColumnMut) -> Result<(), Flaw> {
+    pub fn fill(
+        &mut self,
+        node: &PlanNode,
+        channels: &[Column],
+        arena: Arena,
+        mut out: ColumnMut,
+    ) -> Result<(), Flaw> {
         self.allowance.spend(out.reborrow().bytes().len())?;
-        node.step.decode(&node.children, &[], self, arena, out)
+        node.step.decode(&node.children, channels, self, arena, out)
     }
 }

@@ -9,6 +9,7 @@ use super::{Allowance, Arena, Column, Field, MAX_DEPTH, Plan, PlanEncoder, PlanN
 use crate::buffer::{Buffer, Scratch};
 use crate::entropy::{EntropyEncoder, Params};
 use crate::simd::{Kernel, with_default_floats};
+use std::collections::BTreeSet;
 
 /// The same numbers for the same seed.
 pub struct Random(pub u64);
@@ -153,7 +154,8 @@ fn node(
         None => random.one_of(TAGS),
     };
     // These steps need channels before them to show all that they can do.
-    let adds_channels = place.depth == 0 && wanted == Tag::Lpc && random.below(2) == 0;
+    let wants_channels = wanted == Tag::Subtract || wanted == Tag::Lpc && random.below(2) == 0;
+    let adds_channels = place.depth == 0 && wants_channels;
     let is_barred = wanted == Tag::Lpc && place.is_residual;
     let tags = [adds_channels.then_some(Tag::Channels), (!is_barred).then_some(wanted)];
     for tag in tags.into_iter().flatten().chain([Tag::Planes]) {
@@ -239,6 +241,11 @@ fn step(random: &mut Random, tag: Tag, column: Column, channels: usize) -> Step 
             .into()
         }
         Tag::Common => random.one_of(&[Common::Previous, Common::Value(some_number)]).into(),
+        Tag::Subtract => {
+            let bounds =
+                BTreeSet::from_iter((0..random.one_of(&[0, 3, 15])).map(|_| random.word() as u8));
+            Subtract { bounds: bounds.into_iter().collect() }.into()
+        }
         Tag::Repeats => Repeats { item: divisor(random, &[4, 3, 2, 1]).unwrap_or(1) }.into(),
     }
 }

@@ -73,13 +73,13 @@ impl Leaves {
         ends.map(move |&(leaf, end)| (leaf, &self.bytes[std::mem::replace(&mut start, end)..end]))
     }
 
-    pub fn write(&self, streams: &mut EntropyEncoder, params: Params, out: &mut Buffer) {
-        streams.prefetch(Ahead::default());
+    pub fn write(&self, entropy: &mut EntropyEncoder, params: Params, out: &mut Buffer) {
+        entropy.prefetch(Ahead::default());
         for (leaf, bytes) in self.from(0) {
             match leaf {
                 Leaf::Raw => out.put(bytes),
-                Leaf::Even => _ = streams.encode(bytes, params.even(), out),
-                Leaf::Varied => streams.encode_plane(bytes, params, out),
+                Leaf::Even => _ = entropy.encode(bytes, params.even(), out),
+                Leaf::Varied => entropy.encode_plane(bytes, params, out),
             }
         }
     }

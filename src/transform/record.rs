@@ -35,6 +35,23 @@ impl Field {
         self.width * self.count
     }
 
+    /// The number that starts at `at`.
+    #[inline(always)]
+    pub fn read(self, bytes: &[u8], at: usize) -> u64 {
+        let Self { width, big_endian, .. } = self;
+        if let Some(&word) = bytes[at..].first_chunk() {
+            let unused = 64 - 8 * width as u32;
+            return if big_endian {
+                u64::from_be_bytes(word) >> unused
+            } else {
+                u64::from_le_bytes(word) << unused >> unused
+            };
+        }
+        let (bytes, append) =
+            (bytes[at..][..width].iter(), |number, &byte| number << 8 | u64::from(byte));
+        if big_endian { bytes.fold(0, append) } else { bytes.rfold(0, append) }
+    }
+
     /// The width of the numbers in its column.
     pub fn column_width(self) -> usize {
         self.width.next_power_of_two()
@@ -90,12 +107,11 @@ impl Record {
         bytes: &'a [u8],
         arena: &mut Arena<'a>,
     ) -> Vec<Column<'a>> {
-        let (size, (lead, rest)) = (self.size(), bytes.split_at(self.lead));
-        let (records, tail) = rest.split_at(rest.len() - rest.len() % size);
+        let (lead, records, tail) = self.cut(bytes);
         let mut columns = if self.is_native(records.as_ptr().addr()) {
             vec![with_number!(self.fields[0].width, N => Column::of::<N>(cast_slice(records)))]
         } else {
-            self.gather(kernel, records, arena)
+            self.gather(kernel, bytes, arena)
         };
         let outside = arena.numbers::<u8>(lead.len() + tail.len());
         outside[..lead.len()].copy_from_slice(lead);
@@ -104,7 +120,21 @@ impl Record {
         columns
     }
 
-    fn gather<'a>(&self, kernel: Kernel, records: &[u8], arena: &mut Arena<'a>) -> Vec<Column<'a>> {
+    /// The bytes before the records, the records, and the bytes after them.
+    fn cut<'a>(&self, bytes: &'a [u8]) -> (&'a [u8], &'a [u8], &'a [u8]) {
+        let (lead, rest) = bytes.split_at(self.lead);
+        let (records, tail) = rest.split_at(rest.len() - rest.len() % self.size());
+        (lead, records, tail)
+    }
+
+    /// Copies the column of each field out of a block.
+    pub(super) fn gather<'a>(
+        &self,
+        kernel: Kernel,
+        bytes: &[u8],
+        arena: &mut Arena<'a>,
+    ) -> Vec<Column<'a>> {
+        let (_, records, _) = self.cut(bytes);
         let (size, batch) = (self.size(), BATCH.div_ceil(self.size()));
         let column =
             |field: &Field| arena.column(field.column_width(), records.len() / size * field.count);
@@ -125,9 +155,11 @@ impl Record {
         columns.into_iter().map(ColumnMut::done).collect()
     }
 
+    /// `bases` has a column for each field, or none.
     pub(super) fn decode(
         &self,
         nodes: &[PlanNode],
+        bases: &[Column],
         decoder: &mut PlanDecoder,
         mut arena: Arena,
         out: &mut [u8],
@@ -138,11 +170,18 @@ impl Record {
         if self.is_native(records.as_ptr().addr()) {
             let width = self.fields[0].width;
             let column = with_number!(width, N => ColumnMut::of::<N>(cast_slice_mut(records)));
-            decoder.fill(&nodes[0], arena.inner(), column)?;
+            decoder.fill(&nodes[0], bases, arena.inner(), column)?;
         } else {
-            let columns = self.fields.iter().zip(nodes).map(|(field, node)| {
-                decoder.column(node, (field.column_width(), count * field.count), &[], &mut arena)
-            });
+            let columns =
+                self.fields.iter().zip(nodes).enumerate().map(|(index, (field, node))| {
+                    let base = bases.get(index..=index).unwrap_or_default();
+                    decoder.column(
+                        node,
+                        (field.column_width(), count * field.count),
+                        base,
+                        &mut arena,
+                    )
+                });
             let columns = columns.collect::<Result<Vec<_>, _>>()?;
             self.scatter(decoder.kernel, &columns, records);
         }

@@ -12,7 +12,7 @@ fn decode(
     size: usize,
 ) -> Result<Vec<u8>, Flaw> {
     let (streams, mut out) = (&mut EntropyDecoder::new(kernel, is_reference), vec![0; size]);
-    super::decode(kernel, &mut payload, streams, &mut Scratch::default(), &mut out)?;
+    super::decode(&mut payload, streams, &mut Scratch::default(), false, &mut out)?;
     if payload.is_empty() { Ok(out) } else { Err(Flaw::PayloadLong) }
 }
 
@@ -72,9 +72,9 @@ fn the_deepest_plans_need_little_stack() {
     for (tag, width) in TAGS[1..].iter().flat_map(|&tag| [1, 2, 4, 8].map(|width| (tag, width))) {
         let blocks = (0..40).map(|seed| examples::deep_block(&mut Random(seed), tag, width));
         let (original, plan, payload) = blocks.max_by_key(|it| depth(&it.1.nodes[0])).unwrap();
-        // No predictor may lie below another.
+        // No predictor may lie below another, and only a channel has one before it to subtract.
         assert!(
-            tag == Tag::Lpc || depth(&plan.nodes[0]) == MAX_DEPTH,
+            matches!(tag, Tag::Lpc | Tag::Subtract) || depth(&plan.nodes[0]) == MAX_DEPTH,
             "step {tag:?}, width {width}"
         );
         let decode = move || decode_by_all(&payload, original.len()) == Ok(original);

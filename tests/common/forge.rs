@@ -14,6 +14,7 @@ pub const BASE: u8 = 7;
 pub const SORTED: u8 = 8;
 pub const PLAN: u8 = 9;
 pub const NAMED_BASE: u8 = 10;
+pub const PLANNED_BASE: u8 = 11;
 
 #[derive(Clone)]
 pub struct Block {

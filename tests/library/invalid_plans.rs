@@ -54,9 +54,9 @@ fn the_root() {
 
 #[test]
 fn an_unknown_step_needs_a_newer_huff() {
-    let (_, fault) = decode(&block(&[0; SIZE], 1, &[&[4, 1, 1], &[10]], &[]));
-    assert_eq!(fault.map(|(cause, _)| cause), Some(Cause::UnknownStep(10)));
-    assert!(Cause::UnknownStep(10).to_string().ends_with("a newer huff is needed"));
+    let (_, fault) = decode(&block(&[0; SIZE], 1, &[&[4, 1, 1], &[200]], &[]));
+    assert_eq!(fault.map(|(cause, _)| cause), Some(Cause::UnknownStep(200)));
+    assert!(Cause::UnknownStep(200).to_string().ends_with("a newer huff is needed"));
 }
 
 #[test]
@@ -148,7 +148,7 @@ fn lists_that_do_not_suit_their_steps() {
         1,
         &[&[5, 0, 8, 0, 1, 192 + 12, 1, 1, 0, 0], &PLANES],
         &[],
-        "a tap lies in no earlier channel",
+        "a step reads an earlier channel that is not there",
     );
 
     let table: [&[u8]; 2] = [&[6, 1, 0], &PLANES.repeat(2)];

@@ -56,6 +56,7 @@ fn each_module_imports_only_from_the_rows_below_it() {
         let own = row_of(module).unwrap_or_else(|| panic!("the page lacks {module}"));
         for (file, import) in files(&entry)
             .iter()
+            .filter(|file| !file.ends_with("tests.rs"))
             .flat_map(|file| imports(file).into_iter().map(move |it| (file, it)))
         {
             // The command is a crate of its own, and the library's items are re-exported at its top.

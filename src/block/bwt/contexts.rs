@@ -3,7 +3,7 @@
 //! gets codes of its own.
 
 use crate::bits::{put_varint, take_varint};
-use crate::entropy::{EntropyDecoder, EntropyEncoder, Params};
+use crate::entropy::{EntropyDecoder, EntropyEncoder, Params, cluster};
 use crate::simd::{BYTE, Histogram};
 use crate::{buffer::Buffer, error::Flaw};
 
@@ -39,7 +39,7 @@ impl Activity {
 }
 
 /// Appends a context list for `bytes`, which must be whole quads. `grouped` is as much working memory.
-pub fn encode(bytes: &[u8], grouped: &mut [u8], writer: &mut EntropyEncoder, out: &mut Buffer) {
+pub fn encode(bytes: &[u8], grouped: &mut [u8], entropy: &mut EntropyEncoder, out: &mut Buffer) {
     let (quads, mut activity) = (bytes.as_chunks::<QUAD>().0, Activity::default());
     let mut counts = vec![[0; 256]; LEVELS];
     let mut levels = vec![0; quads.len()];
@@ -49,7 +49,11 @@ pub fn encode(bytes: &[u8], grouped: &mut [u8], writer: &mut EntropyEncoder, out
         *level = activity.level() as u8;
         activity.add(quad);
     }
-    let groups = cluster_levels(&counts, writer);
+    let kernel = entropy.kernel();
+    let cost = |counts: &Histogram| kernel.primitives().profile(counts).sparse_cost() + 8 * BYTE;
+    let clusters = cluster(counts.into_iter().enumerate().collect(), LEVELS, cost);
+    let quads_in = |counts: Histogram| counts.iter().sum::<u32>() as usize / QUAD;
+    let groups = Vec::from_iter(clusters.into_iter().map(|(first, it)| (first, quads_in(it))));
     let mut context_of = [0; LEVELS];
     let (mut cursors, mut total) = (Vec::new(), 0);
     for (first, len) in &groups {
@@ -66,38 +70,14 @@ pub fn encode(bytes: &[u8], grouped: &mut [u8], writer: &mut EntropyEncoder, out
     put_varint(out, groups.iter().map(|(first, _)| 1 << first >> 1).sum());
     for ((_, len), end) in groups.into_iter().zip(cursors) {
         put_varint(out, len);
-        writer.encode(grouped[end - len..end].as_flattened(), Params::EVEN, out);
+        entropy.encode(grouped[end - len..end].as_flattened(), Params::EVEN, out);
     }
-}
-
-/// Joins the neighbouring levels that gain least by a table of their own, for as long as that pays.
-/// Returns the first level of each context, and its quads.
-fn cluster_levels(counts: &[Histogram], writer: &EntropyEncoder) -> Vec<(usize, usize)> {
-    let cost =
-        |counts: &Histogram| writer.kernel().primitives().profile(counts).sparse_cost() + 8 * BYTE;
-    let mut grouped: Vec<_> =
-        counts.iter().enumerate().map(|(level, counts)| (level, *counts, cost(counts))).collect();
-    loop {
-        let gains =
-            grouped.windows(2).map(|two| two[0].2 + two[1].2 - cost(&joined(&two[0].1, &two[1].1)));
-        let Some((gain @ 0.., index)) = gains.zip(0..).max() else {
-            let quads = |counts: Histogram| counts.iter().sum::<u32>() as usize / QUAD;
-            return grouped.into_iter().map(|(first, counts, _)| (first, quads(counts))).collect();
-        };
-        let (_, counts, cost) = grouped.remove(index + 1);
-        grouped[index].1 = joined(&grouped[index].1, &counts);
-        grouped[index].2 += cost - gain;
-    }
-}
-
-fn joined(a: &Histogram, b: &Histogram) -> Histogram {
-    std::array::from_fn(|byte| a[byte] + b[byte])
 }
 
 /// Fills `out`, which must be whole quads, from the context list at the front of `input`.
 pub fn decode(
     input: &mut &[u8],
-    streams: &mut EntropyDecoder,
+    entropy: &mut EntropyDecoder,
     grouped: &mut [u8],
     out: &mut [u8],
 ) -> Result<(), Flaw> {
@@ -114,7 +94,7 @@ pub fn decode(
         bounds[context + 1] = bounds[context] + take_varint(input)?;
         let space =
             grouped.get_mut(bounds[context]..bounds[context + 1]).ok_or(Flaw::BwtContexts)?;
-        streams.decode(input, space.as_flattened_mut())?;
+        entropy.decode(input, space.as_flattened_mut())?;
     }
     let (mut cursors, mut activity) = (bounds, Activity::default());
     for quad in quads {

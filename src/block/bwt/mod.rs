@@ -10,7 +10,8 @@ mod transform;
 use crate::bits::{BitReader, BitWriter, put_varint, take_varint};
 use crate::buffer::{Buffer, Scratch};
 use crate::entropy::{EntropyDecoder, EntropyEncoder, Params};
-use crate::{block::BLOCK, error::Flaw, simd::GROUP};
+use crate::simd::{GROUP, Kernel, mtf};
+use crate::{block::BLOCK, error::Flaw};
 use bytemuck::cast_slice_mut;
 use contexts::QUAD;
 use transform::{BURST, CHAIN, Links};
@@ -21,71 +22,82 @@ const SHORT: u8 = 16;
 /// The symbol for the longest run, which fills a block.
 const LAST_SYMBOL: u8 = 79;
 
-/// Appends the payload for `bytes`, which must not be empty.
-pub fn encode(bytes: &[u8], writer: &mut EntropyEncoder, scratch: &mut Scratch, out: &mut Buffer) {
-    // Pages cost nothing until they are touched, so all but short inputs ask for the same space.
-    let space = if bytes.len() > BLOCK / 16 { BLOCK } else { bytes.len().next_multiple_of(GROUP) };
-    let (rows, rest) =
-        scratch.take_afresh(space + 4 * suffixes::scratch_len(space)).split_at_mut(space);
-    let rows = &mut rows[..bytes.len()];
-    for anchor in transform::sort(bytes, cast_slice_mut(rest), rows) {
-        put_varint(out, anchor);
-    }
-    let start = out.len();
-    let runs = encode_runs(rows, rest, writer, out);
-    // Where there are hardly any runs, the rows may still be lopsided in places.
-    if runs > rows.len() / 8 * 7 {
-        out.keep_shorter(start, |out| {
-            put_varint(out, 0);
-            writer.encode(rows, Params::FINE, out)
-        });
-    }
+/// A block that has been transformed.
+pub struct Bwt<'a> {
+    anchors: Vec<usize>,
+    rows: &'a [u8],
+    pub runs: usize,
+    /// Each run's byte after move-to-front, and the symbol for its length. Both are whole quads.
+    lists: [&'a [u8]; 2],
+    /// The rest of each long run's length, with its number of bits.
+    extra_bits: Vec<(u32, u32)>,
 }
 
-/// Appends the runs in `rows`, and returns how many they are. `space` is working memory.
-fn encode_runs(
-    rows: &[u8],
-    space: &mut [u8],
-    writer: &mut EntropyEncoder,
-    out: &mut Buffer,
-) -> usize {
-    let (heads, space) = space.split_at_mut(rows.len().next_multiple_of(GROUP));
-    let (lengths, space) = space.split_at_mut(heads.len());
-    // Every row is taken for the end of a run, and the next row overwrites it if it was not.
-    let (ends, mut runs) = (cast_slice_mut::<_, u32>(&mut space[..4 * rows.len()]), 0);
-    for (row, pair) in rows.windows(2).enumerate() {
-        ends[runs] = row as u32;
-        runs += usize::from(pair[0] != pair[1]);
-    }
-    ends[runs] = rows.len() as u32 - 1;
-    runs += 1;
-    put_varint(out, runs);
-    let (mut long_runs, mut start) = (Vec::new(), 0);
-    for ((&end, head), length) in ends[..runs].iter().zip(&mut *heads).zip(&mut *lengths) {
-        let more = end - start;
-        (*head, *length, start) = (rows[end as usize], more as u8, end + 1);
-        if more >= SHORT.into() {
-            let width = more.ilog2() - 2;
-            *length = (4 * width + (more >> width) + 4) as u8;
-            long_runs.push((more & ((1 << width) - 1), width));
+impl<'a> Bwt<'a> {
+    /// `bytes` must not be empty.
+    pub fn new(kernel: Kernel, bytes: &[u8], scratch: &'a mut Scratch) -> Self {
+        let len = bytes.len().next_multiple_of(GROUP);
+        // Pages cost nothing until they are touched, so all but short inputs ask for the same.
+        let most = if bytes.len() > BLOCK / 16 { BLOCK } else { len };
+        let (rows, rest) =
+            scratch.take_afresh(most + 4 * suffixes::scratch_len(most)).split_at_mut(most);
+        let rows = &mut rows[..bytes.len()];
+        let anchors = transform::sort(bytes, cast_slice_mut(rest), rows);
+        let (heads, rest) = rest.split_at_mut(len);
+        let (lengths, rest) = rest.split_at_mut(len);
+        // Every row is taken for the end of a run, and the next row overwrites it if it was not.
+        let (ends, mut runs) = (cast_slice_mut::<_, u32>(&mut rest[..4 * rows.len()]), 0);
+        for (row, pair) in rows.windows(2).enumerate() {
+            ends[runs] = row as u32;
+            runs += usize::from(pair[0] != pair[1]);
         }
+        ends[runs] = rows.len() as u32 - 1;
+        runs += 1;
+        let (mut extra_bits, mut start) = (Vec::new(), 0);
+        for ((&end, head), length) in ends[..runs].iter().zip(&mut *heads).zip(&mut *lengths) {
+            let more = end - start;
+            (*head, *length, start) = (rows[end as usize], more as u8, end + 1);
+            if more >= SHORT.into() {
+                let width = more.ilog2() - 2;
+                *length = (4 * width + (more >> width) + 4) as u8;
+                extra_bits.push((more & ((1 << width) - 1), width));
+            }
+        }
+        mtf::encode(kernel, &mut heads[..runs]);
+        let lists = [heads, lengths].map(|list| {
+            list[runs..runs.next_multiple_of(QUAD)].fill(0);
+            &list[..runs.next_multiple_of(QUAD)]
+        });
+        Self { anchors, rows, runs, lists, extra_bits }
     }
-    crate::simd::mtf::encode(writer.kernel(), &mut heads[..runs]);
-    for list in [heads, lengths] {
-        let list = &mut list[..runs.next_multiple_of(QUAD)];
-        list[runs..].fill(0);
-        contexts::encode(list, space, writer, out);
+
+    /// Appends the payload that has the runs.
+    pub(super) fn write_runs(
+        &self,
+        entropy: &mut EntropyEncoder,
+        scratch: &mut Scratch,
+        out: &mut Buffer,
+    ) {
+        self.anchors.iter().chain([&self.runs]).for_each(|&number| put_varint(out, number));
+        for list in self.lists {
+            contexts::encode(list, scratch.take(list.len()), entropy, out);
+        }
+        let mut bits = BitWriter::new(out);
+        self.extra_bits.iter().for_each(|&(rest, width)| bits.put(rest, width));
+        bits.finish();
     }
-    let mut bits = BitWriter::new(out);
-    long_runs.into_iter().for_each(|(rest, width)| bits.put(rest, width));
-    bits.finish();
-    runs
+
+    /// Appends the payload that has the rows as they are.
+    pub(super) fn write_rows(&self, entropy: &mut EntropyEncoder, out: &mut Buffer) {
+        self.anchors.iter().chain([&0]).for_each(|&number| put_varint(out, number));
+        entropy.encode(self.rows, Params::FINE, out);
+    }
 }
 
 #[inline(never)] // Its arrays stay off the stack while other kinds are decoded.
 pub fn decode(
     input: &mut &[u8],
-    streams: &mut EntropyDecoder,
+    entropy: &mut EntropyDecoder,
     scratch: &mut Scratch,
     out: &mut [u8],
 ) -> Result<(), Flaw> {
@@ -99,7 +111,7 @@ pub fn decode(
     match take_varint(input)? {
         0 => {
             let rows = &mut lists[..out.len()];
-            streams.decode(input, rows)?;
+            entropy.decode(input, rows)?;
             links = Links::new(cast_slice_mut(words));
             rows.iter().for_each(|&byte| links.add_run(byte, 1));
         }
@@ -107,10 +119,10 @@ pub fn decode(
         runs => {
             let space = runs.next_multiple_of(QUAD);
             let (heads, lengths) = lists[..2 * space].split_at_mut(space);
-            contexts::decode(input, streams, words, heads)?;
-            contexts::decode(input, streams, words, lengths)?;
+            contexts::decode(input, entropy, words, heads)?;
+            contexts::decode(input, entropy, words, lengths)?;
             links = Links::new(cast_slice_mut(words));
-            crate::simd::mtf::decode(streams.kernel, &mut heads[..runs]);
+            mtf::decode(entropy.kernel, &mut heads[..runs]);
             add_runs(input, &heads[..runs], lengths, out.len(), &mut links)?;
         }
     }

@@ -17,16 +17,16 @@ use tensors::Matcher;
 
 /// Some bytes of a chunk of input, and as many of the base that they may resemble.
 pub struct Match {
-    pub(super) range: Range<usize>,
+    pub range: Range<usize>,
     /// Where the base's bytes start. All of them exist.
-    pub(super) from: Place,
+    pub from: Place,
     /// The numbers, if a header tells them. The lead counts from the start of the chunk.
-    pub(super) numbering: Option<Numbering>,
+    pub numbering: Option<Numbering>,
 }
 
 impl Match {
     /// Whether `next` follows this match both in the input and in the base.
-    pub(super) fn runs_into(&self, next: &Self) -> bool {
+    pub fn runs_into(&self, next: &Self) -> bool {
         self.range.end == next.range.start && self.from.after(self.range.len() as u64) == next.from
     }
 }

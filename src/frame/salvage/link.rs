@@ -2,7 +2,7 @@
 
 use super::{crc, window::Window};
 use crate::block::Split;
-use crate::frame::{BLOCK, CHECK, END, END_MARK, HEADER, Header, START, chain, sizes, split_of};
+use crate::frame::{BLOCK, CHECK, END, END_MARK, HEADER, Header, START, chain, sizes};
 use std::io::Read;
 
 pub type Check = [u8; CHECK];
@@ -35,7 +35,7 @@ impl Link {
     #[inline]
     pub fn of_known_kind(window: &Window<impl Read>, offset: u64) -> Option<Self> {
         let kind = *window.from(offset).first()?;
-        if kind == END || split_of(kind).is_some() { Self::at(window, offset) } else { None }
+        if kind == END || Split::of_kind(kind).is_some() { Self::at(window, offset) } else { None }
     }
 
     /// The link at `offset`, if it comes after `previous` in the chain.
@@ -88,7 +88,7 @@ impl Link {
 
     /// The header, if it is of a known kind and within the limits. Its `original_offset` is 0.
     pub fn header(&self) -> Option<Header> {
-        let split = split_of(self.bytes[0])?;
+        let split = Split::of_kind(self.bytes[0])?;
         let (size, payload_len) = sizes(&self.bytes);
         let shortest = if split == Split::Stored { size.max(1) } else { 1 };
         let (offset, kind, checksum) = (self.offset, self.bytes[0], self.word(CHECKSUM));

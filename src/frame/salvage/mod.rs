@@ -13,7 +13,8 @@ mod link;
 mod mend;
 mod window;
 
-use super::{END_MARK, HEADER, Header, SPAN, START, end_mark, split_of};
+use super::{END_MARK, HEADER, Header, SPAN, START, end_mark};
+use crate::block::Split;
 use crate::error::{Cause, Error};
 use grid::{Gap, Grid};
 use landmarks::{Landmarks, is_boundary, landmark};
@@ -186,7 +187,7 @@ impl<R: Read, V: FnMut(Find) -> Result<(), Error>> Walk<R, V> {
             self.end_frame(link.end());
             return Ok(());
         }
-        if split_of(link.bytes[0]).is_none() {
+        if Split::of_kind(link.bytes[0]).is_none() {
             return Err(Cause::UnknownBlockKind(link.bytes[0]).at(link.offset, 0));
         }
         self.go_to(link.body(), Some(link.check()));

@@ -6,9 +6,7 @@ mod text;
 mod weights;
 mod wide;
 
-pub use weights::PlaneFormat;
-
-use super::cost::BYTE;
+use crate::block::PlaneFormat;
 use crate::simd::mismatch::mismatch;
 use crate::simd::{Kernel, with_default_floats};
 use autocorrelation::Autocorrelation;
@@ -35,7 +33,7 @@ pub enum RegionKind {
     Text,
     /// Numbers that say nothing about their neighbours, as in a model's weights. They need no
     /// further search.
-    Independent(PlaneFormat),
+    Weights(PlaneFormat),
     /// Anything else, with the size of its records.
     Array(usize),
 }
@@ -78,7 +76,7 @@ pub fn regions(kernel: Kernel, input: &[u8]) -> Vec<Region> {
         let period = match *kind {
             RegionKind::Text => 1,
             RegionKind::Array(period) => period,
-            RegionKind::Independent(_) => continue,
+            RegionKind::Weights(_) => continue,
         };
         *kind = wide::period(kernel, &input[range.clone()], period, *kind == RegionKind::Text)
             .map_or(*kind, RegionKind::Array);
@@ -102,7 +100,7 @@ fn parts(kernel: Kernel, input: &[u8]) -> Vec<RoughRegion> {
         if text::is_text(&input[range.clone()]) {
             push(range.clone(), RegionKind::Text, None);
         } else if let Some(format) = independent(kernel, input, range.clone(), pattern) {
-            push(range.clone(), RegionKind::Independent(format), None);
+            push(range.clone(), RegionKind::Weights(format), None);
         } else {
             let len = range.len().div_ceil(range.len().div_ceil(PIECE));
             for start in range.clone().step_by(len) {
@@ -148,7 +146,7 @@ impl RoughRegion {
     fn absorb(&mut self, next: &Self) -> bool {
         // The same numbers, starting at the same places of the input.
         let key = |Region { range, kind, .. }: &Region| match *kind {
-            RegionKind::Independent(weights) => RegionKind::Independent(PlaneFormat {
+            RegionKind::Weights(weights) => RegionKind::Weights(PlaneFormat {
                 lead: (range.start + weights.lead) % weights.width,
                 ..weights
             }),
@@ -199,17 +197,4 @@ fn border(input: &[u8], before: &Region, after: &Region) -> usize {
         range = range.start + change.saturating_sub(2) * step..range.start + (change + 1) * step;
     }
     range.start.midpoint(range.end)
-}
-
-/// About how many bytes `bytes` would take in segments, judged by a few unbroken pieces.
-pub fn size_in_segments(kernel: Kernel, bytes: &[u8]) -> usize {
-    const PIECES: usize = 8;
-    const PIECE: usize = 1 << 10;
-    let mut cost = 0;
-    for slot in bytes.chunks(bytes.len().div_ceil(PIECES).max(16 * PIECE)) {
-        let piece = &slot[slot.len().saturating_sub(PIECE) / 2..][..slot.len().min(PIECE)];
-        cost +=
-            kernel.primitives().profile(&kernel.primitives().count(piece)).scaled_cost(slot.len());
-    }
-    (cost / BYTE) as usize
 }

@@ -2,20 +2,11 @@
 //!
 //! No plan would find more in them than planes do, and planes alone are several times as fast.
 
+use crate::block::PlaneFormat;
 use crate::select::cost::{BIT, Cost, entropy};
 use crate::simd::{Kernel, MAX_WIDTH, Number, Profile, with_width};
 use crate::{select::numeric::cardinality::ValueHistogram, select::numeric::reading};
 use crate::{select::sample::spread, transform::step::dictionary::Order};
-
-/// How weights lie in a region, and what is done to them before they go into planes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct PlaneFormat {
-    pub width: usize,
-    /// Whether each number is rotated left by a bit, which moves its sign to the bottom.
-    pub rotate: bool,
-    /// How many bytes come before the first whole number.
-    pub lead: usize,
-}
 
 /// The sample is at most `PIECES` pieces of `PIECE` bytes.
 const PIECES: usize = 32;

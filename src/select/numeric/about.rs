@@ -10,6 +10,10 @@ pub const FEW: usize = 4;
 pub enum Role {
     /// Anything, in the order of the records, so that they may have rows.
     Values,
+    /// Numbers that are close to those of a base.
+    Edited,
+    /// Their differences from the base, which say nothing about their neighbours.
+    Edits,
     /// Anything, but picked from here and there.
     Picked,
     /// Small numbers whose scale may drift, in rows of this many or in none.
@@ -55,6 +59,8 @@ impl About {
             Converted | Indices | Picked { .. } | Exceptions if is_small => {
                 (Role::Small, 1, &[Tag::Common])
             }
+            Picked { .. } if self.role == Role::Edits => (Role::Edits, 1, &[]),
+            Edits => (Role::Edits, 1, &[]),
             Converted | Cast => (self.role, self.channels, &[]),
             Indices => (self.role, self.channels, &[Tag::Integers]),
             Channel => (self.role, 1, &[]),

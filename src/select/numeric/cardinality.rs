@@ -3,7 +3,7 @@
 use crate::select::cost::{BIT, Cost, log_ratio};
 use crate::simd::{Kernel, Number, small_n_log_n, with_number};
 use crate::transform::step::dictionary::hash;
-use crate::{select::levels::Effort, transform::Column, transform::step::bitmask};
+use crate::{select::settings::Settings, transform::Column, transform::step::bitmask};
 use std::hint::select_unpredictable;
 
 /// A value that a sample holds.
@@ -123,12 +123,17 @@ impl ValueHistogram {
 
     /// The true cardinality of the `column` that was sampled. This takes a pass over it, which picks
     /// some values by their hashes and finds all their places.
-    pub fn true_cardinality(&self, kernel: Kernel, effort: &Effort, column: Column) -> Cardinality {
-        /// The longest column of which no more than `effort.picked` numbers are picked.
+    pub fn true_cardinality(
+        &self,
+        kernel: Kernel,
+        settings: &Settings,
+        column: Column,
+    ) -> Cardinality {
+        /// The longest column of which no more than `settings.look_ups.picked` numbers are picked.
         const LONG: usize = 128 << 10;
-        let share = (column.len().min(LONG) / effort.picked).next_power_of_two();
+        let share = (column.len().min(LONG) / settings.look_ups.picked).next_power_of_two();
         let is_common = |value| self.count_of(value) > 2;
-        let most = 16 * effort.picked;
+        let most = 16 * settings.look_ups.picked;
         let places = with_number!(column.width, N => pick::<N>(kernel, column.numbers(), share, most, is_common));
         let picked = Self::of(&places.iter().map(|&place| column.get(place)).collect::<Vec<_>>());
         let bits =

@@ -6,21 +6,6 @@ use crate::select::sample::{signed, spread};
 use crate::simd::mismatch::mismatch;
 use crate::transform::{Field, Record};
 
-#[inline(always)]
-pub fn read(bytes: &[u8], at: usize, Field { width, big_endian, .. }: Field) -> u64 {
-    if let Some(&word) = bytes[at..].first_chunk() {
-        let unused = 64 - 8 * width as u32;
-        return if big_endian {
-            u64::from_be_bytes(word) >> unused
-        } else {
-            u64::from_le_bytes(word) << unused >> unused
-        };
-    }
-    let (bytes, append) =
-        (bytes[at..][..width].iter(), |number, &byte| number << 8 | u64::from(byte));
-    if big_endian { bytes.fold(0, append) } else { bytes.rfold(0, append) }
-}
-
 /// About the bits of the difference between two numbers of `width` bytes.
 fn bits_between(a: u64, b: u64, width: usize) -> u32 {
     (signed(a.wrapping_sub(b), width).unsigned_abs() << 1 | 1).ilog2()
@@ -60,7 +45,7 @@ pub fn is_confirmed(bytes: &[u8], record: &Record) -> bool {
     // A byte that never changes may as well be the lowest of the next number.
     let has_idle_top = field.width > 2 && 64 * roughness[field.width - 1] < roughness[0] && {
         let starts = spread(RECORDS.min(records), records).map(|it| record.lead + it * size);
-        !are_plainly_floats(starts.map(|at| read(bytes, at, field)), field.width)
+        !are_plainly_floats(starts.map(|at| field.read(bytes, at)), field.width)
     };
     // The other byte order has its highest bytes in the same places, if it starts elsewhere.
     let beats_its_twin = || {
@@ -108,7 +93,7 @@ fn bits_at(bytes: &[u8], record: &Record, lag: usize) -> u32 {
     let places = spread(PLACES, (bytes.len() - record.lead) / 3 / field.width)
         .map(|it| record.lead + it * field.width);
     places
-        .map(|at| bits_between(read(bytes, at + lag, field), read(bytes, at, field), field.width))
+        .map(|at| bits_between(field.read(bytes, at + lag), field.read(bytes, at), field.width))
         .sum()
 }
 
@@ -123,7 +108,7 @@ pub fn take_turns(bytes: &[u8], record: &Record) -> bool {
         .map(|it| record.lead + it * field.size())
     {
         let mut numbers = [0; 8];
-        (0..2 * field.count).for_each(|k| numbers[k] = read(bytes, start + k * field.width, field));
+        (0..2 * field.count).for_each(|k| numbers[k] = field.read(bytes, start + k * field.width));
         for k in 0..field.count {
             own += bits_between(numbers[k], numbers[k + field.count], field.width);
             steps[k] += bits_between(numbers[k], numbers[k + 1], field.width);
@@ -171,7 +156,7 @@ fn groups(bytes: &[u8], start: usize, size: usize, run: Field) -> Vec<usize> {
         let at = |record: usize| start + record * size + vertex * VERTEX * run.width;
         let whole = |record| {
             (0..VERTEX).fold(0u64, |mixed, k| {
-                mixed.rotate_left(21) ^ read(bytes, at(record) + k * run.width, run)
+                mixed.rotate_left(21) ^ run.read(bytes, at(record) + k * run.width)
             })
         };
         (records / 2..records).take(RECORDS).map(whole).collect()
@@ -200,11 +185,9 @@ fn first_channel(bytes: &[u8], lead: usize, field: Field) -> usize {
     let mut unlikeness = [0; CHANNELS];
     for start in spread(RECORDS.min(records / 8), records - 3).map(|record| lead + record * size) {
         let change = |k: usize| {
-            read(bytes, start + k * field.width + size, field).wrapping_sub(read(
-                bytes,
-                start + k * field.width,
-                field,
-            ))
+            field
+                .read(bytes, start + k * field.width + size)
+                .wrapping_sub(field.read(bytes, start + k * field.width))
         };
         for k in 0..field.count {
             unlikeness[(k + 1) % field.count] +=

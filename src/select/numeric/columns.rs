@@ -7,12 +7,13 @@ use super::lpc::Fitter;
 use super::proposals::{Estimator, Proposal, Proposals, least};
 use super::residuals;
 use crate::select::cost::{self, Cost};
-use crate::select::levels::Effort;
 use crate::select::sample::{Runs, scattered};
-use crate::transform::step::dictionary::Order;
 use crate::transform::step::repeats::MAX_ITEM;
-use crate::transform::step::{Channels, Content, Dictionary, Difference, Planes, Tag};
-use crate::transform::{Arena, Column, Leaf, MAX_DEPTH, MAX_STEPS, PlanEncoder, PlanNode, Step};
+use crate::transform::step::{Channels, Content, Dictionary, Difference, Planes, Subtract, Tag};
+use crate::transform::{
+    Arena, Column, Leaf, MAX_DEPTH, MAX_STEPS, Plan, PlanEncoder, PlanNode, Record, Step,
+};
+use crate::{select::settings::Settings, transform::step::dictionary::Order};
 
 /// The most channels that get a column and a search each.
 pub const SEPARATE: usize = 64;
@@ -39,7 +40,7 @@ const LIVELY: Cost = 4 * cost::BIT;
 /// The search through the columns of one block.
 pub struct Columns<'a> {
     encoder: &'a mut PlanEncoder,
-    effort: &'static Effort,
+    settings: &'static Settings,
     hint: Grid,
     /// The rows of the records, once a column has shown them, and how many more columns are asked.
     pub grid: Grid,
@@ -48,26 +49,46 @@ pub struct Columns<'a> {
 }
 
 /// The columns before a channel, and how far back the correlated ones lie.
-#[derive(Clone, Copy, Default)]
-pub struct Earlier<'a> {
-    pub channels: &'a [Column<'a>],
-    pub correlated: &'a [u8],
+#[derive(Clone, Copy)]
+struct Earlier<'a> {
+    channels: &'a [Column<'a>],
+    correlated: &'a [u8],
 }
 
 impl<'a> Columns<'a> {
-    pub fn new(encoder: &'a mut PlanEncoder, effort: &'static Effort, hint: Grid) -> Self {
-        Self { encoder, effort, hint, grid: Grid::default(), asks: 2, steps: 0 }
+    pub fn new(encoder: &'a mut PlanEncoder, settings: &'static Settings, hint: Grid) -> Self {
+        Self { encoder, settings, hint, grid: Grid::default(), asks: 2, steps: 0 }
+    }
+
+    /// The plan that starts with `record`. With a `base`, that is subtracted first.
+    pub fn plan<'b>(
+        &mut self,
+        record: Record,
+        bytes: &'b [u8],
+        base: Option<&'b [u8]>,
+        mut arena: Arena<'b>,
+    ) -> Plan {
+        let columns = self.encoder.start(&record, bytes, &mut arena);
+        let bases = base.map(|base| record.encode(self.encoder.kernel, base, &mut arena));
+        let role = if base.is_some() { Role::Edited } else { Role::Values };
+        let fields = record.fields.iter().map(|field| About::top(role, field.count));
+        let abouts = fields.chain([About::top(Role::Bytes, 1)]);
+        let node = |(index, (column, about))| {
+            let channels = bases.as_ref().map_or(&[][..], |bases| &bases[index..=index]);
+            self.node(column, about, Earlier { channels, correlated: &[] }, arena.inner())
+        };
+        Plan { nodes: columns.into_iter().zip(abouts).enumerate().map(node).collect(), record }
     }
 
     /// Chooses a step for `column` and carries it out, and so on for all that it hands on.
-    pub fn node(
+    fn node(
         &mut self,
         column: Column,
         about: About,
         earlier: Earlier,
         mut arena: Arena,
     ) -> PlanNode {
-        let (kernel, effort) = (self.encoder.kernel, self.effort);
+        let (kernel, settings) = (self.encoder.kernel, self.settings);
         let is_last = about.depth == MAX_DEPTH || self.steps > MAX_STEPS / 2 || column.len() == 0;
         let mut proposals =
             if is_last { Vec::new() } else { self.propose(column, about, earlier, arena.inner()) };
@@ -83,13 +104,13 @@ impl<'a> Columns<'a> {
         proposals.sort_by_key(|proposal| !is_close(proposal));
         let rivals = proposals.iter().filter(|it| is_close(it)).count();
         let rivals = if matches!(about.role, Role::Values | Role::Residuals(_)) {
-            rivals.min(effort.rivals)
+            rivals.min(settings.steps.trials)
         } else {
             1
         };
         let fitter = Fitter {
             kernel,
-            effort,
+            settings,
             column,
             channels: earlier.channels,
             correlated: earlier.correlated,
@@ -168,20 +189,32 @@ impl<'a> Columns<'a> {
         };
         match about.role {
             Role::Bytes => Vec::new(),
+            Role::Edited => {
+                let has_contexts = self.settings.delta.as_ref().is_some_and(|it| it.has_contexts);
+                let bounds =
+                    has_contexts.then(|| residuals::exponent_bounds(column, earlier.channels[0]));
+                only(Some(Subtract { bounds: bounds.unwrap_or_default() }.into()))
+            }
+            Role::Edits => {
+                let estimator = Estimator::new(self.encoder.kernel, self.settings, column);
+                let common = about.may(Tag::Common).then(|| estimator.common());
+                estimator.plain().into_iter().chain(common.into_iter().flatten()).collect()
+            }
             Role::Small => only(tokens()),
             Role::Residuals(row) => {
                 let sample = if column.width > 2 && about.may(Tag::Lpc) {
-                    scattered(column, self.effort.sample_of(column.len()))
+                    scattered(column, self.settings.sampling.of(column.len()))
                 } else {
                     Vec::new()
                 };
                 let dictionary =
                     residuals::dictionary(&sample, cost::of_small(&sample), column.len())
                         .map(|(_, it)| it.into());
-                let contexts = || residuals::contexts(self.effort, column, row).map(Step::from);
+                let contexts = || residuals::contexts(self.settings, column, row).map(Step::from);
                 // Planes follow a scale that drifts slowly, and low bits that are no noise.
                 let planes = Some(Planes { rotate: false }.into()).filter(|_| {
-                    self.effort.rivals > 1 && (about.may(Tag::Lpc) || column.width == 1)
+                    self.settings.steps.tries_residual_planes
+                        && (about.may(Tag::Lpc) || column.width == 1)
                 });
                 let steps = dictionary.into_iter().chain(contexts().or_else(tokens)).chain(planes);
                 steps.map(|step| (0, Proposal::Step(step))).collect()
@@ -190,7 +223,7 @@ impl<'a> Columns<'a> {
             Role::Tiles(row) => {
                 let runs = Runs::lively(
                     column,
-                    self.effort.sample_of(column.len()) * 2,
+                    self.settings.sampling.of(column.len()) * 2,
                     row + 1..column.len(),
                 );
                 let rivals = [vec![], vec![1], vec![row]].map(|distances| {
@@ -213,13 +246,13 @@ impl<'a> Columns<'a> {
             Role::Escapes if column.len() < MANY_ESCAPES => only(tokens()),
             _ if column.len() < SHORT && column.width == 1 => Vec::new(),
             _ => {
-                let mut estimator = Estimator::new(self.encoder.kernel, self.effort, column);
+                let mut estimator = Estimator::new(self.encoder.kernel, self.settings, column);
                 if column.len() < SHORT {
                     return estimator.plain();
                 }
                 let integers = about.may(Tag::Integers).then(|| estimator.integers()).flatten();
                 let mut proposals = match about.channels {
-                    _ if integers.is_some() && self.effort.rivals == 1 => Vec::new(),
+                    _ if integers.is_some() && !self.settings.look_ups.rival_integers => Vec::new(),
                     1 => self.for_values(&mut estimator, column, about, earlier, arena),
                     _ => self.for_channels(&mut estimator, column, about),
                 };
@@ -239,7 +272,7 @@ impl<'a> Columns<'a> {
     fn for_channels(&self, estimator: &mut Estimator, column: Column, about: About) -> Proposals {
         let (count, plain) = (about.channels, least(&estimator.plain()));
         let runs =
-            Runs::lively(column, self.effort.sample_of(column.len()) / 2, count..column.len());
+            Runs::lively(column, self.settings.sampling.of(column.len()) / 2, count..column.len());
         let near = if runs.is_empty() {
             plain
         } else {
@@ -277,7 +310,7 @@ impl<'a> Columns<'a> {
         earlier: Earlier,
         arena: Arena,
     ) -> Proposals {
-        let (kernel, effort) = (self.encoder.kernel, self.effort);
+        let (kernel, settings) = (self.encoder.kernel, self.settings);
         let mut proposals = estimator.plain();
         let plain = least(&proposals);
         if about.role == Role::Values
@@ -286,7 +319,7 @@ impl<'a> Columns<'a> {
             && estimator.histogram.seen.len() > 1
         {
             self.asks -= if plain > LIVELY && about.is_channel { self.asks } else { 1 };
-            self.grid = grid::find(kernel, effort, column, estimator.order, self.hint, arena);
+            self.grid = grid::find(kernel, settings, column, estimator.order, self.hint, arena);
         }
         let grid = if about.role == Role::Values { self.grid } else { Grid::default() };
         let runs = estimator.runs(grid);
@@ -302,10 +335,10 @@ impl<'a> Columns<'a> {
             || !earlier.correlated.is_empty()
             || about.role == Role::Values && column.width > 1 && column.len() >= LONG;
         let mut fitted = Vec::new();
-        if effort.has_fits && about.may(Tag::Lpc) && is_predictable {
+        if settings.lpc.is_tried && about.may(Tag::Lpc) && is_predictable {
             let fitter = Fitter {
                 kernel,
-                effort,
+                settings,
                 column,
                 channels: earlier.channels,
                 correlated: earlier.correlated,
@@ -316,7 +349,7 @@ impl<'a> Columns<'a> {
                 column.width > 1 && (estimator.order != Order::Unsigned || grid.row < SHORT_ROW);
             let along = match grid.row {
                 0 => std::mem::take(&mut fitted),
-                _ if may_be_tone || effort.rivals > 1 => {
+                _ if may_be_tone || settings.lpc.tries_line_and_grid => {
                     estimator.predictors(&fitter, &runs, Grid::default())
                 }
                 _ => Vec::new(),
@@ -326,7 +359,8 @@ impl<'a> Columns<'a> {
             let is_sound = estimator.order == Order::Signed && column.len() >= LONG;
             let favour = if is_sound { REFITS_GAIN.0 } else { REFITS_GAIN.1 };
             let likely = least(&along) - least(&along) / favour;
-            fitted.retain(|&(cost, _)| cost < likely || effort.rivals > 1 && grid.row >= SHORT_ROW);
+            let keeps_grid = settings.lpc.tries_line_and_grid && grid.row >= SHORT_ROW;
+            fitted.retain(|&(cost, _)| cost < likely || keeps_grid);
             proposals.retain(|(cost, it)| {
                 *cost < likely
                     || !matches!(it, Proposal::Step(Step::Difference(it)) if it.distances != [1])

@@ -7,8 +7,8 @@ use super::cardinality::ValueHistogram;
 use super::columns::SEPARATE;
 use super::reading;
 use crate::select::cost::{self, BIT, Cost};
-use crate::select::levels::Effort;
 use crate::select::sample::{is_blank, signed, spread};
+use crate::select::settings::Settings;
 use crate::simd::{Kernel, Number};
 use crate::transform::{Field, Record};
 
@@ -44,7 +44,7 @@ pub struct RecordEstimate {
 
 impl Estimates {
     /// `bytes` must hold four records of `size`, and 32 bytes more.
-    pub fn new(kernel: Kernel, bytes: &[u8], size: usize, effort: &Effort) -> Self {
+    pub fn new(kernel: Kernel, bytes: &[u8], size: usize, settings: &Settings) -> Self {
         /// The fewest records that are looked at, if the level allows so many.
         const FEWEST: usize = 48;
         // Of a long record, each eight bytes are taken to be like all the others.
@@ -53,11 +53,11 @@ impl Estimates {
         let phases = if is_long { 1 << size.trailing_zeros().min(3) } else { size };
         let slots = (bytes.len() - 2 * size - 16) / phases;
         // A short record has few ways to be cut, and luck picks a wrong one less often.
-        let count = (effort.field_bytes / phases)
+        let count = (settings.records.field_bytes / phases)
             .min(slots / 64)
             .min(128 + 4 * size)
             .max(FEWEST)
-            .min(effort.field_records)
+            .min(settings.records.field_records)
             .min(slots);
         let mut sites: Vec<_> = spread(count, slots).map(|slot| size + slot * phases).collect();
         // Blank places cost nothing in any layout.

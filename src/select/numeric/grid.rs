@@ -4,12 +4,12 @@
 
 use super::proxy::{proxy, roughness};
 use crate::select::cost::{BIT, Cost};
-use crate::select::levels::Effort;
 use crate::select::sample::{Runs, edges};
 use crate::simd::{GROUP, Kernel, SIDE, vectorized};
+use crate::transform::step::dictionary::Order;
 use crate::transform::step::lpc::{MIN_ROW, MIN_SLICE};
 use crate::transform::{Arena, Column};
-use crate::{simd::guess::Guess, simd::mismatch::mismatch, transform::step::dictionary::Order};
+use crate::{select::settings::Settings, simd::guess::Guess, simd::mismatch::mismatch};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Grid {
@@ -47,7 +47,7 @@ const PART_LOSS: Cost = BIT / 6;
 /// The rows and slices of `column`. What a hint says is one candidate among the others.
 pub fn find(
     kernel: Kernel,
-    effort: &Effort,
+    settings: &Settings,
     column: Column,
     order: Order,
     hint: Grid,
@@ -57,28 +57,28 @@ pub fn find(
     let is_slice = |row: usize, slice: usize| {
         slice > MIN_SLICE * row + DRIFT && slice / row + 2 * FEWEST_ROWS < column.len() / row
     };
-    if effort.believes_hints {
+    let Some(search) = &settings.rows else {
         return match hint {
             Grid { row, .. } if !(MIN_ROW..=longest).contains(&row) => Grid::default(),
             Grid { row, slice } if !is_slice(row, slice) => Grid { row, slice: 0 },
             _ => hint,
         };
-    }
+    };
     let plane = proxy(kernel, column, order, arena.inner());
     let best_within = |reach: usize, edges: usize| {
         let mut rows = likely_rows(kernel, plane, reach.min(longest), edges);
         rows.insert(0, hint.row);
         rows.retain(|row| (MIN_ROW..=longest).contains(row));
-        best_row(kernel, effort, plane, &rows, hint.row)
+        best_row(kernel, settings, plane, &rows, hint.row)
     };
     // Few rows are longer than usual, and fewer edges are spent on those.
     let long = || {
-        (longest > effort.usual_row)
-            .then(|| best_within(LONGEST_ROW / column.width, effort.edges / 4))
+        (longest > search.usual)
+            .then(|| best_within(LONGEST_ROW / column.width, search.edges / 4))
             .flatten()
     };
     let usual =
-        best_within(effort.usual_row, (column.len() / 1024).clamp(effort.edges / 3, effort.edges));
+        best_within(search.usual, (column.len() / 1024).clamp(search.edges / 3, search.edges));
     let Some(Grid { row, slice }) = usual.or_else(long) else { return Grid::default() };
     let found = vectorized!(kernel, likely_slice(plane, row));
     // What drifts from slice to slice can make the dip a row early or late.
@@ -86,24 +86,24 @@ pub fn find(
     let mut slices: Vec<_> = found.map(|rows| rows * row).chain([slice]).collect();
     slices.extend((row == hint.row).then_some(hint.slice));
     slices.retain(|&slice| is_slice(row, slice));
-    Grid { row, slice: best_slice(kernel, effort, plane, row, &slices).unwrap_or(0) }
+    Grid { row, slice: best_slice(kernel, settings, plane, row, &slices).unwrap_or(0) }
 }
 
 /// How many bytes of `plane` judge a distance. They take far less time than whole numbers.
-fn judged(effort: &Effort, plane: &[u8]) -> usize {
-    4 * effort.sample_of(plane.len() / 2)
+fn judged(settings: &Settings, plane: &[u8]) -> usize {
+    4 * settings.sampling.of(plane.len() / 2)
 }
 
 fn best_slice(
     kernel: Kernel,
-    effort: &Effort,
+    settings: &Settings,
     plane: &[u8],
     row: usize,
     slices: &[usize],
 ) -> Option<usize> {
     let runs = &Runs::lively(
         Column::of(plane),
-        judged(effort, plane),
+        judged(settings, plane),
         slices.iter().max()? + row + DRIFT + 2..plane.len(),
     );
     let roughness = |guess| roughness(kernel, runs, guess);
@@ -183,14 +183,14 @@ fn likely_rows(kernel: Kernel, plane: &[u8], reach: usize, count: usize) -> Vec<
 /// The row whose numbers say the most about those below them, if that is anything.
 fn best_row(
     kernel: Kernel,
-    effort: &Effort,
+    settings: &Settings,
     plane: &[u8],
     rows: &[usize],
     hinted: usize,
 ) -> Option<Grid> {
     // A wrong hint should not change the luck of the others, so most rows get the same places.
     let start = (rows.iter().max()? + WIDE + DRIFT + 2).max(plane.len() / 8);
-    let runs = &Runs::lively(Column::of(plane), judged(effort, plane), start..plane.len());
+    let runs = &Runs::lively(Column::of(plane), judged(settings, plane), start..plane.len());
     let roughness = |guess| roughness(kernel, runs, guess);
     let judge = |row: usize| -> (Cost, Cost, usize) {
         let costs = [Guess::Mean(row), Guess::Plane(row), Guess::Median(row)].map(roughness);

@@ -3,7 +3,6 @@
 use super::columns::SEPARATE;
 use super::grid::Grid;
 use crate::hints::{Hints, Kind};
-use crate::select::detect::{self, Region};
 use crate::transform::{Field, MAX_RECORD, Record};
 
 /// The numbers in a record, and the rows of those records.
@@ -53,8 +52,7 @@ pub fn record_size(hints: &Hints) -> Option<usize> {
         .map(|dtype| dtype.count)
 }
 
-/// The one region that `hints` make of `len` bytes, if they know a record that is not too long.
-pub fn region(hints: &Hints, len: usize) -> Option<Region> {
-    let size = record(hints, 0).map(|record| record.size()).or(record_size(hints))?;
-    Some(Region { range: 0..len, kind: detect::RegionKind::Array(size) })
+/// The size of a record, if `hints` know one that is not too long.
+pub fn period(hints: &Hints) -> Option<usize> {
+    record(hints, 0).map(|record| record.size()).or(record_size(hints))
 }

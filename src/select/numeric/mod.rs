@@ -1,8 +1,5 @@
-//! The search. It looks at bytes and says how to split them, and writes nothing.
-//!
-//! `survey` cuts a chunk into regions of one kind of data. For a region of numbers, `layout`
-//! finds the record, and `columns` finds the steps for each field. Every choice is made by `cost`,
-//! on what `sample` picks, within what `effort` allows.
+//! Finds the plan for an array. `records` finds how its bytes are read as numbers, and `columns`
+//! finds the steps for each field, from the `proposals` that a sample gives.
 
 mod about;
 pub mod cardinality;
@@ -12,6 +9,7 @@ mod correlation;
 mod fields;
 mod grid;
 mod hints;
+mod look_ups;
 mod lpc;
 mod proposals;
 mod proxy;
@@ -21,66 +19,60 @@ mod residuals;
 #[cfg(test)]
 mod tests;
 
-pub use hints::region as hinted_region;
+pub use hints::period as hinted_period;
 pub use records::Candidates;
 
-use crate::select::cost::{Cost, keep_cheaper};
-use crate::select::levels::{Effort, Level};
+use super::cost::{Cost, keep_cheaper};
+use super::{Chunk, Settings};
 use crate::simd::{Kernel, with_default_floats};
 use crate::transform::{Allowance, Arena, Leaves, Plan, PlanEncoder, PlanNode, Record};
 use crate::{buffer::Scratch, hints::Hints};
-use about::{About, Role};
-use columns::{Columns, Earlier};
+use columns::Columns;
 use grid::Grid;
 
-/// Finds plans, and keeps its working memory from one block to the next.
-pub struct Search {
+/// Keeps its working memory from one block to the next.
+///
+/// A step is chosen by what the steps above it have left. So the finder carries a plan out as it
+/// goes, and returns its leaves as well.
+pub struct PlanFinder {
     encoder: PlanEncoder,
     /// It is free for other work between two plans.
-    pub scratch: Scratch,
+    pub(super) scratch: Scratch,
 }
 
-impl Search {
+impl PlanFinder {
     pub fn new(kernel: Kernel) -> Self {
         Self { encoder: PlanEncoder::new(kernel), scratch: Scratch::default() }
     }
 
-    /// The records that `bytes` may hold. They lie at `position` of the input, and their lags show
-    /// records of `period` bytes.
-    pub fn candidates(
+    /// The records that a `region` may hold, whose autocorrelation shows this `period`.
+    pub(super) fn candidates(
         &mut self,
-        level: Level,
-        bytes: &[u8],
+        settings: &'static Settings,
+        region: Chunk,
         period: usize,
-        hints: &Hints,
-        position: u64,
     ) -> Candidates {
-        let (kernel, arena) = (self.encoder.kernel, arena_for(&mut self.scratch, bytes));
-        with_default_floats(|| {
-            records::candidates(kernel, level.effort(), bytes, period, (hints, position), arena)
-        })
+        let (kernel, arena) = (self.encoder.kernel, arena_for(&mut self.scratch, region.bytes));
+        with_default_floats(|| records::candidates(kernel, settings, region, period, arena))
     }
 
-    /// The best plan for `bytes` that starts with one of `records`. A step is chosen by what the
-    /// steps above it have left, so the search carries the plan out as it goes, and returns its
-    /// leaves as well. Bytes that gain by no step get no plan.
-    pub fn plan(
+    /// The best plan that starts with one of `records`. Bytes that gain by no step get none.
+    pub(super) fn find(
         &mut self,
-        level: Level,
+        settings: &'static Settings,
         bytes: &[u8],
         mut records: Vec<Record>,
         hints: &Hints,
     ) -> Option<(Plan, &Leaves)> {
-        let (encoder, effort, grid) = (&mut self.encoder, level.effort(), hints::grid(hints));
-        let mut arena = arena_for(&mut self.scratch, bytes);
+        let (encoder, mut arena) = (&mut self.encoder, arena_for(&mut self.scratch, bytes));
+        encoder.leaves.truncate(0);
         let plan = with_default_floats(|| {
             let mut best = None::<(Cost, Plan)>;
-            encoder.leaves.truncate(0);
             while let Some(record) = records.pop() {
                 let first = encoder.leaves.count();
-                let (plan, Grid { row, .. }) =
-                    plan_for(encoder, effort, bytes, record, grid, arena.inner());
-                records.extend(records::as_channels(bytes, &plan.record, row));
+                let mut search = Columns::new(encoder, settings, hints::grid(hints));
+                let plan = search.plan(record, bytes, None, arena.inner());
+                records.extend(records::as_channels(bytes, &plan.record, search.grid.row));
                 if best.is_none() && records.is_empty() {
                     return Some(plan);
                 }
@@ -92,30 +84,27 @@ impl Search {
         let is_plain = plan.record.size() == 1 && plan.nodes[0].children.is_empty();
         (!is_plain).then_some((plan, &self.encoder.leaves))
     }
+
+    /// The plan that starts with `record`, and subtracts the numbers of `base`.
+    pub(super) fn find_against(
+        &mut self,
+        settings: &'static Settings,
+        bytes: &[u8],
+        record: Record,
+        base: &[u8],
+    ) -> (Plan, &Leaves) {
+        self.encoder.leaves.truncate(0);
+        let mut search = Columns::new(&mut self.encoder, settings, Grid::default());
+        let arena = arena_for(&mut self.scratch, bytes);
+        (
+            with_default_floats(|| search.plan(record, bytes, Some(base), arena)),
+            &self.encoder.leaves,
+        )
+    }
 }
 
 fn arena_for<'a>(scratch: &'a mut Scratch, bytes: &[u8]) -> Arena<'a> {
     /// Space for the margins of the columns that are in use at one time.
     const MARGINS: usize = 128 << 10;
     Arena::new(scratch.take_afresh(Allowance::arena_for(bytes.len()) + MARGINS))
-}
-
-/// The plan that starts with `record`, and the rows that were found on the way.
-fn plan_for<'a>(
-    encoder: &mut PlanEncoder,
-    effort: &'static Effort,
-    bytes: &'a [u8],
-    record: Record,
-    hint: Grid,
-    mut arena: Arena<'a>,
-) -> (Plan, Grid) {
-    let columns = encoder.start(&record, bytes, &mut arena);
-    let abouts = record
-        .fields
-        .iter()
-        .map(|field| About::top(Role::Values, field.count))
-        .chain([About::top(Role::Bytes, 1)]);
-    let mut search = Columns::new(encoder, effort, hint);
-    let node = |(column, about)| search.node(column, about, Earlier::default(), arena.inner());
-    (Plan { nodes: columns.into_iter().zip(abouts).map(node).collect(), record }, search.grid)
 }

@@ -2,7 +2,7 @@
 //! close to the best get a trial on a few pieces of the region.
 
 use super::cardinality::ValueHistogram;
-use super::channels::{are_rows, arrange, is_confirmed, is_related, is_smooth, read, take_turns};
+use super::channels::{are_rows, arrange, is_confirmed, is_related, is_smooth, take_turns};
 use super::columns::SEPARATE;
 use super::correlation::Correlations;
 use super::fields::{Estimates, RecordEstimate};
@@ -11,8 +11,9 @@ use super::lpc::Fitter;
 use super::proposals::Estimator;
 use crate::select::cost::{self, BIT, Cost};
 use crate::select::sample::{RUN, Runs, spread};
+use crate::transform::step::lpc::MIN_ROW;
 use crate::transform::{Arena, Column, Field, MAX_FIELDS, Record};
-use crate::{hints::Hints, select::levels::Effort, simd::Kernel, transform::step::lpc::MIN_ROW};
+use crate::{hints::Hints, select::Chunk, select::settings::Settings, simd::Kernel};
 
 // Margins, as one part in so many of a cost.
 /// Wider planes must save this much, since a sample of noise shows half as much by luck.
@@ -39,13 +40,12 @@ fn is_enough_for(bytes: &[u8], size: usize) -> bool {
     bytes.len() >= 4 * size + 32
 }
 
-/// For `bytes` at `position` of the input, whose lags show records of `period` bytes.
+/// For a region whose autocorrelation shows records of `period` bytes.
 pub fn candidates(
     kernel: Kernel,
-    effort: &'static Effort,
-    bytes: &[u8],
+    settings: &'static Settings,
+    Chunk { bytes, position, hints }: Chunk,
     period: usize,
-    (hints, position): (&Hints, u64),
     mut arena: Arena,
 ) -> Candidates {
     /// In a shorter region, the search for a layout would take as long as all else.
@@ -53,15 +53,15 @@ pub fn candidates(
     let hint = hints::record(hints, position)
         .filter(|hint| is_enough_for(&bytes[hint.lead.min(bytes.len())..], hint.size()));
     let is_plainly_right = |hint: &Record| hint.size() == period && is_confirmed(bytes, hint);
-    if let Some(hint) = hint.as_ref().filter(|_| effort.believes_hints) {
+    if let Some(hint) = hint.as_ref().filter(|_| settings.records.believes_hints) {
         let record = as_mosaic(bytes, hint, hints).unwrap_or_else(|| hint.clone());
         return Candidates { found: vec![record], hinted: None };
     }
     if bytes.len() < SHORT && hint.as_ref().is_some_and(is_plainly_right) {
         return Candidates { found: Vec::from_iter(hint), hinted: None };
     }
-    let period = if period == 1 { period_of_bytes(kernel, effort, bytes) } else { Some(period) };
-    let mut of_size = |size| records_of(kernel, effort, bytes, size, position, arena.inner());
+    let period = if period == 1 { period_of_bytes(kernel, settings, bytes) } else { Some(period) };
+    let mut of_size = |size| records_of(kernel, settings, bytes, size, position, arena.inner());
     let found = period.map_or_else(Vec::new, &mut of_size);
     let size = hints::record_size(hints).filter(|&size| Some(size) != period);
     let is_found = |hint: &Record| {
@@ -82,7 +82,7 @@ fn as_mosaic(bytes: &[u8], hint: &Record, hints: &Hints) -> Option<Record> {
 /// The best record of about `size` bytes, and perhaps a rival.
 fn records_of(
     kernel: Kernel,
-    effort: &'static Effort,
+    settings: &'static Settings,
     bytes: &[u8],
     size: usize,
     position: u64,
@@ -91,21 +91,21 @@ fn records_of(
     if !is_enough_for(bytes, size) {
         return Vec::new();
     }
-    let layouts = estimated(kernel, effort, bytes, size, position);
+    let layouts = estimated(kernel, settings, bytes, size, position);
     // Only carrying out both shows whether a long record gains by having fields of its own.
     let is_mixed = |layout: &RecordEstimate| layout.record.fields.len() > 1;
     let other = layouts.iter().find(|layout| is_mixed(layout) != is_mixed(&layouts[0]));
     let mut other = other
-        .filter(|_| effort.rivals > 1 && size >= LONG_RECORD)
+        .filter(|_| settings.records.tries_both_divisions && size >= LONG_RECORD)
         .map(|layout| layout.record.clone());
     other.iter_mut().for_each(|record| arrange(record, bytes));
-    choose(kernel, effort, bytes, layouts, arena).into_iter().chain(other).collect()
+    choose(kernel, settings, bytes, layouts, arena).into_iter().chain(other).collect()
 }
 
 /// The period of bytes whose lags show none. Programs have none at all: they are neither samples nor
 /// noise, which may hide a dictionary or rows.
-fn period_of_bytes(kernel: Kernel, effort: &Effort, bytes: &[u8]) -> Option<usize> {
-    let runs = Runs::lively(Column::of(bytes), effort.sample_of(bytes.len()), RUN..bytes.len());
+fn period_of_bytes(kernel: Kernel, settings: &Settings, bytes: &[u8]) -> Option<usize> {
+    let runs = Runs::lively(Column::of(bytes), settings.sampling.of(bytes.len()), RUN..bytes.len());
     let cost_of = |sample: &[u64], width| {
         let number = |bytes: &[u64]| bytes.iter().fold(0, |number, byte| number << 8 | byte);
         let numbers: Vec<_> = sample.chunks_exact(width).map(number).collect();
@@ -117,12 +117,12 @@ fn period_of_bytes(kernel: Kernel, effort: &Effort, bytes: &[u8]) -> Option<usiz
     if own < changes && cost_of(&sample, 2) < own - own / WIDER {
         return Some(if cost_of(&sample, 4) < cost_of(&sample, 2) - own / WIDER { 4 } else { 2 });
     }
-    (own >= NOISE || changes <= own + BIT / 8 || effort.rivals > 1).then_some(1)
+    (own >= NOISE || changes <= own + BIT / 8 || settings.records.plans_any_bytes).then_some(1)
 }
 
 fn choose(
     kernel: Kernel,
-    effort: &'static Effort,
+    settings: &'static Settings,
     bytes: &[u8],
     layouts: Vec<RecordEstimate>,
     mut arena: Arena,
@@ -132,14 +132,14 @@ fn choose(
     /// So do few channels, since a trial does not see what each column costs for itself.
     const LONGER: Cost = 24;
     let mut records = finalists(bytes, layouts);
-    records.truncate(effort.layouts);
+    records.truncate(settings.records.layouts);
     records.iter_mut().for_each(|record| arrange(record, bytes));
     if records.len() <= 1 {
         return records.pop();
     }
     let shortest = records.iter().map(Record::size).min()?;
     let tried = records.into_iter().enumerate().map(|(place, record)| {
-        let cost = trial(kernel, effort, bytes, &record, arena.inner());
+        let cost = trial(kernel, settings, bytes, &record, arena.inner());
         let handicap =
             LATER * Cost::from(place > 0) + LONGER * Cost::from(record.size() > shortest);
         (cost + cost * handicap / 1024, record)
@@ -159,12 +159,12 @@ pub fn as_channels(bytes: &[u8], record: &Record, row: usize) -> Option<Record> 
 /// The layouts for records of `size` bytes, the cheapest first.
 fn estimated(
     kernel: Kernel,
-    effort: &Effort,
+    settings: &Settings,
     bytes: &[u8],
     size: usize,
     position: u64,
 ) -> Vec<RecordEstimate> {
-    let estimates = Estimates::new(kernel, bytes, size, effort);
+    let estimates = Estimates::new(kernel, bytes, size, settings);
     let (mut layouts, mut even) = (Vec::new(), estimates.even());
     prefer_aligned(&mut even, position);
     let mixed = [false, true].into_iter().filter_map(|order| estimates.mixed(order));
@@ -225,7 +225,7 @@ fn identifiers(bytes: &[u8]) -> Option<RecordEstimate> {
     let sites: Vec<_> = spread(SAMPLE.min(slots / 8), slots).map(|slot| 8 * slot).collect();
     let recurring = |width: usize, lead: usize| {
         let field = Field { width, big_endian: false, count: 1 };
-        let numbers: Vec<_> = sites.iter().map(|site| read(bytes, site + lead, field)).collect();
+        let numbers: Vec<_> = sites.iter().map(|site| field.read(bytes, site + lead)).collect();
         let cardinality = ValueHistogram::of(&numbers).cardinality(bytes.len() / width)?;
         Some(RecordEstimate {
             cost: cardinality.index / width as Cost,
@@ -292,7 +292,7 @@ fn finalists(bytes: &[u8], layouts: Vec<RecordEstimate>) -> Vec<Record> {
 /// What a byte costs in some pieces of the region, with the steps that need no rows.
 fn trial(
     kernel: Kernel,
-    effort: &'static Effort,
+    settings: &'static Settings,
     bytes: &[u8],
     record: &Record,
     mut arena: Arena,
@@ -300,8 +300,8 @@ fn trial(
     /// The pieces, and the bytes in each. They lie at the same places for every layout.
     const PIECES: usize = 8;
     let (size, rest) = (record.size(), &bytes[record.lead..]);
-    let piece = ((bytes.len() * 8 / effort.sparseness)
-        .clamp(8 * effort.least_sample, effort.layout_bytes)
+    let piece = ((bytes.len() * 8 / settings.sampling.sparseness)
+        .clamp(8 * settings.sampling.least, settings.records.layout_bytes)
         / PIECES)
         .div_ceil(size)
         .max(32)
@@ -317,7 +317,7 @@ fn trial(
     let (mut total, mut arena) = (0, arena.inner());
     for (field, column) in record.fields.iter().zip(whole.encode(kernel, &sample, &mut arena)) {
         let mut numbers: Vec<_> = (0..column.len()).map(|index| column.get(index)).collect();
-        if let Some(step) = Estimator::of_all(kernel, effort, column, records).integers() {
+        if let Some(step) = Estimator::of_all(kernel, settings, column, records).integers() {
             numbers = step
                 .try_on(column.width, &numbers)
                 .into_iter()
@@ -336,8 +336,8 @@ fn trial(
         for (index, &column) in channels.iter().enumerate() {
             let correlated = &correlations.add(column, channels.len());
             let fitter =
-                Fitter { kernel, effort, column, channels: &channels[..index], correlated };
-            sum += Estimator::of_all(kernel, effort, column, records).least_without_rows(&fitter);
+                Fitter { kernel, settings, column, channels: &channels[..index], correlated };
+            sum += Estimator::of_all(kernel, settings, column, records).least_without_rows(&fitter);
         }
         total += sum * field.count as Cost / channels.len() as Cost;
     }

@@ -1,14 +1,16 @@
 //! Chooses how small numbers are coded: their contexts, and the raw bits of their tokens.
 
 use super::cardinality::ValueHistogram;
+use crate::entropy::cluster;
 use crate::select::cost::{self, BINS, BIT, BYTE, Cost};
 use crate::select::sample::{scattered, spread};
 use crate::simd::{Number, with_number};
 use crate::transform::step::contexts::{
     MAX_CONTEXTS, MAX_SIZE, TILE, USUAL_HEIGHT, scale_below, scale_of_tile, size,
 };
+use crate::transform::step::subtract::exponent;
 use crate::transform::step::{Common, Contexts, Dictionary, Integers, Step, Tokens};
-use crate::{select::levels::Effort, transform::Column, transform::step::dictionary::Order};
+use crate::{select::settings::Settings, transform::Column, transform::step::dictionary::Order};
 use crate::{transform::step::integers::IntegerKind, transform::step::tokens::ESCAPE};
 
 /// The step for a column whose numbers get rarer as they grow.
@@ -82,16 +84,16 @@ pub fn dictionary(sample: &[u64], cost: Cost, len: usize) -> Option<(Cost, Dicti
 }
 
 /// The contexts for a column of residuals in rows of `row`, or without rows if that is 0.
-pub fn contexts(effort: &Effort, column: Column, row: usize) -> Option<Contexts> {
+pub fn contexts(settings: &Settings, column: Column, row: usize) -> Option<Contexts> {
     /// The numbers in a tile of a sound.
     const SPAN: usize = 64;
     /// A shorter column cannot pay for a second code.
     const SHORTEST: usize = 1024;
-    if column.len() < SHORTEST.max(2 * effort.context_len) {
+    if column.len() < SHORTEST.max(2 * settings.contexts.least_len) {
         return None;
     }
     let mut shapes = vec![if row == 0 { (TILE, SPAN / TILE) } else { (row, USUAL_HEIGHT) }];
-    if effort.has_fine_contexts {
+    if settings.contexts.tries_fine_shapes {
         shapes.extend([(TILE, 2), (TILE, 32)]);
         shapes.extend((row > 0).then_some((row, 0)));
     }
@@ -101,11 +103,12 @@ pub fn contexts(effort: &Effort, column: Column, row: usize) -> Option<Contexts>
     let shift = (large[large.len() * 7 / 8] | 1).ilog2().saturating_sub(MAX_SIZE.ilog2() - 3);
     let judged = shapes.into_iter().filter_map(|(row, height)| {
         let step = Contexts { row, height, shift, bounds: Vec::new() };
-        let places = with_number!(column.width, N => places(effort, &step, column.numbers::<N>()));
-        judge(effort, step, &places, column.len())
+        let places =
+            with_number!(column.width, N => places(settings, &step, column.numbers::<N>()));
+        judge(settings, step, &places, column.len())
     });
     let (gain, whole, step) = judged.max_by_key(|&(gain, ..)| gain)?;
-    (gain > whole * effort.context_gain / 1024).then_some(step)
+    (gain > whole * settings.contexts.gain / 1024).then_some(step)
 }
 
 /// Some numbers of a column, in equal groups that each have one scale.
@@ -114,10 +117,10 @@ struct Places {
     numbers: Vec<u64>,
 }
 
-fn places<N: Number>(effort: &Effort, step: &Contexts, numbers: &[N]) -> Places {
+fn places<N: Number>(settings: &Settings, step: &Contexts, numbers: &[N]) -> Places {
     let (row, size) = (step.row, |index: usize| size(numbers[index], step.shift));
     let (count, mut places) = (
-        effort.context_samples * effort.sample_of(numbers.len()),
+        settings.contexts.samples * settings.sampling.of(numbers.len()),
         Places { scales: Vec::new(), numbers: Vec::new() },
     );
     if step.height == 0 {
@@ -149,7 +152,7 @@ fn places<N: Number>(effort: &Effort, step: &Contexts, numbers: &[N]) -> Places 
 
 /// Gives `step` its bounds. Returns what it saves on `len` numbers, and what they cost without it.
 fn judge(
-    effort: &Effort,
+    settings: &Settings,
     mut step: Contexts,
     Places { scales, numbers }: &Places,
     len: usize,
@@ -168,7 +171,7 @@ fn judge(
     if sorted[sorted.len() / 32] == 0 {
         bound = 1;
     }
-    let fewest = (effort.context_len * sorted.len()).div_ceil(len).max(sorted.len() / 128);
+    let fewest = (settings.contexts.least_len * sorted.len()).div_ceil(len).max(sorted.len() / 128);
     while bound < u16::MAX && step.bounds.len() + 1 < MAX_CONTEXTS {
         let reached = sorted.partition_point(|&scale| scale < bound);
         if reached >= below + fewest && reached + fewest <= sorted.len() {
@@ -201,4 +204,23 @@ fn judge(
         scaled(cost::entropy(&together) + cost::open_bits(&together)),
         step,
     ))
+}
+
+/// The exponents of `base` at which the differences of `column` from it get another context.
+pub fn exponent_bounds(column: Column, base: Column) -> Vec<u8> {
+    /// About what a context costs for its tables, in each so many bytes of the column.
+    const TABLES: (Cost, usize) = (80 * BYTE, 256 << 10);
+
+    // For each exponent, how many differences need each number of bits.
+    let mut histograms = vec![[0; 65]; 256];
+    with_number!(column.width, N => {
+        for (&number, &base) in column.numbers::<N>().iter().zip(base.numbers()) {
+            let bits = u64::BITS - number.minus(base).zigzag().wide().leading_zeros();
+            histograms[usize::from(exponent(base))][bits as usize] += 1;
+        }
+    });
+    let tables = TABLES.0 * column.bytes().len().div_ceil(TABLES.1) as Cost;
+    let occurring = histograms.into_iter().enumerate().filter(|(_, it)| *it != [0; 65]);
+    let contexts = cluster(occurring.collect(), MAX_CONTEXTS, |it| cost::entropy(it) + tables);
+    contexts.iter().skip(1).map(|&(first, _)| first as u8).collect()
 }

@@ -1,6 +1,7 @@
 //! The plans that the search finds for made-up data.
 
 use super::*;
+use crate::select::Level;
 use crate::select::detect::{Region, RegionKind, regions};
 use crate::transform::step::lpc::{Reading, Source};
 use crate::transform::step::{Channels, Common, Lpc};
@@ -12,9 +13,13 @@ fn plan_with(level: Level, bytes: &[u8], hints: &Hints) -> Plan {
     let [Region { kind: RegionKind::Array(period), .. }] = regions(kernel, bytes)[..] else {
         panic!("the bytes are not taken for one array");
     };
-    let mut search = Search::new(kernel);
-    let Candidates { found, hinted } = search.candidates(level, bytes, period, hints, 0);
-    search.plan(level, bytes, found.into_iter().chain(hinted).collect(), hints).expect("a plan").0
+    let (mut finder, settings) = (PlanFinder::new(kernel), level.settings());
+    let region = Chunk { bytes, position: 0, hints };
+    let Candidates { found, hinted } = finder.candidates(settings, region, period);
+    finder
+        .find(settings, bytes, found.into_iter().chain(hinted).collect(), hints)
+        .expect("a plan")
+        .0
 }
 
 fn plan(bytes: &[u8]) -> Plan {
@@ -74,7 +79,7 @@ fn weights_that_were_cast_to_f32_need_no_plan() {
         let weight = |_| ((0..4).map(|_| noise(random, 1 << 20)).sum::<f64>() * 1e-8 + mean) as f32;
         let bytes: Vec<_> = (0..100_000).map(weight).map(make).flat_map(u32::to_le_bytes).collect();
         match regions(Kernel::default(), &bytes)[..] {
-            [Region { kind: RegionKind::Independent(weights), .. }] => Some(weights.rotate),
+            [Region { kind: RegionKind::Weights(weights), .. }] => Some(weights.rotate),
             _ => None,
         }
     };

@@ -67,7 +67,7 @@ impl Reversible for Difference {
         arena: Arena,
         out: &mut [N],
     ) -> Result<(), Flaw> {
-        decoder.fill(&children[0], arena, ColumnMut::of(out))?;
+        decoder.fill(&children[0], &[], arena, ColumnMut::of(out))?;
         let (kernel, numbers) = (decoder.kernel, &mut *out);
         vectorized!(kernel, numbers.iter_mut().for_each(|number| *number = number.unzigzag()));
         for &distance in &self.distances {

@@ -13,6 +13,7 @@ mod output;
 mod planes;
 pub mod repeats;
 mod square;
+pub mod subtract;
 pub mod tokens;
 
 pub use channels::Channels;
@@ -25,6 +26,7 @@ pub use lpc::Lpc;
 pub use output::{Content, Output};
 pub use planes::Planes;
 pub use repeats::Repeats;
+pub use subtract::Subtract;
 pub use tokens::Tokens;
 
 use super::column::ColumnMut;
@@ -163,6 +165,7 @@ steps! {
     7 => Integers,
     8 => Common,
     9 => Repeats,
+    10 => Subtract,
 }
 
 /// Gives `work` a stack frame of its own. Steps call each other up to 16 deep, and all must fit in a

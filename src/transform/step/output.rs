@@ -26,6 +26,8 @@ pub enum Content {
     Dictionary,
     /// What a prediction has left, zigzagged. They have rows of this length, or none if it is 0.
     Residuals { row: usize },
+    /// Differences from a base, zigzagged.
+    Edits,
     /// Small numbers that all have one scale.
     Small,
     /// How far back something was found.

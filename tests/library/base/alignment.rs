@@ -81,7 +81,7 @@ fn a_namesake_that_was_trained_afresh_is_coded_alone() {
     let packed = round_trip(&safetensors(&model), &safetensors(&new), Level::Fast);
     let blocks = forge::blocks(&packed);
     let last: Vec<_> =
-        blocks.iter().rev().take(2).map(|b| (b.kind == forge::NAMED_BASE, b.size)).collect();
+        blocks.iter().rev().take(2).map(|b| (b.kind == forge::PLANNED_BASE, b.size)).collect();
     assert_eq!(last, [(true, 180_000), (false, 180_000)]);
 }
 

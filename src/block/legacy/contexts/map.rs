@@ -48,22 +48,16 @@ impl ContextMap {
         *input = bits.finish();
         Ok(Self { streams, singles, pairs })
     }
-}
 
-/// A map spelled out for every context.
-#[derive(Default)]
-pub struct Lookup(Vec<u16>);
-
-impl Lookup {
-    pub fn set(&mut self, map: &ContextMap) -> &[u16; CONTEXTS] {
-        self.0.clear();
-        self.0.resize(CONTEXTS, 0);
-        for entry in &map.singles {
-            self.0[usize::from(entry.key) << 8..][..256].fill(entry.stream);
+    /// The stream for every context.
+    pub fn spelled_out(&self) -> Box<[u16; CONTEXTS]> {
+        let mut streams = vec![0; CONTEXTS];
+        for entry in &self.singles {
+            streams[usize::from(entry.key) << 8..][..256].fill(entry.stream);
         }
-        for entry in &map.pairs {
-            self.0[usize::from(entry.key)] = entry.stream;
+        for entry in &self.pairs {
+            streams[usize::from(entry.key)] = entry.stream;
         }
-        self.0.first_chunk().expect("resized above")
+        streams.try_into().expect("it has that length")
     }
 }

@@ -7,7 +7,7 @@
 mod map;
 
 use crate::{bits::take_varint, buffer::Scratch, entropy::EntropyDecoder, error::Flaw};
-use map::{CONTEXTS, ContextMap, Lookup, MAX_STREAMS};
+use map::{CONTEXTS, ContextMap, MAX_STREAMS};
 
 const LANES: usize = 8;
 
@@ -50,42 +50,34 @@ fn fill(out: &mut [u8], mut next: impl FnMut(BytePair) -> u8) {
     }
 }
 
-#[derive(Default)]
-pub struct ContextDecoder {
-    lookup: Lookup,
-}
+#[inline(never)] // Its arrays stay off the stack while other kinds are decoded.
+pub fn decode(
+    input: &mut &[u8],
+    entropy: &mut EntropyDecoder,
+    scratch: &mut Scratch,
+    out: &mut [u8],
+) -> Result<(), Flaw> {
+    let map = ContextMap::read(input)?;
+    let space = scratch.take(out.len().next_power_of_two());
+    let grouped = &mut space[..out.len()];
+    let mut starts = [0u32; MAX_STREAMS + 1];
+    for index in 0..map.streams {
+        let (start, len) = (starts[index] as usize, take_varint(input)?);
+        let stream =
+            grouped[start..].get_mut(..len).filter(|_| len > 0).ok_or(Flaw::StreamLengths)?;
+        entropy.decode_stream(input, 0, stream)?;
+        starts[index + 1] = (start + len) as u32;
+    }
+    if starts[map.streams] as usize != out.len() {
+        return Err(Flaw::StreamLengths);
+    }
 
-impl ContextDecoder {
-    #[inline(never)] // Its arrays stay off the stack while other kinds are decoded.
-    pub fn decode(
-        &mut self,
-        input: &mut &[u8],
-        streams: &mut EntropyDecoder,
-        scratch: &mut Scratch,
-        out: &mut [u8],
-    ) -> Result<(), Flaw> {
-        let map = ContextMap::read(input)?;
-        let space = scratch.take(out.len().next_power_of_two());
-        let grouped = &mut space[..out.len()];
-        let mut starts = [0u32; MAX_STREAMS + 1];
-        for index in 0..map.streams {
-            let (start, len) = (starts[index] as usize, take_varint(input)?);
-            let stream =
-                grouped[start..].get_mut(..len).filter(|_| len > 0).ok_or(Flaw::StreamLengths)?;
-            streams.decode(input, stream)?;
-            starts[index + 1] = (start + len) as u32;
-        }
-        if starts[map.streams] as usize != out.len() {
-            return Err(Flaw::StreamLengths);
-        }
-
-        let (stream_of, mut cursors) = (self.lookup.set(&map), starts);
-        join(stream_of, &mut cursors, space, out);
-        if cursors[..map.streams] == starts[1..=map.streams] {
-            Ok(())
-        } else {
-            Err(Flaw::StreamDrained)
-        }
+    let (stream_of, mut cursors) = (map.spelled_out(), starts);
+    join(&stream_of, &mut cursors, space, out);
+    if cursors[..map.streams] == starts[1..=map.streams] {
+        Ok(())
+    } else {
+        Err(Flaw::StreamDrained)
     }
 }
 

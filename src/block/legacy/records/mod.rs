@@ -4,14 +4,14 @@ mod head;
 
 pub use head::{Mapping, RecordField, RecordHead};
 
-use crate::entropy::{self, EntropyDecoder};
+use crate::entropy::EntropyDecoder;
 use crate::simd::{Ahead, Number};
 use crate::{bits::take, buffer::Scratch, error::Flaw};
 
 #[inline(never)] // Its arrays stay off the stack while other kinds are decoded.
 pub fn decode(
     input: &mut &[u8],
-    streams: &mut EntropyDecoder,
+    entropy: &mut EntropyDecoder,
     scratch: &mut Scratch,
     out: &mut [u8],
 ) -> Result<(), Flaw> {
@@ -20,10 +20,10 @@ pub fn decode(
     let (count, (records, tail)) = (rest.len() / size, rest.split_at_mut(rest.len() / size * size));
     lead.copy_from_slice(take(input, lead.len())?);
     tail.copy_from_slice(take(input, tail.len())?);
-    streams.prefetch(Ahead::default());
+    entropy.prefetch(Ahead::default());
     let start_of = |index: usize| layout.fields[..index].iter().map(|it| it.width).sum::<usize>();
     for (index, field) in layout.fields.iter().enumerate() {
-        let mut numbers = read_numbers(input, streams, scratch, field, count)?;
+        let mut numbers = read_numbers(input, entropy, scratch, field, count)?;
         let (all, top) = (u64::MAX >> (64 - 8 * field.width), 8 * field.width as u32 - 1);
         match field.mapping {
             Mapping::None => {}
@@ -46,7 +46,7 @@ pub fn decode(
                 // The values are written as a field of their own, each less the one before.
                 let values =
                     RecordField { distances: vec![1], ..RecordField::plain(field.width, false) };
-                let values = read_numbers(input, streams, scratch, &values, len)?;
+                let values = read_numbers(input, entropy, scratch, &values, len)?;
                 for number in &mut numbers {
                     *number = *values.get(*number as usize).ok_or(Flaw::Index)?;
                 }
@@ -64,19 +64,14 @@ pub fn decode(
 /// Takes the number list of a field, and undoes its differences.
 fn read_numbers(
     input: &mut &[u8],
-    streams: &mut EntropyDecoder,
+    entropy: &mut EntropyDecoder,
     scratch: &mut Scratch,
     field: &RecordField,
     count: usize,
 ) -> Result<Vec<u64>, Flaw> {
     let (width, mut numbers) = (field.mapped_width(), vec![0u64; count]);
     let mut planes = vec![0; width * count];
-    entropy::decode_numbers(
-        input,
-        streams,
-        scratch,
-        &mut Vec::from_iter(planes.chunks_mut(count)),
-    )?;
+    super::numbers::decode(input, entropy, scratch, &mut Vec::from_iter(planes.chunks_mut(count)))?;
     for plane in planes.chunks(count).rev() {
         numbers.iter_mut().zip(plane).for_each(|(it, &byte)| *it = *it << 8 | u64::from(byte));
     }

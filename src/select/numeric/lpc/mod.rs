@@ -5,8 +5,8 @@ mod terms;
 
 use super::grid::Grid;
 use crate::select::cost::{self, BIT, Cost};
-use crate::select::levels::Effort;
 use crate::select::sample::{RUN, Runs, scattered_changes};
+use crate::select::settings::{Fitting, Settings};
 use crate::transform::step::lpc::{
     Fit, Lpc, MAX_FITS, MAX_LEFT, MAX_POINT, MAX_REACH, Reading, Source, Tap,
 };
@@ -20,7 +20,7 @@ const SHORTEST: usize = 512;
 
 pub struct Fitter<'a> {
     pub kernel: Kernel,
-    pub effort: &'static Effort,
+    pub settings: &'static Settings,
     pub column: Column<'a>,
     /// The columns before this one, and how far before it lie those that are most like it.
     pub channels: &'a [Column<'a>],
@@ -56,13 +56,12 @@ impl Fitter<'_> {
         let step = self.step(
             reading,
             grid,
-            if is_sample { FEW } else { self.effort.line_taps.min(len / 128) },
+            if is_sample { FEW } else { self.settings.lpc.taps.line.min(len / 128) },
         );
         if len < SHORTEST || starts.len() * RUN < 4 * step.taps.len() {
             return None;
         }
-        let refits =
-            if step.looks_up() { self.effort.grid_refits } else { self.effort.line_refits };
+        let refits = self.fitting(&step).refits;
         let (terms, products) = self.products(&step, starts, refits.min(usize::from(!is_sample)));
         let count = step.taps.len();
         let misses = terms.misses(self.kernel, &all_weights(&step, &products));
@@ -73,30 +72,35 @@ impl Fitter<'_> {
         Some(Trial { cost: cost::of_residuals(&residuals) + luck + stored, step, products })
     }
 
+    fn fitting(&self, step: &Lpc) -> &'static Fitting {
+        if step.looks_up() { &self.settings.lpc.grid } else { &self.settings.lpc.line }
+    }
+
     fn step(&self, reading: Reading, Grid { row, slice }: Grid, reach: usize) -> Lpc {
-        let (effort, len) = (self.effort, self.column.len());
+        let (settings, len) = (self.settings, self.column.len());
         let far = |source, places: &[(i8, i8)]| {
             places.iter().map(move |&(up, right)| Tap { source, up, right }).collect::<Vec<_>>()
         };
         let mut taps = Vec::new();
         // The closest channels may say the same, so some more get a tap for the same place.
-        for (rank, &back) in self.correlated.iter().take(3 * effort.channels).enumerate() {
+        for (rank, &back) in self.correlated.iter().take(3 * settings.lpc.taps.channels).enumerate()
+        {
             let places = match row {
-                _ if rank >= effort.channels => &[(0, 0)],
-                0 => &[(0, 0), (0, -2), (0, 1), (0, 2)][..effort.channel_taps.len().min(4)],
-                _ => effort.channel_taps,
+                _ if rank >= settings.lpc.taps.channels => &[(0, 0)],
+                0 => &[(0, 0), (0, -2), (0, 1), (0, 2)][..settings.lpc.taps.channel.len().min(4)],
+                _ => settings.lpc.taps.channel,
             };
             taps.extend(far(Source::Channel(back), places));
         }
         if slice > 0 {
-            taps.extend(far(Source::Slice, effort.slice_taps));
+            taps.extend(far(Source::Slice, settings.lpc.taps.slice));
         }
         if row > 0 {
-            taps.extend(effort.near_taps.iter().chain([&Tap::MEDIAN]));
+            taps.extend(settings.lpc.taps.near.iter().chain([&Tap::MEDIAN]));
             return Lpc { reading, row, slice, taps, fits: Vec::new() };
         }
         taps.extend((2..=reach as i8).map(|left| Tap::near(0, -left)));
-        Lpc { reading, row: line_row(len, effort.line_fit), slice, taps, fits: Vec::new() }
+        Lpc { reading, row: line_row(len, settings.lpc.line.span), slice, taps, fits: Vec::new() }
     }
 
     /// The starts of runs with about `count` numbers of `range`, whose taps all lie in the columns.
@@ -145,27 +149,24 @@ impl Fitter<'_> {
 
     /// Gives each part of the column a fit of its own, and drops the taps that do not pay.
     pub fn finish(&self, Trial { mut step, products, cost }: Trial) -> Lpc {
-        let (effort, len, count) = (self.effort, self.column.len(), step.taps.len());
-        let (span, sample, refits) = match step.looks_up() {
-            true => (effort.grid_fit, effort.grid_sample, effort.grid_refits),
-            false => (effort.line_fit, effort.line_sample, effort.line_refits),
-        };
+        let (settings, len, count) = (self.settings, self.column.len(), step.taps.len());
+        let &Fitting { span, sample, refits } = self.fitting(&step);
         let rows = len.div_ceil(step.row);
         let span = span.min(len).div_ceil(step.row).max(rows.div_ceil(MAX_FITS / 2));
         let span = rows.div_ceil((rows + span / 2) / span);
         let fit_to = |first: usize| {
             let range = first * step.row..len.min((first + span) * step.row);
-            let wanted = sample.min(4 * range.len() / effort.sparseness);
+            let wanted = sample.min(4 * range.len() / settings.sampling.sparseness);
             if step.looks_up() && span == rows && refits == 1 {
                 return self.extended(
                     &step,
                     &products,
-                    wanted.saturating_sub(effort.sample_of(len)),
+                    wanted.saturating_sub(settings.sampling.of(len)),
                 );
             }
             let starts = self.starts(&step, range, wanted);
             let is_enough = starts.len() * RUN >= 8 * count
-                && (span < rows || starts.len() * RUN > effort.sample_of(len));
+                && (span < rows || starts.len() * RUN > settings.sampling.of(len));
             if is_enough { self.products(&step, &starts, refits).1 } else { products.clone() }
         };
         let parts: Vec<_> = (0..rows).step_by(span).map(fit_to).collect();
@@ -224,7 +225,10 @@ impl Fitter<'_> {
         /// Finer weights are not missed if they would not pay on so many numbers.
         const LEN: usize = 1024;
         let count = step.taps.len();
-        if self.column.width != 2 || step.reading == Reading::Float || self.effort.rivals > 1 {
+        if self.column.width != 2
+            || step.reading == Reading::Float
+            || !self.settings.lpc.allows_fixed_point
+        {
             return false;
         }
         let changes = scattered_changes(self.column, 512);
@@ -248,7 +252,7 @@ impl Fitter<'_> {
         let count = step.taps.len();
         let asked: Vec<_> = parts.iter().step_by(parts.len().div_ceil(ASKED)).collect();
         // Each tap seems to gain 0.72 bits on its sample by luck.
-        let least = (cost * self.effort.tap_gain) as f64 / (1024 * BIT) as f64
+        let least = (cost * self.settings.lpc.taps.gain) as f64 / (1024 * BIT) as f64
             + WEIGHT / span as f64
             + 0.72 / sample.min(span) as f64;
         let mut used = vec![true; count];

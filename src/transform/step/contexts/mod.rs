@@ -119,23 +119,23 @@ impl Reversible for Contexts {
 
 /// For each context, where its next number lies in the column that holds one context after another.
 #[derive(Clone, Copy)]
-struct Cursors([usize; MAX_CONTEXTS]);
+pub(super) struct Cursors([usize; MAX_CONTEXTS]);
 
 impl Cursors {
-    fn at_starts(lens: &[usize]) -> Self {
+    pub(super) fn at_starts(lens: &[usize]) -> Self {
         Self(std::array::from_fn(|context| lens.iter().take(context).sum()))
     }
 
     /// The place of the next `len` numbers of `context`.
     #[inline(always)]
-    fn advance(&mut self, context: u8, len: usize) -> usize {
+    pub(super) fn advance(&mut self, context: u8, len: usize) -> usize {
         let cursor = &mut self.0[usize::from(context) % MAX_CONTEXTS];
         *cursor += len;
         *cursor - len
     }
 }
 
-fn columns<'a, N: Number>(
+pub(super) fn columns<'a, N: Number>(
     mut grouped: &'a [N],
     lens: &[usize],
 ) -> impl Iterator<Item = Column<'a>> {
@@ -143,7 +143,7 @@ fn columns<'a, N: Number>(
 }
 
 /// Decodes the column of each context, one after another.
-fn decode_columns<'a, N: Number>(
+pub(super) fn decode_columns<'a, N: Number>(
     children: &[PlanNode],
     lens: &[usize],
     decoder: &mut PlanDecoder,
@@ -153,7 +153,7 @@ fn decode_columns<'a, N: Number>(
     let mut rest = &mut *grouped;
     for (child, &len) in children.iter().zip(lens) {
         let column = rest.split_off_mut(..len).expect("the lengths add up");
-        decoder.fill(child, arena.inner(), ColumnMut::of(column))?;
+        decoder.fill(child, &[], arena.inner(), ColumnMut::of(column))?;
     }
     Ok(grouped)
 }

@@ -232,7 +232,7 @@ impl Reversible for Lpc {
         } else if self.row > out.len() {
             return Err(Flaw::ColumnLength);
         }
-        decoder.fill(&children[0], arena, ColumnMut::of(out))?;
+        decoder.fill(&children[0], &[], arena, ColumnMut::of(out))?;
         self.restore(decoder, channels, ColumnMut::of(out));
         Ok(())
     }

@@ -1,0 +1,118 @@
+//! Turns a chunk of input into blocks: the selector chooses them, and the writer writes them.
+
+use super::{BLOCK, CHECK, END_MARK, HEADER, chain, crc32c, end_mark, sizes};
+use crate::block::{BlockWriter, Encoding, Split};
+use crate::buffer::{Buffer, Scratch};
+use crate::delta::{Aligner, Budget, Files, Match};
+use crate::select::{Aligned, Block, Chunk, PlanFinder, Selector, Settings};
+use crate::{error::Error, hints::Hints, simd::Kernel};
+use std::sync::Arc;
+
+pub struct Encoder {
+    settings: &'static Settings,
+    base: Option<Arc<dyn Files>>,
+    /// What is known of the input at hand.
+    pub hints: Hints,
+    plans: PlanFinder,
+    writer: BlockWriter,
+    aligned: Scratch,
+}
+
+impl Encoder {
+    pub fn new(
+        kernel: Kernel,
+        is_reference: bool,
+        settings: &'static Settings,
+        base: Option<Arc<dyn Files>>,
+    ) -> Self {
+        let (plans, writer) = (PlanFinder::new(kernel), BlockWriter::new(kernel, is_reference));
+        Self { settings, base, hints: Hints::default(), plans, writer, aligned: Scratch::default() }
+    }
+
+    /// Aligns and encodes the next chunk. If the base cannot be read, the blocks are still
+    /// appended, and do without it.
+    pub fn encode_next(
+        &mut self,
+        aligner: &mut Aligner,
+        bytes: &[u8],
+        out: &mut Buffer,
+    ) -> Result<(), Error> {
+        let position = aligner.position();
+        let matches = aligner.align(bytes).map_err(Error::Base);
+        let encoded = matches.and_then(|matches| self.encode(bytes, position, &matches, out));
+        encoded.or_else(|error| self.encode(bytes, position, &[], out).and(Err(error)))
+    }
+
+    /// Appends the blocks for 1 to [`BLOCK`] bytes from `position` of the input, or nothing if the
+    /// base cannot be read. Any thread can make them, and they are complete once they have passed
+    /// the [`Sealer`].
+    pub fn encode(
+        &mut self,
+        bytes: &[u8],
+        position: u64,
+        matches: &[Match],
+        out: &mut Buffer,
+    ) -> Result<(), Error> {
+        debug_assert!((1..=BLOCK).contains(&bytes.len()));
+        let Self { settings, base, hints, plans, writer, aligned } = self;
+        writer.discard_all();
+        let (kernel, chunk) = (writer.kernel(), Chunk { bytes, position, hints });
+        let mut selector = Selector { plans, writer };
+        let blocks = match base.as_deref().filter(|_| !matches.is_empty()) {
+            None => selector.select(chunk, settings),
+            Some(files) => {
+                let (bytes, budget) = (aligned.take(bytes.len()), Budget::new(kernel));
+                for run in matches.chunk_by(Match::runs_into) {
+                    let range = run[0].range.start..run[run.len() - 1].range.end;
+                    run[0].from.read(files, &mut bytes[range], &budget)?;
+                }
+                selector.select_against(chunk, &Aligned { files, matches, bytes }, settings)?
+            }
+        };
+        let start = out.len();
+        blocks.into_iter().for_each(|block| put_block(writer, block, out));
+        // `compress_bound` promises no more than one stored block.
+        if out.len() - start > HEADER + bytes.len() {
+            out.truncate(start);
+            put_block(writer, Block { bytes, encoding: Encoding::Stored }, out);
+        }
+        Ok(())
+    }
+}
+
+fn put_block(writer: &mut BlockWriter, Block { bytes, encoding }: Block, out: &mut Buffer) {
+    let start = out.len();
+    out.put(&[0; HEADER]);
+    let kind = writer.write(bytes, encoding, out);
+    let (header, payload) = out[start..].split_at_mut(HEADER);
+    header[0] = kind;
+    header[1..4].copy_from_slice(&bytes.len().to_le_bytes()[..3]);
+    header[4..7].copy_from_slice(&payload.len().to_le_bytes()[..3]);
+    header[7..11].copy_from_slice(&crc32c(payload).to_le_bytes());
+}
+
+/// Links a frame's blocks into the chain of checks, in the order in which they are written.
+#[derive(Default)]
+pub struct Sealer {
+    previous: [u8; CHECK],
+    /// The original bytes of the blocks so far that need the base.
+    pub against_base: u64,
+}
+
+impl Sealer {
+    pub fn seal(&mut self, mut blocks: &mut [u8]) {
+        while let Some((header, rest)) = blocks.split_first_chunk_mut::<HEADER>() {
+            let (fields, check) = header.split_at_mut(HEADER - CHECK);
+            self.previous = chain(self.previous, fields);
+            check.copy_from_slice(&self.previous);
+            let (size, payload_len) = sizes(fields);
+            self.against_base +=
+                if Split::of_kind(fields[0]) == Some(Split::Base) { size as u64 } else { 0 };
+            blocks = &mut rest[payload_len..];
+        }
+    }
+
+    pub fn end_mark(&self) -> [u8; END_MARK] {
+        end_mark(self.previous)
+    }
+}
