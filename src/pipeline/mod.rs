@@ -49,8 +49,8 @@ where
     Work: FnMut(T, &mut Buffer, &mut Buffer) -> Result<(), Error>,
 {
     let pipeline = Pipeline {
-        source: Mutex::new(Source { read, next: 0, ended: false }),
-        queue: Mutex::new(Queue { unclaimed: 1, ..Queue::default() }),
+        read: Mutex::new(read),
+        queue: Mutex::new(Queue { free: vec![Buffer::default()], ..Queue::default() }),
         changed: Condvar::new(),
         write: Mutex::new(write),
     };
@@ -65,13 +65,12 @@ where
             seen += size;
             let helpers = if seen >= BLOCK { threads::helpers(control.threads) } else { 0 };
             // Two buffers a thread let it go on to a second job while its first waits to be written.
-            lock(&pipeline.queue).unclaimed += 2 * helpers + usize::from(helpers > 0);
+            let more = 2 * helpers + usize::from(helpers > 0);
+            lock(&pipeline.queue).free.extend((0..more).map(|_| Buffer::default()));
             for _ in 0..helpers {
+                let help = || pipeline.work(new_worker(), |_| Ok(()));
                 // A thread that the system refuses is only work left to the others.
-                if thread::Builder::new()
-                    .spawn_scoped(scope, || pipeline.work(new_worker(), |_| Ok(())))
-                    .is_err()
-                {
+                if thread::Builder::new().spawn_scoped(scope, help).is_err() {
                     break;
                 }
             }
@@ -87,30 +86,24 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 struct Pipeline<Read, Write> {
-    source: Mutex<Source<Read>>,
+    read: Mutex<Read>,
     queue: Mutex<Queue>,
     /// Signals a free buffer, or the stop.
     changed: Condvar,
     write: Mutex<Write>,
 }
 
-struct Source<Read> {
-    read: Read,
-    /// The number of the next job.
-    next: u64,
-    ended: bool,
-}
-
 #[derive(Default)]
 struct Queue {
+    /// How many jobs have been read.
+    started: u64,
     /// Results that wait for their turn, by the number of their job.
     ready: BTreeMap<u64, Result<Buffer, Error>>,
     /// The number of the next result to write. It only moves on once that is written, so no
     /// second thread finds anything to write meanwhile.
     next: u64,
+    /// The output buffers that are not in use. One that never was has no memory yet.
     free: Vec<Buffer>,
-    /// How many more output buffers may be made.
-    unclaimed: usize,
     /// No job is to be started any more.
     stopped: bool,
     error: Option<Error>,
@@ -146,30 +139,20 @@ where
     }
 
     fn claim_buffer(&self) -> Option<Buffer> {
-        let must_wait =
-            |queue: &mut Queue| !queue.stopped && queue.free.is_empty() && queue.unclaimed == 0;
-        let mut queue = self
-            .changed
-            .wait_while(lock(&self.queue), must_wait)
-            .unwrap_or_else(PoisonError::into_inner);
-        if queue.stopped {
-            return None;
-        }
-        Some(queue.free.pop().unwrap_or_else(|| {
-            queue.unclaimed -= 1;
-            Buffer::default()
-        }))
+        let must_wait = |queue: &mut Queue| !queue.stopped && queue.free.is_empty();
+        let queue = self.changed.wait_while(lock(&self.queue), must_wait);
+        let mut queue = queue.unwrap_or_else(PoisonError::into_inner);
+        if queue.stopped { None } else { queue.free.pop() }
     }
 
+    /// The next job with its number. The reader is not asked again after its end or its failure.
     fn read(&self, input: &mut Buffer) -> Option<(u64, Result<Job<T>, Error>)> {
-        let mut source = self.source.lock().ok()?;
-        if source.ended || lock(&self.queue).stopped {
-            return None;
-        }
-        let job = (source.read)(input).transpose();
-        source.ended = !matches!(job, Some(Ok(_)));
-        source.next += 1;
-        Some((source.next - 1, job?))
+        let mut read = self.read.lock().ok().filter(|_| !lock(&self.queue).stopped)?;
+        let job = read(input).transpose();
+        let mut queue = lock(&self.queue);
+        queue.stopped |= !matches!(job, Some(Ok(_)));
+        queue.started += 1;
+        Some((queue.started - 1, job?))
     }
 
     fn deliver(&self, number: u64, result: Result<Buffer, Error>) {
