@@ -68,9 +68,7 @@ impl Options {
         reader: impl Read + Send,
         writer: impl Write + Send,
     ) -> Result<Sizes, Error> {
-        let next =
-            |reader: &mut Reader<_>| Ok(reader.header()?.map(|header| (header, 0..header.size)));
-        self.decompress_parts(reader, next, writer)
+        self.decompress_blocks(reader, 0..u64::MAX, |_, _| unreachable!("all is wanted"), writer)
     }
 
     /// Writes only `range` of the original, and hops over the blocks before it: by seeking, or by
@@ -95,50 +93,38 @@ impl Options {
         range: impl RangeBounds<u64>,
         writer: impl Write + Send,
     ) -> Result<Sizes, Error> {
-        let range = half_open(range);
-        let mut position = 0;
-        // Even an empty range at 0 looks at the input, so that it fails on what is no huff file.
-        let last_needed = range.end.max(range.start).max(1);
-        let next = |reader: &mut Reader<_>| {
-            while position < last_needed {
-                let Some(header) = reader.header()? else {
-                    return if position < range.start {
-                        Err(Error::RangePastEnd { size: position })
-                    } else {
-                        Ok(None)
-                    };
-                };
-                let within =
-                    |offset: u64| offset.saturating_sub(position).min(header.size as u64) as usize;
-                let part = within(range.start)..within(range.end);
-                position += header.size as u64;
-                if !part.is_empty() {
-                    return Ok(Some((header, part)));
-                }
-                reader.skip(&header)?;
-            }
-            Ok(None)
-        };
-        self.decompress_parts(reader, next, writer)
+        self.decompress_blocks(reader, half_open(range), Reader::skip, writer)
     }
 
-    /// Decodes each block that `next` stops at, and writes the part of it that `next` names.
-    fn decompress_parts<R: Read + Send>(
+    /// Decodes the blocks that have bytes in `range`, and passes the others with `skip`.
+    fn decompress_blocks<R: Read + Send>(
         &self,
         reader: R,
-        mut next: impl FnMut(&mut Reader<R>) -> Result<Option<(Header, Range<usize>)>, Error> + Send,
+        range: Range<u64>,
+        skip: fn(&mut Reader<R>, &Header) -> Result<(), Error>,
         mut writer: impl Write + Send,
     ) -> Result<Sizes, Error> {
         let mut reader = Reader::new(reader, self.bounds);
         let mut against_base = 0;
+        // Even an empty range at 0 looks at the input, so that it fails on what is no huff file.
+        let last_needed = range.end.max(range.start).max(1);
         // A bad checksum is found here, before another thread can start to wait for more input.
         let read = |payload: &mut Buffer| {
-            let Some((header, part)) = next(&mut reader)? else {
-                return Ok(None);
-            };
-            reader.payload(&header, payload)?;
-            against_base += if header.split == Split::Base { part.len() as u64 } else { 0 };
-            Ok(Some(Job { details: (header, part), size: header.size }))
+            while reader.parser.original_offset() < last_needed
+                && let Some(header) = reader.header()?
+            {
+                let (start, size) = (header.original_offset, header.size);
+                let within = |offset: u64| offset.saturating_sub(start).min(size as u64) as usize;
+                let part = within(range.start)..within(range.end);
+                if !part.is_empty() {
+                    reader.payload(&header, payload)?;
+                    against_base += if header.split == Split::Base { part.len() as u64 } else { 0 };
+                    return Ok(Some(Job { details: (header, part), size }));
+                }
+                skip(&mut reader, &header)?;
+            }
+            let size = reader.parser.original_offset();
+            if size < range.start { Err(Error::RangePastEnd { size }) } else { Ok(None) }
         };
         let new_worker = || {
             let mut decoder = self.decoder();
