@@ -29,7 +29,7 @@ pub struct Summary {
     pub compressed_size: u64,
     /// How many frames follow one another.
     pub frames: u64,
-    /// One entry for each split that some block uses, in the order of first use.
+    /// One entry for each block kind that some block uses, in the order of first use.
     pub splits: Vec<SplitSummary>,
     /// The size of the [`Base`](crate::Base) that decompressing needs, if it needs one. Of a folder,
     /// only the files that are needed count.
@@ -40,11 +40,11 @@ pub struct Summary {
     pub base_files: Vec<(String, u64)>,
 }
 
-/// The blocks that use one split.
+/// The blocks of one kind.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct SplitSummary {
-    /// The split that they use.
+    /// Their kind.
     pub split: Split,
     /// How many they are.
     pub blocks: u64,
@@ -69,68 +69,53 @@ pub struct SplitSummary {
 /// # Errors
 /// [`Error::Read`] or [`Error::Invalid`].
 pub fn inspect(reader: impl Read + Seek) -> Result<Summary, Error> {
-    let (mut reader, mut splits) =
-        (Reader::new(reader, Bounds::default()), Vec::<SplitSummary>::new());
-    let mut needs = Needs::default();
-    while let Some(header) = reader.header()? {
-        if header.split == Split::Base {
-            needs.add(&mut reader, &header)?;
+    let mut reader = Reader::new(reader, Bounds::default());
+    let (mut splits, mut base_name) = (Vec::<SplitSummary>::new(), None);
+    let mut files = BTreeMap::new();
+    while let Some(header @ Header { split, .. }) = reader.header()? {
+        if split == Split::Base {
+            base_name = base_name.or(add_base_files(&mut reader, &header, &mut files)?);
         } else {
             reader.skip(&header)?;
         }
-        let index =
-            splits.iter().position(|entry| entry.split == header.split).unwrap_or_else(|| {
-                splits.push(SplitSummary {
-                    split: header.split,
-                    blocks: 0,
-                    original_size: 0,
-                    compressed_size: 0,
-                });
-                splits.len() - 1
-            });
+        let index = splits.iter().position(|entry| entry.split == split).unwrap_or_else(|| {
+            splits.push(SplitSummary { split, blocks: 0, original_size: 0, compressed_size: 0 });
+            splits.len() - 1
+        });
         splits[index].blocks += 1;
         splits[index].original_size += header.size as u64;
-        splits[index].compressed_size += reader.parser.offset() - header.offset;
+        splits[index].compressed_size += header.payload_end() - header.offset;
     }
     Ok(Summary {
-        original_size: splits.iter().map(|entry| entry.original_size).sum(),
+        original_size: reader.parser.original_offset(),
         compressed_size: reader.parser.offset(),
-        frames: reader.parser.frames(),
+        frames: reader.parser.frames,
         splits,
-        base_size: needs.files.values().copied().reduce(u64::saturating_add),
-        base_name: needs.name,
-        base_files: needs.files.into_iter().filter(|(name, _)| !name.is_empty()).collect(),
+        base_size: files.values().copied().reduce(u64::saturating_add),
+        base_name,
+        base_files: files.into_iter().filter(|(name, _)| !name.is_empty()).collect(),
     })
 }
 
-/// What the blocks so far need of a base.
-#[derive(Default)]
-struct Needs {
-    name: Option<String>,
-    files: BTreeMap<String, u64>,
-}
-
-impl Needs {
-    /// Reads or skips the payload. Nothing is believed that has not passed the checksum.
-    fn add(&mut self, reader: &mut Reader<impl Read + Seek>, header: &Header) -> Result<(), Error> {
-        /// Enough for a record of several files.
-        const GLANCE: usize = 1 << 10;
-        let mut payload = Buffer::default();
-        reader.start_of_payload(header, GLANCE, &mut payload)?;
-        let is_known =
-            |it: BaseRecord| it.files.iter().all(|(name, _)| self.files.contains_key(*name));
-        if BaseRecord::read(header.kind, &mut &payload[..]).is_ok_and(is_known) {
-            return reader.skip(header);
-        }
-        reader.payload(header, &mut payload)?;
-        let record =
-            BaseRecord::read(header.kind, &mut &payload[..]).map_err(|it| header.fault(it))?;
-        if !record.label.is_empty() {
-            self.name.get_or_insert_with(|| record.label.to_owned());
-        }
-        self.files.extend(record.files.iter().map(|&(name, size)| (name.to_owned(), size)));
-        Ok(())
+/// Skips a block's payload, unless it names new `files`. Then it adds their sizes, and returns the
+/// base's name if that is recorded. Nothing is believed that has not passed the checksum.
+fn add_base_files(
+    reader: &mut Reader<impl Read + Seek>,
+    header: &Header,
+    files: &mut BTreeMap<String, u64>,
+) -> Result<Option<String>, Error> {
+    /// Enough for a record of several files.
+    const GLANCE: usize = 1 << 10;
+    let mut payload = Buffer::default();
+    reader.start_of_payload(header, GLANCE, &mut payload)?;
+    let is_known = |it: BaseRecord| it.files.iter().all(|(name, _)| files.contains_key(*name));
+    if BaseRecord::read(header.kind, &mut &payload[..]).is_ok_and(is_known) {
+        return reader.skip(header).map(|()| None);
     }
+    reader.payload(header, &mut payload)?;
+    let record = BaseRecord::read(header.kind, &mut &payload[..]).map_err(|it| header.fault(it))?;
+    files.extend(record.files.iter().map(|&(name, size)| (name.to_owned(), size)));
+    Ok((!record.label.is_empty()).then(|| record.label.to_owned()))
 }
 
 /// Says in words which numbers the compressor found. Each entry has a description, and how many

@@ -13,7 +13,6 @@ mod tail;
 
 pub use decode::Decoder;
 pub use encode::{Encoder, Sealer};
-pub use index::Index;
 pub use parser::{Bounds, Parser};
 pub use reader::Reader;
 pub use tail::missing_end;

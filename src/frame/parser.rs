@@ -27,7 +27,7 @@ pub struct Bounds {
 
 #[derive(Default)]
 pub struct Parser {
-    bounds: Bounds,
+    pub(super) bounds: Bounds,
     /// The sum of the sizes of the blocks so far.
     original_offset: u64,
     /// Where `pending` starts in the input.
@@ -37,17 +37,13 @@ pub struct Parser {
     pending_len: usize,
     /// The last check of the chain, or `None` outside a frame.
     previous: Option<[u8; CHECK]>,
-    frames: u64,
+    /// How many frames have ended.
+    pub frames: u64,
 }
 
 impl Parser {
     pub fn new(bounds: Bounds) -> Self {
         Self { bounds, ..Self::default() }
-    }
-
-    /// Forgets all input so far.
-    pub fn restart(&mut self) {
-        *self = Self::new(self.bounds);
     }
 
     /// Whether the one frame that was asked for has ended, so that no more input is taken.
@@ -104,7 +100,7 @@ impl Parser {
         match (self.previous, self.pending_len) {
             (None, 0) if self.frames > 0 => return Ok(()),
             (None, 0) => return Err(self.fault(Cause::Empty)),
-            (None, _) => self.check_magic().map_err(|cause| self.fault(cause))?,
+            (None, _) => self.check_magic()?,
             (Some(_), _) => {}
         }
         Err(Cause::Truncated.at(self.offset(), self.original_offset))
@@ -120,23 +116,18 @@ impl Parser {
         self.offset + self.pending_len as u64
     }
 
-    /// How many frames have ended.
-    pub fn frames(&self) -> u64 {
-        self.frames
-    }
-
     /// How many original bytes the headers so far stand for.
     pub fn original_offset(&self) -> u64 {
         self.original_offset
     }
 
-    fn fault(&self, cause: impl Into<Cause>) -> Error {
-        cause.into().at(self.offset, self.original_offset)
+    fn fault(&self, cause: Cause) -> Error {
+        cause.at(self.offset, self.original_offset)
     }
 
     fn accept(&mut self) -> Result<Option<Header>, Error> {
         let Some(previous) = self.previous else {
-            self.check_magic().map_err(|cause| self.fault(cause))?;
+            self.check_magic()?;
             match self.pending[MAGIC.len()] {
                 VERSION => self.previous = Some([0; CHECK]),
                 version => return Err(self.fault(Cause::UnknownVersion(version))),
@@ -149,24 +140,13 @@ impl Parser {
         if check != stated {
             return Err(self.fault(Cause::HeaderChecksum));
         }
-        let kind = fields[0];
-        if kind == END {
+        if fields[0] == END {
             self.previous = None;
             self.frames += 1;
             return Ok(None);
         }
-        let split =
-            Split::of_kind(kind).ok_or_else(|| self.fault(Cause::UnknownBlockKind(kind)))?;
-        let (size, payload_len) = sizes(fields);
-        if !(1..=BLOCK).contains(&size) {
-            return Err(self.fault(Flaw::BlockSize));
-        }
-        if payload_len > size || split == Split::Stored && payload_len < size {
-            return Err(self.fault(Flaw::PayloadSize));
-        }
-        let checksum = u32::from_le_bytes([fields[7], fields[8], fields[9], fields[10]]);
-        let (offset, original_offset) = (self.offset, self.original_offset);
-        let header = Header { offset, original_offset, kind, split, size, payload_len, checksum };
+        let header = Header::parse(&self.pending, self.offset, self.original_offset);
+        let header = header.map_err(|cause| self.fault(cause))?;
         if let Some(limit) = self.bounds.limit.filter(|&limit| header.original_end() > limit) {
             return Err(Error::TooLarge { limit });
         }
@@ -176,15 +156,36 @@ impl Parser {
     }
 
     /// Checks as much of the magic as has arrived.
-    fn check_magic(&self) -> Result<(), Cause> {
+    fn check_magic(&self) -> Result<(), Error> {
         let start = &self.pending[..self.pending_len];
         if start.iter().zip(MAGIC).all(|(&byte, magic)| byte == magic) {
             return Ok(());
         }
         if self.frames > 0 {
-            return Err(Cause::TrailingBytes);
+            return Err(self.fault(Cause::TrailingBytes));
         }
         let other = OTHER_FORMATS.iter().find(|(magic, _)| start.starts_with(magic));
-        Err(other.map_or(Cause::NotHuff, |&(_, name)| Cause::OtherFormat(name)))
+        Err(self.fault(other.map_or(Cause::NotHuff, |&(_, name)| Cause::OtherFormat(name))))
+    }
+}
+
+impl Header {
+    /// Reads the fields of a header and holds them to the limits. The chain is not checked.
+    pub(super) fn parse(bytes: &[u8], offset: u64, original_offset: u64) -> Result<Self, Cause> {
+        let (kind, (size, payload_len)) = (bytes[0], sizes(bytes));
+        let split = Split::of_kind(kind).ok_or(Cause::UnknownBlockKind(kind))?;
+        if !(1..=BLOCK).contains(&size) {
+            return Err(Flaw::BlockSize.into());
+        }
+        if payload_len > size || split == Split::Stored && payload_len < size {
+            return Err(Flaw::PayloadSize.into());
+        }
+        let checksum = u32::from_le_bytes([bytes[7], bytes[8], bytes[9], bytes[10]]);
+        Ok(Self { offset, original_offset, kind, split, size, payload_len, checksum })
+    }
+
+    /// Where the next header or the end mark starts in the compressed input.
+    pub fn payload_end(&self) -> u64 {
+        self.payload_offset() + self.payload_len as u64
     }
 }

@@ -14,6 +14,9 @@ pub struct Reader<R> {
     pub parser: Parser,
     /// Where `input` stands in the compressed data, which need not start at the start of a file.
     position: u64,
+    /// The headers from the first on, as far as [`Self::find`] has needed them. The parser stays
+    /// behind the last of them, wherever `input` goes for a payload.
+    pub index: Vec<Header>,
 }
 
 impl<R: Read> Reader<R> {
@@ -21,7 +24,7 @@ impl<R: Read> Reader<R> {
         // A buffer of one byte never holds anything that follows the frame.
         let lookahead = if bounds.single_frame { 1 } else { LOOKAHEAD };
         let input = BufReader::with_capacity(lookahead, input);
-        Self { input, parser: Parser::new(bounds), position: 0 }
+        Self { input, parser: Parser::new(bounds), position: 0, index: Vec::new() }
     }
 
     /// The next block's header, or `None` at the proper end of the input. Its payload must be
@@ -73,19 +76,15 @@ impl<R: Read> Reader<R> {
 impl<R: Read + Seek> Reader<R> {
     /// Passes the rest of a payload unchecked: by a seek, or by reading it where the input is a pipe.
     pub fn skip(&mut self, header: &Header) -> Result<(), Error> {
-        let len = header.payload_offset() + header.payload_len as u64 - self.position;
-        let missing = if self.input.seek_relative(len as i64).is_err() {
-            len - io::copy(&mut self.input.by_ref().take(len), &mut io::sink())
-                .map_err(Error::Read)?
+        let end = header.payload_end();
+        if self.go_to(end).is_err() {
+            let mut rest = self.input.by_ref().take(end - self.position);
+            self.position += io::copy(&mut rest, &mut io::sink()).map_err(Error::Read)?;
         } else if self.at_end()? {
-            // A seek past the end succeeds, so ask how far past it went.
-            let position = self.input.stream_position().unwrap_or(0);
-            self.input.seek(SeekFrom::End(0)).map_or(0, |end| position.saturating_sub(end).min(len))
-        } else {
-            0
-        };
-        self.position += len - missing;
-        if missing == 0 { Ok(()) } else { Err(header.cut_at(self.position)) }
+            // A seek past the end succeeds, so ask where the end is. A pipe does not tell.
+            _ = self.go_to_end();
+        }
+        if self.position < end { Err(header.cut_at(self.position)) } else { Ok(()) }
     }
 
     /// Seeks to `offset` in the compressed data.

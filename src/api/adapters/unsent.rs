@@ -23,14 +23,6 @@ impl Unsent {
         }
     }
 
-    /// Moves as many bytes as fit into `out`.
-    pub fn read(&mut self, out: &mut [u8]) -> usize {
-        let len = out.len().min(self.rest().len());
-        out[..len].copy_from_slice(&self.rest()[..len]);
-        self.consume(len);
-        len
-    }
-
     /// Writes all bytes.
     pub fn send(&mut self, writer: &mut impl Write) -> io::Result<()> {
         while !self.rest().is_empty() {

@@ -5,7 +5,7 @@
 mod seek;
 
 use super::frame_builder::FrameBuilder;
-use crate::frame::{self, BLOCK, Header, Index, Reader};
+use crate::frame::{self, BLOCK, Header, Reader};
 use crate::{api::Options, buffer::Buffer, error::Error};
 use std::fmt;
 use std::io::{self, BufRead, Read};
@@ -61,7 +61,7 @@ impl<R: Read> Read for Encoder<R> {
             frame.input.fill(&mut self.reader, BLOCK)?;
             if frame.input.len() == BLOCK { frame.encode()? } else { frame.end()? }
         }
-        Ok(frame.unsent.read(out))
+        frame.unsent.rest().read(out).inspect(|&len| frame.unsent.consume(len))
     }
 }
 
@@ -93,11 +93,11 @@ pub struct Decoder<R> {
     /// Where in the original the next read starts.
     position: u64,
     /// `None` while the blocks are read in order.
-    index: Option<(Index, Find<R>)>,
+    find: Option<FindBlock<R>>,
 }
 
-/// [`Index::find`], kept as a value because `Read` cannot know that the inner reader seeks.
-type Find<R> = fn(&mut Index, &mut Reader<R>, u64) -> Result<Option<Header>, Error>;
+/// [`Reader::find`], kept as a value because `Read` cannot know that the inner reader seeks.
+type FindBlock<R> = fn(&mut Reader<R>, u64) -> Result<Option<Header>, Error>;
 
 /// A piece of the original.
 #[derive(Default)]
@@ -129,7 +129,7 @@ impl<R: Read> Decoder<R> {
             payload: Buffer::default(),
             block: Decoded::default(),
             position: 0,
-            index: None,
+            find: None,
         }
     }
 
@@ -153,45 +153,36 @@ impl<R: Read> Decoder<R> {
         self.block.rest(self.position).unwrap_or_default()
     }
 
-    /// Reads the payload of the block at the position, unless the original ends before it.
-    fn fetch(&mut self) -> Result<Option<Header>, Error> {
+    /// Decodes the block at the position if nothing is at hand: into `out` if all of it is wanted
+    /// and fits, and otherwise into the decoder's own memory. Returns how many bytes went to `out`.
+    fn refill(&mut self, out: &mut [u8]) -> Result<usize, Error> {
+        if !self.at_hand().is_empty() {
+            return Ok(0);
+        }
         if self.header.is_none() {
             self.payload.clear();
-            self.header = match &mut self.index {
-                Some((index, find)) => find(index, &mut self.reader, self.position)?,
+            self.header = match self.find {
+                Some(find) => find(&mut self.reader, self.position)?,
                 None => self.reader.header()?,
             };
         }
-        if let Some(header) = &self.header {
-            self.reader.payload(header, &mut self.payload)?;
-        }
-        Ok(self.header)
-    }
-
-    /// Decodes the block that was fetched: into `out` if all of it is wanted and fits, and
-    /// otherwise into the decoder's own memory. Returns how many bytes went to `out`.
-    fn decode(&mut self, header: &Header, out: &mut [u8]) -> Result<usize, Error> {
+        let Some(header) = self.header else {
+            return Ok(0);
+        };
+        self.reader.payload(&header, &mut self.payload)?;
         self.block.bytes.clear();
         self.block.offset = header.original_offset;
         let mut given = 0;
         match out.get_mut(..header.size).filter(|_| self.position == header.original_offset) {
             Some(out) => {
-                self.decoder.decode_into(header, &self.payload, out)?;
+                self.decoder.decode_into(&header, &self.payload, out)?;
                 (given, self.position) = (header.size, header.original_end());
                 self.block.offset = self.position;
             }
-            None => self.decoder.decode(header, &self.payload, &mut self.block.bytes)?,
+            None => self.decoder.decode(&header, &self.payload, &mut self.block.bytes)?,
         }
         self.header = None;
         Ok(given)
-    }
-
-    /// Moves on to the next block if nothing is at hand. Returns how many bytes went to `out`.
-    fn refill(&mut self, out: &mut [u8]) -> Result<usize, Error> {
-        if !self.at_hand().is_empty() {
-            return Ok(0);
-        }
-        self.fetch()?.map_or(Ok(0), |header| self.decode(&header, out))
     }
 }
 

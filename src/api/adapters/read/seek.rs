@@ -1,36 +1,25 @@
 //! Reading at any place of the original.
 
 use super::{Decoded, Decoder};
-use crate::frame::{Header, Index, Reader};
+use crate::frame::{Header, Reader};
 use crate::pipeline::{self, Job};
 use crate::{buffer::Buffer, error::Error};
-use std::io::{self, Read, Seek, SeekFrom};
+use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
 use std::mem;
 use std::sync::{Mutex, PoisonError};
 
 /// An offset in the original, and the slice for the bytes from there on.
-type Part<'a> = (u64, &'a mut [u8]);
+type Request<'a> = (u64, &'a mut [u8]);
 
 impl<R: Read + Seek> Decoder<R> {
-    /// Stops reading in order, and returns the index that takes its place.
-    fn take_index(&mut self) -> Result<Index, Error> {
-        let index = match self.index.take() {
-            Some((index, _)) => index,
-            None => Index::new(&mut self.reader)?,
-        };
+    /// Finds blocks by the index from now on, and gives up any payload that was read in part.
+    fn use_index(&mut self) -> Result<(), Error> {
+        if self.find.is_none() {
+            self.reader.start_index()?;
+        }
+        self.find = Some(Reader::find);
         self.header = None;
-        Ok(index)
-    }
-
-    /// Lends the index to `work`, and keeps it whatever the outcome.
-    fn with_index<T>(
-        &mut self,
-        work: impl FnOnce(&mut Self, &mut Index) -> Result<T, Error>,
-    ) -> Result<T, Error> {
-        let mut index = self.take_index()?;
-        let result = work(self, &mut index);
-        self.index = Some((index, Index::find));
-        result
+        Ok(())
     }
 }
 
@@ -42,19 +31,15 @@ impl<R: Read + Seek> Seek for Decoder<R> {
             SeekFrom::Start(position) => Some(position),
             SeekFrom::Current(distance) => self.position.checked_add_signed(distance),
             SeekFrom::End(distance) => {
-                let size = self.with_index(|this, index| index.size(&mut this.reader))?;
-                size.checked_add_signed(distance)
+                self.use_index()?;
+                self.reader.original_size()?.checked_add_signed(distance)
             }
         };
-        let position = position.ok_or_else(|| {
-            io::Error::new(
-                io::ErrorKind::InvalidInput,
-                "cannot seek to a negative or huge position",
-            )
-        })?;
+        let cause = "cannot seek to a negative or huge position";
+        let position = position.ok_or_else(|| io::Error::new(ErrorKind::InvalidInput, cause))?;
         // Reading in order can go on from anywhere in the last block, even in a pipe.
-        if self.index.is_some() || self.block.rest(position).is_none() {
-            self.with_index(|_, _| Ok(()))?;
+        if self.find.is_some() || self.block.rest(position).is_none() {
+            self.use_index()?;
         }
         self.position = position;
         Ok(position)
@@ -86,26 +71,19 @@ impl<R: Read + Seek + Send> Decoder<R> {
         &mut self,
         parts: impl IntoIterator<Item = (u64, &'a mut [u8]), IntoIter: Send>,
     ) -> Result<(), Error> {
-        self.with_index(|this, index| this.fill_parts(index, parts.into_iter()))
-    }
-
-    fn fill_parts<'a>(
-        &mut self,
-        index: &mut Index,
-        parts: impl Iterator<Item = Part<'a>> + Send,
-    ) -> Result<(), Error> {
+        self.use_index()?;
+        let mut parts = parts.into_iter().peekable();
         let Self { reader, options, block, .. } = self;
-        let mut parts = parts.peekable();
         let read = |payload: &mut Buffer| {
             while let Some(&(offset, _)) = parts.peek() {
                 // An empty part needs no block, only an original that reaches up to it.
                 if parts.next_if(|(_, out)| out.is_empty()).is_some() {
                     if let Some(before) = offset.checked_sub(1) {
-                        find(index, reader, before)?;
+                        find(reader, before)?;
                     }
                     continue;
                 }
-                let header = find(index, reader, offset)?;
+                let header = find(reader, offset)?;
                 let mut pieces = Vec::new();
                 while let Some(part) = parts.peek_mut()
                     && !part.1.is_empty()
@@ -127,7 +105,7 @@ impl<R: Read + Seek + Send> Decoder<R> {
         let furthest = &Mutex::new(Decoded::default());
         let new_worker = || {
             let mut decoder = options.decoder();
-            move |(header, mut pieces): (Header, Vec<Part>),
+            move |(header, mut pieces): (Header, Vec<Request>),
                   payload: &mut Buffer,
                   bytes: &mut Buffer| {
                 if let [(_, whole)] = &mut pieces[..]
@@ -154,17 +132,13 @@ impl<R: Read + Seek + Send> Decoder<R> {
     }
 }
 
-fn find(
-    index: &mut Index,
-    reader: &mut Reader<impl Read + Seek>,
-    offset: u64,
-) -> Result<Header, Error> {
-    let header = index.find(reader, offset)?;
+fn find(reader: &mut Reader<impl Read + Seek>, offset: u64) -> Result<Header, Error> {
+    let header = reader.find(offset)?;
     header.ok_or(Error::RangePastEnd { size: reader.parser.original_offset() })
 }
 
 /// Takes as much off the front of `part` as the block holds, if the part starts in the block.
-fn cut_piece<'a>((offset, out): &mut Part<'a>, header: &Header) -> Option<Part<'a>> {
+fn cut_piece<'a>((offset, out): &mut Request<'a>, header: &Header) -> Option<Request<'a>> {
     if !(header.original_offset..header.original_end()).contains(offset) {
         return None;
     }
@@ -175,7 +149,7 @@ fn cut_piece<'a>((offset, out): &mut Part<'a>, header: &Header) -> Option<Part<'
 }
 
 /// Fills `pieces` from the `bytes` of a block that starts at `start` in the original.
-fn copy_pieces(start: u64, bytes: &[u8], pieces: Vec<Part>) {
+fn copy_pieces(start: u64, bytes: &[u8], pieces: Vec<Request>) {
     for (offset, out) in pieces {
         out.copy_from_slice(&bytes[(offset - start) as usize..][..out.len()]);
     }
