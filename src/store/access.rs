@@ -2,11 +2,11 @@
 
 use super::cache::FileId;
 use super::chain::Chain;
-use super::disk::{ChangeTime, State};
-use super::link::{Link, Member};
+use super::disk::{ChangeTime, Disk, State};
+use super::link::{BaseLink, Member};
 use super::needs::{Need, Needs};
-use super::packed::{Opened, of_base};
-use crate::delta::{Budget, Catalogue, Extent, Fetch, Files, read_extents};
+use super::packed::{Packed, of_base};
+use crate::delta::{Budget, Catalogue, Extent, Fetch, Files, is_name, read_extents};
 use crate::error::{BaseError, MOST_LINKS};
 use crate::frame::{Decoder, Header};
 use crate::{block::Split, buffer::Buffer, lock::ProcessLock, simd::Kernel};
@@ -16,7 +16,7 @@ use std::sync::{Arc, Weak};
 
 pub struct Access {
     pub chain: Arc<Chain>,
-    pub link: Arc<Link>,
+    pub link: Arc<BaseLink>,
     /// The path of the reader's original, and the file that has its name.
     input: PathBuf,
     namesake: Option<usize>,
@@ -28,7 +28,12 @@ pub struct Access {
 }
 
 impl Access {
-    pub fn new(chain: Arc<Chain>, link: Arc<Link>, input: Option<&Path>) -> Self {
+    /// Starts a new chain at `link`.
+    pub fn first(link: BaseLink, disk: Arc<Disk>) -> Arc<Self> {
+        Arc::new(Self::new(Arc::new(Chain::new(disk)), Arc::new(link), None))
+    }
+
+    pub fn new(chain: Arc<Chain>, link: Arc<BaseLink>, input: Option<&Path>) -> Self {
         let input = input.unwrap_or(Path::new("")).to_owned();
         let parts = input.components().rev().map_while(|part| match part {
             Component::Normal(name) => name.to_str(),
@@ -72,27 +77,28 @@ impl Access {
     /// Whether the base, opened anew, has all that the blocks so far have needed.
     fn still_serves(&self, touches: Vec<(FileId, ChangeTime)>) -> bool {
         let disk = self.chain.disk.afresh();
-        let Some(Ok(link)) = self.link.path.as_ref().map(|path| Link::open(&disk, path)) else {
+        let Some(Ok(link)) = self.link.path.as_ref().map(|path| BaseLink::open(&disk, path)) else {
             return false;
         };
-        let (fresh, mut room) = (Self::new(Arc::new(Chain::new(disk)), link.into(), None), vec![]);
+        let (fresh, mut scratch) = (Self::first(link, disk), Vec::new());
         self.needs.lock().are_met(touches, |Need { file, extents, checksum }| {
-            room.resize(extents.iter().map(|it| it.range.end).fold(room.len(), usize::max), 0);
+            let len = extents.iter().map(|it| it.range.end).fold(scratch.len(), usize::max);
+            scratch.resize(len, 0);
             let budget = Budget::new(Kernel::default());
             fresh.link.named(self.name(*file)).any(|file| {
-                read_extents(&fresh, file, extents, &budget, &mut room).ok() == Some(*checksum)
+                read_extents(&*fresh, file, extents, &budget, &mut scratch).ok() == Some(*checksum)
             })
         })
     }
 
     fn read_content(
         &self,
-        (id, file): (FileId, Opened),
+        file: &Packed,
         mut offset: u64,
         mut out: &mut [u8],
         budget: &Budget,
     ) -> Result<(), BaseError> {
-        if self.waiting.contains(&id) {
+        if self.waiting.contains(&file.id()) {
             return Err(BaseError::Loop);
         }
         while !out.is_empty() {
@@ -103,9 +109,9 @@ impl Access {
             offset += piece.len() as u64;
             self.chain.cache.with_block(
                 self.waiting.len(),
-                (id, header.original_offset),
+                (file.id(), header.original_offset),
                 header.size,
-                |block| self.decode((id, file), header, block, budget),
+                |block| self.decode(file, header, block, budget),
                 |block| piece.copy_from_slice(&block[start..][..piece.len()]),
             )?;
         }
@@ -114,7 +120,7 @@ impl Access {
 
     fn decode(
         &self,
-        (id, file): (FileId, Opened),
+        file: &Packed,
         header: &Header,
         out: &mut [u8],
         budget: &Budget,
@@ -130,8 +136,8 @@ impl Access {
             return Err(BaseError::TooDeep);
         }
         let next = self.chain.next(&self.link, file)?.map(|link| Self {
-            relied_on: file.packed.relied_on.clone(),
-            waiting: [&self.waiting[..], &[id]].concat(),
+            relied_on: file.relied_on.clone(),
+            waiting: [&self.waiting[..], &[file.id()]].concat(),
             ..Self::new(self.chain.clone(), link, None)
         });
         let files = next.as_ref().map(|next| next as &dyn Files);
@@ -147,7 +153,7 @@ impl Files for Access {
     fn label(&self) -> &str {
         // Data that has no name lies beside nothing, and gets the same bytes from any kind of file.
         let is_recorded = self.link.is_folder || !self.input.as_os_str().is_empty();
-        if is_recorded { &self.link.label } else { "" }
+        if is_recorded && is_name(&self.link.label) { &self.link.label } else { "" }
     }
 
     fn list(&self) -> Vec<usize> {
@@ -182,7 +188,7 @@ impl Files for Access {
 
     fn size(&self, file: usize) -> Result<u64, BaseError> {
         let member = &self.link.files[file];
-        let size = self.chain.opened(member).map_or(Ok(member.bytes.size), Opened::size);
+        let size = member.packed.as_ref().map_or(Ok(member.bytes.size), Packed::size);
         size.map_err(|error| self.blame(Some(file), error))
     }
 
@@ -194,9 +200,9 @@ impl Files for Access {
         budget: &Budget,
     ) -> Result<(), BaseError> {
         let member = &self.link.files[file];
-        let read = budget.spend(0).and_then(|()| match self.chain.opened(member) {
-            Some(opened) => self.read_content((id(member), opened), offset, out, budget),
-            None => member.bytes.read(&self.chain.disk, offset, out),
+        let read = budget.spend(0).and_then(|()| match &member.packed {
+            Some(packed) => self.read_content(packed, offset, out, budget),
+            None => member.bytes.read(offset, out),
         });
         read.map_err(|error| self.blame(Some(file), error))
     }

@@ -29,13 +29,13 @@ pub struct Cache {
 #[derive(Default)]
 struct Shelf {
     /// The latest first.
-    entries: VecDeque<Entry>,
+    entries: VecDeque<CachedBlock>,
     /// How many threads are using it now, and the most that ever were.
     users: usize,
     most_users: usize,
 }
 
-struct Entry {
+struct CachedBlock {
     /// The file, and the block's offset in its content.
     key: (FileId, u64),
     size: usize,
@@ -78,13 +78,14 @@ impl Cache {
         *most_users = (*users).max(*most_users);
         let found = entries.iter().position(|entry| entry.key == key);
         let entry = found.and_then(|at| entries.remove(at));
-        let entry = entry.unwrap_or_else(|| Entry { key, size, bytes: Arc::default() });
+        let entry = entry.unwrap_or_else(|| CachedBlock { key, size, bytes: Arc::default() });
         let bytes = entry.bytes.clone();
         entries.push_front(entry);
         // Each thread moves on to a block of its own. The one that lags may still need three, where
         // the numbers of the base are twice as wide.
-        let room = (*most_users + 3) * BLOCK;
-        while entries.len() > MOST_BLOCKS || entries.iter().map(|it| it.size).sum::<usize>() > room
+        let capacity = (*most_users + 3) * BLOCK;
+        while entries.len() > MOST_BLOCKS
+            || entries.iter().map(|it| it.size).sum::<usize>() > capacity
         {
             let oldest = entries.pop_back().and_then(|entry| Arc::into_inner(entry.bytes));
             if let Some(mut buffer) = oldest.and_then(|slot| slot.lock().take())

@@ -5,8 +5,8 @@
 
 use super::cache::Cache;
 use super::disk::Disk;
-use super::link::{Link, Member};
-use super::packed::Opened;
+use super::link::BaseLink;
+use super::packed::Packed;
 use crate::error::{BaseError, MOST_LINKS};
 use crate::lock::ProcessLock;
 use std::collections::{HashMap, HashSet};
@@ -15,25 +15,20 @@ use std::sync::{Arc, Weak};
 
 /// What all links of a chain share.
 pub struct Chain {
-    pub disk: Disk,
+    pub disk: Arc<Disk>,
     pub cache: Cache,
     /// The links after the first, by their real paths and whether they are folders.
-    links: ProcessLock<HashMap<(PathBuf, bool), Arc<Link>>>,
+    links: ProcessLock<HashMap<(PathBuf, bool), Arc<BaseLink>>>,
 }
 
 impl Chain {
-    pub fn new(disk: Disk) -> Self {
+    pub fn new(disk: Arc<Disk>) -> Self {
         Self { disk, cache: Cache::default(), links: ProcessLock::default() }
     }
 
-    /// `None` unless `file` is compressed.
-    pub fn opened<'a>(&'a self, file: &'a Member) -> Option<Opened<'a>> {
-        Some(Opened { disk: &self.disk, bytes: &file.bytes, packed: file.packed.as_ref()? })
-    }
-
     /// The base of a compressed `file` of `link`. It is `None` if nothing says where that is.
-    pub fn next(&self, link: &Link, file: Opened) -> Result<Option<Arc<Link>>, BaseError> {
-        if let Some(next) = file.packed.next.get() {
+    pub fn next(&self, link: &BaseLink, file: &Packed) -> Result<Option<Arc<BaseLink>>, BaseError> {
+        if let Some(next) = file.next.get() {
             return Ok(Weak::upgrade(next));
         }
         let named = file.base_name().filter(|(name, _)| !name.is_empty());
@@ -52,36 +47,32 @@ impl Chain {
         }
         // Checkpoints in different folders often share a name, and none is its own base.
         let (own, own_name) = match is_folder {
-            true => (link.path.as_deref().and_then(|it| self.real(it)), name.clone()),
-            false => (self.real(path), format!("{name}.huf")),
+            true => (link.path.as_deref().and_then(|it| self.disk.real(it)), name.clone()),
+            false => (self.disk.real(path), format!("{name}.huf")),
         };
         let mut homes = near
             .iter()
             .chain(&far)
-            .filter(|it| self.real(&it.join(&own_name)) != own || own.is_none());
+            .filter(|it| self.disk.real(&it.join(&own_name)) != own || own.is_none());
         let found = homes.find_map(|home| self.sibling(home, &name, is_folder));
         let next = found.ok_or(BaseError::NoSibling { name })?;
-        _ = file.packed.next.set(Box::new(Arc::downgrade(&next)));
+        _ = file.next.set(Box::new(Arc::downgrade(&next)));
         Ok(Some(next))
     }
 
     /// The folder that holds `path` as it is written, and the one that holds what it leads to.
     fn homes(&self, path: &Path) -> Vec<PathBuf> {
         let written = path.parent().filter(|_| path.file_name().is_some()).map(Path::to_owned);
-        let real = self.real(path).and_then(|real| Some(real.parent()?.to_owned()));
+        let real = self.disk.real(path).and_then(|real| Some(real.parent()?.to_owned()));
         written.into_iter().chain(real).collect()
     }
 
-    fn real(&self, path: &Path) -> Option<PathBuf> {
-        self.disk.locate(path).canonicalize().ok()
-    }
-
-    fn sibling(&self, home: &Path, name: &str, is_folder: bool) -> Option<Arc<Link>> {
+    fn sibling(&self, home: &Path, name: &str, is_folder: bool) -> Option<Arc<BaseLink>> {
         // On Windows, a name such as `C:` is more than a name.
         if !Path::new(name).components().all(|part| matches!(part, Component::Normal(_))) {
             return None;
         }
-        let real_home = self.real(&home.join("."))?;
+        let real_home = self.disk.real(&home.join("."))?;
         let key = (real_home.join(name), is_folder);
         let mut links = self.links.lock();
         if let Some(link) = links.get(&key) {
@@ -89,23 +80,23 @@ impl Chain {
         }
         // A symlink must not lead out of the folder either.
         let stays =
-            |path: &PathBuf| self.real(path).is_some_and(|it| it.parent() == Some(&real_home));
+            |path: &PathBuf| self.disk.real(path).is_some_and(|it| it.parent() == Some(&real_home));
         let mut paths = [home.join(name), home.join(format!("{name}.huf"))].into_iter();
         let link = match is_folder {
-            true => Link::folder(&self.disk, &paths.next().filter(stays)?).ok()?,
-            false => Link::one_of(&self.disk, paths.filter(stays))?,
+            true => BaseLink::folder(&self.disk, &paths.next().filter(stays)?).ok()?,
+            false => BaseLink::one_of(&self.disk, paths.filter(stays))?,
         };
         Some(links.entry(key).or_insert(Arc::new(link)).clone())
     }
 
     /// The paths of the files of `first`, and of all links that can be reached from it.
-    pub fn paths(&self, first: &Arc<Link>) -> Vec<PathBuf> {
+    pub fn paths(&self, first: &Arc<BaseLink>) -> Vec<PathBuf> {
         let (mut paths, mut seen) = (Vec::new(), HashSet::new());
         let mut level = vec![first.clone()];
         for _ in 0..MOST_LINKS {
             for link in std::mem::take(&mut level) {
                 paths.extend(link.files.iter().filter_map(|it| Some(it.bytes.path()?.to_owned())));
-                let packed = link.files.iter().filter_map(|file| self.opened(file));
+                let packed = link.files.iter().filter_map(|file| file.packed.as_ref());
                 let nexts = packed.filter_map(|file| self.next(&link, file).ok().flatten());
                 level.extend(nexts.filter(|next| seen.insert(Arc::as_ptr(next))));
             }

@@ -3,7 +3,7 @@
 use crate::{error::BaseError, lock::ProcessLock};
 use std::collections::VecDeque;
 use std::fs::{File, Metadata};
-use std::io::{self, ErrorKind, Seek, SeekFrom};
+use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::SystemTime;
@@ -20,19 +20,24 @@ pub struct Disk {
 }
 
 impl Disk {
-    pub fn new() -> Self {
+    pub fn new() -> Arc<Self> {
         // A process may be in a folder that it could not reach from the root.
         let origin = std::env::current_dir().ok().filter(|path| path.is_dir());
-        Self { origin: origin.unwrap_or_default(), ..Self::default() }
+        Arc::new(Self { origin: origin.unwrap_or_default(), ..Self::default() })
     }
 
     /// The same origin, with no file open.
-    pub fn afresh(&self) -> Self {
-        Self { origin: self.origin.clone(), ..Self::default() }
+    pub fn afresh(&self) -> Arc<Self> {
+        Arc::new(Self { origin: self.origin.clone(), ..Self::default() })
     }
 
     pub fn locate(&self, path: &Path) -> PathBuf {
         self.origin.join(path)
+    }
+
+    /// What `path` leads to, through all symlinks.
+    pub fn real(&self, path: &Path) -> Option<PathBuf> {
+        self.locate(path).canonicalize().ok()
     }
 
     fn file(&self, path: &Path) -> io::Result<Arc<File>> {
@@ -50,7 +55,7 @@ impl Disk {
 }
 
 /// Opens anything but a named pipe, which would wait for a writer.
-pub fn open_file(path: &Path) -> io::Result<File> {
+fn open_file(path: &Path) -> io::Result<File> {
     #[cfg(unix)]
     if std::os::unix::fs::FileTypeExt::is_fifo(&path.metadata()?.file_type()) {
         return Err(not_seekable());
@@ -94,23 +99,22 @@ impl Stamp {
 }
 
 pub struct Bytes {
-    holder: Holder,
+    read_at: Box<ReadAt>,
     pub size: u64,
     /// The path, and what was there before the first read.
     found: Option<(PathBuf, Stamp)>,
 }
 
-enum Holder {
-    Memory(Box<dyn AsRef<[u8]> + Send + Sync>),
-    Open(File),
-    /// It is opened by its path when it is needed.
-    Closed,
-}
+/// Reads some bytes from an offset on, and returns how many.
+type ReadAt = dyn Fn(u64, &mut [u8]) -> io::Result<usize> + Send + Sync;
 
 impl Bytes {
     pub fn in_memory(bytes: impl AsRef<[u8]> + Send + Sync + 'static) -> Self {
         let size = bytes.as_ref().len() as u64;
-        Self { holder: Holder::Memory(Box::new(bytes)), size, found: None }
+        let read_at = move |offset: u64, out: &mut [u8]| {
+            bytes.as_ref().get(offset as usize..).unwrap_or_default().read(out)
+        };
+        Self { read_at: Box::new(read_at), size, found: None }
     }
 
     pub fn of_file(mut file: File) -> io::Result<Self> {
@@ -122,7 +126,7 @@ impl Bytes {
             ErrorKind::NotSeekable => not_seekable(),
             _ => error,
         })?;
-        Ok(Self { holder: Holder::Open(file), size, found: None })
+        Ok(Self { read_at: Box::new(move |at, out| read_at(&file, at, out)), size, found: None })
     }
 
     /// The file at `path`, which stays open.
@@ -132,11 +136,12 @@ impl Bytes {
         Ok(Self { found, ..Self::of_file(file)? })
     }
 
-    /// The regular file at `path`, if there is one, through any symlinks.
-    pub fn at(disk: &Disk, path: PathBuf) -> Option<Self> {
+    /// The regular file at `path`, if there is one, through any symlinks. It is opened when needed.
+    pub fn at(disk: &Arc<Disk>, path: PathBuf) -> Option<Self> {
         let metadata = disk.locate(&path).metadata().ok().filter(Metadata::is_file)?;
-        let found = Some((path, Stamp::of(&metadata)));
-        Some(Self { holder: Holder::Closed, size: metadata.len(), found })
+        let (disk, found) = (disk.clone(), Some((path.clone(), Stamp::of(&metadata))));
+        let read_at = move |offset, out: &mut [u8]| read_at(&*disk.file(&path)?, offset, out);
+        Some(Self { read_at: Box::new(read_at), size: metadata.len(), found })
     }
 
     pub fn path(&self) -> Option<&Path> {
@@ -156,32 +161,40 @@ impl Bytes {
     }
 
     /// Fills `out` with the bytes from `offset` on, which must lie within the size.
-    pub fn read(&self, disk: &Disk, mut offset: u64, mut out: &mut [u8]) -> Result<(), BaseError> {
-        while !out.is_empty() {
-            match self.read_some(disk, offset, out) {
-                Ok(0) => {
-                    let cause = "it became shorter while it was in use";
-                    return Err(BaseError::Read(io::Error::new(ErrorKind::UnexpectedEof, cause)));
-                }
-                Ok(len) => (offset, out) = (offset + len as u64, &mut out[len..]),
-                Err(error) if error.kind() == ErrorKind::Interrupted => {}
-                Err(error) => return Err(BaseError::Read(error)),
+    pub fn read(&self, offset: u64, out: &mut [u8]) -> Result<(), BaseError> {
+        let explain = |error: io::Error| match error.kind() {
+            ErrorKind::UnexpectedEof => {
+                io::Error::new(error.kind(), "it became shorter while it was in use")
             }
-        }
-        Ok(())
+            _ => error,
+        };
+        self.reader(offset).read_exact(out).map_err(explain).map_err(BaseError::Read)
     }
 
-    pub fn read_some(&self, disk: &Disk, offset: u64, out: &mut [u8]) -> io::Result<usize> {
-        match &self.holder {
-            Holder::Memory(bytes) => {
-                let rest = (**bytes).as_ref().get(offset as usize..);
-                io::Read::read(&mut rest.unwrap_or_default(), out)
-            }
-            Holder::Open(file) => read_at(file, offset, out),
-            Holder::Closed => {
-                read_at(&*disk.file(self.path().ok_or(ErrorKind::NotFound)?)?, offset, out)
-            }
-        }
+    pub fn reader(&self, position: u64) -> impl Read + Seek {
+        BytesReader { bytes: self, position }
+    }
+}
+
+struct BytesReader<'a> {
+    bytes: &'a Bytes,
+    position: u64,
+}
+
+impl Read for BytesReader<'_> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        (self.bytes.read_at)(self.position, out).inspect(|&len| self.position += len as u64)
+    }
+}
+
+impl Seek for BytesReader<'_> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.position = match to {
+            SeekFrom::Start(position) => position,
+            SeekFrom::Current(distance) => self.position.saturating_add_signed(distance),
+            SeekFrom::End(distance) => self.bytes.size.saturating_add_signed(distance),
+        };
+        Ok(self.position)
     }
 }
 

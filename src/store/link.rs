@@ -2,17 +2,18 @@
 
 use super::disk::{Bytes, Disk};
 use super::packed::{self, Packed};
-use crate::delta::{Catalogue, is_name, is_path};
+use crate::delta::{Catalogue, is_path};
 use crate::lock::ProcessLock;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::{fs, io};
 
-pub struct Link {
+#[derive(Default)]
+pub struct BaseLink {
     /// `None` for bytes or an open file.
     pub path: Option<PathBuf>,
-    /// The name that blocks record, or an empty one.
+    /// The name for blocks to record. It is empty if there is none.
     pub label: String,
     pub is_folder: bool,
     /// Sorted by name. Of those that share a name, the first is the one to compress against.
@@ -30,50 +31,40 @@ pub struct Member {
 
 impl Member {
     fn new(name: &str, bytes: Arc<Bytes>, is_packed: bool) -> Self {
-        Self { name: name.to_owned(), bytes, packed: is_packed.then(Packed::default) }
+        Self { name: name.to_owned(), packed: is_packed.then(|| Packed::new(bytes.clone())), bytes }
     }
 }
 
-impl Link {
-    fn new(path: Option<&Path>, label: &str, is_folder: bool, files: Vec<Member>) -> Self {
-        let label = if is_name(label) { label.to_owned() } else { String::new() };
-        Self {
-            path: path.map(Path::to_owned),
-            label,
-            is_folder,
-            files,
-            catalogue: ProcessLock::default(),
-        }
-    }
-
+impl BaseLink {
     pub fn nameless(bytes: Bytes) -> Self {
-        Self::new(None, "", false, readings(&Disk::default(), bytes))
+        Self { files: readings(bytes), ..Self::default() }
     }
 
     /// What the user has named.
-    pub fn open(disk: &Disk, path: &Path) -> io::Result<Self> {
+    pub fn open(disk: &Arc<Disk>, path: &Path) -> io::Result<Self> {
         if path.as_os_str().is_empty() {
             return Err(io::ErrorKind::NotFound.into());
         }
         if disk.locate(path).is_dir() {
             return Self::folder(disk, path);
         }
-        let (files, name) = (readings(disk, Bytes::open(disk, path)?), lasting_name(disk, path));
+        let (files, name) = (readings(Bytes::open(disk, path)?), lasting_name(disk, path));
         let stem = without_extension(&name).filter(|_| files[0].packed.is_some());
-        Ok(Self::new(Some(path), stem.unwrap_or(&name), false, files))
+        let label = stem.unwrap_or(&name).to_owned();
+        Ok(Self { path: Some(path.to_owned()), label, files, ..Self::default() })
     }
 
     /// The files at `paths`, of which any may be the one that is wanted. `None` if there is none.
-    pub fn one_of(disk: &Disk, paths: impl Iterator<Item = PathBuf>) -> Option<Self> {
+    pub fn one_of(disk: &Arc<Disk>, paths: impl Iterator<Item = PathBuf>) -> Option<Self> {
         let found = paths.filter_map(|path| Bytes::at(disk, path));
-        let files: Vec<_> = found.flat_map(|bytes| readings(disk, bytes)).collect();
+        let files: Vec<_> = found.flat_map(readings).collect();
         let path = files.first()?.bytes.path()?.to_owned();
-        Some(Self::new(Some(&path), "", false, files))
+        Some(Self { path: Some(path), files, ..Self::default() })
     }
 
     /// All regular files under `path`. A symlink may lead to a file, as in a cache of downloads, but
     /// none is followed into a folder. What has a name that no block could record is left out.
-    pub fn folder(disk: &Disk, path: &Path) -> io::Result<Self> {
+    pub fn folder(disk: &Arc<Disk>, path: &Path) -> io::Result<Self> {
         let (mut files, mut pending) = (Vec::new(), vec![String::new()]);
         while let Some(prefix) = pending.pop() {
             let entries = match fs::read_dir(disk.locate(&path.join(&prefix))) {
@@ -96,7 +87,8 @@ impl Link {
             }
         }
         files.sort_by(|a, b| (&a.name, a.bytes.path()).cmp(&(&b.name, b.bytes.path())));
-        Ok(Self::new(Some(path), &lasting_name(disk, path), true, files))
+        let label = lasting_name(disk, path);
+        Ok(Self { path: Some(path.to_owned()), label, is_folder: true, files, ..Self::default() })
     }
 
     /// The numbers of the files that have this name.
@@ -107,10 +99,9 @@ impl Link {
 }
 
 /// What one file may stand for. Release 1.1 took even a compressed file for its raw bytes.
-fn readings(disk: &Disk, bytes: Bytes) -> Vec<Member> {
+fn readings(bytes: Bytes) -> Vec<Member> {
     let bytes = Arc::new(bytes);
-    let content =
-        packed::starts_a_frame(disk, &bytes).then(|| Member::new("", bytes.clone(), true));
+    let content = packed::starts_a_frame(&bytes).then(|| Member::new("", bytes.clone(), true));
     content.into_iter().chain([Member::new("", bytes, false)]).collect()
 }
 
@@ -122,10 +113,9 @@ fn without_extension(name: &str) -> Option<&str> {
 /// The last part of `path`. A symlink such as `latest` will soon lead elsewhere, so if it leads to
 /// a sibling, the name of that is taken. It is empty if it is not Unicode.
 fn lasting_name(disk: &Disk, path: &Path) -> String {
-    let real = |path: &Path| disk.locate(path).canonicalize().ok();
-    let home = path.parent().and_then(real);
+    let home = path.parent().and_then(|parent| disk.real(parent));
     let target =
-        real(path).filter(|it| path.file_name().is_none() || it.parent() == home.as_deref());
+        disk.real(path).filter(|it| path.file_name().is_none() || it.parent() == home.as_deref());
     let name = target.as_deref().unwrap_or(path).file_name();
     name.and_then(|name| name.to_str()).unwrap_or_default().to_owned()
 }

@@ -15,9 +15,8 @@ mod packed;
 
 use crate::{delta::Files, error::BaseError};
 use access::Access;
-use chain::Chain;
 use disk::{Bytes, Disk};
-use link::Link;
+use link::BaseLink;
 use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -68,7 +67,7 @@ impl Base {
     /// If `path` cannot be opened or listed, or is a pipe.
     pub fn open(path: impl AsRef<Path>) -> io::Result<Self> {
         let disk = Disk::new();
-        Ok(Self::starting_at(Link::open(&disk, path.as_ref())?, disk))
+        Ok(Self(Access::first(BaseLink::open(&disk, path.as_ref())?, disk)))
     }
 
     /// All of `file`, which is read piece by piece as it is needed. Its position may move.
@@ -76,16 +75,12 @@ impl Base {
     /// # Errors
     /// If `file` cannot be read at an offset, as with a pipe or a directory.
     pub fn from_file(file: File) -> io::Result<Self> {
-        Ok(Self::starting_at(Link::nameless(Bytes::of_file(file)?), Disk::default()))
+        Ok(Self(Access::first(BaseLink::nameless(Bytes::of_file(file)?), Arc::default())))
     }
 
     /// Bytes in memory, such as a `Vec` or a mapped file.
     pub fn from_bytes(bytes: impl AsRef<[u8]> + Send + Sync + 'static) -> Self {
-        Self::starting_at(Link::nameless(Bytes::in_memory(bytes)), Disk::default())
-    }
-
-    fn starting_at(link: Link, disk: Disk) -> Self {
-        Self(Arc::new(Access::new(Arc::new(Chain::new(disk)), Arc::new(link), None)))
+        Self(Access::first(BaseLink::nameless(Bytes::in_memory(bytes)), Arc::default()))
     }
 
     /// The same base, for the original at `path`, which need not exist. Of a folder, this picks the

@@ -1,20 +1,20 @@
 //! The blocks of a compressed file that serves as a base.
 
-use super::disk::{Bytes, Disk};
-use super::link::Link;
+use super::cache::FileId;
+use super::disk::Bytes;
+use super::link::BaseLink;
 use crate::error::{BaseError, Cause, Error};
 use crate::frame::{Bounds, Header, Parser, Reader};
 use crate::{block::Split, buffer::Buffer, delta::BaseRecord, lock::ProcessLock};
 use once_cell::race::OnceBox;
 use std::collections::BTreeSet;
-use std::io::{self, Read, Seek, SeekFrom};
 use std::sync::{Arc, Weak};
 
-#[derive(Default)]
 pub struct Packed {
+    pub bytes: Arc<Bytes>,
     blocks: OnceBox<Blocks>,
     /// The base of this file, once it is found. The chain owns it, since links may form a loop.
-    pub next: OnceBox<Weak<Link>>,
+    pub next: OnceBox<Weak<BaseLink>>,
     /// The files of that base that the blocks so far have needed.
     pub relied_on: Arc<ProcessLock<BTreeSet<usize>>>,
 }
@@ -26,28 +26,28 @@ struct Blocks {
 }
 
 /// Whether `bytes` start with the magic and with a header or an end mark that passes its check.
-pub fn starts_a_frame(disk: &Disk, bytes: &Bytes) -> bool {
+pub fn starts_a_frame(bytes: &Bytes) -> bool {
     let mut start = [0; 20];
     let start = &mut start[..bytes.size.min(20) as usize];
     let mut parser = Parser::new(Bounds { single_frame: true, limit: None });
-    bytes.read(disk, 0, start).is_ok()
+    bytes.read(0, start).is_ok()
         && match parser.feed(&mut &*start) {
             Ok(header) => header.is_some() || parser.is_done(),
             Err(error) => matches!(error, Error::Invalid { cause: Cause::UnknownBlockKind(_), .. }),
         }
 }
 
-/// A compressed file, with all that it takes to read it.
-#[derive(Clone, Copy)]
-pub struct Opened<'a> {
-    pub disk: &'a Disk,
-    pub bytes: &'a Bytes,
-    pub packed: &'a Packed,
-}
+impl Packed {
+    pub fn new(bytes: Arc<Bytes>) -> Self {
+        Self { bytes, blocks: OnceBox::new(), next: OnceBox::new(), relied_on: Arc::default() }
+    }
 
-impl<'a> Opened<'a> {
+    pub fn id(&self) -> FileId {
+        std::ptr::from_ref(self).addr()
+    }
+
     /// The size of the content.
-    pub fn size(self) -> Result<u64, BaseError> {
+    pub fn size(&self) -> Result<u64, BaseError> {
         let blocks = self.blocks()?;
         match blocks.fault {
             Some((cause, offset)) => Err(BaseError::Invalid { cause, offset }),
@@ -56,7 +56,7 @@ impl<'a> Opened<'a> {
     }
 
     /// The block that holds the content's byte at `offset`.
-    pub fn block_at(self, offset: u64) -> Result<&'a Header, BaseError> {
+    pub fn block_at(&self, offset: u64) -> Result<&Header, BaseError> {
         let Blocks { headers, fault } = self.blocks()?;
         headers.get(headers.partition_point(|it| it.original_end() <= offset)).ok_or_else(|| {
             let (cause, offset) = fault.unwrap_or((Cause::Truncated, self.bytes.size));
@@ -65,15 +65,15 @@ impl<'a> Opened<'a> {
     }
 
     /// Replaces the content of `payload` with that of a block, and verifies it.
-    pub fn payload(self, header: &Header, payload: &mut Buffer) -> Result<(), BaseError> {
+    pub fn payload(&self, header: &Header, payload: &mut Buffer) -> Result<(), BaseError> {
         payload.clear();
-        self.bytes.read(self.disk, header.payload_offset(), payload.room(header.payload_len))?;
+        self.bytes.read(header.payload_offset(), payload.room(header.payload_len))?;
         payload.advance(header.payload_len);
         header.verify(payload).map_err(of_base)
     }
 
     /// The name of the file's own base and whether that is a folder, by the first block that tells.
-    pub fn base_name(self) -> Option<(String, bool)> {
+    pub fn base_name(&self) -> Option<(String, bool)> {
         let (mut payload, blocks) = (Buffer::default(), self.blocks().ok()?);
         blocks.headers.iter().filter(|header| header.split == Split::Base).find_map(|header| {
             self.payload(header, &mut payload).ok()?;
@@ -82,26 +82,19 @@ impl<'a> Opened<'a> {
         })
     }
 
-    fn blocks(self) -> Result<&'a Blocks, BaseError> {
-        if let Some(blocks) = self.packed.blocks.get() {
+    fn blocks(&self) -> Result<&Blocks, BaseError> {
+        if let Some(blocks) = self.blocks.get() {
             return Ok(blocks);
         }
-        let mut reader = Reader::new(Cursor { file: self, position: 0 }, Bounds::default());
-        let mut headers = Vec::new();
-        let mut read_all = || {
-            while let Some(header) = reader.header()? {
-                reader.skip(&header)?;
-                headers.try_reserve(1).map_err(|_| Error::OutOfMemory)?;
-                headers.push(header);
-            }
-            Ok(())
-        };
-        let fault = match read_all() {
-            Ok(()) => None,
+        let mut reader = Reader::new(self.bytes.reader(0), Bounds::default());
+        let fault = match reader.original_size() {
+            Ok(_) => None,
             Err(Error::Invalid { cause, offset, .. }) => Some((cause, offset)),
             Err(error) => return Err(of_base(error)),
         };
-        Ok(self.packed.blocks.get_or_init(|| Box::new(Blocks { headers, fault })))
+        // A block that is cut off counts as missing.
+        reader.index.pop_if(|last| fault.is_some_and(|(_, offset)| offset < last.payload_end()));
+        Ok(self.blocks.get_or_init(|| Box::new(Blocks { headers: reader.index, fault })))
     }
 }
 
@@ -111,29 +104,5 @@ pub fn of_base(error: Error) -> BaseError {
         Error::Invalid { cause, offset, .. } => BaseError::Invalid { cause, offset },
         Error::Base(error) => error,
         other => BaseError::Read(other.into()),
-    }
-}
-
-struct Cursor<'a> {
-    file: Opened<'a>,
-    position: u64,
-}
-
-impl Read for Cursor<'_> {
-    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        let len = self.file.bytes.read_some(self.file.disk, self.position, out)?;
-        self.position += len as u64;
-        Ok(len)
-    }
-}
-
-impl Seek for Cursor<'_> {
-    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        self.position = match to {
-            SeekFrom::Start(position) => position,
-            SeekFrom::Current(distance) => self.position.saturating_add_signed(distance),
-            SeekFrom::End(distance) => self.file.bytes.size.saturating_add_signed(distance),
-        };
-        Ok(self.position)
     }
 }
