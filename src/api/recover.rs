@@ -46,7 +46,7 @@ impl Options {
     /// [`decompress_stream`](crate::decompress_stream).
     pub fn recover(
         &self,
-        reader: impl Read,
+        mut reader: impl Read,
         mut writer: impl Write,
         mut report: impl FnMut(Damage),
     ) -> Result<Sizes, Error> {
@@ -55,7 +55,7 @@ impl Options {
         let (mut written, mut saved, mut base_error) = (0, 0, None);
         // Damage with no intact block in between is reported as one, where it can be.
         let mut pending: Option<Damage> = None;
-        let visit = |find: Find| {
+        let mut visit = |find: Find| {
             let at = |offset, lost| Damage {
                 offset,
                 output_offset: written,
@@ -101,7 +101,7 @@ impl Options {
             written += damage.lost.unwrap_or(0);
             write_zeros(damage.lost.unwrap_or(0), &mut bytes, &mut writer)
         };
-        let walked = salvage::walk(reader, visit);
+        let walked = salvage::walk(&mut reader, &mut visit);
         if let Some(error) = base_error.filter(|_| saved == 0 && walked.is_ok()) {
             return Err(Error::Base(error));
         }
@@ -134,9 +134,9 @@ fn costs_one_block(error: &BaseError) -> bool {
 }
 
 /// Writes in large pieces, which a writer can turn into holes.
-fn write_zeros(mut len: u64, room: &mut Buffer, writer: &mut impl Write) -> Result<(), Error> {
+fn write_zeros(mut len: u64, scratch: &mut Buffer, writer: &mut impl Write) -> Result<(), Error> {
     while len > 0 {
-        let zeros = room.room(len.min(crate::frame::BLOCK as u64) as usize);
+        let zeros = scratch.room(len.min(crate::frame::BLOCK as u64) as usize);
         zeros.fill(0);
         writer.write_all(zeros).map_err(Error::Write)?;
         len -= zeros.len() as u64;

@@ -3,9 +3,8 @@
 use super::link::{CHECKSUM, FIRST, Link};
 use super::{SHORTEST_BLOCK, Walk};
 use crate::frame::{BLOCK, END_MARK, HEADER, SPAN, START};
-use std::io::Read;
 
-impl<R: Read, V> Walk<R, V> {
+impl Walk<'_> {
     /// How far the missing link and what follows it are replaced by one byte, as a disk leaves a
     /// sector that it has lost. It is 0 for other damage, in which bytes may be missing as well.
     pub(super) fn wiped(&self) -> u64 {

@@ -6,9 +6,8 @@
 //! answer is the only likely one, and no proof.
 
 use super::link::Link;
-use super::window::Window;
+use super::window::FileWindow;
 use crate::frame::{BLOCK, HEADER, Header};
-use std::io::Read;
 
 const MIB: u64 = BLOCK as u64;
 /// The size of a shorter block says little about how well its neighbours compress.
@@ -20,21 +19,14 @@ const MOST_BLOCKS: usize = 256;
 
 /// What the blocks of a frame so far tell.
 #[derive(Clone, Copy)]
-pub struct Grid {
+pub struct ChunkGrid {
     /// How far the original has got into its MiB, if that is known.
     phase: Option<u64>,
     /// The last block that was long enough to tell how well the data compresses.
     neighbour: Option<Header>,
 }
 
-/// The bytes between two links of which nothing could be read.
-pub struct Gap {
-    pub len: u64,
-    /// How many of them, from the start on, one filler has replaced. Only these can hide headers.
-    pub wiped: u64,
-}
-
-impl Grid {
+impl ChunkGrid {
     pub const START: Self = Self { phase: Some(0), neighbour: None };
 
     pub fn pass_block(&mut self, header: Header) {
@@ -54,9 +46,10 @@ impl Grid {
         self.phase = self.phase.zip(len).map(|(phase, len)| (phase + len) % MIB);
     }
 
-    /// The likely size of the original in `gap`, which ends at the header `next`.
-    pub fn infer(&self, gap: Gap, window: &Window<impl Read>, next: Link) -> Option<u64> {
-        let room = MIB - self.phase?;
+    /// The likely size of the original in the `gap` unreadable bytes before the header `next`. One
+    /// filler has replaced the first `wiped` of them, and only these can hide headers.
+    pub fn infer(&self, gap: u64, wiped: u64, window: &FileWindow, next: Link) -> Option<u64> {
+        let space = MIB - self.phase?;
         let links =
             std::iter::successors(Some(next), |it| Link::after(it.check(), window, it.end()));
         let after: Vec<_> = links.map_while(|link| link.header()).take(MOST_BLOCKS).collect();
@@ -67,24 +60,24 @@ impl Grid {
                 move |it: &&Header| len.saturating_mul(it.size as u64) / it.payload_len as u64;
             neighbours.iter().map(each)
         };
-        let (hidden, expected) = (expanded(gap.wiped).max()?, expanded(gap.len).max()?);
+        let (hidden, expected) = (expanded(wiped).max()?, expanded(gap).max()?);
         let is_brief = hidden < MIB / 2;
         // Every lost block but the last lies in the wiped bytes. If those are few, the last one
         // starts in this MiB, or right after a short rest of it.
-        let reach = if room <= 4 * hidden { room + MIB } else { room };
+        let reach = if space <= 4 * hidden { space + MIB } else { space };
         let steps =
             if is_brief { 0..=1 } else { (expected / MIB).saturating_sub(1)..=expected / MIB + 1 };
         let is_possible =
-            |&size: &u64| size + 2 * HEADER as u64 >= gap.len && (!is_brief || size <= reach);
+            |&size: &u64| size + 2 * HEADER as u64 >= gap && (!is_brief || size <= reach);
         let (leads, total) = leads(&after);
         let choose = |leads: &[u64]| {
-            let ends = steps.clone().map(|step| room + step * MIB);
+            let ends = steps.clone().map(|step| space + step * MIB);
             let sizes =
                 ends.flat_map(|end| leads.iter().map(move |&lead| end.saturating_sub(lead)));
             let mut sizes: Vec<_> = sizes.filter(|&size| size > 0).filter(is_possible).collect();
             // If the frame may end in this MiB, the blocks after the gap need not lie on the grid.
-            if !(is_brief && sizes.len() == 1 && gap.len + total > room) {
-                sizes.retain(|&size| expanded(gap.len).all(|it| it.abs_diff(size) <= TOLERANCE));
+            if !(is_brief && sizes.len() == 1 && gap + total > space) {
+                sizes.retain(|&size| expanded(gap).all(|it| it.abs_diff(size) <= TOLERANCE));
                 sizes.retain(|&size| size >= TELLING as u64 && (is_brief || neighbours.len() == 2));
             }
             sizes

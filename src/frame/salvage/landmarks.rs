@@ -6,11 +6,10 @@
 //! has its predecessor in front of it. The first link after damage is one.
 
 use super::link::{FIRST, Link};
-use super::window::Window;
+use super::window::FileWindow;
 use crate::block::Split;
-use crate::frame::{BLOCK, END, HEADER, SPAN, START};
+use crate::frame::{BLOCK, HEADER, SPAN, START};
 use std::collections::{BTreeSet, VecDeque};
-use std::io::Read;
 
 /// No question is put to more orphans than this, so that the time for each damage is bounded.
 const MOST_ORPHANS: usize = 16;
@@ -26,7 +25,7 @@ pub struct Landmarks {
 }
 
 /// The landmark at `offset`, if there is one.
-pub fn landmark(window: &Window<impl Read>, offset: u64) -> Option<Link> {
+pub fn landmark(window: &FileWindow, offset: u64) -> Option<Link> {
     let link = Link::of_known_kind(window, offset)?;
     let is_landmark = if link.is_end_mark() {
         link.check() != FIRST && is_boundary(window, link.end())
@@ -37,12 +36,12 @@ pub fn landmark(window: &Window<impl Read>, offset: u64) -> Option<Link> {
 }
 
 /// Whether `offset` is followed by a frame or by nothing, after any zeros.
-pub fn is_boundary(window: &Window<impl Read>, offset: u64) -> bool {
+pub fn is_boundary(window: &FileWindow, offset: u64) -> bool {
     let after = offset + window.zeros(offset);
     window.is_past_end(after) || window.from(after).starts_with(&START)
 }
 
-fn next(window: &Window<impl Read>, header: &Link) -> Option<Link> {
+fn next(window: &FileWindow, header: &Link) -> Option<Link> {
     Link::after(header.check(), window, header.end())
 }
 
@@ -57,7 +56,7 @@ impl Landmarks {
 
     /// The first few orphans from `start` to `last`, which is at most two spans past the window's
     /// place.
-    pub fn orphans(&mut self, window: &Window<impl Read>, start: u64, last: u64) -> Vec<Link> {
+    pub fn orphans(&mut self, window: &FileWindow, start: u64, last: u64) -> Vec<Link> {
         let end = window.end().min(last + 1);
         for link in (self.searched..end).filter_map(|offset| landmark(window, offset)) {
             while self.expected.first().is_some_and(|&offset| offset < link.offset) {
@@ -85,7 +84,7 @@ impl Landmarks {
     /// which it breaks can tell.
     pub fn end_of_stored(
         &mut self,
-        window: &Window<impl Read>,
+        window: &FileWindow,
         first: Link,
         is_in_frame: bool,
         unsound: Option<Link>,
@@ -93,7 +92,7 @@ impl Landmarks {
         let horizon = first.offset + BLOCK as u64;
         let (mut last, mut frames) = (first, 1);
         let stop = loop {
-            let (offset, found) = if last.bytes[0] == END {
+            let (offset, found) = if last.is_end_mark() {
                 let offset = last.end() + window.zeros(last.end());
                 let has_magic = window.from(offset).starts_with(&START);
                 let found = Link::after(FIRST, window, offset + START.len() as u64);
@@ -110,7 +109,7 @@ impl Landmarks {
         };
         let is_whole = last.is_end_mark() || last.is_sound(window);
         let resume = if is_whole { last.end() } else { last.body() };
-        // What lies wholly in the room of a known payload is a part of that, as in a file that was
+        // What lies wholly in the space of a known payload is a part of that, as in a file that was
         // cut. The exception is a chain that ends the file as it should, unless it is a whole
         // frame in a stored block.
         if let Some(outer) = unsound.filter(|outer| resume <= outer.end()) {

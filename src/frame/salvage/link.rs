@@ -1,9 +1,8 @@
 //! The links of a frame's chain, read from any place in a file and not yet trusted.
 
-use super::{crc, window::Window};
+use super::{crc, window::FileWindow};
 use crate::block::Split;
-use crate::frame::{BLOCK, CHECK, END, END_MARK, HEADER, Header, START, chain, sizes};
-use std::io::Read;
+use crate::frame::{CHECK, END, END_MARK, HEADER, Header, START, chain, sizes};
 
 pub type Check = [u8; CHECK];
 /// The check before the first link of a frame.
@@ -23,7 +22,7 @@ pub struct Link {
 
 impl Link {
     /// `None` if the file ends too early.
-    pub fn at(window: &Window<impl Read>, offset: u64) -> Option<Self> {
+    pub fn at(window: &FileWindow, offset: u64) -> Option<Self> {
         let rest = window.from(offset);
         let len = if *rest.first()? == END { END_MARK } else { HEADER };
         let mut bytes = [0; HEADER];
@@ -33,13 +32,13 @@ impl Link {
 
     /// As [`Self::at`], for a search. Most bytes start no known link, and are passed at once.
     #[inline]
-    pub fn of_known_kind(window: &Window<impl Read>, offset: u64) -> Option<Self> {
+    pub fn of_known_kind(window: &FileWindow, offset: u64) -> Option<Self> {
         let kind = *window.from(offset).first()?;
         if kind == END || Split::of_kind(kind).is_some() { Self::at(window, offset) } else { None }
     }
 
     /// The link at `offset`, if it comes after `previous` in the chain.
-    pub fn after(previous: Check, window: &Window<impl Read>, offset: u64) -> Option<Self> {
+    pub fn after(previous: Check, window: &FileWindow, offset: u64) -> Option<Self> {
         Self::at(window, offset).filter(|link| link.follows(previous))
     }
 
@@ -71,7 +70,7 @@ impl Link {
     }
 
     /// Whether the magic and the version come right before it.
-    pub fn follows_magic(&self, window: &Window<impl Read>) -> bool {
+    pub fn follows_magic(&self, window: &FileWindow) -> bool {
         let start = self.offset.checked_sub(START.len() as u64);
         start.is_some_and(|start| window.from(start).starts_with(&START))
     }
@@ -88,17 +87,11 @@ impl Link {
 
     /// The header, if it is of a known kind and within the limits. Its `original_offset` is 0.
     pub fn header(&self) -> Option<Header> {
-        let split = Split::of_kind(self.bytes[0])?;
-        let (size, payload_len) = sizes(&self.bytes);
-        let shortest = if split == Split::Stored { size.max(1) } else { 1 };
-        let (offset, kind, checksum) = (self.offset, self.bytes[0], self.word(CHECKSUM));
-        let header =
-            Header { offset, original_offset: 0, kind, split, size, payload_len, checksum };
-        (size <= BLOCK && (shortest..=size).contains(&payload_len)).then_some(header)
+        Header::parse(&self.bytes, self.offset, 0).ok().filter(|header| header.payload_len > 0)
     }
 
     /// Whether this is a header, and its payload passes the checksum.
-    pub fn is_sound(&self, window: &Window<impl Read>) -> bool {
+    pub fn is_sound(&self, window: &FileWindow) -> bool {
         self.header().is_some_and(|it| window.crc(self.body(), it.payload_len) == Some(it.checksum))
     }
 }

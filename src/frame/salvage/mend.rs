@@ -6,19 +6,13 @@
 
 use super::crc;
 use super::link::{CHECKSUM, Check, KIND_AND_SIZE, Link, PAYLOAD_LEN};
-use super::window::Window;
+use super::window::FileWindow;
 use crate::frame::{BLOCK, CHECK, HEADER, chain, sizes};
-use std::io::Read;
 
 const FIELDS: usize = HEADER - CHECK;
 
 /// The header that was at `offset`, after the check `previous`. `orphans` may be the link after it.
-pub fn header(
-    window: &Window<impl Read>,
-    offset: u64,
-    previous: Check,
-    orphans: &[Link],
-) -> Option<Link> {
+pub fn header(window: &FileWindow, offset: u64, previous: Check, orphans: &[Link]) -> Option<Link> {
     let found = Link { offset, bytes: *window.from(offset).first_chunk()? };
     let body = offset + HEADER as u64;
     let (size, payload_len) = sizes(&found.bytes);

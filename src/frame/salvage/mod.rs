@@ -16,13 +16,13 @@ mod window;
 use super::{END_MARK, HEADER, Header, SPAN, START, end_mark};
 use crate::block::Split;
 use crate::error::{Cause, Error};
-use grid::{Gap, Grid};
+use grid::ChunkGrid;
 use landmarks::{Landmarks, is_boundary, landmark};
 use link::{Check, FIRST, Link};
 use std::{io::Read, mem};
-use window::Window;
+use window::FileWindow;
 
-/// No shorter stretch can have held a byte of the original.
+/// No shorter region can have held a byte of the original.
 const SHORTEST_BLOCK: u64 = HEADER as u64 + 1;
 
 /// What the walk came across, in the order of the original.
@@ -36,9 +36,11 @@ pub enum Find<'a> {
     Inferred(u64, u64),
 }
 
+type Visit<'a> = dyn FnMut(Find) -> Result<(), Error> + 'a;
+
 /// Hands `visit` all that it finds, and returns the length of the input.
-pub fn walk(reader: impl Read, visit: impl FnMut(Find) -> Result<(), Error>) -> Result<u64, Error> {
-    let mut window = Window::new(reader);
+pub fn walk(reader: &mut dyn Read, visit: &mut Visit) -> Result<u64, Error> {
+    let mut window = FileWindow::new(reader);
     window.move_to(0)?;
     let refusal = refusal(window.from(0));
     let mut walk = Walk {
@@ -52,7 +54,7 @@ pub fn walk(reader: impl Read, visit: impl FnMut(Find) -> Result<(), Error>) -> 
         has_links: false,
         is_chained: true,
         unsound: None,
-        grid: Grid::START,
+        grid: ChunkGrid::START,
     };
     while walk.previous.is_some() || !walk.window.is_past_end(walk.offset) {
         walk.window.move_to(walk.trusted)?;
@@ -72,10 +74,10 @@ fn refusal(start: &[u8]) -> Option<Error> {
     fed.err().or_else(|| parser.finish().err().filter(|_| start.len() < START.len()))
 }
 
-struct Walk<R, V> {
-    window: Window<R>,
+struct Walk<'a> {
+    window: FileWindow<'a>,
     landmarks: Landmarks,
-    visit: V,
+    visit: &'a mut Visit<'a>,
     /// Where the next link or frame should be.
     offset: u64,
     /// Where the checked bytes end. A bad payload lies between this and `offset`, and may be
@@ -92,17 +94,17 @@ struct Walk<R, V> {
     is_chained: bool,
     /// The last link, if it is a header that the chain bears out and its payload is bad.
     unsound: Option<Link>,
-    grid: Grid,
+    grid: ChunkGrid,
 }
 
-impl<R: Read, V: FnMut(Find) -> Result<(), Error>> Walk<R, V> {
+impl Walk<'_> {
     fn go_to(&mut self, offset: u64, previous: Option<Check>) {
         (self.offset, self.trusted, self.previous) = (offset, offset, previous);
         self.unsound = None;
     }
 
     fn end_frame(&mut self, offset: u64) {
-        (self.frame_end, self.grid) = (offset, Grid::START);
+        (self.frame_end, self.grid) = (offset, ChunkGrid::START);
         self.go_to(offset, None);
     }
 
@@ -196,7 +198,7 @@ impl<R: Read, V: FnMut(Find) -> Result<(), Error>> Walk<R, V> {
             return (self.visit)(Find::Damage(link.offset, None));
         };
         if link.follows(FIRST) {
-            self.grid = Grid::START;
+            self.grid = ChunkGrid::START;
         }
         self.grid.pass_block(header);
         self.offset = link.end();
@@ -258,9 +260,9 @@ impl<R: Read, V: FnMut(Find) -> Result<(), Error>> Walk<R, V> {
                 && is_first
                 && link.follows_magic(&self.window)
                 && !self.follows_end_mark(offset - START.len() as u64);
-            let gap = Gap { len: offset.saturating_sub(self.start_of_gap()), wiped };
-            let may_infer = lost.is_none() && wiped > 0 && gap.len > 0 && !link.follows(FIRST);
-            match may_infer.then(|| self.grid.infer(gap, &self.window, link)).flatten() {
+            let gap = offset.saturating_sub(self.start_of_gap());
+            let may_infer = lost.is_none() && wiped > 0 && gap > 0 && !link.follows(FIRST);
+            match may_infer.then(|| self.grid.infer(gap, wiped, &self.window, link)).flatten() {
                 Some(size) => {
                     self.grid.pass(Some(size));
                     (self.visit)(Find::Inferred(self.offset, size))?;

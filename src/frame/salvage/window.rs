@@ -1,4 +1,4 @@
-//! The stretch of a damaged file that is in memory.
+//! The region of a damaged file that is in memory.
 
 use super::crc;
 use crate::error::Error;
@@ -12,18 +12,18 @@ const AHEAD: u64 = 3 * BLOCK as u64 + 1024;
 const STEP: usize = 1 << 10;
 
 /// All offsets are those of the file.
-pub struct Window<R> {
-    reader: R,
+pub struct FileWindow<'a> {
+    reader: &'a mut dyn Read,
     has_ended: bool,
     start: u64,
     bytes: Vec<u8>,
     /// The CRC of the file up to `start`, and up to each step after that. With them the CRC of any
-    /// stretch takes constant time, so a search stays linear however many headers it tests.
+    /// region takes constant time, so a search stays linear however many headers it tests.
     running: Vec<u32>,
 }
 
-impl<R: Read> Window<R> {
-    pub fn new(reader: R) -> Self {
+impl<'a> FileWindow<'a> {
+    pub fn new(reader: &'a mut dyn Read) -> Self {
         Self { reader, has_ended: false, start: 0, bytes: Vec::new(), running: vec![0] }
     }
 
@@ -38,7 +38,7 @@ impl<R: Read> Window<R> {
         self.start += (steps * STEP) as u64;
 
         let wanted = offset + 2 * AHEAD - self.end();
-        let found = self.reader.by_ref().take(wanted).read_to_end(&mut self.bytes);
+        let found = (&mut self.reader).take(wanted).read_to_end(&mut self.bytes);
         self.has_ended = (found.map_err(Error::Read)? as u64) < wanted;
         let known = self.running.len() - 1;
         let mut sum = self.running[known];
