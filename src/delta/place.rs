@@ -49,10 +49,10 @@ impl Place {
             return files.read(self.file, self.offset, out, budget);
         };
         let ((from, to), kernel) = (self.widths(), budget.kernel);
-        let mut room = vec![0; ((self.end(out.len()) - self.offset) as usize).min(PIECE)];
+        let mut scratch = vec![0; ((self.end(out.len()) - self.offset) as usize).min(PIECE)];
         while !out.is_empty() {
             let whole = if self.skip == 0 { (out.len() / to).min(PIECE / from) } else { 0 };
-            let floats = &mut room[..whole.max(1) * from];
+            let floats = &mut scratch[..whole.max(1) * from];
             files.read(self.file, self.offset, floats, budget)?;
             let len = if whole > 0 { whole * to } else { out.len().min(to - self.skip) };
             let piece;

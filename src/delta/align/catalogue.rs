@@ -4,7 +4,6 @@ use super::safetensors::{self, Tensor};
 use crate::{delta::source::Files, error::BaseError, simd::Kernel};
 use std::sync::Arc;
 
-#[derive(Default)]
 pub struct Catalogue {
     /// Each tensor with its file, in the order of the files and of their bytes.
     pub(super) tensors: Vec<(usize, Tensor)>,

@@ -35,7 +35,7 @@ impl Match {
 type Shift = i64;
 
 /// A piece of the input, and the matches found in it so far, in order.
-struct Chunk<'a> {
+struct ChunkMatches<'a> {
     bytes: &'a [u8],
     /// Where it starts in the input.
     offset: u64,
@@ -47,7 +47,7 @@ struct Chunk<'a> {
     matches: Vec<Match>,
 }
 
-impl Chunk<'_> {
+impl ChunkMatches<'_> {
     fn turn_to(&mut self, file: usize) -> Result<(), BaseError> {
         (self.file, self.file_size) = (file, self.files.size(file)?);
         Ok(())
@@ -71,8 +71,8 @@ impl Chunk<'_> {
     fn counterpart(&self, range: Range<usize>, shift: Shift) -> Result<Vec<u8>, BaseError> {
         let (start, mut bytes) = (range.start, vec![0; range.len()]);
         if let Some((within, from)) = self.overlap(range, shift) {
-            let room = &mut bytes[within.start - start..within.end - start];
-            self.files.read(self.file, from, room, &Budget::new(self.kernel))?;
+            let space = &mut bytes[within.start - start..within.end - start];
+            self.files.read(self.file, from, space, &Budget::new(self.kernel))?;
         }
         Ok(bytes)
     }
@@ -93,7 +93,7 @@ pub struct Aligner {
 
 impl Aligner {
     pub fn new(base: Option<Arc<dyn Files>>, kernel: Kernel) -> Self {
-        let follower = Follower::new(kernel);
+        let follower = Follower::new();
         Self { base, kernel, offset: 0, header: Some(Vec::new()), tensors: None, follower }
     }
 
@@ -109,7 +109,8 @@ impl Aligner {
         let Some(files) = self.base.as_deref() else {
             return Ok(matches);
         };
-        let mut chunk = Chunk { bytes, offset, files, file: 0, file_size: 0, kernel, matches };
+        let mut chunk =
+            ChunkMatches { bytes, offset, files, file: 0, file_size: 0, kernel, matches };
         if let Some(mut header) = self.header.take() {
             if safetensors::collect(&mut header, bytes) {
                 self.header = Some(header);
@@ -118,7 +119,7 @@ impl Aligner {
                 self.tensors = Matcher::new(input, Catalogue::of(files, kernel)?);
             }
         }
-        let data_start = self.tensors.as_ref().map_or(u64::MAX, Matcher::data_start);
+        let data_start = self.tensors.as_ref().map_or(u64::MAX, |it| it.input.data_start);
         let untyped = data_start.saturating_sub(chunk.offset).min(bytes.len() as u64) as usize;
         if let Some(file) = files.namesake() {
             chunk.turn_to(file)?;

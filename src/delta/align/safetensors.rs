@@ -19,7 +19,7 @@ const PIECE: usize = 64 << 10;
 /// No tensor ends further on, so that the distance between any two fits an `i64`.
 const MAX_OFFSET: u64 = 1 << 61;
 
-pub struct Header {
+pub struct TensorTable {
     /// Where the header ends in the file.
     pub data_start: u64,
     /// Those that have any bytes, in the order of the file. None overlaps another.
@@ -63,7 +63,11 @@ pub fn collect(header: &mut Vec<u8>, mut bytes: &[u8]) -> bool {
 }
 
 /// The header of a file of the base, if it has a sound one. Its tensors end where the file does.
-pub fn read(files: &dyn Files, file: usize, kernel: Kernel) -> Result<Option<Header>, BaseError> {
+pub fn read(
+    files: &dyn Files,
+    file: usize,
+    kernel: Kernel,
+) -> Result<Option<TensorTable>, BaseError> {
     let (size, mut bytes, mut piece) = (files.size(file)?, Vec::new(), Vec::new());
     loop {
         let wanted = stated_len(&bytes).unwrap_or(PREFIX).min(bytes.len() + PIECE);
@@ -84,13 +88,13 @@ pub fn read(files: &dyn Files, file: usize, kernel: Kernel) -> Result<Option<Hea
 }
 
 /// The header at the start of `bytes`, if it is all there and sound.
-pub fn parse(bytes: &[u8]) -> Option<Header> {
+pub fn parse(bytes: &[u8]) -> Option<TensorTable> {
     let len = stated_len(bytes)?;
     let mut json = serde_json::Deserializer::from_slice(bytes.get(PREFIX..len)?);
     let mut tensors = json.deserialize_map(Tensors { data_start: len as u64 }).ok()?;
     tensors.sort_unstable_by_key(|tensor| tensor.range.start);
     let apart = tensors.is_sorted_by(|a, b| a.range.end <= b.range.start);
-    apart.then_some(Header { data_start: len as u64, tensors })
+    apart.then_some(TensorTable { data_start: len as u64, tensors })
 }
 
 fn hash(value: impl Hash) -> u64 {
@@ -117,23 +121,20 @@ impl<'de> Visitor<'de> for Tensors {
                 map.next_value::<IgnoredAny>()?;
                 continue;
             }
-            let Entry { dtype, shape, data_offsets: [start, end] } = map.next_value()?;
+            let TensorInfo { dtype, shape, data_offsets: [start, end] } = map.next_value()?;
             if start > end || end > MAX_OFFSET {
                 return Err(de::Error::custom("beyond the limits"));
             }
-            let width = match &dtype[..] {
-                "F64" | "I64" | "U64" => 8,
-                "F32" | "I32" | "U32" | "C64" => 4,
-                "BF16" | "F16" | "I16" | "U16" => 2,
-                _ => 1,
+            let (width, float) = match &dtype[..] {
+                "F32" => (4, Some(Float::F32)),
+                "BF16" => (2, Some(Float::Bf16)),
+                "F16" => (2, Some(Float::F16)),
+                "F64" | "I64" | "U64" => (8, None),
+                "I32" | "U32" | "C64" => (4, None),
+                "I16" | "U16" => (2, None),
+                _ => (1, None),
             };
             let range = self.data_start + start..self.data_start + end;
-            let float = match &dtype[..] {
-                "F32" => Some(Float::F32),
-                "BF16" => Some(Float::Bf16),
-                "F16" => Some(Float::F16),
-                _ => None,
-            };
             let row_kind = hash((float.is_none().then_some(dtype), shape.row));
             let kind = hash((row_kind, shape.rows));
             if !range.is_empty() {
@@ -145,26 +146,26 @@ impl<'de> Visitor<'de> for Tensors {
 }
 
 #[derive(serde::Deserialize)]
-struct Entry {
+struct TensorInfo {
     dtype: String,
-    shape: Shape,
+    shape: Dimensions,
     data_offsets: [u64; 2],
 }
 
 #[derive(Default)]
-struct Shape {
+struct Dimensions {
     rows: Option<u64>,
     /// A hash of the other dimensions.
     row: u64,
 }
 
-impl<'de> Deserialize<'de> for Shape {
+impl<'de> Deserialize<'de> for Dimensions {
     fn deserialize<D: Deserializer<'de>>(json: D) -> Result<Self, D::Error> {
         json.deserialize_seq(Self::default())
     }
 }
 
-impl<'de> Visitor<'de> for Shape {
+impl<'de> Visitor<'de> for Dimensions {
     type Value = Self;
 
     fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {

@@ -4,9 +4,9 @@
 //! bytes of its numbers mostly agree with the base's. So probes along the input count the bytes that
 //! agree, and where too few do, a search tries every shift within reach.
 
-use super::{Chunk, Shift};
-use crate::simd::{GROUP, Kernel};
-use crate::{error::BaseError, simd::likeness::Needle};
+use super::{ChunkMatches, Shift};
+use crate::error::BaseError;
+use crate::simd::{GROUP, likeness::Needle};
 
 const PROBE: usize = 1 << 10;
 /// How many gaps there are between the probes of a chunk.
@@ -29,17 +29,50 @@ const REWARD: usize = 4 * FAILURE_PRICE;
 
 /// How well a probe agrees with the base after a shift.
 #[derive(Clone, Copy)]
-struct Fit {
+struct ShiftFit {
+    /// Where the probe starts in the chunk.
+    start: usize,
     shift: Shift,
     agreeing: usize,
     by_chance: usize,
 }
 
-impl Fit {
-    fn of(chunk: &Chunk, start: usize, shift: Shift) -> Result<Self, BaseError> {
+impl ShiftFit {
+    fn of(chunk: &ChunkMatches, start: usize, shift: Shift) -> Result<Self, BaseError> {
         let probe = &chunk.bytes[start..][..PROBE];
         let base = chunk.counterpart(start..start + PROBE, shift)?;
-        Ok(Self { shift, agreeing: agreeing(probe, &base), by_chance: by_chance(probe, &base) })
+        let (agreeing, by_chance) = (agreeing(probe, &base), by_chance(probe, &base));
+        Ok(Self { start, shift, agreeing, by_chance })
+    }
+
+    /// The best fit for the probe at `start`, at most `reach` from the shift `last`.
+    fn search(
+        chunk: &ChunkMatches,
+        start: usize,
+        last: Shift,
+        reach: Shift,
+    ) -> Result<Self, BaseError> {
+        let needles = chunk.bytes[start..][..PROBE].as_chunks().0.iter().enumerate();
+        let most_varied =
+            needles.min_by_key(|&(_, needle): &(_, &Needle)| by_chance(needle, needle));
+        let (index, needle) = most_varied.expect("a probe is longer than a needle");
+        let at = start + index * needle.len();
+
+        let position = (chunk.offset + at as u64) as Shift;
+        let lowest = (last - reach).max(-position);
+        let highest = (last + reach).min(chunk.file_size as Shift - position);
+        let mut best = Self { start, shift: last, agreeing: 0, by_chance: 0 };
+        for first in (lowest..=highest).step_by(TILE) {
+            let count = ((highest - first) as usize + 1).min(TILE);
+            let mut scores = vec![[0; GROUP]; count.div_ceil(GROUP)];
+            let tile = chunk.counterpart(at..at + scores.len() * GROUP + needle.len(), first)?;
+            crate::simd::likeness::likeness(chunk.kernel, needle, &tile, &mut scores);
+            let fit = Self::of(chunk, start, first + highest_place(&scores) as Shift)?;
+            if fit.gain() > best.gain() {
+                best = fit;
+            }
+        }
+        Ok(best)
     }
 
     fn gain(self) -> usize {
@@ -79,7 +112,6 @@ fn by_chance(a: &[u8], b: &[u8]) -> usize {
 }
 
 pub struct Follower {
-    kernel: Kernel,
     /// The last shift that held.
     shift: Shift,
     /// The gain that the last search ended with. Half of it is reason to search again, because
@@ -92,32 +124,32 @@ pub struct Follower {
 }
 
 impl Follower {
-    pub fn new(kernel: Kernel) -> Self {
-        Self { kernel, shift: 0, expected: PROBE, credit: MAX_CREDIT, lost: 0 }
+    pub fn new() -> Self {
+        Self { shift: 0, expected: PROBE, credit: MAX_CREDIT, lost: 0 }
     }
 
     /// Adds the matches in the first `len` bytes of `chunk`. Bytes for which no shift holds get a
     /// match of their own, at the shift before them.
-    pub fn follow(&mut self, chunk: &mut Chunk, len: usize) -> Result<(), BaseError> {
+    pub fn follow(&mut self, chunk: &mut ChunkMatches, len: usize) -> Result<(), BaseError> {
         let before = self.shift;
         let probes = self.probe(chunk, len)?;
-        let held = |fit: Fit| fit.holds().then_some(fit.shift);
-        let mut shift = probes.first().and_then(|&(_, fit)| held(fit)).unwrap_or(before);
+        let held = |fit: ShiftFit| fit.holds().then_some(fit.shift);
+        let mut shift = probes.first().and_then(|&fit| held(fit)).unwrap_or(before);
         let mut done = 0;
-        for (&(start, left), &(next, right)) in probes.iter().zip(probes.iter().skip(1)) {
+        for (&left, &right) in probes.iter().zip(probes.iter().skip(1)) {
             if held(left) == held(right) {
                 continue;
             }
-            let end = next + PROBE;
+            let end = right.start + PROBE;
             if left.holds() {
-                let start = start.max(done);
+                let start = left.start.max(done);
                 let base = chunk.counterpart(start..end, left.shift)?;
                 let cut = start + left.reach(chunk.bytes[start..end].iter().zip(&base));
                 chunk.push(done..cut, shift, None);
                 done = cut;
             }
             if right.holds() {
-                let start = start.max(done);
+                let start = left.start.max(done);
                 let base = chunk.counterpart(start..end, right.shift)?;
                 let cut = end - right.reach(chunk.bytes[start..end].iter().zip(&base).rev());
                 chunk.push(done..cut, shift, None);
@@ -128,8 +160,8 @@ impl Follower {
         Ok(())
     }
 
-    /// The start of each probe, and the best fit that was found for it.
-    fn probe(&mut self, chunk: &Chunk, len: usize) -> Result<Vec<(usize, Fit)>, BaseError> {
+    /// The best fit that was found for each probe.
+    fn probe(&mut self, chunk: &ChunkMatches, len: usize) -> Result<Vec<ShiftFit>, BaseError> {
         self.credit = (self.credit + len).min(MAX_CREDIT);
         let Some(last) = len.checked_sub(PROBE) else {
             return Ok(Vec::new());
@@ -141,35 +173,40 @@ impl Follower {
             PROBE - by_chance(probe, probe) >= 2 * LEAST_GAIN
         };
         let starts: Vec<_> = spread.filter(is_telling).collect();
-        let mut probes: Vec<(usize, Fit)> = Vec::new();
+        let mut probes = Vec::new();
         for (index, &start) in starts.iter().enumerate() {
             // A search far afield is made where the trail ends, and then ever more seldom.
             let is_due = [2, 4].contains(&self.lost) || self.lost.is_multiple_of(GAPS / 2);
             let fit = self.track(chunk, start, is_due || index + 1 == starts.len())?;
             self.lost = if fit.holds() { 0 } else { self.lost + 1 };
-            probes.push((start, fit));
+            probes.push(fit);
         }
         // A shift may have begun some probes before the one that found it.
         for index in (1..probes.len()).rev() {
-            let ((start, fit), (_, later)) = (probes[index - 1], probes[index]);
+            let (fit, later) = (probes[index - 1], probes[index]);
             if later.holds() && later.shift != fit.shift {
-                probes[index - 1].1 = fit.or_better(Fit::of(chunk, start, later.shift)?);
+                probes[index - 1] = fit.or_better(ShiftFit::of(chunk, fit.start, later.shift)?);
             }
         }
         Ok(probes)
     }
 
-    fn track(&mut self, chunk: &Chunk, start: usize, go_far: bool) -> Result<Fit, BaseError> {
+    fn track(
+        &mut self,
+        chunk: &ChunkMatches,
+        start: usize,
+        go_far: bool,
+    ) -> Result<ShiftFit, BaseError> {
         let wanted = (self.expected / 2).max(LEAST_GAIN);
-        let mut best = Fit::of(chunk, start, self.shift)?;
+        let mut best = ShiftFit::of(chunk, start, self.shift)?;
         if best.gain() >= wanted || best.agreeing == PROBE {
             return Ok(best);
         }
-        best = best.or_better(Fit::of(chunk, start, 0)?);
-        best = best.or_better(self.search(chunk, start, NEAR)?);
+        best = best.or_better(ShiftFit::of(chunk, start, 0)?);
+        best = best.or_better(ShiftFit::search(chunk, start, self.shift, NEAR)?);
         if best.gain() < wanted && go_far && self.credit >= FAILURE_PRICE {
             let near = best.shift;
-            best = best.or_better(self.search(chunk, start, FAR)?);
+            best = best.or_better(ShiftFit::search(chunk, start, self.shift, FAR)?);
             if best.shift == near {
                 self.credit -= FAILURE_PRICE;
             } else if best.gain() >= wanted {
@@ -178,31 +215,6 @@ impl Follower {
         }
         if best.holds() {
             (self.shift, self.expected) = (best.shift, best.gain());
-        }
-        Ok(best)
-    }
-
-    /// The best fit for the probe at `start`, at most `reach` from the last shift.
-    fn search(&self, chunk: &Chunk, start: usize, reach: Shift) -> Result<Fit, BaseError> {
-        let needles = chunk.bytes[start..][..PROBE].as_chunks().0.iter().enumerate();
-        let most_varied =
-            needles.min_by_key(|&(_, needle): &(_, &Needle)| by_chance(needle, needle));
-        let (index, needle) = most_varied.expect("a probe is longer than a needle");
-        let at = start + index * needle.len();
-
-        let position = (chunk.offset + at as u64) as Shift;
-        let lowest = (self.shift - reach).max(-position);
-        let highest = (self.shift + reach).min(chunk.file_size as Shift - position);
-        let mut best = Fit { shift: self.shift, agreeing: 0, by_chance: 0 };
-        for first in (lowest..=highest).step_by(TILE) {
-            let count = ((highest - first) as usize + 1).min(TILE);
-            let mut scores = vec![[0; GROUP]; count.div_ceil(GROUP)];
-            let tile = chunk.counterpart(at..at + scores.len() * GROUP + needle.len(), first)?;
-            crate::simd::likeness::likeness(self.kernel, needle, &tile, &mut scores);
-            let fit = Fit::of(chunk, start, first + highest_place(&scores) as Shift)?;
-            if fit.gain() > best.gain() {
-                best = fit;
-            }
         }
         Ok(best)
     }

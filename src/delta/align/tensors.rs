@@ -1,11 +1,11 @@
 //! Pairs the tensors of a safetensors file with those of the base.
 
 use super::catalogue::Catalogue;
-use super::safetensors::{Header, Tensor};
-use super::{Chunk, Match};
+use super::safetensors::{Tensor, TensorTable};
+use super::{ChunkMatches, Match};
 use crate::delta::{Numbering, bit_length};
 use crate::{delta::place::Place, delta::source::Budget, error::BaseError, simd::Cast};
-use std::{ops::Range, sync::Arc};
+use std::{cmp::Reverse, ops::Range, sync::Arc};
 
 /// How many bytes of a renamed tensor are compared with each candidate.
 const SAMPLE: usize = 512;
@@ -13,7 +13,7 @@ const SAMPLE: usize = 512;
 const NEIGHBOURS: usize = 32;
 
 pub struct Matcher {
-    input: Header,
+    pub input: TensorTable,
     base: Arc<Catalogue>,
     /// The last tensor of the input that has found a partner, and that partner, by their numbers.
     last_pair: Option<(usize, usize)>,
@@ -21,16 +21,12 @@ pub struct Matcher {
 
 impl Matcher {
     /// `None` if the base has no tensors.
-    pub fn new(input: Header, base: Arc<Catalogue>) -> Option<Self> {
+    pub fn new(input: TensorTable, base: Arc<Catalogue>) -> Option<Self> {
         (!base.tensors.is_empty()).then_some(Self { input, base, last_pair: None })
     }
 
-    pub fn data_start(&self) -> u64 {
-        self.input.data_start
-    }
-
     /// Adds the matches in `chunk` from `done` on, where the header must have ended.
-    pub fn pair(&mut self, chunk: &mut Chunk, mut done: usize) -> Result<(), BaseError> {
+    pub fn pair(&mut self, chunk: &mut ChunkMatches, mut done: usize) -> Result<(), BaseError> {
         let (offset, len) = (chunk.offset, chunk.bytes.len());
         let within = |at: u64| at.saturating_sub(offset).min(len as u64) as usize;
         let first = self.input.tensors.partition_point(|tensor| tensor.range.end <= offset);
@@ -66,7 +62,7 @@ impl Matcher {
     /// Matches bytes that have no partner with what follows the last partner, or the base's header.
     fn guess(
         &self,
-        chunk: &mut Chunk,
+        chunk: &mut ChunkMatches,
         range: Range<usize>,
         numbering: Option<Numbering>,
     ) -> Result<(), BaseError> {
@@ -91,7 +87,7 @@ impl Matcher {
         &self,
         tensor: &Tensor,
         partner: usize,
-        chunk: &Chunk,
+        chunk: &ChunkMatches,
         range: Range<usize>,
     ) -> Option<(Range<usize>, Place)> {
         let (file, partner) = &self.base.tensors[partner];
@@ -107,14 +103,13 @@ impl Matcher {
 
     /// The base's tensor of the same name and shape, though its number of rows may differ. Of
     /// several, it is the one in the nearest file, and then the one of the same type.
-    fn namesake(&self, tensor: &Tensor, chunk: &Chunk) -> Option<usize> {
+    fn namesake(&self, tensor: &Tensor, chunk: &ChunkMatches) -> Option<usize> {
         let fits = |&number: &usize| self.base.tensors[number].1.row_kind == tensor.row_kind;
         let rank = |number: usize| {
             let (file, other) = &self.base.tensors[number];
             (chunk.files.nearness(*file), other.float == tensor.float)
         };
-        let all = self.base.namesakes(tensor).filter(fits);
-        all.reduce(|best, next| if rank(next) > rank(best) { next } else { best })
+        self.base.namesakes(tensor).filter(fits).min_by_key(|&number| Reverse(rank(number)))
     }
 
     /// Among the base's tensors of the same kind near the last pair, the one whose bytes are most
@@ -122,7 +117,7 @@ impl Matcher {
     fn lookalike(
         &self,
         tensor: &Tensor,
-        chunk: &Chunk,
+        chunk: &ChunkMatches,
         range: Range<usize>,
     ) -> Result<Option<usize>, BaseError> {
         let own_file = chunk.files.namesake().unwrap_or(0);
