@@ -30,7 +30,7 @@ impl Session {
         let code = unsafe { huff_set_level(self.context, level) };
         assert_eq!(code == 0, (0..=9).contains(&level));
         if code == 0 {
-            self.level = if level >= 7 { huff::Level::Best } else { huff::Level::Fast };
+            self.level = huff::Level::from_number(level as u32).unwrap_or_default();
         }
     }
 
@@ -111,7 +111,7 @@ impl Session {
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     const MOST_STEPS: usize = 12;
     let (context, mut input) = (huff_context_new(), Unstructured::new(bytes));
-    let mut session = Session { context, level: huff::Level::Fast, hinted: huff::Options::new() };
+    let mut session = Session { context, level: huff::Level::Default, hinted: huff::Options::new() };
     for _ in 0..MOST_STEPS {
         if input.is_empty() || session.step(&mut input).is_err() {
             break;

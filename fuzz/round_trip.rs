@@ -95,7 +95,9 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let level = match choice % 8 {
         7 => Level::Best,
         5 | 6 => Level::Brief,
-        _ => Level::Fast,
+        4 => Level::Huffman,
+        3 => Level::Fast,
+        _ => Level::Default,
     };
     // Each run compares the default kernel with one other, and uses one decoder.
     let kernels: Vec<Kernel> = Kernel::available().collect();

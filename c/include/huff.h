@@ -27,8 +27,8 @@ enum {
     HUFF_ERROR_INTERNAL = 9    /* A buffer changed during the call, or huff has a bug. */
 };
 
-/* gzip's numbers work too: 1 to 6 are fast, and 7 to 9 are best. 0 is the default, which is fast. */
-enum { HUFF_LEVEL_FAST = 1, HUFF_LEVEL_BEST = 9 };
+/* gzip's numbers work too: 1 and 2 are fast, 0 and 3 to 6 the default, and 7 to 9 best. */
+enum { HUFF_LEVEL_FAST = 1, HUFF_LEVEL_DEFAULT = 3, HUFF_LEVEL_BEST = 9 };
 
 /* Settings, and working memory that is kept between calls. That makes small calls faster. */
 typedef struct huff_context huff_context;

@@ -21,9 +21,8 @@ pub struct Context {
 impl Context {
     pub fn set_level(&mut self, number: i64) -> Result<(), Failure> {
         self.level = match number {
-            0..=6 => Level::Fast,
-            7..=9 => Level::Best,
-            _ => return Err(Failure::Argument),
+            0 => Level::default(),
+            _ => number.try_into().ok().and_then(Level::from_number).ok_or(Failure::Argument)?,
         };
         Ok(())
     }

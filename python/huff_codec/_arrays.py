@@ -7,7 +7,7 @@ from ._types import Base, Buffer, Level
 
 
 def pack_array(
-    array: Any, level: Level = "fast", *, threads: int | None = None, base: Base | None = None
+    array: Any, level: Level = "default", *, threads: int | None = None, base: Base | None = None
 ) -> bytes:
     """Returns a numpy array compressed, with its type, shape and order, for `unpack_array`.
 

@@ -41,7 +41,7 @@ class HuffFile(io.BufferedIOBase):
         self,
         file: Path | Readable | Writable,
         mode: str = "rb",
-        level: Level = "fast",
+        level: Level = "default",
         *,
         threads: int | None = None,
         base: Base | None = None,
@@ -273,7 +273,7 @@ def _name_for(name: str, base: Base | None) -> str | None:
 def open(
     file: Path | Readable | Writable,
     mode: _BinaryMode = "rb",
-    level: Level = "fast",
+    level: Level = "default",
     encoding: None = None,
     errors: None = None,
     newline: None = None,
@@ -285,7 +285,7 @@ def open(
 def open(
     file: Path | Readable | Writable,
     mode: _TextMode,
-    level: Level = "fast",
+    level: Level = "default",
     encoding: str | None = None,
     errors: str | None = None,
     newline: str | None = None,
@@ -297,7 +297,7 @@ def open(
 def open(
     file: Path | Readable | Writable,
     mode: str,
-    level: Level = "fast",
+    level: Level = "default",
     encoding: str | None = None,
     errors: str | None = None,
     newline: str | None = None,
@@ -308,7 +308,7 @@ def open(
 def open(
     file: Path | Readable | Writable,
     mode: str = "rb",
-    level: Level = "fast",
+    level: Level = "default",
     encoding: str | None = None,
     errors: str | None = None,
     newline: str | None = None,

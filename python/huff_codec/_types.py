@@ -24,7 +24,7 @@ class Writable(Protocol):
 
 
 Buffer: TypeAlias = _SupportsBuffer | _Array
-Level: TypeAlias = Literal["fast", "best"] | int
+Level: TypeAlias = Literal["huffman", "fast", "default", "best"] | int
 Path: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes]
 # As a base, `bytes` are the content and never a path.
 Base: TypeAlias = str | os.PathLike[str] | os.PathLike[bytes] | Buffer

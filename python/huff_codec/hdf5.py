@@ -7,7 +7,7 @@ import importlib.util
 import os
 from typing import Any, NoReturn
 
-from ._native import compress
+from ._native import level_number
 from ._types import Level
 
 __all__ = ["FILTER_ID", "Huff", "plugin_path"]
@@ -43,16 +43,16 @@ if importlib.util.find_spec("h5py") is not None:
 class Huff(_Filter):  # type: ignore[misc]  # h5py ships no types.
     """Compresses a dataset at `level`: pass `**Huff()` or `compression=Huff()` to h5py.
 
-    With no level, chunks under 96 KiB get a short search, and longer ones that of "fast".
+    With no level, chunks under 96 KiB get a short search, and longer ones that of "default".
     """
 
     filter_id = FILTER_ID
 
     def __init__(self, level: Level | None = None) -> None:
-        if level is not None:
-            compress(b"", level)  # This refuses a wrong level now, and not at the first chunk.
-        number = {"fast": 1, "best": 9}[level] if isinstance(level, str) else level
-        self.filter_options = (number or 0,)
+        number = 0 if level is None else level_number(level)
+        if number is None:
+            raise ValueError("level must be 'fast', 'default', 'best' or 1 to 9 in HDF5")
+        self.filter_options = (number if level is None or isinstance(level, str) else level,)
 
 
 if __name__ == "__main__":

@@ -16,7 +16,7 @@ class Huff(Codec):  # type: ignore[misc]  # numcodecs ships no types.
 
     codec_id = "huff"
 
-    def __init__(self, level: Level = "fast") -> None:
+    def __init__(self, level: Level = "default") -> None:
         compress(b"", level)  # This refuses a wrong level now, and not at the first chunk.
         self.level = level
 

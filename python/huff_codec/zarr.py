@@ -21,7 +21,7 @@ class HuffCodec(BytesBytesCodec):
 
     is_fixed_size = False
 
-    level: Level = "fast"
+    level: Level = "default"
 
     def __post_init__(self) -> None:
         compress(b"", self.level)  # This refuses a wrong level now, and not at the first chunk.

@@ -12,14 +12,15 @@ use pyo3::{prelude::*, types::PyBytes};
 
 /// Returns `data` compressed, as `huff compress` would write it.
 ///
-/// `data` is any buffer or numpy array, whose type and shape serve as hints. `level` is "fast" or
-/// "best". `threads` is the most threads to use, and by default one for each core, up to 8. With a
+/// `data` is any buffer or numpy array, whose type and shape serve as hints. `level` is "huffman",
+/// "fast", "default" or "best".
+/// `threads` is the most threads to use, and by default one for each core, up to 8. With a
 /// `base`, which is a path or a buffer, only the difference from it is stored, and decompressing
 /// needs the same base.
 #[pyfunction]
 #[pyo3(
     signature = (data, level = Level::default(), *, threads = None, base = None),
-    text_signature = "(data, level='fast', *, threads=None, base=None)"
+    text_signature = "(data, level='default', *, threads=None, base=None)"
 )]
 pub fn compress<'py>(
     data: &Bound<'py, PyAny>,
@@ -52,7 +53,7 @@ pub fn compress_parts<'py>(
 #[pyfunction]
 #[pyo3(
     signature = (data, out, level = Level::default(), *, threads = None, base = None),
-    text_signature = "(data, out, level='fast', *, threads=None, base=None)"
+    text_signature = "(data, out, level='default', *, threads=None, base=None)"
 )]
 pub fn compress_into(
     data: &Bound<PyAny>,

@@ -55,6 +55,7 @@ mod _native {
             decompressed_size,
         },
         reader::{Reader, with_output},
+        settings::level_number,
         writer::{Writer, missing_end, send_parts},
     };
 

@@ -7,7 +7,7 @@ use pyo3::types::{PyBool, PyString};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-/// `"fast"`, `"best"`, or one of gzip's numbers, which mean what they mean to the command.
+/// A level's name, or one of gzip's numbers, which mean what they mean to the command.
 #[derive(Default)]
 pub struct Level(huff::Level);
 
@@ -16,25 +16,23 @@ impl FromPyObject<'_, '_> for Level {
 
     fn extract(object: Borrowed<PyAny>) -> PyResult<Self> {
         let level = match object.cast::<PyString>() {
-            Ok(name) => match &*name.to_string_lossy() {
-                "fast" => Some(huff::Level::Fast),
-                "best" => Some(huff::Level::Best),
-                _ => None,
-            },
+            Ok(name) => huff::Level::from_name(&name.to_string_lossy()),
             Err(_) if object.is_instance_of::<PyBool>() => None,
-            Err(_) => match object.extract::<u8>() {
-                Ok(1..=6) => Some(huff::Level::Fast),
-                Ok(7..=9) => Some(huff::Level::Best),
-                _ => None,
-            },
+            Err(_) => object.extract().ok().and_then(huff::Level::from_number),
         };
         level.map(Self).ok_or_else(|| {
             PyValueError::new_err(format!(
-                "level must be 'fast', 'best' or 1 to 9, not {:?}",
+                "level must be 'huffman', 'fast', 'default', 'best' or 1 to 9, not {:?}",
                 *object
             ))
         })
     }
+}
+
+/// The number that stands for `level` in HDF5, if it has one.
+#[pyfunction]
+pub fn level_number(level: Level) -> Option<u32> {
+    level.0.number()
 }
 
 /// A number of threads or bytes.

@@ -66,7 +66,7 @@ def tool(*arguments, check=True):
     return subprocess.run(arguments, capture_output=True, text=True, check=check)
 
 
-@pytest.mark.parametrize("level", ["fast", "best", 3])
+@pytest.mark.parametrize("level", ["fast", "default", "best", 3])
 def test_a_chunk_is_what_compress_gives(path, level):
     with h5py.File(path, "w") as file:
         file.create_dataset("x", data=IMAGE, chunks=(100, 500), **Huff(level))
@@ -252,6 +252,8 @@ def test_h5dump_fails_at_a_damaged_chunk(path, cause):
 
 
 def test_a_wrong_level_is_refused_in_python_and_is_the_default_in_a_file(path):
+    with pytest.raises(ValueError, match="or 1 to 9 in HDF5"):
+        Huff("huffman")
     with pytest.raises(ValueError, match="level must be"):
         Huff("max")
     write(path, IMAGE)
@@ -348,7 +350,7 @@ def test_nco_joins_and_averages(path):
 
 
 @pytest.mark.usefixtures("findable")
-@pytest.mark.parametrize(("level", "codec"), [(0, "fast"), (9, 9)])
+@pytest.mark.parametrize(("level", "codec"), [(0, "default"), (9, 9)])
 def test_nczarr_writes_what_zarr_reads_and_the_other_way_round(tmp_path, level, codec):
     program = f"""
         import ctypes, sys, netCDF4, numpy as np

@@ -23,7 +23,7 @@ both_ways = pytest.mark.parametrize("kind", [bytes, bytearray])
 
 
 @both_ways
-@pytest.mark.parametrize("level", ["fast", "best"])
+@pytest.mark.parametrize("level", ["huffman", "fast", "default", "best"])
 @pytest.mark.parametrize("size", [0, 1, 1000, 20_000, MIB, MIB + 1, None])
 def test_the_bytes_are_the_commands(command, original, kind, level, size):
     data = original[:size]
@@ -135,7 +135,7 @@ def test_any_changed_or_missing_byte_is_an_error(original, kind):
 @pytest.mark.parametrize(
     ("arguments", "error", "message"),
     [
-        ({"level": "max"}, ValueError, "level must be 'fast', 'best' or 1 to 9, not 'max'"),
+        ({"level": "max"}, ValueError, "level must be 'huffman', 'fast', 'default', 'best' or 1 to 9, not 'max'"),
         ({"level": 0}, ValueError, "level must be"),
         ({"level": 10}, ValueError, "level must be"),
         ({"level": True}, ValueError, "level must be"),

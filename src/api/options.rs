@@ -30,7 +30,7 @@ pub struct Options {
 }
 
 impl Options {
-    /// The fast level, the fastest kernel, and a thread for each core, up to 8.
+    /// The default level, the fastest kernel, and a thread for each core, up to 8.
     pub fn new() -> Self {
         Self::default()
     }

@@ -10,27 +10,62 @@ use crate::transform::step::lpc::Tap;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Level {
-    /// Chooses each block's encoding from a small sample.
-    #[default]
+    /// Finds arrays and how to predict them, from small samples.
     Fast,
     /// Also tries the Burrows-Wheeler transform, and searches more fully. Its output is never larger
     /// than that of the default.
     Best,
-    /// For the short chunks of the HDF5 filter, on which the search of `Fast` takes three times as
-    /// long as the coding. It believes the hints. It is no part of the API, and may change.
+    /// For the short chunks of the HDF5 filter, on which the usual search takes three times as long
+    /// as the coding. It believes the hints. It is no part of the API, and may change.
     #[doc(hidden)]
     Brief,
+    /// For now the same as `Fast`.
+    #[default]
+    Default,
+    /// Counts the bytes, builds the tree, and writes the table and the bits. It looks for nothing,
+    /// so it uses neither hints nor a base, and release 1.0 can read what it writes.
+    Huffman,
 }
 
 impl Level {
+    /// The level for one of gzip's numbers: 1 and 2 are `Fast`, 3 to 6 `Default`, and 7 to 9 `Best`.
+    pub fn from_number(number: u32) -> Option<Self> {
+        match number {
+            1..=2 => Some(Self::Fast),
+            3..=6 => Some(Self::Default),
+            7..=9 => Some(Self::Best),
+            _ => None,
+        }
+    }
+
+    /// A number that stands for this level. `Huffman` has none.
+    pub fn number(self) -> Option<u32> {
+        [1, 3, 9].into_iter().find(|&number| Self::from_number(number) == Some(self))
+    }
+
+    /// The level that is called `"huffman"`, `"fast"`, `"default"` or `"best"`.
+    pub fn from_name(name: &str) -> Option<Self> {
+        match name {
+            "huffman" => Some(Self::Huffman),
+            "fast" => Some(Self::Fast),
+            "default" => Some(Self::Default),
+            "best" => Some(Self::Best),
+            _ => None,
+        }
+    }
+
     pub(crate) fn settings(self) -> &'static Settings {
         match self {
-            Self::Fast => &FAST,
-            Self::Best => &BEST,
+            Self::Huffman => &HUFFMAN,
             Self::Brief => &BRIEF,
+            Self::Fast | Self::Default => &FAST,
+            Self::Best => &BEST,
         }
     }
 }
+
+const HUFFMAN: Settings =
+    Settings { regions: Regions::None, delta: None, entropy: Params::QUICK.dense(), ..FAST };
 
 const FAST: Settings = Settings {
     regions: Regions::Detected,

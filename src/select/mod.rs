@@ -80,6 +80,7 @@ impl Selector<'_> {
         let whole = |kind| vec![Region { range: 0..chunk.bytes.len(), kind }];
         let detected = || detect::regions(self.writer.kernel(), chunk.bytes);
         match settings.regions {
+            Regions::None => whole(RegionKind::Text),
             Regions::Detected => detected(),
             Regions::Hinted => numeric::hinted_period(chunk.hints)
                 .map_or_else(detected, |period| whole(RegionKind::Array(period))),

@@ -21,6 +21,8 @@ pub struct Settings {
 
 /// How a chunk is cut into regions.
 pub enum Regions {
+    /// Not at all: its bytes are coded as they come.
+    None,
     Detected,
     /// It is one array if the hints give a type, and otherwise its regions are detected.
     Hinted,

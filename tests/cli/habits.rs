@@ -72,15 +72,22 @@ fn a_kernel_that_cannot_run_is_an_error() {
 }
 
 #[test]
+fn the_level_that_looks_for_nothing_refuses_a_base() {
+    let (status, _, message) = Sandbox::new().run("huff compress -H --base a -c a");
+    assert_eq!(status, Some(2));
+    assert!(message.contains("'--huffman' cannot be used with '--base <BASE>'"), "{message}");
+}
+
+#[test]
 fn the_last_level_counts() {
     let sandbox = Sandbox::new();
+    sandbox.write("a", &[data::prose(50_000), data::bf16(100_000)].concat());
     let with = |flags: &str| sandbox.bytes(&format!("huff compress -c {flags} a"));
-    let (fast, best) = (with(""), with("--best"));
-    assert!(best.len() < fast.len());
-    assert_eq!(
-        ["--fast", "-1", "-6", "--best -2", "-9 --fast"].map(with),
-        [&fast; 5].map(Vec::clone)
-    );
+    let (huffman, fast, best) = (with("--huffman"), with("--fast"), with("--best"));
+    assert!(best.len() < fast.len() && fast.len() < huffman.len());
+    assert_eq!(["-H", "-9 -H", "--fast --huffman"].map(with), [&huffman; 3].map(Vec::clone));
+    assert_eq!(["-1", "--best -2", "-H --fast"].map(with), [&fast; 3].map(Vec::clone));
+    assert_eq!(["-3", "-6", "-9 -4", "-H -5"].map(with), ["", "", "", ""].map(with));
     assert_eq!(
         ["-7", "-9", "-1 --best", "--fast -8", "-9 -9"].map(with),
         [&best; 5].map(Vec::clone)

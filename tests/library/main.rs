@@ -17,6 +17,7 @@ mod invalid_arrays;
 mod invalid_plans;
 mod io;
 mod layers;
+mod levels;
 mod ranges;
 mod recover;
 mod recover_sectors;

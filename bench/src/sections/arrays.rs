@@ -2,10 +2,9 @@
 
 use crate::figures::{COMPRESS, Comparison, DECOMPRESS, DIRECTIONS, count, largest, mean};
 use crate::inputs::corpus::{self, short_name};
-use crate::inputs::recorded::Recorded;
 use crate::report::chart::{self, Band, Tool};
-use crate::report::{machine, table, target::Target};
-use crate::{memory, setup::Setup};
+use crate::report::{machine, table};
+use crate::{inputs::recorded::Recorded, memory, report::target::Target, setup::Setup};
 use anyhow::{Context, Result};
 use huff::{Level, Options};
 
@@ -44,7 +43,7 @@ pub fn run(setup: &Setup) -> Result<Vec<Target>> {
     for file in setup.corpus.folder("arrays")? {
         let (name, bytes) = (short_name(&file), corpus::read(&file)?);
         let huff = |level| memory::huff(kernel, level);
-        let coders = [(OURS, huff(Level::Fast)), (BEST, huff(Level::Best)), (ZSTD, memory::zstd())];
+        let coders = [(OURS, huff(Level::Default)), (BEST, huff(Level::Best)), (ZSTD, memory::zstd())];
         let coders = coders.map(|(name, coder)| (name.to_owned(), coder)).into();
         let result = memory::compare(&name, &bytes, coders, setup.arguments.rounds)?;
         if let Some(options) = hints(&recorded, &name) {

@@ -2,8 +2,7 @@
 
 use crate::figures::{COMPRESS, mean};
 use crate::inputs::corpus::{self, short_name};
-use crate::report::{table, target::Target};
-use crate::{memory, setup::Setup};
+use crate::{memory, report::table, report::target::Target, setup::Setup};
 use anyhow::Result;
 use huff::Level;
 
@@ -18,7 +17,7 @@ pub fn run(setup: &Setup) -> Result<Vec<Target>> {
          without hints. `python/bench/run chunks` compares sizes with hints.",
     );
     let mut targets = Vec::new();
-    for (name, level, most) in [("huff", Level::Fast, 2.0), ("huff --best", Level::Best, 4.0)] {
+    for (name, level, most) in [("huff", Level::Default, 2.0), ("huff --best", Level::Best, 4.0)] {
         let mut results = Vec::new();
         for file in setup.corpus.folder("arrays")? {
             if let Some(block) = corpus::read(&file)?.get(BLOCK..2 * BLOCK) {

@@ -1,8 +1,7 @@
 //! Made-up columns of a million values.
 
 use crate::inputs::numbers::{self, VALUES};
-use crate::report::{table, target::Target};
-use crate::{memory, setup::Setup};
+use crate::{memory, report::table, report::target::Target, setup::Setup};
 use anyhow::Result;
 use huff::{Kernel, Level};
 
@@ -11,7 +10,7 @@ pub fn run(_: &Setup) -> Result<Vec<Target>> {
     table::start(&["column"], &["huff", "zstd -1"]);
     let mut targets = Vec::new();
     for (name, bytes, most) in numbers::columns() {
-        let coders = [memory::huff(Kernel::default(), Level::Fast), memory::zstd()];
+        let coders = [memory::huff(Kernel::default(), Level::Default), memory::zstd()];
         let bits =
             coders.map(|mut coder| Some(8.0 * coder.compress(&bytes) as f64 / VALUES as f64));
         table::row(&[name], table::sizes(&bits, 1));

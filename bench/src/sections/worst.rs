@@ -3,8 +3,7 @@
 use crate::figures::{COMPRESS, DECOMPRESS, largest};
 use crate::inputs::corpus::{self, PROSE};
 use crate::inputs::{forged, numbers, periodic};
-use crate::report::{table, target::Target};
-use crate::{memory, setup::Setup};
+use crate::{memory, report::table, report::target::Target, setup::Setup};
 use anyhow::Result;
 use huff::{Kernel, Level, Options};
 use std::time::Instant;
@@ -24,7 +23,7 @@ pub fn run(setup: &Setup) -> Result<Vec<Target>> {
     };
     let (prose, photo) = (read(PROSE)?, read(PHOTO)?);
     let contests = [
-        ("the default level / a photo", Level::Fast, &photo, numbers::worst_cases(LONGEST)),
+        ("the default level / a photo", Level::Default, &photo, numbers::worst_cases(LONGEST)),
         (
             "`--best` / prose",
             Level::Best,

@@ -6,6 +6,7 @@
 
 use super::{FILTER_ID, parameters::Parameters, plugin::lent};
 use crate::status::{Failure, guarded};
+use huff::Level;
 use serde_json::{Value, json};
 use std::ffi::{CStr, c_char, c_int, c_uint, c_void};
 
@@ -53,13 +54,10 @@ unsafe extern "C" fn from_json(
         // SAFETY: netCDF passes a C string.
         let text = unsafe { CStr::from_ptr(text) }.to_bytes();
         let codec: Value = serde_json::from_slice(text).map_err(|_| Failure::Argument)?;
-        let level = match &codec["level"] {
-            name if name == "best" => 9,
-            name if name == "fast" => 1,
-            number => number.as_u64().and_then(|it| it.try_into().ok()).unwrap_or(0),
-        };
+        let named = || Level::from_name(codec["level"].as_str()?)?.number();
+let level = codec["level"].as_u64().map_or_else(named, |number| number.try_into().ok());
         *count = 1;
-        Ok(vec![level])
+        Ok(vec![level.unwrap_or(0)])
     })
 }
 

@@ -5,7 +5,7 @@
 //! another, and HDF5 does not always let the filter bring them up to date.
 
 use super::host::{FLETCHER32, Filter, SHUFFLE, Scalar};
-use huff::Dtype;
+use huff::{Dtype, Level};
 
 /// With these, the parameters stay within the 16 that older readers have room for.
 const MOST_AXES: usize = 8;
@@ -100,5 +100,5 @@ impl Parameters {
 
 /// Any other number stands for the default. NCO hands the last stored parameter back as the level.
 fn known(level: u32) -> u32 {
-    if level <= 9 { level } else { 0 }
+    if Level::from_number(level).is_some() { level } else { 0 }
 }

@@ -17,7 +17,7 @@ def save(
     tensors: Mapping[str, Any],
     metadata: Mapping[str, str] | None = None,
     *,
-    level: Level = "fast",
+    level: Level = "default",
     threads: int | None = None,
     base: Base | None = None,
 ) -> bytes:
@@ -30,7 +30,7 @@ def save_file(
     filename: Path,
     metadata: Mapping[str, str] | None = None,
     *,
-    level: Level = "fast",
+    level: Level = "default",
     threads: int | None = None,
     base: Base | None = None,
 ) -> None:

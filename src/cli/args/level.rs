@@ -1,12 +1,15 @@
-//! `--fast`, `--best` and gzip's `-1` to `-9`, of which the last one given counts.
+//! `--huffman`, `--fast`, `--best` and gzip's `-1` to `-9`, of which the last one given counts.
 
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
 use huff::Level;
 
-const FAST: [&str; 7] = ["fast", "1", "2", "3", "4", "5", "6"];
-const BEST: [&str; 4] = ["best", "7", "8", "9"];
-const FAST_HELP: &str = "Compress at full speed (the default; also -1 to -6). This finds arrays of \
-    numbers, records, rows and sparse data, but no repeated strings";
+/// Each flag's id is the name or the number of its level.
+const IDS: [&str; 12] = ["huffman", "fast", "best", "1", "2", "3", "4", "5", "6", "7", "8", "9"];
+const HUFFMAN_HELP: &str = "Only count the bytes and give each a Huffman code. This looks for \
+    nothing, and every release can read the output";
+const FAST_HELP: &str = "Compress at full speed (also -1 and -2). For now the default, which is \
+    also -3 to -6, does the same. Both find arrays of numbers, records, rows and sparse data, but \
+    no repeated strings";
 const BEST_HELP: &str = "Compress smaller, and much slower (also -7 to -9). This tries more layouts \
     and finds repeats too, so use it for text";
 
@@ -14,15 +17,13 @@ pub struct LevelFlags(pub Level);
 
 impl Args for LevelFlags {
     fn augment_args(command: Command) -> Command {
-        command.args(FAST.into_iter().chain(BEST).map(|name| {
-            let flag = Arg::new(name).action(ArgAction::SetTrue);
-            match name {
-                "fast" => flag.long(name).help(FAST_HELP).overrides_with_all(BEST),
-                "best" => flag.long(name).help(BEST_HELP),
-                _ if FAST.contains(&name) => {
-                    flag.short(name.chars().next()).hide(true).overrides_with_all(BEST)
-                }
-                _ => flag.short(name.chars().next()).hide(true),
+        command.args(IDS.map(|id| {
+            let flag = Arg::new(id).action(ArgAction::SetTrue).overrides_with_all(IDS);
+            match id {
+                "huffman" => flag.long(id).short('H').help(HUFFMAN_HELP).conflicts_with("base"),
+                "fast" => flag.long(id).help(FAST_HELP),
+                "best" => flag.long(id).help(BEST_HELP),
+                _ => flag.short(id.chars().next()).hide(true),
             }
         }))
     }
@@ -34,11 +35,9 @@ impl Args for LevelFlags {
 
 impl FromArgMatches for LevelFlags {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
-        Ok(Self(if BEST.iter().any(|name| matches.get_flag(name)) {
-            Level::Best
-        } else {
-            Level::Fast
-        }))
+        let given = IDS.into_iter().find(|id| matches.get_flag(id));
+        let level = |id: &str| id.parse().map_or_else(|_| Level::from_name(id), Level::from_number);
+        Ok(Self(given.and_then(level).unwrap_or_default()))
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
