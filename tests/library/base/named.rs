@@ -1,10 +1,11 @@
-//! Blocks of kind 10, built by hand as the format page says, and each rule that they can break.
+//! Blocks of kinds 10 and 11, built by hand as the format page says, and each rule that they can break.
 
 use super::folders::Root;
 use super::format::varint;
 use super::{Fault, decode};
 use crate::common::data;
-use crate::common::forge::{self, Block, NAMED_BASE, crc32c};
+use crate::common::forge::{self, Block, NAMED_BASE, PLANNED_BASE, crc32c};
+use crate::invalid::run;
 use huff::Cause;
 
 fn text(bytes: &[u8]) -> Vec<u8> {
@@ -104,6 +105,39 @@ fn each_broken_rule_has_its_error() {
     for (index, (payload, rule)) in cases.into_iter().enumerate() {
         let expected = (vec![], Some(Fault::Invalid(Cause::Malformed(rule), 5)));
         assert_eq!(decode(&base, &forge::frame(&[block(SIZE, &[&payload])])), expected, "{index}");
+    }
+}
+
+#[test]
+fn a_plan_subtracts_the_base_from_each_field() {
+    const PLANES: &[u8] = &[0, 0];
+    // Records of two numbers of one byte, whose exponents are 2, and 2 or 200 in turn.
+    let base = [1, 1, 1, 100].repeat(100);
+    let decoded = |content: &[u8], plan: &[&[u8]]| {
+        let head = [record(b"", &[(b"", 400)]), extents(&[[400, 0, 0, 0]]), sums(&[&base, content])];
+        let payload = [head.concat(), plan.concat()].concat();
+        decode(&base, &forge::frame(&[Block { kind: PLANNED_BASE, size: 400, payload }]))
+    };
+    assert_eq!(decoded(&base, &[]), (base.clone(), None));
+    let (root, content) = (&[0, 1, 0, 0], [2, 0, 2, 103].repeat(100));
+    let heads = [&[10, 0], PLANES, &[10, 1, 200], PLANES, PLANES, PLANES].concat();
+    let bodies = [run(200, 2), run(100, 1), run(100, 6)].concat();
+    assert_eq!(decoded(&content, &[root, &heads, &bodies]), (content.clone(), None));
+
+    const FORMAT: &str = "a step of its plan has no known format";
+    const CHANNEL: &str = "a step reads an earlier channel that is not there";
+    let cases: [(&[&[u8]], _); 7] = [
+        (&[], "its differences do not give the content that it states"),
+        (&[root, &heads], "its payload ends too early"),
+        (&[root, &heads, &bodies, &[0]], "its payload has bytes left over"),
+        (&[root, &[10, 2, 7, 7]], FORMAT),
+        (&[root, &[10, 16]], FORMAT),
+        // Only a field's own column has the base before it.
+        (&[root, &[10, 0, 10, 0], &PLANES.repeat(3)], CHANNEL),
+        (&[root, PLANES, PLANES, &[10, 0], PLANES, &run(200, 0), &run(200, 0)], CHANNEL),
+    ];
+    for (plan, rule) in cases {
+        assert_eq!(decoded(&content, plan).1, Some(Fault::Invalid(Cause::Malformed(rule), 5)));
     }
 }
 
