@@ -80,7 +80,7 @@ const FAST: Settings = Settings {
         tries_both_divisions: false,
         plans_any_bytes: false,
     },
-    rows: Some(RowSearch { usual: 5 << 10, edges: 24 }),
+    rows: Some(RowSearch { usual: 5 << 10, edges: 24, tries_any_slice: false }),
     steps: StepSearch { trials: 1, slow_gain: 28, tries_residual_planes: false },
     lpc: LpcSearch {
         is_tried: true,
@@ -129,7 +129,7 @@ const BEST: Settings = Settings {
         tries_both_divisions: true,
         plans_any_bytes: true,
     },
-    rows: Some(RowSearch { usual: 16 << 10, edges: 96 }),
+    rows: Some(RowSearch { usual: 16 << 10, edges: 96, tries_any_slice: true }),
     steps: StepSearch { trials: 3, slow_gain: 2, tries_residual_planes: true },
     lpc: LpcSearch {
         is_tried: true,

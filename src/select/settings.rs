@@ -73,6 +73,8 @@ pub struct RowSearch {
     pub usual: usize,
     /// How many edges are compared at every lag.
     pub edges: usize,
+    /// Whether a slice is sought at every lag, as where each has a header, or only near whole rows.
+    pub tries_any_slice: bool,
 }
 
 pub struct StepSearch {

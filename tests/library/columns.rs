@@ -2,7 +2,7 @@
 
 use crate::common::BLOCK;
 use crate::common::data::{self, Random};
-use crate::splits::percent;
+use crate::splits::{percent, shifted};
 use crate::{compress, round_trip};
 use huff::Level;
 
@@ -87,4 +87,25 @@ fn a_column_of_offsets_does_not_keep_its_strings_from_being_sorted() {
     let apart: usize = columns.iter().map(|column| compress(column, Level::Best).len()).sum();
     let together = round_trip(&columns.concat(), Level::Best).len();
     assert!(together < apart + apart / 20, "{together} against {apart}");
+}
+
+#[test]
+fn any_number_of_identifiers_is_found_wherever_they_start() {
+    for (seed, count) in (0..48).zip([150, 230, 300, 600, 1000, 3000].into_iter().cycle()) {
+        let (random, most) = (&mut Random(seed), [u32::MAX, 1_000_000][seed as usize / 24]);
+        let ids: Vec<u32> = (0..count).map(|_| random.word() as u32 % most).collect();
+        let values = (0..400_000).flat_map(|_| ids[random.below(count)].to_le_bytes());
+        let original = shifted(&values.collect::<Vec<_>>(), seed as usize / 6 % 4);
+        let bits = compress(&original, Level::Default).len() as f64 * 8.0 / 400_000.0;
+        assert!(bits < (count as f64).log2() + 0.7, "{bits} bits for {count} ids, seed {seed}");
+    }
+}
+
+#[test]
+fn low_bytes_that_are_no_noise_keep_their_planes() {
+    // Means of 90 values, whose fractions end in one of a few patterns.
+    let mut random = Random(6);
+    let mut sum =
+        |index: usize| 460_000.0 + 9000.0 * (index as f64 / 50.0).sin() + random.normal() * 99.0;
+    assert!(bits(|index| ((sum(index) * 256.0).round() / 256.0 / 90.0).to_be_bytes()) < 40.0);
 }

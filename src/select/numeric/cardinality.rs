@@ -125,20 +125,26 @@ impl ValueHistogram {
     /// some values by their hashes and finds all their places.
     pub fn true_cardinality(
         &self,
+        estimate: Cardinality,
         kernel: Kernel,
         settings: &Settings,
         column: Column,
     ) -> Cardinality {
         /// The longest column of which no more than `settings.look_ups.picked` numbers are picked.
         const LONG: usize = 128 << 10;
-        let share = (column.len().min(LONG) / settings.look_ups.picked).next_power_of_two();
+        /// So many distinct values should be picked, however few the column has.
+        const FEWEST: usize = 16;
+        let share = (column.len().min(LONG) / settings.look_ups.picked)
+            .min(estimate.values / FEWEST)
+            .next_power_of_two();
         let is_common = |value| self.count_of(value) > 2;
         let most = 16 * settings.look_ups.picked;
         let places = with_number!(column.width, N => pick::<N>(kernel, column.numbers(), share, most, is_common));
+        let passed = places.get(most - 1).map_or(column.len(), |last| last + 1);
         let picked = Self::of(&places.iter().map(|&place| column.get(place)).collect::<Vec<_>>());
         let bits =
             |seen: &ValueCount, len| Cost::from(seen.count) * log_ratio(len, seen.count as usize);
-        let rare = picked.seen.iter().map(|seen| bits(seen, column.len())).sum::<Cost>()
+        let rare = picked.seen.iter().map(|seen| bits(seen, passed)).sum::<Cost>()
             / picked.len.max(1) as Cost;
         let common = self.seen.iter().filter(|seen| seen.count > 2);
         let index = common
@@ -183,6 +189,9 @@ fn pick<N: Number>(
     };
     let mut bitmask = [0; BATCH / 8];
     for (batch, start) in numbers.chunks(BATCH).zip((0..).step_by(BATCH)) {
+        if places.len() == most {
+            break;
+        }
         let bitmask = &mut bitmask[..batch.len().div_ceil(8)];
         bitmask::mark(kernel, batch, batch, is_picked, bitmask);
         bitmask::each_one(bitmask, |k| {

@@ -4,6 +4,7 @@ use super::cardinality::ValueHistogram;
 use super::reading::are_plainly_floats;
 use crate::select::sample::{signed, spread};
 use crate::simd::mismatch::mismatch;
+use crate::simd::{BIT, Cost};
 use crate::transform::{Field, Record};
 
 /// About the bits of the difference between two numbers of `width` bytes.
@@ -72,8 +73,14 @@ pub fn is_smooth(bytes: &[u8], record: &Record) -> bool {
 
 /// Whether a number is clearly nearer to its like in the next record than to one far away.
 pub fn is_related(bytes: &[u8], record: &Record) -> bool {
+    relatedness(bytes, record) > BIT / 3
+}
+
+/// By how many bits it is nearer.
+pub fn relatedness(bytes: &[u8], record: &Record) -> Cost {
     let third = (bytes.len() - record.lead) / record.size() / 3 * record.size();
-    bits_at(bytes, record, record.size()) + PLACES as u32 / 3 < bits_at(bytes, record, third)
+    let [near, far] = [record.size(), third].map(|lag| Cost::from(bits_at(bytes, record, lag)));
+    (far - near) * BIT / PLACES as Cost
 }
 
 /// Whether the records are the rows of a small image: a number is about as near to the next one

@@ -207,17 +207,25 @@ impl<'a> Columns<'a> {
                 } else {
                     Vec::new()
                 };
-                let dictionary =
-                    residuals::dictionary(&sample, cost::of_small(&sample), column.len())
-                        .map(|(_, it)| it.into());
+                let in_tokens = cost::of_small(&sample);
+                let dictionary = residuals::dictionary(&sample, in_tokens, column.len())
+                    .map(|(_, it)| it.into());
                 let contexts = || residuals::contexts(self.settings, column, row).map(Step::from);
                 // Planes follow a scale that drifts slowly, and low bits that are no noise.
-                let planes = Some(Planes { rotate: false }.into()).filter(|_| {
-                    self.settings.steps.tries_residual_planes
-                        && (about.may(Tag::Lpc) || column.width == 1)
-                });
-                let steps = dictionary.into_iter().chain(contexts().or_else(tokens)).chain(planes);
-                steps.map(|step| (0, Proposal::Step(step))).collect()
+                let planes = Some(Planes { rotate: false }.into());
+                let in_planes =
+                    || cost::of_planes(self.encoder.kernel, &sample, column.width, column.len());
+                let are_clearly_shorter =
+                    in_tokens > 2 * cost::BYTE && in_planes() < in_tokens - in_tokens / 32;
+                let may_be_shorter = self.settings.steps.tries_residual_planes
+                    && (about.may(Tag::Lpc) || column.width == 1);
+                let steps = match are_clearly_shorter {
+                    true => [dictionary, planes, contexts().or_else(tokens)],
+                    false => {
+                        [dictionary, contexts().or_else(tokens), planes.filter(|_| may_be_shorter)]
+                    }
+                };
+                steps.into_iter().flatten().map(|step| (0, Proposal::Step(step))).collect()
             }
             Role::Tiles(_) if column.len() < 4 * SHORT => Vec::new(),
             Role::Tiles(row) => {

@@ -84,6 +84,9 @@ pub fn find(
     // What drifts from slice to slice can make the dip a row early or late.
     let found = found.into_iter().flat_map(|rows| [rows, rows - 1, rows + 1, rows / 2, rows / 3]);
     let mut slices: Vec<_> = found.map(|rows| rows * row).chain([slice]).collect();
+    if search.tries_any_slice {
+        slices.extend(likely_rows(kernel, plane, longest, search.edges / 4));
+    }
     slices.extend((row == hint.row).then_some(hint.slice));
     slices.retain(|&slice| is_slice(row, slice));
     Grid { row, slice: best_slice(kernel, settings, plane, row, &slices).unwrap_or(0) }

@@ -46,12 +46,12 @@ impl Estimator<'_> {
                 .iter_mut()
                 .for_each(|(cost, _)| *cost += *cost * self.settings.look_ups.gain / 1024);
             // A sample flatters them, so it takes a pass to believe that they win.
-            if self.cardinality.is_none_or(|it| it.is_sure) || least(&proposals) >= plain.min(near)
-            {
-                return proposals;
-            }
+            let doubtful =
+                self.cardinality.filter(|it| !it.is_sure && least(&proposals) < plain.min(near));
+            let Some(estimate) = doubtful else { return proposals };
+            let (kernel, settings) = (self.kernel, self.settings);
             self.cardinality =
-                Some(self.histogram.true_cardinality(self.kernel, self.settings, self.column));
+                Some(self.histogram.true_cardinality(estimate, kernel, settings, self.column));
         }
     }
 
@@ -63,7 +63,6 @@ impl Estimator<'_> {
         else {
             return Vec::new();
         };
-        let width = if values <= BYTE_INDICES || self.column.width == 1 { 1 } else { 2 };
         let is_smooth = near < plain;
         if !is_smooth && (self.column.width == 1 || index >= plain + plain / 8) {
             return Vec::new();
@@ -71,14 +70,20 @@ impl Estimator<'_> {
         // Sorted values are stored as the gaps between them.
         let gap = self.gap(values);
         let stored = (gap + 2 * BIT) * values as Cost / len as Cost + self.overhead(HEAD_OF_TWO);
-        // Indices by frequency would part the values that follow one another.
-        let order = if width == 1 || is_smooth { self.order } else { Order::Frequency };
         let cost = match is_smooth {
             true if gap > BIT / 4 => index.min((near - self.gap_near(gap)).max(near / 8)),
             _ if self.column.width > 1 => index,
             _ => return Vec::new(),
         };
-        vec![step(cost + stored, Dictionary { width, order })]
+        // If there turn out to be too many values for narrow indices, wide ones are the next best.
+        let narrowest = if values <= BYTE_INDICES || self.column.width == 1 { 1 } else { 2 };
+        let with = |width: usize| {
+            // Indices by frequency would part the values that follow one another.
+            let order = if width == 1 || is_smooth { self.order } else { Order::Frequency };
+            step(cost + stored + (width - narrowest) as Cost, Dictionary { width, order })
+        };
+        let widest = if values > BYTE_INDICES / 2 { self.column.width.min(2) } else { 1 };
+        (narrowest..=widest).map(with).collect()
     }
 
     /// The usual bits of the gap between two of `values` values that are next in order.

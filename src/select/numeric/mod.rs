@@ -9,6 +9,7 @@ mod correlation;
 mod fields;
 mod grid;
 mod hints;
+mod identifiers;
 mod look_ups;
 mod lpc;
 mod proposals;

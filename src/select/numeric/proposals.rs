@@ -17,7 +17,8 @@ use crate::{select::settings::Settings, transform::step::dictionary::Order};
 const HEAD: usize = 16;
 pub const HEAD_OF_TWO: usize = 24;
 pub const HEAD_OF_THREE: usize = 48;
-/// A linear predictor beats a third difference, unless a number then costs less than this.
+/// A linear predictor beats a third difference, unless a number then costs less than this or has 8
+/// bytes. No predictor takes such integers, and in such floats it turns the low bits into noise.
 const NEXT_TO_NOTHING: Cost = 4 * BIT;
 
 pub enum Proposal {
@@ -213,7 +214,9 @@ impl<'a> Estimator<'a> {
         // A higher difference may only pay where the one before did.
         let mut lower = (plain, proposals[0].0);
         for order in [2, 3].into_iter().filter(|_| row == 0 || self.column.width > 1) {
-            if lower.1 < lower.0 && (order == 2 || lower.1 < NEXT_TO_NOTHING) {
+            if lower.1 < lower.0
+                && (order == 2 || lower.1 < NEXT_TO_NOTHING || self.column.width == 8)
+            {
                 proposals.push(judge(&vec![1; order]));
                 lower = (lower.1, proposals[proposals.len() - 1].0);
             }

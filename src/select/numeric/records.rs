@@ -1,14 +1,13 @@
 //! Chooses how a region is read as records. Many layouts get a first estimate, and those that are
 //! close to the best get a trial on a few pieces of the region.
 
-use super::cardinality::ValueHistogram;
 use super::channels::{are_rows, arrange, is_confirmed, is_related, is_smooth, take_turns};
 use super::columns::SEPARATE;
 use super::correlation::Correlations;
 use super::fields::{Estimates, RecordEstimate};
-use super::hints;
 use super::lpc::Fitter;
 use super::proposals::Estimator;
+use super::{hints, identifiers};
 use crate::select::cost::{self, BIT, Cost};
 use crate::select::sample::{RUN, Runs, spread};
 use crate::transform::step::lpc::MIN_ROW;
@@ -179,9 +178,7 @@ fn estimated(
         .iter_mut()
         .for_each(|layout| layout.cost += layout.cost * oddness(&layout.record, position) / 1024);
     layouts.sort_by_key(|layout| layout.cost);
-    if size == 1 && layouts.first().is_some_and(|bytes| bytes.cost > NOISE) {
-        layouts.splice(..0, identifiers(bytes));
-    }
+    layouts.splice(..0, layouts.first().and_then(|best| identifiers::find(bytes, best)));
     layouts
 }
 
@@ -215,28 +212,6 @@ fn oddness(record: &Record, position: u64) -> Cost {
         || (position + record.lead as u64).is_multiple_of(width as u64);
     let is_big = record.fields.iter().any(|field| field.big_endian);
     ODD * (Cost::from(is_big) + Cost::from(!is_aligned))
-}
-
-/// Random numbers that come again show no lags, but a sample of them holds some twice.
-fn identifiers(bytes: &[u8]) -> Option<RecordEstimate> {
-    /// Among this many, 65,536 values make eight pairs.
-    const SAMPLE: usize = 1024;
-    let slots = bytes.len() / 8 - 1;
-    let sites: Vec<_> = spread(SAMPLE.min(slots / 8), slots).map(|slot| 8 * slot).collect();
-    let recurring = |width: usize, lead: usize| {
-        let field = Field { width, big_endian: false, count: 1 };
-        let numbers: Vec<_> = sites.iter().map(|site| field.read(bytes, site + lead)).collect();
-        let cardinality = ValueHistogram::of(&numbers).cardinality(bytes.len() / width)?;
-        Some(RecordEstimate {
-            cost: cardinality.index / width as Cost,
-            record: Record { lead, fields: vec![field] },
-            is_certain: true,
-        })
-    };
-    // One of these lies within any number of 4 or 8 bytes that is aligned, and any other of 8.
-    recurring(4, 0).or_else(|| recurring(4, 4)).or_else(|| recurring(3, 1))?;
-    let all = [8, 4].into_iter().flat_map(|width| (0..width).map(move |lead| (width, lead)));
-    all.filter_map(|(width, lead)| recurring(width, lead)).min_by_key(|layout| layout.cost)
 }
 
 /// The best of `layouts`, and those that only a linear predictor can tell from it.

@@ -114,7 +114,8 @@ fn a_plan_subtracts_the_base_from_each_field() {
     // Records of two numbers of one byte, whose exponents are 2, and 2 or 200 in turn.
     let base = [1, 1, 1, 100].repeat(100);
     let decoded = |content: &[u8], plan: &[&[u8]]| {
-        let head = [record(b"", &[(b"", 400)]), extents(&[[400, 0, 0, 0]]), sums(&[&base, content])];
+        let head =
+            [record(b"", &[(b"", 400)]), extents(&[[400, 0, 0, 0]]), sums(&[&base, content])];
         let payload = [head.concat(), plan.concat()].concat();
         decode(&base, &forge::frame(&[Block { kind: PLANNED_BASE, size: 400, payload }]))
     };
