@@ -3,7 +3,7 @@
 use crate::simd::GROUP;
 use std::io::{self, Read};
 
-/// A growing byte string that lends out the room past its end without clearing it again.
+/// A growing byte string that lends out the space past its end without clearing it again.
 ///
 /// It starts on a cache line. A large `Vec` starts 16 bytes into a page, and on AMD's Zen 3 the
 /// system takes four times as long to read a file into such a place.
@@ -28,7 +28,7 @@ impl Buffer {
         self.storage
     }
 
-    /// Makes sure that `room(len)` will not abort for lack of memory.
+    /// Makes sure that `spare(len)` will not abort for lack of memory.
     pub fn try_reserve(&mut self, len: usize) -> bool {
         let needed = self.len.saturating_add(len).saturating_add(self.margin());
         self.storage.try_reserve(needed.saturating_sub(self.storage.len())).is_ok()
@@ -36,7 +36,7 @@ impl Buffer {
 
     /// The `len` bytes past the end, with arbitrary content. [`Self::advance`] keeps some.
     #[inline]
-    pub fn room(&mut self, len: usize) -> &mut [u8] {
+    pub fn spare(&mut self, len: usize) -> &mut [u8] {
         if self.storage.len() < self.start + self.len + len {
             self.grow(self.len + len);
         }
@@ -81,7 +81,7 @@ impl Buffer {
 
     #[inline]
     pub fn put(&mut self, bytes: &[u8]) {
-        self.room(bytes.len()).copy_from_slice(bytes);
+        self.spare(bytes.len()).copy_from_slice(bytes);
         self.advance(bytes.len());
     }
 
@@ -102,7 +102,7 @@ impl Buffer {
         while self.len < target {
             let at_hand = self.storage.len() - self.start;
             let end = at_hand.max(4 * self.len).max(FIRST_READ).min(target);
-            match reader.read(self.room(end - self.len)) {
+            match reader.read(self.spare(end - self.len)) {
                 Ok(0) => break,
                 Ok(len) => self.advance(len),
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
@@ -188,7 +188,7 @@ mod tests {
     fn only_a_swollen_buffer_is_trimmed() {
         let (mut buffer, content) = (Buffer::default(), b"abracadabra".repeat(100));
         buffer.put(&content);
-        buffer.room(1 << 20);
+        buffer.spare(1 << 20);
         buffer.trim(2 << 20);
         assert!(buffer.storage.len() > 1 << 20);
         buffer.trim(1 << 20);

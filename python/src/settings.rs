@@ -115,10 +115,7 @@ impl Settings {
         let message = match sizes.against_base {
             _ if !self.has_base || sizes.original == 0 => return Ok(()),
             0 => c"the base did not help, and the output does not need it",
-            // Holes and padding take no room either way, and must not count against the base.
-            used if used < sizes.compressed / 100 => {
-                c"the base hardly helped, but the output needs it"
-            }
+            _ if sizes.base_hardly_helped() => c"the base hardly helped, but the output needs it",
             _ => return Ok(()),
         };
         PyErr::warn(py, &py.get_type::<PyUserWarning>(), message, 1)

@@ -23,8 +23,8 @@ use std::{cell::Cell, fmt};
 /// ```
 #[derive(Default)]
 pub struct Context {
-    encoder: Option<Box<frame::Encoder>>,
-    decoder: Option<Box<frame::Decoder>>,
+    encoder: Option<Box<frame::ChunkEncoder>>,
+    decoder: Option<Box<frame::BlockDecoder>>,
     /// The settings that each of the two was made with.
     made_with: [Options; 2],
     blocks: Buffer,
@@ -83,13 +83,13 @@ impl Context {
     }
 
     /// An encoder that has the hints of `options`.
-    pub(crate) fn encoder(&mut self, options: &Options) -> &mut frame::Encoder {
+    pub(crate) fn encoder(&mut self, options: &Options) -> &mut frame::ChunkEncoder {
         let encoder = kept(&mut self.encoder, &mut self.made_with[0], options, Options::encoder);
         encoder.hints = options.hints.clone();
         encoder
     }
 
-    pub(crate) fn decoder(&mut self, options: &Options) -> &mut frame::Decoder {
+    pub(crate) fn decoder(&mut self, options: &Options) -> &mut frame::BlockDecoder {
         // One decoder serves every level.
         let options = options.clone().level(Level::default());
         kept(&mut self.decoder, &mut self.made_with[1], &options, Options::decoder)

@@ -160,10 +160,10 @@ impl Options {
         Aligner::new(self.base_to_compress(), self.kernel)
     }
 
-    pub(crate) fn encoder(&self) -> frame::Encoder {
+    pub(crate) fn encoder(&self) -> frame::ChunkEncoder {
         let (kernel, settings) = (self.coding_kernel(), self.level.settings());
         let mut encoder =
-            frame::Encoder::new(kernel, self.reference, settings, self.base_to_compress());
+            frame::ChunkEncoder::new(kernel, self.reference, settings, self.base_to_compress());
         encoder.hints = self.hints.clone();
         encoder
     }
@@ -183,7 +183,7 @@ impl Options {
         len < frame::BLOCK || self.control.threads == 1 && self.control.stop.is_none()
     }
 
-    pub(crate) fn decoder(&self) -> frame::Decoder {
-        frame::Decoder::new(self.coding_kernel(), self.reference, self.files())
+    pub(crate) fn decoder(&self) -> frame::BlockDecoder {
+        frame::BlockDecoder::new(self.coding_kernel(), self.reference, self.files())
     }
 }

@@ -136,7 +136,7 @@ fn costs_one_block(error: &BaseError) -> bool {
 /// Writes in large pieces, which a writer can turn into holes.
 fn write_zeros(mut len: u64, scratch: &mut Buffer, writer: &mut impl Write) -> Result<(), Error> {
     while len > 0 {
-        let zeros = scratch.room(len.min(crate::frame::BLOCK as u64) as usize);
+        let zeros = scratch.spare(len.min(crate::frame::BLOCK as u64) as usize);
         zeros.fill(0);
         writer.write_all(zeros).map_err(Error::Write)?;
         len -= zeros.len() as u64;

@@ -19,6 +19,15 @@ pub struct Sizes {
     pub against_base: u64,
 }
 
+impl Sizes {
+    /// Whether the data needs a base that has saved less than a hundredth of its size.
+    pub fn base_hardly_helped(&self) -> bool {
+        // The base has saved at most that many bytes. Holes and padding, which take no space either
+        // way, must not count against it.
+        (1..self.compressed / 100).contains(&self.against_base)
+    }
+}
+
 /// What [`inspect`] found.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]

@@ -2,7 +2,7 @@
 //! gives nearly the same code.
 
 use crate::buffer::Scratch;
-use crate::simd::{BYTE, Cost, Histogram, Kernel, Profile};
+use crate::simd::{BYTE, Cost, Histogram, Kernel, Profile, missing};
 
 /// The sample that shows where to cut has one byte in this many.
 pub const SHARE: usize = 8;
@@ -43,7 +43,7 @@ pub fn complete(
     };
     counts.iter_mut().for_each(|count| *count *= share);
     if counts.contains(&0) {
-        crate::simd::missing::count(kernel, bytes, counts);
+        missing::count(kernel, bytes, counts);
     }
 }
 

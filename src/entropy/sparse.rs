@@ -11,7 +11,8 @@ use std::mem;
 const SHORT: usize = 512;
 
 impl StreamEncoder {
-    /// Appends the smallest stream for `bytes`, within `depth` sparse ones. Returns whether it is sparse.
+    /// Appends the smallest stream for `bytes`, within `depth` sparse ones. Returns whether it is
+    /// sparse.
     pub(super) fn encode(
         &mut self,
         bytes: &[u8],

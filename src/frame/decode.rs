@@ -6,7 +6,7 @@ use crate::delta::{Budget, Differences, Fault, Fetch, Files};
 use crate::{buffer::Buffer, error::Error, simd::Kernel};
 use std::sync::Arc;
 
-pub struct Decoder {
+pub struct BlockDecoder {
     reader: BlockReader,
     base: Option<Arc<dyn Files>>,
     kernel: Kernel,
@@ -14,7 +14,7 @@ pub struct Decoder {
     pub accepts_shorter: bool,
 }
 
-impl Decoder {
+impl BlockDecoder {
     pub fn new(kernel: Kernel, reference: bool, base: Option<Arc<dyn Files>>) -> Self {
         Self { reader: BlockReader::new(kernel, reference), base, kernel, accepts_shorter: false }
     }
@@ -26,7 +26,7 @@ impl Decoder {
         payload: &[u8],
         out: &mut Buffer,
     ) -> Result<(), Error> {
-        self.decode_into(header, payload, out.room(header.size))?;
+        self.decode_into(header, payload, out.spare(header.size))?;
         out.advance(header.size);
         Ok(())
     }

@@ -4,11 +4,11 @@ use super::{BLOCK, CHECK, END_MARK, HEADER, chain, crc32c, end_mark, sizes};
 use crate::block::{BlockWriter, Encoding, Split};
 use crate::buffer::{Buffer, Scratch};
 use crate::delta::{Aligner, Budget, Files, Match};
-use crate::select::{Aligned, Block, Chunk, PlanFinder, Selector, Settings};
+use crate::select::{AlignedBase, Block, Chunk, PlanFinder, Selector, Settings};
 use crate::{error::Error, hints::Hints, simd::Kernel};
 use std::sync::Arc;
 
-pub struct Encoder {
+pub struct ChunkEncoder {
     settings: &'static Settings,
     base: Option<Arc<dyn Files>>,
     /// What is known of the input at hand.
@@ -18,7 +18,7 @@ pub struct Encoder {
     aligned: Scratch,
 }
 
-impl Encoder {
+impl ChunkEncoder {
     pub fn new(
         kernel: Kernel,
         is_reference: bool,
@@ -66,7 +66,7 @@ impl Encoder {
                     let range = run[0].range.start..run[run.len() - 1].range.end;
                     run[0].from.read(files, &mut bytes[range], &budget)?;
                 }
-                selector.select_against(chunk, &Aligned { files, matches, bytes }, settings)?
+                selector.select_against(chunk, &AlignedBase { files, matches, bytes }, settings)?
             }
         };
         let start = out.len();

@@ -11,8 +11,8 @@ mod reader;
 pub mod salvage;
 mod tail;
 
-pub use decode::Decoder;
-pub use encode::{Encoder, Sealer};
+pub use decode::BlockDecoder;
+pub use encode::{ChunkEncoder, Sealer};
 pub use parser::{Bounds, Parser};
 pub use reader::Reader;
 pub use tail::missing_end;

@@ -68,7 +68,7 @@ impl HuffmanEncoder {
             let own = &mut used[place.start as usize..].as_chunks_mut().0[..groups];
             let (pivot, right_index, keep_left) = match node {
                 LayoutNode::Flat { first, width } => {
-                    let fields = out.room(packed_len(groups, width.into()));
+                    let fields = out.spare(packed_len(groups, width.into()));
                     self.kernel.primitives().pack(own, first, width.into(), fields);
                     let bits = len * usize::from(width);
                     fields[bits / 8] &= (1 << (bits % 8)) - 1;
@@ -78,7 +78,7 @@ impl HuffmanEncoder {
                 LayoutNode::Internal { pivot, right } => (pivot, usize::from(right), true),
                 LayoutNode::LeafOnLeft { leaf } => (leaf + 1, index + 1, false),
             };
-            let masks = out.room((groups + 1) * GROUP / 8).as_chunks_mut().0;
+            let masks = out.spare((groups + 1) * GROUP / 8).as_chunks_mut().0;
             let ahead = self.ahead.take(groups, own.as_flattened());
             let mut rights =
                 self.kernel.primitives().partition(own, pivot, keep_left, free, masks, ahead)

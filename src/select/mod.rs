@@ -21,7 +21,7 @@ mod numeric;
 mod sample;
 mod settings;
 
-pub use delta::Aligned;
+pub use delta::AlignedBase;
 pub use levels::Level;
 pub use numeric::PlanFinder;
 pub use settings::Settings;

@@ -8,7 +8,7 @@ use super::needs::{Need, Needs};
 use super::packed::{Packed, of_base};
 use crate::delta::{Budget, Catalogue, Extent, Fetch, Files, is_name, read_extents};
 use crate::error::{BaseError, MOST_LINKS};
-use crate::frame::{Decoder, Header};
+use crate::frame::{BlockDecoder, Header};
 use crate::{block::Split, buffer::Buffer, lock::ProcessLock, simd::Kernel};
 use std::collections::{BTreeSet, HashSet};
 use std::path::{Component, Path, PathBuf};
@@ -129,7 +129,7 @@ impl Access {
         let mut payload = Buffer::default();
         file.payload(header, &mut payload)?;
         if header.split != Split::Base {
-            let decode = |decoder: &mut Decoder| decoder.decode_into(header, &payload, out);
+            let decode = |decoder: &mut BlockDecoder| decoder.decode_into(header, &payload, out);
             return self.chain.cache.with_decoder(budget.kernel, decode).map_err(of_base);
         }
         if self.waiting.len() + 1 == MOST_LINKS {
@@ -144,7 +144,7 @@ impl Access {
         let original_offset = header.original_offset;
         let fetch = Fetch { files, budget, original_offset, accepts_shorter: false };
         let rest = header.fetch(&fetch, &payload, out).map_err(of_base)?;
-        let finish = |decoder: &mut Decoder| decoder.add_differences(header, rest, out);
+        let finish = |decoder: &mut BlockDecoder| decoder.add_differences(header, rest, out);
         self.chain.cache.with_decoder(budget.kernel, finish).map_err(of_base)
     }
 }

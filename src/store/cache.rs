@@ -4,7 +4,7 @@
 //! double the work. Every depth in the chain has a shelf of its own, so a thread that decodes a block
 //! waits only for deeper ones, and no two threads can wait for each other.
 
-use crate::frame::{BLOCK, Decoder};
+use crate::frame::{BLOCK, BlockDecoder};
 use crate::{buffer::Buffer, error::BaseError, lock::ProcessLock, simd::Kernel};
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -21,7 +21,7 @@ type Slot = Arc<ProcessLock<Option<Buffer>>>;
 #[derive(Default)]
 pub struct Cache {
     shelves: ProcessLock<Vec<Shelf>>,
-    decoders: ProcessLock<Vec<(&'static str, Box<Decoder>)>>,
+    decoders: ProcessLock<Vec<(&'static str, Box<BlockDecoder>)>>,
     /// Memory that held a full block, which saves asking the system for more.
     spare: ProcessLock<Vec<Buffer>>,
 }
@@ -58,7 +58,7 @@ impl Cache {
         if slot.is_none() {
             let spare = if size == BLOCK { self.spare.lock().pop() } else { None };
             let mut bytes = spare.unwrap_or_default();
-            result = decode(bytes.room(size));
+            result = decode(bytes.spare(size));
             bytes.advance(size);
             *slot = result.is_ok().then_some(bytes);
         }
@@ -101,7 +101,7 @@ impl Cache {
     }
 
     /// Lends `work` a decoder that has no base.
-    pub fn with_decoder<T>(&self, kernel: Kernel, work: impl FnOnce(&mut Decoder) -> T) -> T {
+    pub fn with_decoder<T>(&self, kernel: Kernel, work: impl FnOnce(&mut BlockDecoder) -> T) -> T {
         let kept = self.decoders.lock().pop().filter(|(name, _)| *name == kernel.name());
         let mut decoder = kept.map_or_else(|| new_decoder(kernel), |(_, decoder)| decoder);
         let result = work(&mut decoder);
@@ -112,6 +112,6 @@ impl Cache {
 
 /// Making a decoder takes much stack, which must not be taken once for each link of a chain.
 #[inline(never)]
-fn new_decoder(kernel: Kernel) -> Box<Decoder> {
-    Box::new(Decoder::new(kernel, false, None))
+fn new_decoder(kernel: Kernel) -> Box<BlockDecoder> {
+    Box::new(BlockDecoder::new(kernel, false, None))
 }

@@ -67,7 +67,7 @@ impl Packed {
     /// Replaces the content of `payload` with that of a block, and verifies it.
     pub fn payload(&self, header: &Header, payload: &mut Buffer) -> Result<(), BaseError> {
         payload.clear();
-        self.bytes.read(header.payload_offset(), payload.room(header.payload_len))?;
+        self.bytes.read(header.payload_offset(), payload.spare(header.payload_len))?;
         payload.advance(header.payload_len);
         header.verify(payload).map_err(of_base)
     }

@@ -1,7 +1,7 @@
 //! Undoes a plan: reads its leaves, and decodes columns from there up to the block.
 
-use super::column::ColumnMut;
 use super::{Allowance, Arena, Column, Plan, PlanNode};
+use super::{column::ColumnMut, step::Inverse};
 use crate::simd::{Ahead, Kernel, Number, with_default_floats};
 use crate::{bits::take_varint, buffer::Scratch, entropy::EntropyDecoder, error::Flaw};
 
@@ -62,7 +62,9 @@ impl PlanDecoder<'_, '_> {
     ) -> Result<Column<'r>, Flaw> {
         self.allowance.spend(width * len)?;
         let mut column = arena.column(width, len);
-        node.step.decode(&node.children, channels, self, arena.inner(), column.reborrow())?;
+        let with =
+            Inverse { children: &node.children, channels, decoder: self, arena: arena.inner() };
+        node.step.decode(with, column.reborrow())?;
         Ok(column.done())
     }
 
@@ -84,6 +86,6 @@ impl PlanDecoder<'_, '_> {
         mut out: ColumnMut,
     ) -> Result<(), Flaw> {
         self.allowance.spend(out.reborrow().bytes().len())?;
-        node.step.decode(&node.children, channels, self, arena, out)
+        node.step.decode(Inverse { children: &node.children, channels, decoder: self, arena }, out)
     }
 }

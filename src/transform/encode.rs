@@ -1,6 +1,6 @@
 //! Carries out steps, one column at a time.
 
-use super::step::{Step, repeats};
+use super::step::{Forward, Step, repeats};
 use super::{Allowance, Arena, Column, Leaf, Leaves, Record};
 use crate::simd::Kernel;
 
@@ -58,7 +58,7 @@ impl PlanEncoder {
         if count > 0 && (most > self.allowance.bytes() || most + margins > arena.len()) {
             return None;
         }
-        let columns = step.encode(column, channels, self, arena)?;
+        let columns = step.encode(column, Forward { channels, encoder: self, arena })?;
         self.spend(&columns);
         Some(columns)
     }

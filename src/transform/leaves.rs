@@ -1,7 +1,7 @@
 //! What a plan leaves of a block: strings of bytes, which are yet to be coded.
 
-use crate::entropy::Params;
-use crate::{bits::put_varint, buffer::Buffer, entropy::EntropyEncoder, simd::Ahead};
+use crate::entropy::{EntropyEncoder, Params};
+use crate::{bits::put_varint, buffer::Buffer, simd::Ahead};
 
 /// What is known of a leaf's bytes.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -50,7 +50,7 @@ impl Leaves {
     pub fn add(&mut self, leaf: Leaf, count: usize, len: usize) -> &mut [u8] {
         let start = self.bytes.len();
         self.ends.extend((1..=count).map(|k| (leaf, start + k * len)));
-        self.bytes.room(count * len);
+        self.bytes.spare(count * len);
         self.bytes.advance(count * len);
         &mut self.bytes[start..]
     }

@@ -26,7 +26,7 @@ pub use record::{Field, MAX_FIELDS, MAX_RECORD, Record};
 pub use step::Step;
 
 use crate::{buffer::Buffer, error::Flaw};
-use step::Output;
+use step::StepOutput;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Plan {
@@ -85,7 +85,7 @@ impl PlanNode {
         if depth > MAX_DEPTH || is_too_large || residuals && predicts {
             return Err(Flaw::PlanSize);
         }
-        let child = |output: Output| {
+        let child = |output: StepOutput| {
             Self::read(input, output.width, depth + 1, residuals || predicts, tally)
         };
         let children = step.outputs(width).into_iter().map(child).collect::<Result<_, _>>()?;

@@ -81,7 +81,7 @@ fn the_level_that_looks_for_nothing_refuses_a_base() {
 #[test]
 fn the_last_level_counts() {
     let sandbox = Sandbox::new();
-    sandbox.write("a", &[data::prose(50_000), data::bf16(100_000)].concat());
+    sandbox.write("a", [data::prose(50_000), data::bf16(100_000)].concat());
     let with = |flags: &str| sandbox.bytes(&format!("huff compress -c {flags} a"));
     let (huffman, fast, best) = (with("--huffman"), with("--fast"), with("--best"));
     assert!(best.len() < fast.len() && fast.len() < huffman.len());

@@ -122,7 +122,7 @@ fn the_thread_count_changes_nothing() {
     }
 }
 
-/// CI runs this on every platform. A change to how splits are chosen may change the figures.
+/// `.ci/release` runs this on every platform. A change to the selector may change the figures.
 #[test]
 fn the_platform_changes_nothing() {
     // The golden files hold sound, a picture, a volume of floats, and numbers of every other kind.
@@ -130,7 +130,7 @@ fn the_platform_changes_nothing() {
     let numbers = golden.flat_map(|golden| crate::decode(&golden.packed).0.repeat(2));
     let original: Vec<u8> = data::mixed(BLOCK).into_iter().chain(numbers).collect();
     let checksums = LEVELS.map(|level| forge::crc32c(&compress(&original, level)));
-    assert_eq!(checksums, [987_519_766, 1_330_073_387]);
+    assert_eq!(checksums, [3_765_884_785, 1_354_182_151]);
 }
 
 #[test]

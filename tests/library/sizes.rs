@@ -94,7 +94,7 @@ fn fine_tunes() {
     let base = models::safetensors(&[&bf16[..], &f32].concat());
     let inputs = [
         ("all of BF16", models::safetensors(&models::tuned(&bf16, 1)), [86_527, 73_711]),
-        ("a hundredth of BF16", models::safetensors(&models::tuned(&bf16, 100)), [2_413, 2_406]),
+        ("a hundredth of BF16", models::safetensors(&models::tuned(&bf16, 100)), [2_337, 2_323]),
         ("all of F32", models::safetensors(&models::tuned(&f32, 1)), [386_460, 373_780]),
     ];
     assert_pinned(&Options::new().base(Base::from_bytes(base)), &inputs);

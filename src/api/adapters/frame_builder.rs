@@ -13,7 +13,7 @@ pub struct FrameBuilder {
     pub unsent: Unsent,
     options: Options,
     aligner: Aligner,
-    encoder: frame::Encoder,
+    encoder: frame::ChunkEncoder,
     /// `None` once the frame has its end mark.
     sealer: Option<Sealer>,
 }

@@ -180,7 +180,7 @@ impl<W> fmt::Debug for Encoder<W> {
 pub struct Decoder<W> {
     writer: W,
     parser: Parser,
-    decoder: frame::Decoder,
+    decoder: frame::BlockDecoder,
     /// The block whose payload is arriving.
     header: Option<Header>,
     payload: Buffer,

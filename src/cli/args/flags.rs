@@ -1,7 +1,7 @@
 //! The commands and their flags.
 
 use super::{explain, level::LevelFlags, values};
-use crate::cli::{files::input::STANDARD, terminal::report::Reporter};
+use crate::{cli::files::input::STANDARD, cli::terminal::report::Reporter};
 use clap::{Args, Parser, Subcommand, ValueHint, builder::StyledStr};
 use huff::{Dtype, Options};
 use std::{ops::Range, path::PathBuf, time::Duration};
@@ -39,9 +39,9 @@ pub struct Cli {
     #[command(flatten)]
     pub files: FileFlags,
     #[command(flatten)]
-    pub encoding: Encoding,
+    pub encoding: CompressFlags,
     #[command(flatten)]
-    pub decoding: Decoding,
+    pub decoding: DecompressFlags,
 }
 
 #[derive(Subcommand)]
@@ -63,7 +63,7 @@ pub enum Command {
         #[command(flatten)]
         files: FileFlags,
         #[command(flatten)]
-        encoding: Encoding,
+        encoding: CompressFlags,
     },
     /// Decompress IN to OUT, or to IN without its .huf
     #[command(
@@ -81,7 +81,7 @@ pub enum Command {
         #[command(flatten)]
         files: FileFlags,
         #[command(flatten)]
-        decoding: Decoding,
+        decoding: DecompressFlags,
     },
     /// Check that compressed files are intact, and write nothing
     #[command(after_help = "Examples:
@@ -200,7 +200,7 @@ impl Messages {
 }
 
 #[derive(Args)]
-pub struct Encoding {
+pub struct CompressFlags {
     #[command(flatten)]
     pub level: LevelFlags,
     /// When compressing a slow pipe, write out input once it has waited this long. Decompressing
@@ -242,7 +242,7 @@ pub struct Holes {
 }
 
 #[derive(Args)]
-pub struct Decoding {
+pub struct DecompressFlags {
     #[command(flatten)]
     pub holes: Holes,
     /// Decompress only these bytes of the original, such as 1G:4K. K, M and G are powers of 1024

@@ -1,9 +1,8 @@
 //! Settles the flags and operands of `compress` and `decompress`.
 
-use super::flags::{Decoding, Encoding, FileFlags};
+use super::flags::{CompressFlags, DecompressFlags, FileFlags};
 use super::hints::usage;
-use crate::cli::files::{input::STANDARD, names};
-use crate::cli::terminal::text;
+use crate::{cli::files::input::STANDARD, cli::files::names, cli::terminal::text};
 use anyhow::{Result, bail, ensure};
 use huff::Options;
 use std::path::{Path, PathBuf};
@@ -32,14 +31,14 @@ pub enum Destination<'a> {
 }
 
 impl Task {
-    pub fn compress(flags: Encoding, options: Options) -> Self {
+    pub fn compress(flags: CompressFlags, options: Options) -> Self {
         let options = flags.dtype.into_iter().fold(options.level(flags.level.0), Options::dtype);
         let options = flags.shape.iter().fold(options, |options, shape| options.shape(shape));
         let options = flags.offset.into_iter().fold(options, Options::offset);
         Self { compressing: true, options, flush: flags.flush, ..Self::default() }
     }
 
-    pub fn decompress(flags: Decoding, options: Options) -> Self {
+    pub fn decompress(flags: DecompressFlags, options: Options) -> Self {
         let options = flags.limit.apply(options).reference(flags.reference);
         Self { options, range: flags.range, sparse: !flags.holes.no_sparse, ..Self::default() }
     }

@@ -107,11 +107,7 @@ impl OpenBase {
         let warning = match sizes.against_base {
             0 if sizes.original == 0 => return,
             0 => "did not help, and is not needed to decompress",
-            // The base has saved at most that many bytes. Holes and padding, which take no room
-            // either way, must not count against it.
-            helped if helped < sizes.compressed / 100 => {
-                "hardly helped, but is needed to decompress"
-            }
+            _ if sizes.base_hardly_helped() => "hardly helped, but is needed to decompress",
             _ => return,
         };
         reporter.warn(name, &format!("the base {} {warning}", self.name));

@@ -9,14 +9,14 @@ const PAGE: usize = 4 << 10;
 const SHORTEST_HOLE: usize = 32 << 10;
 
 /// Writes a file that was empty. It has its full length after each `flush`.
-pub struct Sparse<'a> {
+pub struct SparseWriter<'a> {
     file: &'a File,
     /// How many bytes have been taken, and how many of them the file has.
     taken: u64,
     len: u64,
 }
 
-impl<'a> Sparse<'a> {
+impl<'a> SparseWriter<'a> {
     pub fn new(file: &'a File) -> Self {
         Self { file, taken: 0, len: 0 }
     }
@@ -33,7 +33,7 @@ impl<'a> Sparse<'a> {
     }
 }
 
-impl Write for Sparse<'_> {
+impl Write for SparseWriter<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let first = (PAGE - (self.taken % PAGE as u64) as usize).min(bytes.len());
         let pages = [&bytes[..first]].into_iter().chain(bytes[first..].chunks(PAGE));

@@ -3,9 +3,9 @@
 //! They share a flag, by which a failed write ends a read that another thread is waiting in. Without
 //! it, a full disk would go unreported for as long as the producer at a pipe's other end is idle.
 
-use super::{input::Input, output::Output, sparse::Sparse};
+use super::{input::Input, output::Output, sparse::SparseWriter};
 use crate::cli::system::{self, Blocking};
-use crate::cli::terminal::{progress::Watched, report::Reporter};
+use crate::{cli::terminal::progress::Watched, cli::terminal::report::Reporter};
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -23,7 +23,7 @@ pub fn connect<'a>(
 ) -> (TransferReader<'a>, TransferWriter<'a>) {
     let write_failed = Arc::new(AtomicBool::new(false));
     let inner: Box<dyn Write + Send> = match sparse && output.is_file() {
-        true => Box::new(Sparse::new(&output.file)),
+        true => Box::new(SparseWriter::new(&output.file)),
         false => Box::new(Blocking(&output.file)),
     };
     let writer = TransferWriter { inner, write_failed: write_failed.clone() };

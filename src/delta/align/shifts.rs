@@ -5,8 +5,8 @@
 //! agree, and where too few do, a search tries every shift within reach.
 
 use super::{ChunkMatches, Shift};
-use crate::error::BaseError;
-use crate::simd::{GROUP, likeness::Needle};
+use crate::simd::likeness::{self, Needle};
+use crate::{error::BaseError, simd::GROUP};
 
 const PROBE: usize = 1 << 10;
 /// How many gaps there are between the probes of a chunk.
@@ -66,7 +66,7 @@ impl ShiftFit {
             let count = ((highest - first) as usize + 1).min(TILE);
             let mut scores = vec![[0; GROUP]; count.div_ceil(GROUP)];
             let tile = chunk.counterpart(at..at + scores.len() * GROUP + needle.len(), first)?;
-            crate::simd::likeness::likeness(chunk.kernel, needle, &tile, &mut scores);
+            likeness::likeness(chunk.kernel, needle, &tile, &mut scores);
             let fit = Self::of(chunk, start, first + highest_place(&scores) as Shift)?;
             if fit.gain() > best.gain() {
                 best = fit;

@@ -9,7 +9,7 @@ use crate::error::BaseError;
 use parts::DeltaPart;
 
 /// What a base has for one chunk.
-pub struct Aligned<'a> {
+pub struct AlignedBase<'a> {
     pub files: &'a dyn Files,
     pub matches: &'a [Match],
     /// For each byte of the chunk that has a match, the base's byte.
@@ -21,7 +21,7 @@ impl Selector<'_> {
     pub fn select_against<'a>(
         &mut self,
         chunk: Chunk<'a>,
-        base: &Aligned,
+        base: &AlignedBase,
         settings: &'static Settings,
     ) -> Result<Vec<Block<'a>>, BaseError> {
         let (bytes, parts) = (chunk.bytes, parts::find(self.writer.kernel(), chunk.bytes, base));
@@ -59,7 +59,7 @@ impl Selector<'_> {
     fn part<'a>(
         &mut self,
         chunk: &'a [u8],
-        base: &Aligned,
+        base: &AlignedBase,
         DeltaPart { range, extents, record }: DeltaPart,
         settings: &'static Settings,
     ) -> Result<Block<'a>, BaseError> {

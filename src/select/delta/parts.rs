@@ -1,6 +1,6 @@
 //! Judges each match by a sample, and joins those that help into the parts that become blocks.
 
-use super::Aligned;
+use super::AlignedBase;
 use crate::delta::{Extent, MAX_EXTENTS, Match, Numbering};
 use crate::select::cost::{self, Cost};
 use crate::select::sample::{signed, spread};
@@ -35,7 +35,7 @@ struct MatchRun {
 pub fn find(
     kernel: Kernel,
     input: &[u8],
-    &Aligned { matches, bytes: aligned, .. }: &Aligned,
+    &AlignedBase { matches, bytes: aligned, .. }: &AlignedBase,
 ) -> Vec<DeltaPart> {
     let judged = matches.iter().enumerate().map(|(index, found)| MatchRun {
         matches: index..index + 1,
@@ -124,7 +124,8 @@ fn judge(kernel: Kernel, input: &[u8], aligned: &[u8], found: &Match) -> Verdict
     }
 }
 
-/// The pieces of `len` bytes that are looked at. Each starts and ends at a multiple of the widest number.
+/// The pieces of `len` bytes that are looked at. Each starts and ends at a multiple of the widest
+/// number.
 fn sample(len: usize) -> impl Iterator<Item = Range<usize>> {
     const PIECES: usize = 64;
     const PIECE: usize = 64;

@@ -2,7 +2,7 @@
 //! again. It sums absolute differences in place of products, so a period shows as a dip.
 
 use crate::select::sample::{is_blank, spread};
-use crate::simd::mismatch::MAX_MISMATCH;
+use crate::simd::mismatch::{self, MAX_MISMATCH};
 use crate::simd::{GROUP, Kernel};
 use std::ops::Range;
 
@@ -37,7 +37,7 @@ impl Autocorrelation {
             sites.extend(at..at + WINDOW);
         }
         let sums = &mut [0; LAGS][..lags];
-        crate::simd::mismatch::add(kernel, input, &sites, 0, sums);
+        mismatch::add(kernel, input, &sites, 0, sums);
         Self { sums: sums.iter().map(|&sum| sum.into()).collect(), sites: sites.len() as i64 }
     }
 

@@ -1,7 +1,7 @@
 //! Finds records that are too long for the lags, or that are lines of text with columns.
 
 use crate::select::sample::edges;
-use crate::simd::{GROUP, Kernel};
+use crate::simd::{GROUP, Kernel, mismatch};
 
 /// The longest record that is found.
 const LONGEST: usize = 4096;
@@ -19,7 +19,7 @@ pub fn period(kernel: Kernel, bytes: &[u8], period: usize, is_text: bool) -> Opt
     }
     let limit = bytes.len() - lags - GROUP - 1;
     let sums = &mut [0; LONGEST + GROUP][..lags];
-    crate::simd::mismatch::add(kernel, bytes, &edges(bytes, EDGES.0, limit), 0, sums);
+    mismatch::add(kernel, bytes, &edges(bytes, EDGES.0, limit), 0, sums);
     let least = sums[SHORTEST..].iter().fold(i16::MAX, |least, &sum| least.min(sum as i16)) as u16;
     // Among so many distances, one in any text is three times as good by chance.
     if u32::from(least) * if is_text { 6 } else { 3 } >= sums[period].into() {
@@ -29,7 +29,7 @@ pub fn period(kernel: Kernel, bytes: &[u8], period: usize, is_text: bool) -> Opt
     let sites = edges(bytes, EDGES.1.min(limit / 16), limit);
     let sum_at = |lag: usize| {
         let mut sums = [0; GROUP];
-        crate::simd::mismatch::add(kernel, bytes, &sites, lag, &mut sums);
+        mismatch::add(kernel, bytes, &sites, lag, &mut sums);
         u32::from(sums[0])
     };
     let best = SHORTEST + sums[SHORTEST..].iter().position(|&sum| sum == least)?;

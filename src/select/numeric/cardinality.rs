@@ -1,9 +1,9 @@
 //! Builds a histogram of the values in a sample, and estimates from it the column's cardinality.
 
+use super::columns::Subject;
 use crate::select::cost::{BIT, Cost, log_ratio};
 use crate::simd::{Kernel, Number, small_n_log_n, with_number};
-use crate::transform::step::dictionary::hash;
-use crate::{select::settings::Settings, transform::Column, transform::step::bitmask};
+use crate::{transform::step::bitmask, transform::step::dictionary::hash};
 use std::hint::select_unpredictable;
 
 /// A value that a sample holds.
@@ -123,17 +123,12 @@ impl ValueHistogram {
 
     /// The true cardinality of the `column` that was sampled. This takes a pass over it, which picks
     /// some values by their hashes and finds all their places.
-    pub fn true_cardinality(
-        &self,
-        estimate: Cardinality,
-        kernel: Kernel,
-        settings: &Settings,
-        column: Column,
-    ) -> Cardinality {
+    pub fn true_cardinality(&self, estimate: Cardinality, subject: Subject) -> Cardinality {
         /// The longest column of which no more than `settings.look_ups.picked` numbers are picked.
         const LONG: usize = 128 << 10;
         /// So many distinct values should be picked, however few the column has.
         const FEWEST: usize = 16;
+        let Subject { kernel, settings, column, .. } = subject;
         let share = (column.len().min(LONG) / settings.look_ups.picked)
             .min(estimate.values / FEWEST)
             .next_power_of_two();

@@ -4,11 +4,11 @@
 //! the record with them is one candidate, and each even division of the record is another.
 
 use super::cardinality::ValueHistogram;
-use super::columns::SEPARATE;
 use super::reading;
+use super::trials::SEPARATE;
+use crate::select::Settings;
 use crate::select::cost::{self, BIT, Cost};
 use crate::select::sample::{is_blank, signed, spread};
-use crate::select::settings::Settings;
 use crate::simd::{Kernel, Number};
 use crate::transform::{Field, Record};
 

@@ -2,14 +2,15 @@
 //!
 //! A few edges are compared at every distance, and then many at the most promising ones.
 
+use super::columns::Subject;
 use super::proxy::{proxy, roughness};
 use crate::select::cost::{BIT, Cost};
 use crate::select::sample::{Runs, edges};
+use crate::simd::mismatch::{self, mismatch};
 use crate::simd::{GROUP, Kernel, SIDE, vectorized};
-use crate::transform::step::dictionary::Order;
 use crate::transform::step::lpc::{MIN_ROW, MIN_SLICE};
 use crate::transform::{Arena, Column};
-use crate::{select::settings::Settings, simd::guess::Guess, simd::mismatch::mismatch};
+use crate::{simd::guess::Guess, transform::step::dictionary::Order};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Grid {
@@ -45,14 +46,8 @@ const CLEAR_GAIN: Cost = BIT / 4;
 const PART_LOSS: Cost = BIT / 6;
 
 /// The rows and slices of `column`. What a hint says is one candidate among the others.
-pub fn find(
-    kernel: Kernel,
-    settings: &Settings,
-    column: Column,
-    order: Order,
-    hint: Grid,
-    mut arena: Arena,
-) -> Grid {
+pub fn find(subject: Subject, order: Order, hint: Grid, mut arena: Arena) -> Grid {
+    let Subject { kernel, settings, column, .. } = subject;
     let longest = column.len() / FEWEST_ROWS;
     let is_slice = |row: usize, slice: usize| {
         slice > MIN_SLICE * row + DRIFT && slice / row + 2 * FEWEST_ROWS < column.len() / row
@@ -69,7 +64,7 @@ pub fn find(
         let mut rows = likely_rows(kernel, plane, reach.min(longest), edges);
         rows.insert(0, hint.row);
         rows.retain(|row| (MIN_ROW..=longest).contains(row));
-        best_row(kernel, settings, plane, &rows, hint.row)
+        best_row(subject, plane, &rows, hint.row)
     };
     // Few rows are longer than usual, and fewer edges are spent on those.
     let long = || {
@@ -89,27 +84,21 @@ pub fn find(
     }
     slices.extend((row == hint.row).then_some(hint.slice));
     slices.retain(|&slice| is_slice(row, slice));
-    Grid { row, slice: best_slice(kernel, settings, plane, row, &slices).unwrap_or(0) }
+    Grid { row, slice: best_slice(subject, plane, row, &slices).unwrap_or(0) }
 }
 
 /// How many bytes of `plane` judge a distance. They take far less time than whole numbers.
-fn judged(settings: &Settings, plane: &[u8]) -> usize {
-    4 * settings.sampling.of(plane.len() / 2)
+fn judged(subject: Subject, plane: &[u8]) -> usize {
+    4 * subject.settings.sampling.of(plane.len() / 2)
 }
 
-fn best_slice(
-    kernel: Kernel,
-    settings: &Settings,
-    plane: &[u8],
-    row: usize,
-    slices: &[usize],
-) -> Option<usize> {
+fn best_slice(subject: Subject, plane: &[u8], row: usize, slices: &[usize]) -> Option<usize> {
     let runs = &Runs::lively(
         Column::of(plane),
-        judged(settings, plane),
+        judged(subject, plane),
         slices.iter().max()? + row + DRIFT + 2..plane.len(),
     );
-    let roughness = |guess| roughness(kernel, runs, guess);
+    let roughness = |guess| roughness(subject.kernel, runs, guess);
     let judge = |slice: usize| (roughness(Guess::Plane(slice)), slice);
     // A few numbers of another kind may stand between the slices.
     let (_, slice) = settle(slices.iter().copied().map(judge).min()?, judge, |best| best.1);
@@ -141,9 +130,9 @@ fn likely_rows(kernel: Kernel, plane: &[u8], reach: usize, count: usize) -> Vec<
     if lags == 0 {
         return Vec::new();
     }
-    let (limit, kernel) = (plane.len() - lags - 1, kernel);
+    let limit = plane.len() - lags - 1;
     let mut sums = vec![0; lags];
-    crate::simd::mismatch::add(kernel, plane, &edges(plane, count, limit), 0, &mut sums);
+    mismatch::add(kernel, plane, &edges(plane, count, limit), 0, &mut sums);
     // A sum fits 15 bits, and the least of signed numbers is the quicker to find.
     let least =
         |group: &[u16; GROUP]| group.iter().fold(i16::MAX, |least, &sum| least.min(sum as i16));
@@ -167,7 +156,7 @@ fn likely_rows(kernel: Kernel, plane: &[u8], reach: usize, count: usize) -> Vec<
             [0; 2 * GROUP],
         );
         let sums = &mut sums[..lags.min(2 * GROUP)];
-        crate::simd::mismatch::add(kernel, plane, &closer, first, sums);
+        mismatch::add(kernel, plane, &closer, first, sums);
         let slope =
             if first == 0 { sums.windows(2).take_while(|two| two[0] <= two[1]).count() } else { 0 };
         let lowest = sums.iter().zip(first..).skip(slope.max(MIN_ROW.saturating_sub(first))).min();
@@ -184,17 +173,11 @@ fn likely_rows(kernel: Kernel, plane: &[u8], reach: usize, count: usize) -> Vec<
 }
 
 /// The row whose numbers say the most about those below them, if that is anything.
-fn best_row(
-    kernel: Kernel,
-    settings: &Settings,
-    plane: &[u8],
-    rows: &[usize],
-    hinted: usize,
-) -> Option<Grid> {
+fn best_row(subject: Subject, plane: &[u8], rows: &[usize], hinted: usize) -> Option<Grid> {
     // A wrong hint should not change the luck of the others, so most rows get the same places.
     let start = (rows.iter().max()? + WIDE + DRIFT + 2).max(plane.len() / 8);
-    let runs = &Runs::lively(Column::of(plane), judged(settings, plane), start..plane.len());
-    let roughness = |guess| roughness(kernel, runs, guess);
+    let runs = &Runs::lively(Column::of(plane), judged(subject, plane), start..plane.len());
+    let roughness = |guess| roughness(subject.kernel, runs, guess);
     let judge = |row: usize| -> (Cost, Cost, usize) {
         let costs = [Guess::Mean(row), Guess::Plane(row), Guess::Median(row)].map(roughness);
         // The plane tells best whether a distance is off by one.

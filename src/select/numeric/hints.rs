@@ -1,7 +1,7 @@
 //! Turns what a caller has said about the whole input into candidates for one region.
 
-use super::columns::SEPARATE;
 use super::grid::Grid;
+use super::trials::SEPARATE;
 use crate::hints::{Hints, Kind};
 use crate::transform::{Field, MAX_RECORD, Record};
 

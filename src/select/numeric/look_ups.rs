@@ -7,7 +7,7 @@ use crate::select::sample::{RUN, Runs, scattered_changes};
 use crate::simd::with_number;
 use crate::transform::step::dictionary::{MAX_VALUES, Order};
 use crate::transform::step::repeats::{EXPLICIT_OFFSET, LITERAL, MAX_ITEM, REPEAT_OFFSET, Recent};
-use crate::transform::step::{Dictionary, Repeats};
+use crate::transform::step::{Dictionary, Repeats, Tag};
 
 /// The most estimated values for indices of one byte. It leaves room for some that were not seen.
 const BYTE_INDICES: usize = 200;
@@ -34,9 +34,12 @@ impl Estimator<'_> {
         near: Cost,
     ) -> Proposals {
         let has_all = !self.settings.look_ups.only_if_sure;
-        let has_dictionary =
-            has_dictionary && (has_all || self.cardinality.is_some_and(|it| it.is_sure));
-        let repeats = item.filter(|&it| has_all || it > 1).and_then(|item| self.near_repeats(item));
+        let has_dictionary = has_dictionary
+            && self.about.may(Tag::Dictionary)
+            && (has_all || self.cardinality.is_some_and(|it| it.is_sure));
+        let repeats = item
+            .filter(|&it| self.about.may(Tag::Repeats) && (has_all || it > 1))
+            .and_then(|item| self.near_repeats(item));
         loop {
             let mut proposals =
                 if has_dictionary { self.dictionary(plain, near) } else { Vec::new() };
@@ -49,9 +52,8 @@ impl Estimator<'_> {
             let doubtful =
                 self.cardinality.filter(|it| !it.is_sure && least(&proposals) < plain.min(near));
             let Some(estimate) = doubtful else { return proposals };
-            let (kernel, settings) = (self.kernel, self.settings);
-            self.cardinality =
-                Some(self.histogram.true_cardinality(estimate, kernel, settings, self.column));
+
+            self.cardinality = Some(self.histogram.true_cardinality(estimate, self.subject));
         }
     }
 

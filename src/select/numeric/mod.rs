@@ -1,5 +1,5 @@
 //! Finds the plan for an array. `records` finds how its bytes are read as numbers, and `columns`
-//! finds the steps for each field, from the `proposals` that a sample gives.
+//! finds the steps for each field, which `trials` picks and `proposals` estimates.
 
 mod about;
 pub mod cardinality;
@@ -19,6 +19,7 @@ mod records;
 mod residuals;
 #[cfg(test)]
 mod tests;
+mod trials;
 
 pub use hints::period as hinted_period;
 pub use records::Candidates;
@@ -30,6 +31,8 @@ use crate::transform::{Allowance, Arena, Leaves, Plan, PlanEncoder, PlanNode, Re
 use crate::{buffer::Scratch, hints::Hints};
 use columns::Columns;
 use grid::Grid;
+use records::RecordFinder;
+use trials::Rows;
 
 /// Keeps its working memory from one block to the next.
 ///
@@ -54,7 +57,7 @@ impl PlanFinder {
         period: usize,
     ) -> Candidates {
         let (kernel, arena) = (self.encoder.kernel, arena_for(&mut self.scratch, region.bytes));
-        with_default_floats(|| records::candidates(kernel, settings, region, period, arena))
+        with_default_floats(|| RecordFinder { kernel, settings, region }.candidates(period, arena))
     }
 
     /// The best plan that starts with one of `records`. Bytes that gain by no step get none.
@@ -71,9 +74,9 @@ impl PlanFinder {
             let mut best = None::<(Cost, Plan)>;
             while let Some(record) = records.pop() {
                 let first = encoder.leaves.count();
-                let mut search = Columns::new(encoder, settings, hints::grid(hints));
+                let mut search = Columns::new(encoder, settings, Rows::new(hints::grid(hints)));
                 let plan = search.plan(record, bytes, None, arena.inner());
-                records.extend(records::as_channels(bytes, &plan.record, search.grid.row));
+                records.extend(records::as_channels(bytes, &plan.record, search.rows.found.row));
                 if best.is_none() && records.is_empty() {
                     return Some(plan);
                 }
@@ -95,7 +98,7 @@ impl PlanFinder {
         base: &[u8],
     ) -> (Plan, &Leaves) {
         self.encoder.leaves.truncate(0);
-        let mut search = Columns::new(&mut self.encoder, settings, Grid::default());
+        let mut search = Columns::new(&mut self.encoder, settings, Rows::new(Grid::default()));
         let arena = arena_for(&mut self.scratch, bytes);
         (
             with_default_floats(|| search.plan(record, bytes, Some(base), arena)),

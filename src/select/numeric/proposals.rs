@@ -1,16 +1,17 @@
 //! Proposes steps for a column of values, each with what a number would then cost.
 
 use super::cardinality::{Cardinality, ValueHistogram};
+use super::columns::Subject;
 use super::grid::Grid;
-use super::lpc::{Fitter, Trial};
+use super::lpc::Trial;
 use super::{reading, residuals};
 use crate::select::cost::{self, BIT, BYTE, Cost};
 use crate::select::sample::{Runs, scattered, scattered_pairs};
-use crate::simd::{Kernel, SIDE};
+use crate::transform::Step;
 use crate::transform::step::integers::IntegerKind;
-use crate::transform::step::{Common, Difference, Integers, Planes};
-use crate::transform::{Column, Step};
-use crate::{select::settings::Settings, transform::step::dictionary::Order};
+use crate::transform::step::{Common, Difference, Integers, Planes, Tag};
+use crate::{select::Settings, simd::SIDE, transform::step::dictionary::Order};
+use std::ops::Deref;
 
 /// About the bytes of a step's head and first code table. One that hands on two or three columns
 /// takes more.
@@ -31,9 +32,7 @@ pub type Proposals = Vec<(Cost, Proposal)>;
 
 /// What samples say about a column.
 pub struct Estimator<'a> {
-    pub kernel: Kernel,
-    pub settings: &'static Settings,
-    pub column: Column<'a>,
+    pub subject: Subject<'a>,
     /// How many numbers the column stands for.
     pub len: usize,
     /// How many numbers the runs hold.
@@ -52,67 +51,47 @@ pub fn least(proposals: &Proposals) -> Cost {
     proposals.iter().map(|&(cost, _)| cost).min().unwrap_or(Cost::MAX / 2)
 }
 
+impl<'a> Deref for Estimator<'a> {
+    type Target = Subject<'a>;
+
+    fn deref(&self) -> &Subject<'a> {
+        &self.subject
+    }
+}
+
 impl<'a> Estimator<'a> {
-    /// `column` must not be empty.
-    pub fn new(kernel: Kernel, settings: &'static Settings, column: Column<'a>) -> Self {
-        Self::of_part(kernel, settings, column, settings.sampling.of(column.len()), column.len())
+    /// The column must not be empty.
+    pub fn new(subject: Subject<'a>) -> Self {
+        let len = subject.column.len();
+        Self::of_part(subject, subject.settings.sampling.of(len), len)
     }
 
-    /// For a `column` that is itself a sample of `len` numbers.
-    pub fn of_all(
-        kernel: Kernel,
-        settings: &'static Settings,
-        column: Column<'a>,
-        len: usize,
-    ) -> Self {
-        Self::of_part(
-            kernel,
-            settings,
-            column,
-            (settings.records.layout_bytes / 16).min(settings.sampling.of(4 * len)),
-            len,
-        )
+    /// For a column that is itself a sample of `len` numbers.
+    pub fn of_all(subject: Subject<'a>, len: usize) -> Self {
+        let Settings { records, sampling, .. } = subject.settings;
+        Self::of_part(subject, (records.layout_bytes / 16).min(sampling.of(4 * len)), len)
     }
 
-    fn of_part(
-        kernel: Kernel,
-        settings: &'static Settings,
-        column: Column<'a>,
-        count: usize,
-        len: usize,
-    ) -> Self {
-        let sample = scattered(column, count);
-        let (histogram, order) = (
-            ValueHistogram::of(&sample),
-            reading::order(
-                &scattered_pairs(column, if column.width <= 2 { count / 4 } else { 48 }),
-                column.width,
-            ),
-        );
-        Self {
-            kernel,
-            settings,
-            column,
-            len,
-            count,
-            sample,
-            cardinality: histogram.cardinality(len),
-            histogram,
-            order,
-        }
+    fn of_part(subject: Subject<'a>, count: usize, len: usize) -> Self {
+        let (column, sample) = (subject.column, scattered(subject.column, count));
+        let pairs = scattered_pairs(column, if column.width <= 2 { count / 4 } else { 48 });
+        let (histogram, order) =
+            (ValueHistogram::of(&sample), reading::order(&pairs, column.width));
+        let cardinality = histogram.cardinality(len);
+        Self { subject, len, count, sample, histogram, cardinality, order }
     }
 
     /// The least that a number may cost, as far as pieces of a column can tell.
-    pub fn least_without_rows(&self, fitter: &Fitter) -> Cost {
+    pub fn least_without_rows(&self) -> Cost {
         let plain = least(&self.plain());
         let runs = self.runs(Grid::default());
         let near = least(&self.differences(&runs, Grid::default(), plain));
-        plain.min(near).min(least(&self.predictors(fitter, &runs, Grid::default())))
+        plain.min(near).min(least(&self.predictors(&runs, Grid::default())))
     }
 
     /// The places at which all that leans on neighbours is judged, so that luck favours nothing.
     pub fn runs(&self, grid: Grid) -> Runs<'a> {
-        Runs::lively(self.column, self.count, Fitter::inside(self.column, grid))
+        Runs::lively(self.column, self.count, Subject::inside(self.column, grid))
     }
 
     /// The step for scaled integers, unless a dictionary would do the same and more.
@@ -240,28 +219,25 @@ impl<'a> Estimator<'a> {
     }
 
     /// Taking out the commonest value.
-    pub fn common(&self) -> Proposals {
-        let Some(top) =
-            self.histogram.commonest().filter(|top| 8 * top.count as usize > self.sample.len())
-        else {
-            return Vec::new();
-        };
+    pub fn common(&self) -> Option<(Cost, Proposal)> {
+        let top =
+            self.histogram.commonest().filter(|top| 8 * top.count as usize > self.sample.len())?;
         let others: Vec<_> =
             self.sample.iter().copied().filter(|&number| number != top.value).collect();
-        if self.column.width == 1 || others.is_empty() {
-            return Vec::new();
+        if self.column.width == 1 || others.is_empty() || !self.about.may(Tag::Common) {
+            return None;
         }
         let (sampled, len) = (self.sample.len(), self.column.len());
         let each = least(&self.plain_for(&others, (len * others.len()).div_ceil(sampled)));
         let cost =
             cost::of_bitmask(others.len(), sampled) + each * others.len() as Cost / sampled as Cost;
-        vec![step(cost + self.overhead(HEAD_OF_TWO), Common::Value(top.value))]
+        Some(step(cost + self.overhead(HEAD_OF_TWO), Common::Value(top.value)))
     }
 
     /// A linear predictor, whose cost is raised since it is slow.
-    pub fn predictors(&self, fitter: &Fitter, runs: &Runs, grid: Grid) -> Proposals {
+    pub fn predictors(&self, runs: &Runs, grid: Grid) -> Proposals {
         let trial = reading::reading(self.order, self.column.width)
-            .and_then(|it| fitter.trial(it, grid, &runs.starts, self.len));
+            .and_then(|it| self.trial(it, grid, &runs.starts, self.len));
         // The decoder's front takes about twice its height to get going in each row.
         let slowness = self.settings.steps.slow_gain
             * (1 + (2 * SIDE).checked_div(grid.row).unwrap_or(0) as Cost);

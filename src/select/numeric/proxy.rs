@@ -2,9 +2,10 @@
 
 use crate::select::cost::{BIT, Cost};
 use crate::select::sample::{RUN, Runs, spread};
+use crate::simd::guess::{self, Guess};
 use crate::simd::{Kernel, Number, SIDE, vectorized, with_number};
+use crate::transform::step::dictionary::Order;
 use crate::transform::{Arena, Column};
-use crate::{simd::guess::Guess, transform::step::dictionary::Order};
 
 /// A byte for each number, in which neighbours usually differ by a little.
 pub fn proxy<'a>(
@@ -65,7 +66,7 @@ pub fn roughness(kernel: Kernel, runs: &Runs, guess: Guess) -> Cost {
     const { assert!(RUN == SIDE) };
     let (mut sums, mut logs) = ([0; BATCH], 0);
     for starts in runs.starts.chunks(BATCH) {
-        crate::simd::guess::misses(kernel, guess, runs.column.bytes(), starts, &mut sums);
+        guess::misses(kernel, guess, runs.column.bytes(), starts, &mut sums);
         // A float's bits are nearly its logarithm, which is all that rivals need.
         let log =
             |&sum: &u16| Cost::from(f32::from(sum + RUN as u16 / 2).to_bits() - 1f32.to_bits());

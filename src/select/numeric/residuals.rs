@@ -1,17 +1,16 @@
 //! Chooses how small numbers are coded: their contexts, and the raw bits of their tokens.
 
 use super::cardinality::ValueHistogram;
-use crate::entropy::cluster;
 use crate::select::cost::{self, BINS, BIT, BYTE, Cost};
 use crate::select::sample::{scattered, spread};
 use crate::simd::{Number, with_number};
 use crate::transform::step::contexts::{
     MAX_CONTEXTS, MAX_SIZE, TILE, USUAL_HEIGHT, scale_below, scale_of_tile, size,
 };
-use crate::transform::step::subtract::exponent;
 use crate::transform::step::{Common, Contexts, Dictionary, Integers, Step, Tokens};
-use crate::{select::settings::Settings, transform::Column, transform::step::dictionary::Order};
-use crate::{transform::step::integers::IntegerKind, transform::step::tokens::ESCAPE};
+use crate::{entropy::cluster, select::Settings, transform::Column};
+use crate::{transform::step::dictionary::Order, transform::step::integers::IntegerKind};
+use crate::{transform::step::subtract::exponent, transform::step::tokens::ESCAPE};
 
 /// The step for a column whose numbers get rarer as they grow.
 pub fn for_small(column: Column, may_sift: bool) -> Step {

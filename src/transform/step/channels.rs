@@ -30,7 +30,7 @@ impl Reversible for Channels {
         require((2..=most).contains(&count)).map(|()| Self { count, joined })
     }
 
-    fn outputs(&self, width: usize) -> Vec<Output> {
+    fn outputs(&self, width: usize) -> Vec<StepOutput> {
         match self.joined {
             true => vec![Content::Picked { channels: 1 }.of_width(width)],
             false => vec![Content::Channel.of_width(width); self.count],
@@ -41,13 +41,8 @@ impl Reversible for Channels {
         width
     }
 
-    fn encode<'a, N: Number>(
-        &self,
-        numbers: &[N],
-        _: &[Column],
-        encoder: &mut PlanEncoder,
-        arena: &mut Arena<'a>,
-    ) -> Option<Vec<Column<'a>>> {
+    fn encode<'a, N: Number>(&self, numbers: &[N], with: Forward<'_, 'a>) -> Outputs<'a> {
+        let Forward { encoder, arena, .. } = with;
         let len = numbers.len() / self.count;
         if len == 0 || len * self.count != numbers.len() {
             return None;
@@ -62,14 +57,8 @@ impl Reversible for Channels {
         Some(channels.into_iter().map(|channel| Column::of(channel)).collect())
     }
 
-    fn decode<N: Number>(
-        &self,
-        children: &[PlanNode],
-        _: &[Column],
-        decoder: &mut PlanDecoder,
-        mut arena: Arena,
-        out: &mut [N],
-    ) -> Result<(), Flaw> {
+    fn decode<N: Number>(&self, with: Inverse, out: &mut [N]) -> Result<(), Flaw> {
+        let Inverse { children, decoder, mut arena, .. } = with;
         let len = out.len() / self.count;
         if len == 0 || len * self.count != out.len() {
             return Err(Flaw::ColumnLength);

@@ -24,7 +24,7 @@ impl Reversible for Common {
         Ok(if take_flag(input)? { Self::Previous } else { Self::Value(take_long(input)?) })
     }
 
-    fn outputs(&self, width: usize) -> Vec<Output> {
+    fn outputs(&self, width: usize) -> Vec<StepOutput> {
         vec![Content::Flags.of_width(1), Content::Picked { channels: 1 }.of_width(width)]
     }
 
@@ -32,13 +32,8 @@ impl Reversible for Common {
         1 + width
     }
 
-    fn encode<'a, N: Number>(
-        &self,
-        numbers: &[N],
-        _: &[Column],
-        encoder: &mut PlanEncoder,
-        arena: &mut Arena<'a>,
-    ) -> Option<Vec<Column<'a>>> {
+    fn encode<'a, N: Number>(&self, numbers: &[N], with: Forward<'_, 'a>) -> Outputs<'a> {
+        let Forward { encoder, arena, .. } = with;
         let (kernel, &first) = (encoder.kernel, numbers.first()?);
         let bitmask = arena.numbers::<u8>(numbers.len().div_ceil(8));
         match *self {
@@ -69,14 +64,8 @@ impl Reversible for Common {
         Some(vec![Column::of(bitmask), others])
     }
 
-    fn decode<N: Number>(
-        &self,
-        children: &[PlanNode],
-        _: &[Column],
-        decoder: &mut PlanDecoder,
-        mut arena: Arena,
-        out: &mut [N],
-    ) -> Result<(), Flaw> {
+    fn decode<N: Number>(&self, with: Inverse, out: &mut [N]) -> Result<(), Flaw> {
+        let Inverse { children, decoder, mut arena, .. } = with;
         let bitmask = decoder.numbers::<u8>(&children[0], out.len().div_ceil(8), &mut arena)?;
         let count = bitmask::ones(decoder.kernel, bitmask, out.len())?;
         let others = decoder.numbers::<N>(&children[1], count, &mut arena)?;

@@ -25,7 +25,7 @@ impl Reversible for Difference {
         require(!distances.contains(&0)).map(|()| Self { distances })
     }
 
-    fn outputs(&self, width: usize) -> Vec<Output> {
+    fn outputs(&self, width: usize) -> Vec<StepOutput> {
         let row = self.distances.iter().copied().find(|&distance| distance >= lpc::MIN_ROW);
         vec![Content::Residuals { row: row.unwrap_or(0) }.of_width(width)]
     }
@@ -34,13 +34,8 @@ impl Reversible for Difference {
         width * self.distances.len().min(2)
     }
 
-    fn encode<'a, N: Number>(
-        &self,
-        numbers: &[N],
-        _: &[Column],
-        encoder: &mut PlanEncoder,
-        arena: &mut Arena<'a>,
-    ) -> Option<Vec<Column<'a>>> {
+    fn encode<'a, N: Number>(&self, numbers: &[N], with: Forward<'_, 'a>) -> Outputs<'a> {
+        let Forward { encoder, arena, .. } = with;
         let (kernel, out) = (encoder.kernel, arena.numbers(numbers.len()));
         let mut arena = arena.inner();
         let source = match self.distances[..] {
@@ -59,14 +54,8 @@ impl Reversible for Difference {
         Some(vec![Column::of(out)])
     }
 
-    fn decode<N: Number>(
-        &self,
-        children: &[PlanNode],
-        _: &[Column],
-        decoder: &mut PlanDecoder,
-        arena: Arena,
-        out: &mut [N],
-    ) -> Result<(), Flaw> {
+    fn decode<N: Number>(&self, with: Inverse, out: &mut [N]) -> Result<(), Flaw> {
+        let Inverse { children, decoder, arena, .. } = with;
         decoder.fill(&children[0], &[], arena, ColumnMut::of(out))?;
         let (kernel, numbers) = (decoder.kernel, &mut *out);
         vectorized!(kernel, numbers.iter_mut().for_each(|number| *number = number.unzigzag()));

@@ -211,7 +211,7 @@ impl Reversible for Integers {
         Ok(Self { kind, offset, width })
     }
 
-    fn outputs(&self, width: usize) -> Vec<Output> {
+    fn outputs(&self, width: usize) -> Vec<StepOutput> {
         let integers = if *self == Self::SINGLE { Content::Cast } else { Content::Converted };
         let (bitmask, exceptions) =
             (Content::Flags.of_width(1), Content::Exceptions.of_width(width));
@@ -222,13 +222,8 @@ impl Reversible for Integers {
         self.width + 1 + width
     }
 
-    fn encode<'a, N: Number>(
-        &self,
-        numbers: &[N],
-        _: &[Column],
-        encoder: &mut PlanEncoder,
-        arena: &mut Arena<'a>,
-    ) -> Option<Vec<Column<'a>>> {
+    fn encode<'a, N: Number>(&self, numbers: &[N], with: Forward<'_, 'a>) -> Outputs<'a> {
+        let Forward { encoder, arena, .. } = with;
         let (kernel, mut integers) = (encoder.kernel, arena.column(self.width, numbers.len()));
         let bitmask = arena.numbers::<u8>(numbers.len().div_ceil(8));
         let [mut wide, mut back] = [(); 2].map(|()| vec![N::ZERO; BATCH.min(numbers.len())]);
@@ -257,14 +252,8 @@ impl Reversible for Integers {
         Some(vec![integers.done(), Column::of(bitmask), exceptions])
     }
 
-    fn decode<N: Number>(
-        &self,
-        children: &[PlanNode],
-        _: &[Column],
-        decoder: &mut PlanDecoder,
-        mut arena: Arena,
-        out: &mut [N],
-    ) -> Result<(), Flaw> {
+    fn decode<N: Number>(&self, with: Inverse, out: &mut [N]) -> Result<(), Flaw> {
+        let Inverse { children, decoder, mut arena, .. } = with;
         let kernel = decoder.kernel;
         let integers =
             decoder.column(&children[0], (self.width, out.len()), &[], &mut arena.inner())?;

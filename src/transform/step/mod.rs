@@ -23,7 +23,7 @@ pub use dictionary::Dictionary;
 pub use difference::Difference;
 pub use integers::Integers;
 pub use lpc::Lpc;
-pub use output::{Content, Output};
+pub use output::{Content, StepOutput};
 pub use planes::Planes;
 pub use repeats::Repeats;
 pub use subtract::Subtract;
@@ -42,29 +42,36 @@ trait Reversible: Sized {
     fn read(input: &mut &[u8], width: usize) -> Result<Self, Flaw>;
 
     /// What each column holds that the step hands on.
-    fn outputs(&self, width: usize) -> Vec<Output>;
+    fn outputs(&self, width: usize) -> Vec<StepOutput>;
 
     /// The most bytes that those columns and the step's own work can take, for each number.
     fn growth(&self, width: usize) -> usize;
 
-    /// See [`PlanEncoder::encode`].
-    fn encode<'a, N: Number>(
-        &self,
-        numbers: &[N],
-        channels: &[Column],
-        encoder: &mut PlanEncoder,
-        arena: &mut Arena<'a>,
-    ) -> Option<Vec<Column<'a>>>;
+    /// Adds the step's leaves, and hands on its columns. `None` if it cannot take these numbers.
+    fn encode<'a, N: Number>(&self, numbers: &[N], with: Forward<'_, 'a>) -> Outputs<'a>;
 
-    /// Undoes `encode`. `children` has a node for each of the `outputs`.
-    fn decode<N: Number>(
-        &self,
-        children: &[PlanNode],
-        channels: &[Column],
-        decoder: &mut PlanDecoder,
-        arena: Arena,
-        out: &mut [N],
-    ) -> Result<(), Flaw>;
+    /// Undoes `encode`.
+    fn decode<N: Number>(&self, with: Inverse, out: &mut [N]) -> Result<(), Flaw>;
+}
+
+type Outputs<'a> = Option<Vec<Column<'a>>>;
+
+/// What a step has for encoding a column.
+pub(super) struct Forward<'s, 'a> {
+    /// The columns before this one, if it is a channel or has a base.
+    pub channels: &'s [Column<'s>],
+    pub encoder: &'s mut PlanEncoder,
+    /// The memory for the columns that it hands on.
+    pub arena: &'s mut Arena<'a>,
+}
+
+/// What a step has for decoding a column.
+pub(super) struct Inverse<'s, 'd, 'i> {
+    /// A node for each of its outputs.
+    pub children: &'s [PlanNode],
+    pub channels: &'s [Column<'s>],
+    pub decoder: &'s mut PlanDecoder<'d, 'i>,
+    pub arena: Arena<'s>,
 }
 
 macro_rules! steps {
@@ -110,7 +117,7 @@ macro_rules! steps {
                 }
             }
 
-            pub fn outputs(&self, width: usize) -> Vec<Output> {
+            pub fn outputs(&self, width: usize) -> Vec<StepOutput> {
                 match self {
                     $(Self::$name(step) => step.outputs(width),)*
                 }
@@ -122,32 +129,15 @@ macro_rules! steps {
                 }
             }
 
-            pub(super) fn encode<'a>(
-                &self,
-                column: Column,
-                channels: &[Column],
-                encoder: &mut PlanEncoder,
-                arena: &mut Arena<'a>,
-            ) -> Option<Vec<Column<'a>>> {
+            pub(super) fn encode<'a>(&self, column: Column, with: Forward<'_, 'a>) -> Outputs<'a> {
                 with_number!(column.width, N => match self {
-                    $(Self::$name(step) => {
-                        apart(|| step.encode::<N>(column.numbers(), channels, encoder, arena))
-                    })*
+                    $(Self::$name(step) => apart(|| step.encode::<N>(column.numbers(), with)),)*
                 })
             }
 
-            pub(super) fn decode(
-                &self,
-                children: &[PlanNode],
-                channels: &[Column],
-                decoder: &mut PlanDecoder,
-                arena: Arena,
-                out: ColumnMut,
-            ) -> Result<(), Flaw> {
+            pub(super) fn decode(&self, with: Inverse, out: ColumnMut) -> Result<(), Flaw> {
                 with_number!(out.width, N => match self {
-                    $(Self::$name(step) => {
-                        apart(|| step.decode::<N>(children, channels, decoder, arena, out.numbers()))
-                    })*
+                    $(Self::$name(step) => apart(|| step.decode::<N>(with, out.numbers())),)*
                 })
             }
         }

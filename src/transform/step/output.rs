@@ -1,7 +1,7 @@
 //! What a step says about each column that it hands on. The selector goes by this alone.
 
 #[derive(Clone, Copy)]
-pub struct Output {
+pub struct StepOutput {
     pub content: Content,
     /// The bytes of each number.
     pub width: usize,
@@ -41,7 +41,7 @@ pub enum Content {
 }
 
 impl Content {
-    pub fn of_width(self, width: usize) -> Output {
-        Output { content: self, width }
+    pub fn of_width(self, width: usize) -> StepOutput {
+        StepOutput { content: self, width }
     }
 }

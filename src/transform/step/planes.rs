@@ -22,7 +22,7 @@ impl Reversible for Planes {
         require(!rotate || width > 1).map(|()| Self { rotate })
     }
 
-    fn outputs(&self, _: usize) -> Vec<Output> {
+    fn outputs(&self, _: usize) -> Vec<StepOutput> {
         Vec::new()
     }
 
@@ -30,13 +30,8 @@ impl Reversible for Planes {
         0
     }
 
-    fn encode<'a, N: Number>(
-        &self,
-        numbers: &[N],
-        _: &[Column],
-        encoder: &mut PlanEncoder,
-        _: &mut Arena<'a>,
-    ) -> Option<Vec<Column<'a>>> {
+    fn encode<'a, N: Number>(&self, numbers: &[N], with: Forward<'_, 'a>) -> Outputs<'a> {
+        let Forward { encoder, .. } = with;
         if !numbers.is_empty() {
             let planes = encoder.leaves.add(encoder.planes, N::WIDTH, numbers.len());
             let planes = &mut planes.chunks_mut(numbers.len()).collect::<Vec<_>>();
@@ -49,14 +44,8 @@ impl Reversible for Planes {
         Some(Vec::new())
     }
 
-    fn decode<N: Number>(
-        &self,
-        _: &[PlanNode],
-        _: &[Column],
-        decoder: &mut PlanDecoder,
-        mut arena: Arena,
-        out: &mut [N],
-    ) -> Result<(), Flaw> {
+    fn decode<N: Number>(&self, with: Inverse, out: &mut [N]) -> Result<(), Flaw> {
+        let Inverse { decoder, mut arena, .. } = with;
         if N::WIDTH == 1 || out.is_empty() {
             return decoder.leaf(cast_slice_mut(out));
         }

@@ -103,7 +103,7 @@ impl Reversible for Repeats {
         require((1..=MAX_ITEM).contains(&item)).map(|()| Self { item })
     }
 
-    fn outputs(&self, width: usize) -> Vec<Output> {
+    fn outputs(&self, width: usize) -> Vec<StepOutput> {
         let literals = Content::Picked { channels: self.item }.of_width(width);
         vec![Content::Flags.of_width(1), Content::Offsets.of_width(4), literals]
     }
@@ -112,13 +112,8 @@ impl Reversible for Repeats {
         5usize.div_ceil(self.item) + width
     }
 
-    fn encode<'a, N: Number>(
-        &self,
-        numbers: &[N],
-        _: &[Column],
-        encoder: &mut PlanEncoder,
-        arena: &mut Arena<'a>,
-    ) -> Option<Vec<Column<'a>>> {
+    fn encode<'a, N: Number>(&self, numbers: &[N], with: Forward<'_, 'a>) -> Outputs<'a> {
+        let Forward { encoder, arena, .. } = with;
         if !numbers.len().is_multiple_of(self.item) {
             return None;
         }
@@ -138,14 +133,8 @@ impl Reversible for Repeats {
         Some(vec![Column::of(kinds), offsets, new])
     }
 
-    fn decode<N: Number>(
-        &self,
-        children: &[PlanNode],
-        _: &[Column],
-        decoder: &mut PlanDecoder,
-        mut arena: Arena,
-        out: &mut [N],
-    ) -> Result<(), Flaw> {
+    fn decode<N: Number>(&self, with: Inverse, out: &mut [N]) -> Result<(), Flaw> {
+        let Inverse { children, decoder, mut arena, .. } = with;
         if !out.len().is_multiple_of(self.item) {
             return Err(Flaw::ColumnLength);
         }

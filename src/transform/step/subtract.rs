@@ -55,7 +55,7 @@ impl Reversible for Subtract {
         require(bounds.is_sorted_by(|a, b| a < b)).map(|()| Self { bounds })
     }
 
-    fn outputs(&self, width: usize) -> Vec<Output> {
+    fn outputs(&self, width: usize) -> Vec<StepOutput> {
         vec![Content::Edits.of_width(width); self.bounds.len() + 1]
     }
 
@@ -63,13 +63,8 @@ impl Reversible for Subtract {
         width + 1
     }
 
-    fn encode<'a, N: Number>(
-        &self,
-        numbers: &[N],
-        channels: &[Column],
-        encoder: &mut PlanEncoder,
-        arena: &mut Arena<'a>,
-    ) -> Option<Vec<Column<'a>>> {
+    fn encode<'a, N: Number>(&self, numbers: &[N], with: Forward<'_, 'a>) -> Outputs<'a> {
+        let Forward { channels, encoder, arena } = with;
         let (counterparts, grouped) = (channels.last()?.numbers(), arena.numbers(numbers.len()));
         let differences = numbers.iter().zip(counterparts).map(|(a, &b)| a.minus(b).zigzag());
         if self.bounds.is_empty() {
@@ -85,14 +80,8 @@ impl Reversible for Subtract {
         Some(columns(grouped, &lens).collect())
     }
 
-    fn decode<N: Number>(
-        &self,
-        children: &[PlanNode],
-        channels: &[Column],
-        decoder: &mut PlanDecoder,
-        mut arena: Arena,
-        out: &mut [N],
-    ) -> Result<(), Flaw> {
+    fn decode<N: Number>(&self, with: Inverse, out: &mut [N]) -> Result<(), Flaw> {
+        let Inverse { children, channels, decoder, mut arena } = with;
         let counterparts: &[N] = channels.last().ok_or(Flaw::NoChannel)?.numbers();
         if let [child] = children {
             decoder.fill(child, &[], arena, ColumnMut::of(out))?;

@@ -31,7 +31,7 @@ impl Reversible for Tokens {
         require(shift < 8 * width as u32).map(|()| Self { offset, shift })
     }
 
-    fn outputs(&self, width: usize) -> Vec<Output> {
+    fn outputs(&self, width: usize) -> Vec<StepOutput> {
         vec![Content::Escapes.of_width(width)]
     }
 
@@ -39,13 +39,8 @@ impl Reversible for Tokens {
         width
     }
 
-    fn encode<'a, N: Number>(
-        &self,
-        numbers: &[N],
-        _: &[Column],
-        PlanEncoder { kernel, leaves, .. }: &mut PlanEncoder,
-        arena: &mut Arena<'a>,
-    ) -> Option<Vec<Column<'a>>> {
+    fn encode<'a, N: Number>(&self, numbers: &[N], with: Forward<'_, 'a>) -> Outputs<'a> {
+        let Forward { encoder: PlanEncoder { kernel, leaves, .. }, arena, .. } = with;
         let (offset, shift) = (N::cut(self.offset), self.shift);
         let tokens = leaves.add(Leaf::Even, 1, numbers.len());
         let escapes = arena.filled(numbers.len(), |escapes| {
@@ -54,7 +49,7 @@ impl Reversible for Tokens {
         leaves.add_raw(|out| {
             let (groups, rest) = numbers.as_chunks::<GROUP>();
             let len = groups.len() * VECTOR * shift as usize;
-            let packed = out.room(len);
+            let packed = out.spare(len);
             vectorized!(kernel, pack(groups, offset, shift, packed));
             out.advance(len);
             let mut bits = BitWriter::new(out);
@@ -64,14 +59,8 @@ impl Reversible for Tokens {
         Some(vec![escapes])
     }
 
-    fn decode<N: Number>(
-        &self,
-        children: &[PlanNode],
-        _: &[Column],
-        decoder: &mut PlanDecoder,
-        mut arena: Arena,
-        out: &mut [N],
-    ) -> Result<(), Flaw> {
+    fn decode<N: Number>(&self, with: Inverse, out: &mut [N]) -> Result<(), Flaw> {
+        let Inverse { children, decoder, mut arena, .. } = with;
         let (kernel, offset, shift) = (decoder.kernel, N::cut(self.offset), self.shift);
         let tokens = arena.numbers::<u8>(out.len());
         decoder.leaf(tokens)?;

@@ -27,7 +27,9 @@ fn a_fine_tune_gains_as_much_as_from_a_base_of_its_own_type() {
         // Renamed and out of order, and then with more rows than the base has.
         new.reverse();
         new.iter_mut().for_each(|tensor| tensor.name += ".new");
-        assert!(size(&safetensors(&model), &safetensors(&new)) < expected + 400, "{dtype}");
+        // In another order, other numbers are sampled.
+        let most = expected + 400 + expected / 300;
+        assert!(size(&safetensors(&model), &safetensors(&new)) < most, "{dtype}");
         let mut grown = cast(&model, dtype);
         grown[1].shape[0] += 1;
         grown[1].weights.extend([0.25; 300]);

@@ -84,7 +84,7 @@ impl<R> fmt::Debug for Encoder<R> {
 pub struct Decoder<R> {
     reader: Reader<R>,
     options: Options,
-    decoder: frame::Decoder,
+    decoder: frame::BlockDecoder,
     /// The block whose payload is being read.
     header: Option<Header>,
     payload: Buffer,

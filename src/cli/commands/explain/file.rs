@@ -85,15 +85,17 @@ impl Survey {
             let why = match split {
                 Split::Stored => "no code would save what its table costs",
                 Split::Planes => "numbers: a code for each byte of them",
-                Split::Plan => "numbers: a plan of steps, and a code for each list that it leaves",
-                Split::Sparse => "the commonest byte is taken out, and a bitmap says where",
+                Split::Plan => {
+                    "numbers: a plan of steps, and a code for each column that it leaves"
+                }
+                Split::Sparse => "the commonest byte is taken out, and a bitmask says where",
                 _ => "a new code wherever the counts change",
             };
             rows.push(row(&format!("  {}", split.name()), from, to, why));
         }
         if let Some((from, to)) = self.best {
             let name = if from < size { "--best, first MiB" } else { "--best" };
-            rows.push(row(name, from, to, "a fuller search, and sorting to find repeats"));
+            rows.push(row(name, from, to, "a fuller search, and the BWT to find repeats"));
         }
         writeln!(out)?;
         let aligns = [Align::Left, Align::Right, Align::Right, Align::Right, Align::Left];

@@ -3,29 +3,21 @@
 mod solve;
 mod terms;
 
+use super::columns::Subject;
 use super::grid::Grid;
 use crate::select::cost::{self, BIT, Cost};
 use crate::select::sample::{RUN, Runs, scattered_changes};
-use crate::select::settings::{Fitting, Settings};
+use crate::simd::SIDE;
 use crate::transform::step::lpc::{
     Fit, Lpc, MAX_FITS, MAX_LEFT, MAX_POINT, MAX_REACH, Reading, Source, Tap,
 };
-use crate::{simd::Kernel, simd::arithmetic::FIXED_POINT, transform::Column};
+use crate::{select::settings::Fitting, simd::arithmetic::FIXED_POINT, transform::Column};
 use solve::Factors;
 use std::ops::Range;
 use terms::Terms;
 
 /// A column of fewer numbers does not pay for weights.
 const SHORTEST: usize = 512;
-
-pub struct Fitter<'a> {
-    pub kernel: Kernel,
-    pub settings: &'static Settings,
-    pub column: Column<'a>,
-    /// The columns before this one, and how far before it lie those that are most like it.
-    pub channels: &'a [Column<'a>],
-    pub correlated: &'a [u8],
-}
 
 /// A predictor with one fit to the whole column.
 pub struct Trial {
@@ -36,7 +28,7 @@ pub struct Trial {
     pub cost: Cost,
 }
 
-impl Fitter<'_> {
+impl Subject<'_> {
     /// The part of the column in which every tap for `grid` has a number.
     pub fn inside(column: Column, Grid { row, slice }: Grid) -> Range<usize> {
         slice + MAX_REACH * row + MAX_LEFT..column.len().saturating_sub(row + 8)
@@ -321,7 +313,6 @@ fn reaches(step: &Lpc, tap: Tap, y: usize, rows: usize) -> bool {
 /// The length of the spans that a column without rows is cut into. There are enough of them to
 /// fill the lanes of the decoder, unless they would be so short that their starts cost too much.
 fn line_row(len: usize, span: usize) -> usize {
-    use crate::simd::SIDE;
     const SHORTEST: usize = 1024;
     let bands = (len + SIDE * span / 2) / (SIDE * span);
     let row = len.div_ceil(bands.max(1) * SIDE).max(SHORTEST);

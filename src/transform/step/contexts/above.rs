@@ -40,12 +40,8 @@ impl<'a> Above<'a> {
     }
 }
 
-pub fn encode<'a, N: Number>(
-    step: &Contexts,
-    numbers: &[N],
-    PlanEncoder { kernel, leaves, .. }: &mut PlanEncoder,
-    arena: &mut Arena<'a>,
-) -> Vec<Column<'a>> {
+pub fn encode<'a, N: Number>(step: &Contexts, numbers: &[N], with: Forward<'_, 'a>) -> Outputs<'a> {
+    let Forward { encoder: PlanEncoder { kernel, leaves, .. }, arena, .. } = with;
     let grouped = arena.numbers::<N>(numbers.len());
     let mut inner = arena.inner();
     let contexts = inner.numbers::<u8>(numbers.len());
@@ -63,16 +59,11 @@ pub fn encode<'a, N: Number>(
     for (&number, &context) in numbers.iter().zip(&*contexts) {
         grouped[cursors.advance(context, 1)] = number;
     }
-    columns(grouped, &lens).collect()
+    Some(columns(grouped, &lens).collect())
 }
 
-pub fn decode<N: Number>(
-    step: &Contexts,
-    children: &[PlanNode],
-    decoder: &mut PlanDecoder,
-    mut arena: Arena,
-    out: &mut [N],
-) -> Result<(), Flaw> {
+pub fn decode<N: Number>(step: &Contexts, with: Inverse, out: &mut [N]) -> Result<(), Flaw> {
+    let Inverse { children, decoder, mut arena, .. } = with;
     let (mut lens, mut rest) = (Vec::new(), out.len());
     for _ in &step.bounds {
         lens.push(decoder.len(rest)?);
@@ -80,10 +71,21 @@ pub fn decode<N: Number>(
     }
     lens.push(rest);
     let grouped = decode_columns::<N>(children, &lens, decoder, &mut arena)?;
+    ungroup(step, decoder.kernel, grouped, &lens, out)
+}
+
+#[inline(never)] // Its cursors stay off the stack while the steps below are decoded.
+fn ungroup<N: Number>(
+    step: &Contexts,
+    kernel: Kernel,
+    grouped: &[N],
+    lens: &[usize],
+    out: &mut [N],
+) -> Result<(), Flaw> {
     let (mut above, mut contexts) = (Above::new(step, out.len()), vec![0; step.row.min(out.len())]);
-    let mut cursors = Cursors::at_starts(&lens);
+    let mut cursors = Cursors::at_starts(lens);
     let starts = cursors;
-    vectorized!(decoder.kernel, {
+    vectorized!(kernel, {
         for row in out.chunks_mut(step.row) {
             above.classify(&mut contexts[..row.len()]);
             for (number, &context) in row.iter_mut().zip(&contexts) {

@@ -79,7 +79,7 @@ impl Reversible for Contexts {
         Ok(Self { row, height, shift, bounds: (0..bounds).map(bound).collect::<Result<_, _>>()? })
     }
 
-    fn outputs(&self, width: usize) -> Vec<Output> {
+    fn outputs(&self, width: usize) -> Vec<StepOutput> {
         let tiles = Content::Tiles { row: self.row.div_ceil(TILE) }.of_width(1);
         let contexts = vec![Content::Small.of_width(width); self.count()];
         (self.height > 0).then_some(tiles).into_iter().chain(contexts).collect()
@@ -89,30 +89,17 @@ impl Reversible for Contexts {
         width + 1
     }
 
-    fn encode<'a, N: Number>(
-        &self,
-        numbers: &[N],
-        _: &[Column],
-        encoder: &mut PlanEncoder,
-        arena: &mut Arena<'a>,
-    ) -> Option<Vec<Column<'a>>> {
+    fn encode<'a, N: Number>(&self, numbers: &[N], with: Forward<'_, 'a>) -> Outputs<'a> {
         match self.height {
-            0 => Some(above::encode(self, numbers, encoder, arena)),
-            _ => tiles::encode(self, encoder.kernel, numbers, arena),
+            0 => above::encode(self, numbers, with),
+            _ => tiles::encode(self, numbers, with),
         }
     }
 
-    fn decode<N: Number>(
-        &self,
-        children: &[PlanNode],
-        _: &[Column],
-        decoder: &mut PlanDecoder,
-        arena: Arena,
-        out: &mut [N],
-    ) -> Result<(), Flaw> {
+    fn decode<N: Number>(&self, with: Inverse, out: &mut [N]) -> Result<(), Flaw> {
         match self.height {
-            0 => above::decode(self, children, decoder, arena, out),
-            _ => tiles::decode(self, children, decoder, arena, out),
+            0 => above::decode(self, with, out),
+            _ => tiles::decode(self, with, out),
         }
     }
 }

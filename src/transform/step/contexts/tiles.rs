@@ -179,12 +179,8 @@ impl<N: Number> Mover for Gather<'_, N> {
     }
 }
 
-pub fn encode<'a, N: Number>(
-    step: &Contexts,
-    kernel: Kernel,
-    numbers: &[N],
-    arena: &mut Arena<'a>,
-) -> Option<Vec<Column<'a>>> {
+pub fn encode<'a, N: Number>(step: &Contexts, numbers: &[N], with: Forward<'_, 'a>) -> Outputs<'a> {
+    let Forward { encoder: &mut PlanEncoder { kernel, .. }, arena, .. } = with;
     let tiling = Tiling::new(step, numbers.len());
     let (contexts, grouped) =
         (arena.numbers::<u8>(tiling.count()), arena.numbers::<N>(numbers.len()));
@@ -240,13 +236,8 @@ fn measure<N: Number>(step: &Contexts, numbers: &[N], scales: &mut [u16]) {
     }
 }
 
-pub fn decode<N: Number>(
-    step: &Contexts,
-    children: &[PlanNode],
-    decoder: &mut PlanDecoder,
-    mut arena: Arena,
-    out: &mut [N],
-) -> Result<(), Flaw> {
+pub fn decode<N: Number>(step: &Contexts, with: Inverse, out: &mut [N]) -> Result<(), Flaw> {
+    let Inverse { children, decoder, mut arena, .. } = with;
     let tiling = Tiling::new(step, out.len());
     let contexts = decoder.numbers::<u8>(&children[0], tiling.count(), &mut arena)?;
     let lens = &tiling.lens(decoder.kernel, contexts, step.count()).ok_or(Flaw::Context)?;

@@ -194,7 +194,7 @@ impl Reversible for Dictionary {
         Ok(Self { width, order: orders[order] })
     }
 
-    fn outputs(&self, width: usize) -> Vec<Output> {
+    fn outputs(&self, width: usize) -> Vec<StepOutput> {
         vec![Content::Dictionary.of_width(width), Content::Indices.of_width(self.width)]
     }
 
@@ -202,15 +202,10 @@ impl Reversible for Dictionary {
         width + self.width + 2
     }
 
-    fn encode<'a, N: Number>(
-        &self,
-        numbers: &[N],
-        _: &[Column],
-        PlanEncoder { leaves, .. }: &mut PlanEncoder,
-        arena: &mut Arena<'a>,
-    ) -> Option<Vec<Column<'a>>> {
+    fn encode<'a, N: Number>(&self, numbers: &[N], with: Forward<'_, 'a>) -> Outputs<'a> {
         /// A shorter column of 2-byte numbers is hashed, which spares a count for each possible one.
         const LONG: usize = 16 << 10;
+        let Forward { encoder: PlanEncoder { leaves, .. }, arena, .. } = with;
         let mut inner = arena.inner();
         let indices = inner.column(self.width, numbers.len());
         let values = if N::WIDTH == 1 || N::WIDTH == 2 && numbers.len() >= LONG {
@@ -231,14 +226,8 @@ impl Reversible for Dictionary {
         Some(vec![arena.narrowed(N::WIDTH, &values), indices.done()])
     }
 
-    fn decode<N: Number>(
-        &self,
-        children: &[PlanNode],
-        _: &[Column],
-        decoder: &mut PlanDecoder,
-        mut arena: Arena,
-        out: &mut [N],
-    ) -> Result<(), Flaw> {
+    fn decode<N: Number>(&self, with: Inverse, out: &mut [N]) -> Result<(), Flaw> {
+        let Inverse { children, decoder, mut arena, .. } = with;
         let len = decoder.len(out.len().min(1 << (8 * self.width)))?;
         let dictionary = decoder.numbers::<N>(&children[0], len, &mut arena)?;
         let indices = decoder.column(&children[1], (self.width, out.len()), &[], &mut arena)?;

@@ -197,7 +197,7 @@ impl Reversible for Lpc {
         stored::read(input, width)
     }
 
-    fn outputs(&self, width: usize) -> Vec<Output> {
+    fn outputs(&self, width: usize) -> Vec<StepOutput> {
         vec![Content::Residuals { row: if self.looks_up() { self.row } else { 0 } }.of_width(width)]
     }
 
@@ -205,13 +205,8 @@ impl Reversible for Lpc {
         width
     }
 
-    fn encode<'a, N: Number>(
-        &self,
-        numbers: &[N],
-        channels: &[Column],
-        encoder: &mut PlanEncoder,
-        arena: &mut Arena<'a>,
-    ) -> Option<Vec<Column<'a>>> {
+    fn encode<'a, N: Number>(&self, numbers: &[N], with: Forward<'_, 'a>) -> Outputs<'a> {
+        let Forward { channels, encoder, arena } = with;
         (self.can_take(channels) && self.row <= numbers.len()).then(|| {
             let mut out = arena.column(N::WIDTH, numbers.len());
             self.residuals(encoder.kernel, Column::of(numbers), channels, out.reborrow());
@@ -219,14 +214,8 @@ impl Reversible for Lpc {
         })
     }
 
-    fn decode<N: Number>(
-        &self,
-        children: &[PlanNode],
-        channels: &[Column],
-        decoder: &mut PlanDecoder,
-        arena: Arena,
-        out: &mut [N],
-    ) -> Result<(), Flaw> {
+    fn decode<N: Number>(&self, with: Inverse, out: &mut [N]) -> Result<(), Flaw> {
+        let Inverse { children, channels, decoder, arena } = with;
         if !self.can_take(channels) {
             return Err(Flaw::NoChannel);
         } else if self.row > out.len() {
