@@ -20,6 +20,13 @@ fn an_input_that_is_cut_short_meanwhile_is_an_error() {
 }
 
 #[test]
+fn a_walk_skips_what_the_python_package_left_unfinished() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("mkdir d; cp a d/.huff-0123456789abcdef; cp a d/.huff-01abcd; huff -qr --rm d");
+    assert_eq!(sandbox.ok("LC_ALL=C ls -A d"), ".huff-0123456789abcdef\n.huff-01abcd.huf\n");
+}
+
+#[test]
 fn a_walk_says_what_it_skips() {
     let sandbox = Sandbox::new();
     sandbox.ok("mkdir d; cp a.huf d; cp a.huf d/b.huf; cp a d/.huff01abcd; cp a d/.huffington");

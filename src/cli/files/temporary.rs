@@ -12,12 +12,12 @@ use std::path::{Path, PathBuf};
 
 const PREFIX: &str = ".huff";
 
-/// Whether `path` has the name of a temporary file, which a run that was killed may have left.
+/// Whether `path` has the name of a temporary file, which a run that was killed may have left. The
+/// Python package's have a dash and more digits.
 pub fn is_temporary(path: &Path) -> bool {
-    let digits = path.file_name().and_then(|name| name.to_str()?.strip_prefix(PREFIX));
-    digits.is_some_and(|it| {
-        it.len() == 6 && it.bytes().all(|it| matches!(it, b'0'..=b'9' | b'a'..=b'f'))
-    })
+    let rest = path.file_name().and_then(|name| name.to_str()?.strip_prefix(PREFIX)).unwrap_or("");
+    let (digits, len) = rest.strip_prefix('-').map_or((rest, 6), |digits| (digits, 16));
+    digits.len() == len && digits.bytes().all(|it| matches!(it, b'0'..=b'9' | b'a'..=b'f'))
 }
 
 /// A private file that is removed on drop, and on Unix also when a signal ends the process.
