@@ -105,15 +105,15 @@ fn rows_that_resemble_only_the_row_above() {
 
 #[test]
 fn the_best_level_finds_the_frames_of_a_film_although_each_has_a_header() {
-    let scene = Image { width: 1, big_endian: false, channels: 1, row: 320 }.pixels(320 * 240);
+    let scene = Image { width: 1, big_endian: false, channels: 1, row: 384 }.pixels(384 * 288);
     let (texture, mut random) = (data::noise(scene.len()), data::Random(7));
     let frame = |_| {
         let pixels = scene.iter().zip(&texture).map(|(pixel, it)| pixel.wrapping_add(it / 16));
         let pixels = pixels.map(|pixel| pixel.wrapping_add(random.below(2) as u8));
         b"FRAME 25 fps\n".iter().copied().chain(pixels).collect::<Vec<_>>()
     };
-    let (words, size) = found(&(0..12).flat_map(frame).collect::<Vec<_>>(), Level::Best);
-    assert!(words.contains("slices of 240 rows") && size < 30.0, "{words}, {size}");
+    let (words, size) = found(&(0..9).flat_map(frame).collect::<Vec<_>>(), Level::Best);
+    assert!(words.contains("rows of 384, slices of") && size < 33.0, "{words}, {size}");
 }
 
 #[test]

@@ -106,6 +106,6 @@ fn low_bytes_that_are_no_noise_keep_their_planes() {
     // Means of 90 values, whose fractions end in one of a few patterns.
     let mut random = Random(6);
     let mut sum =
-        |index: usize| 460_000.0 + 9000.0 * (index as f64 / 50.0).sin() + random.normal() * 99.0;
-    assert!(bits(|index| ((sum(index) * 256.0).round() / 256.0 / 90.0).to_be_bytes()) < 40.0);
+        |index: usize| 460_000.0 + 9000.0 * (index as f64 / 50.0).sin() + random.normal() * 9.0;
+    assert!(bits(|index| ((sum(index) * 256.0).round() / 256.0 / 90.0).to_be_bytes()) < 34.0);
 }
