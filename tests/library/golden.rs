@@ -23,7 +23,7 @@ impl Golden {
 
 /// The files that need no base.
 pub fn all() -> Vec<Golden> {
-    ["v1", "v1.1", "v1.2"]
+    ["v1", "v1.1", "v1.2", "v1.3"]
         .into_iter()
         .flat_map(listed)
         .filter(|golden| !golden.needs_base())

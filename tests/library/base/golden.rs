@@ -8,7 +8,8 @@ use crate::golden::{self, Golden};
 const BASE: &[u8] = include_bytes!("../../golden/v1.1/base-model.safetensors");
 
 fn files() -> Vec<Golden> {
-    let files: Vec<_> = golden::listed("v1.1").into_iter().filter(Golden::needs_base).collect();
+    let files: Vec<_> =
+        ["v1.1", "v1.3"].into_iter().flat_map(golden::listed).filter(Golden::needs_base).collect();
     assert!(files.len() >= 8);
     files
 }
@@ -64,7 +65,10 @@ fn every_flipped_bit_and_every_cut_is_found() {
 #[test]
 fn all_decoders_agree_on_damage_behind_correct_checksums() {
     let blocks = files().into_iter().flat_map(|golden| forge::blocks(&golden.packed));
-    for block in blocks.filter(|block| block.kind == forge::BASE && block.size < 20_000) {
+    for block in blocks.filter(|block| {
+        block.kind == forge::BASE && block.size < 20_000
+            || block.kind == forge::PLANNED_BASE && block.payload.len() < 1200
+    }) {
         // The head, the classes and the first tables, where a bit changes the most, come first.
         for payload in flips(&block.payload).take(800) {
             let (back, error) = decode(BASE, &forge::frame(&[Block { payload, ..block }]));
