@@ -46,7 +46,7 @@
 //! | block | Up to 1 MiB of the original, which is coded and checked without any other block. It has a short *header* with its sizes and checksums, and then a *payload* with the coded bytes. |
 //! | end mark | The last bytes of a frame. Data that lacks them is reported as truncated. |
 //! | stream | Some of a block's bytes that share one Huffman code. |
-//! | split | The way in which a block's bytes are dealt into streams. See [`Split`]. |
+//! | split | A block's kind, which says how its bytes become streams. See [`Split`]. |
 //! | kernel | The inner loops for one kind of processor. See [`Kernel`]. |
 
 mod api;
