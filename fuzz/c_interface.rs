@@ -111,7 +111,8 @@ impl Session {
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     const MOST_STEPS: usize = 12;
     let (context, mut input) = (huff_context_new(), Unstructured::new(bytes));
-    let mut session = Session { context, level: huff::Level::Default, hinted: huff::Options::new() };
+    let mut session =
+        Session { context, level: huff::Level::Default, hinted: huff::Options::new() };
     for _ in 0..MOST_STEPS {
         if input.is_empty() || session.step(&mut input).is_err() {
             break;

@@ -55,7 +55,7 @@ unsafe extern "C" fn from_json(
         let text = unsafe { CStr::from_ptr(text) }.to_bytes();
         let codec: Value = serde_json::from_slice(text).map_err(|_| Failure::Argument)?;
         let named = || Level::from_name(codec["level"].as_str()?)?.number();
-let level = codec["level"].as_u64().map_or_else(named, |number| number.try_into().ok());
+        let level = codec["level"].as_u64().map_or_else(named, |number| number.try_into().ok());
         *count = 1;
         Ok(vec![level.unwrap_or(0)])
     })
