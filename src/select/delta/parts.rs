@@ -117,7 +117,8 @@ fn judge(kernel: Kernel, input: &[u8], aligned: &[u8], found: &Match) -> Verdict
         }
     }
     let (against, Numbering { width, lead }) = best;
-    if against < alone - alone / 64 {
+    // A sample that fell on blank places costs next to nothing either way, and rules nothing out.
+    if against < (alone - alone / 64).max(cost::BIT / 4) {
         Verdict::Close(Numbering::through(found.range.start + lead, width))
     } else {
         Verdict::Unrelated

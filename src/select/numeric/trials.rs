@@ -7,7 +7,7 @@ use super::proposals::{Estimator, Proposal, Proposals, least, step};
 use super::residuals;
 use crate::select::cost::{self, Cost};
 use crate::select::sample::{Runs, scattered};
-use crate::transform::step::{Channels, Dictionary, Difference, Planes, Subtract, Tag};
+use crate::transform::step::{Channels, Common, Dictionary, Difference, Planes, Subtract, Tag};
 use crate::transform::step::{dictionary::Order, repeats::MAX_ITEM};
 use crate::transform::{Arena, Step};
 
@@ -58,10 +58,7 @@ pub fn propose(subject: Subject, rows: &mut Rows, arena: Arena) -> Proposals {
                 has_contexts.then(|| residuals::exponent_bounds(column, subject.channels[0]));
             vec![step(0, Subtract { bounds: bounds.unwrap_or_default() })]
         }
-        Role::Edits => {
-            let estimator = Estimator::new(subject);
-            estimator.plain().into_iter().chain(estimator.common()).collect()
-        }
+        Role::Edits => for_edits(&Estimator::new(subject)),
         Role::Small => in_turn([tokens(subject)]),
         Role::Residuals(row) => for_residuals(subject, row),
         Role::Tiles(_) if column.len() < 4 * SHORT => Vec::new(),
@@ -91,6 +88,16 @@ pub fn propose(subject: Subject, rows: &mut Rows, arena: Arena) -> Proposals {
 fn tokens(Subject { column, about, .. }: Subject) -> Option<Step> {
     let may_sift = about.may(Tag::Common) && column.len() >= MANY_ESCAPES;
     (column.width > 1).then(|| residuals::for_small(column, may_sift))
+}
+
+fn for_edits(estimator: &Estimator) -> Proposals {
+    match &estimator.histogram.seen[..] {
+        // The few edits that the sample has missed would otherwise be marked once in each plane.
+        [only] if estimator.column.width > 1 && estimator.about.may(Tag::Common) => {
+            vec![step(0, Common::Value(only.value))]
+        }
+        _ => estimator.plain().into_iter().chain(estimator.common()).collect(),
+    }
 }
 
 fn for_residuals(subject: Subject, row: usize) -> Proposals {

@@ -37,6 +37,20 @@ fn tensors_are_matched_by_name_in_any_order_and_of_any_type() {
 }
 
 #[test]
+fn a_few_edits_cost_little_although_no_sample_meets_them() {
+    let weights = data::noise(BLOCK);
+    for island in (0..8).map(|it| it * 100_000..it * 100_000 + 8000) {
+        let mut blank = vec![0; BLOCK];
+        blank[island.clone()].copy_from_slice(&weights[island]);
+        for base in [&blank, &weights] {
+            let mut new = base.clone();
+            new.chunks_mut(4 * 5003).for_each(|piece| piece[..4].copy_from_slice(b"huff"));
+            assert!(size(base, &new) < 900, "{} bytes", size(base, &new));
+        }
+    }
+}
+
+#[test]
 fn small_tensors_share_a_block_whatever_their_shifts() {
     let model = layers(5000, "BF16", [1, 64], 1);
     let mut new = tuned(&model, 1);
