@@ -30,3 +30,7 @@ Path: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes]
 Base: TypeAlias = str | os.PathLike[str] | os.PathLike[bytes] | Buffer
 # The type as numpy spells it, the shape, and the number of bytes before the first item.
 Hints: TypeAlias = tuple[str, tuple[int, ...], int]
+
+
+# The default level as zarr stores it. Release 1.2 would refuse to open an array that named it.
+STORED_DEFAULT = 3

@@ -6,7 +6,7 @@ import numpy as np
 from numcodecs.abc import Codec
 
 from ._native import HuffError, compress, decompress, decompress_into
-from ._types import Buffer, Level
+from ._types import STORED_DEFAULT, Buffer, Level
 
 __all__ = ["Huff"]
 
@@ -16,7 +16,7 @@ class Huff(Codec):  # type: ignore[misc]  # numcodecs ships no types.
 
     codec_id = "huff"
 
-    def __init__(self, level: Level = "default") -> None:
+    def __init__(self, level: Level = STORED_DEFAULT) -> None:
         compress(b"", level)  # This refuses a wrong level now, and not at the first chunk.
         self.level = level
 

@@ -10,7 +10,7 @@ from zarr.core.array_spec import ArraySpec
 from zarr.core.buffer import Buffer
 
 from ._native import compress, decompress
-from ._types import Level
+from ._types import STORED_DEFAULT, Level
 
 __all__ = ["HuffCodec"]
 
@@ -21,7 +21,7 @@ class HuffCodec(BytesBytesCodec):
 
     is_fixed_size = False
 
-    level: Level = "default"
+    level: Level = STORED_DEFAULT
 
     def __post_init__(self) -> None:
         compress(b"", self.level)  # This refuses a wrong level now, and not at the first chunk.

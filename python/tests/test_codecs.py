@@ -84,3 +84,8 @@ def test_numcodecs_keeps_the_order_of_a_memoryview():
     assert packed == codec.encode(data)
     codec.decode(packed, memoryview(out))
     assert_same(out, data)
+
+
+def test_the_default_level_is_stored_in_a_form_that_release_1_2_accepts():
+    assert Huff().get_config() == {"id": "huff", "level": 3}
+    assert HuffCodec().to_dict()["configuration"] == {"level": 3}
