@@ -159,3 +159,15 @@ fn a_chain_whose_work_explodes_is_given_up() {
     (1..9).for_each(|number| root.write(&format!("{number}.huf"), &link(number - 1)));
     assert_eq!(root.unpack("8.huf", &link(8)), Err(Fault::Scattered));
 }
+
+#[test]
+fn a_base_of_three_byte_numbers_is_sign_extended() {
+    // Only with its sign does the second number have an exponent of at least 128.
+    let (base, content) = ([0, 0, 0, 0, 0, 128].repeat(50), [1, 0, 0, 2, 0, 128].repeat(50));
+    let head = [record(b"", &[(b"", 300)]), extents(&[[300, 0, 0, 0]]), sums(&[&base, &content])];
+    let plan = [0, 0, 2, 10, 1, 128, 0, 0, 0, 0, 0, 0];
+    let leaves = [2, 0, 0, 0, 4, 0, 0, 0].map(|byte| run(50, byte)).concat();
+    let payload = [&head.concat()[..], &plan, &leaves].concat();
+    let packed = forge::frame(&[Block { kind: PLANNED_BASE, size: 300, payload }]);
+    assert_eq!(decode(&base, &packed), (content, None));
+}
