@@ -17,7 +17,7 @@ const SEARCHED: u64 = 64 << 10;
 /// ```
 /// use std::io::{Cursor, Write};
 ///
-/// let mut killed = huff::write::ChunkEncoder::new(Vec::new());
+/// let mut killed = huff::write::Encoder::new(Vec::new());
 /// killed.write_all(b"abra")?;
 /// killed.flush()?;
 /// let mut log = killed.get_ref().clone();

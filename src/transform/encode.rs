@@ -58,7 +58,9 @@ impl PlanEncoder {
         if count > 0 && (most > self.allowance.bytes() || most + margins > arena.len()) {
             return None;
         }
+        let free = arena.len();
         let columns = step.encode(column, Forward { channels, encoder: self, arena })?;
+        debug_assert!(free - arena.len() <= most + margins, "{step:?} understates its growth");
         self.spend(&columns);
         Some(columns)
     }

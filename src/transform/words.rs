@@ -94,7 +94,9 @@ fn words(step: &Step) -> Option<String> {
         Step::Common(Common::Previous) => "with only the changes kept",
         Step::Repeats(step) if step.item > 1 => "with repeated vertices looked up",
         Step::Repeats(_) => "with repeated values looked up",
-        _ => return None,
+        // These are too plain to mention, or get their words from `prediction`.
+        Step::Planes(_) | Step::Tokens(_) | Step::Channels(_) | Step::Subtract(_) => return None,
+        Step::Difference(_) | Step::Lpc(_) => return None,
     };
     Some(words.to_owned())
 }

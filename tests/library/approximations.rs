@@ -25,7 +25,7 @@ fn payload(original: &[u8], level: Level) -> usize {
 }
 
 #[test]
-fn haste_costs_less_than_a_seventh_of_a_point() {
+fn approximations_cost_less_than_a_seventh_of_a_point() {
     for (len, symbols) in [(70_000, 20), (70_000, 60), (250_000, 60), (250_000, 200), (BLOCK, 90)] {
         let (original, optimal) = tailed(len, symbols);
         // A table for each window, and the padding of each strip's bitmaps.

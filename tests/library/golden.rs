@@ -44,7 +44,8 @@ pub fn listed(release: &str) -> Vec<Golden> {
         })
         .collect();
     let paths = fs::read_dir(directory).unwrap().map(|entry| entry.unwrap().path());
-    assert_eq!(files.len(), paths.filter(|path| path.extension() == Some("huf".as_ref())).count());
+    let present = paths.filter(|path| path.extension() == Some("huf".as_ref())).count();
+    assert_eq!(files.len(), present, "each file needs a row in its folder's README");
     files
 }
 

@@ -87,8 +87,8 @@ fn differences_may_reach_past_the_start() {
     assert_eq!(decode(&file(RECORDS, 100, &[&head, &constant(100, &[2])])), (expected, None));
 }
 
-/// A dealt list with a single pile.
-fn pile(bytes: &[u8]) -> Vec<u8> {
+/// A context list with a single context.
+fn context_list(bytes: &[u8]) -> Vec<u8> {
     [&[0], &varint(bytes.len() / 4)[..], &raw(bytes)].concat()
 }
 
@@ -99,7 +99,12 @@ fn runs_of_sorted_bytes() {
         file(
             SORTED,
             100,
-            &[&[anchor, runs], &pile(&[b'b' - 1, b'a', 0, 0]), &pile(lengths), &[bits]],
+            &[
+                &[anchor, runs],
+                &context_list(&[b'b' - 1, b'a', 0, 0]),
+                &context_list(lengths),
+                &[bits],
+            ],
         )
     };
     assert_eq!(decode(&sorted(49, 2, &[22, 22, 0, 0], 0o11)), (b"ab".repeat(50), None));
@@ -119,10 +124,10 @@ fn runs_of_sorted_bytes() {
 }
 
 #[test]
-fn piles_that_do_not_fit() {
+fn context_lists_that_do_not_fit() {
     let heads = |list: &[&[u8]]| file(SORTED, 100, &[&[0, 8], &list.concat()]);
     let lists: [&[&[u8]]; 4] = [
-        // A level that does not exist, too many hands, too few, and hands in a pile never reached.
+        // A level that does not exist, too many streams, too few, and streams of a context never reached.
         &[&varint(1 << 20)],
         &[&[0, 3], &raw(&[0; 12])],
         &[&[0, 1], &raw(&[0; 4])],

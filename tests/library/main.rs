@@ -3,6 +3,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod approximations;
 mod arrays;
 mod base;
 mod bounds;
@@ -10,7 +11,6 @@ mod columns;
 mod damage;
 mod frames;
 mod golden;
-mod haste;
 mod hints;
 mod invalid;
 mod invalid_arrays;

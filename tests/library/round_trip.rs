@@ -130,7 +130,8 @@ fn the_platform_changes_nothing() {
     let numbers = golden.flat_map(|golden| crate::decode(&golden.packed).0.repeat(2));
     let original: Vec<u8> = data::mixed(BLOCK).into_iter().chain(numbers).collect();
     let checksums = LEVELS.map(|level| forge::crc32c(&compress(&original, level)));
-    assert_eq!(checksums, [3_765_884_785, 1_354_182_151]);
+    let advice = "if the encoder has changed on purpose, pin the left values";
+    assert_eq!(checksums, [3_765_884_785, 1_354_182_151], "{advice}");
 }
 
 #[test]
@@ -144,7 +145,7 @@ fn a_used_vec_is_overwritten() {
     }
 }
 
-fn stretch() -> impl Strategy<Value = Vec<u8>> {
+fn region() -> impl Strategy<Value = Vec<u8>> {
     let len = || prop_oneof![0..200usize, 0..50_000usize];
     prop_oneof![
         (len(), any::<u8>(), 1..=256usize)
@@ -165,7 +166,7 @@ proptest! {
 
     #[test]
     fn any_input_comes_back_and_best_is_never_larger(
-        stretches in prop::collection::vec(stretch().no_shrink(), 1..5),
+        stretches in prop::collection::vec(region().no_shrink(), 1..5),
     ) {
         let [fast, best] = LEVELS.map(|level| round_trip(&stretches.concat(), level).len());
         prop_assert!(best <= fast);

@@ -13,7 +13,7 @@ const SHARE: u64 = 64;
 /// Giving all of a bundle one length wastes about n × spread² / (8 × sum of its ends) bits. This
 /// allows two.
 const SPREAD: u64 = 16;
-/// PlaneFormat are sorted by their octave and by this many bits after their first.
+/// Weights are sorted by their octave and by this many bits after their first.
 const DIGITS: u32 = 3;
 const RANKS: usize = (u32::BITS as usize) << DIGITS;
 

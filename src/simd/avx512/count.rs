@@ -81,9 +81,9 @@ kernel!(
             let high = if BINS == 4 { _mm512_movepi8_mask(group) } else { 0 };
             let members = [!high & !odd, !high & odd, high & !odd, high & odd];
             for bin in 0..BINS {
-                let dealt = _mm512_mask_compress_epi8(group, members[bin], group);
+                let binned = _mm512_mask_compress_epi8(group, members[bin], group);
                 // SAFETY: a bin grows by at most a group a round, and has space for `PIECE`.
-                unsafe { _mm512_storeu_si512(starts[bin].add(lens[bin]).cast(), dealt) };
+                unsafe { _mm512_storeu_si512(starts[bin].add(lens[bin]).cast(), binned) };
                 lens[bin] += members[bin].count_ones() as usize;
             }
         }

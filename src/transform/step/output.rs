@@ -1,4 +1,4 @@
-//! What a step says about each column that it hands on. The selector goes by this alone.
+//! What a step says about each column that it hands on.
 
 #[derive(Clone, Copy)]
 pub struct StepOutput {
@@ -24,7 +24,8 @@ pub enum Content {
     Exceptions,
     /// The input's distinct values.
     Dictionary,
-    /// What a prediction has left, zigzagged. They have rows of this length, or none if it is 0.
+    /// What a prediction has left: small numbers, usually zigzagged. They have rows of this length,
+    /// or none if it is 0.
     Residuals { row: usize },
     /// Differences from a base, zigzagged.
     Edits,

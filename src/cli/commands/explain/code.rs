@@ -18,7 +18,7 @@ pub struct CodedSymbol {
     pub code: String,
 }
 
-struct Fork {
+struct InternalNode {
     /// Where the bits 0 and 1 lead. A given code may leave one of them unused.
     children: [Option<Node>; 2],
     weight: u128,
@@ -31,8 +31,8 @@ pub struct Code {
     pub symbols: Vec<CodedSymbol>,
     /// The symbols of weight 0, which get no code.
     pub unused: Vec<Vec<u8>>,
-    /// The inner nodes, each after its children.
-    forks: Vec<Fork>,
+    /// The internal nodes, each after its children.
+    internal: Vec<InternalNode>,
     /// The bit of the branches that are drawn on the left.
     left_bit: usize,
 }
@@ -63,7 +63,7 @@ impl Code {
             code: String::new(),
         };
         let symbols = weights.iter().enumerate().map(symbol).collect();
-        let mut code = Self { alphabet, unit, symbols, unused, forks: Vec::new(), left_bit };
+        let mut code = Self { alphabet, unit, symbols, unused, internal: Vec::new(), left_bit };
         let mut rounds: Vec<_> =
             merges::rounds(&weights, ties).into_iter().map(|nodes| nodes.map(Some)).collect();
         // A lone symbol hangs under a root of its own, so that its code is a branch.
@@ -106,7 +106,7 @@ impl Code {
         let mut leaves: Vec<_> = (0..symbols.len()).collect();
         leaves.sort_by_key(|&leaf| &symbols[leaf].code);
         let mut code =
-            Self { alphabet, unit, symbols, unused: Vec::new(), forks: Vec::new(), left_bit };
+            Self { alphabet, unit, symbols, unused: Vec::new(), internal: Vec::new(), left_bit };
         code.grow(&leaves, 0);
         Ok(code)
     }
@@ -125,19 +125,19 @@ impl Code {
 
     fn add_fork(&mut self, children: [Option<Node>; 2]) {
         let weight = children.iter().flatten().map(|&child| self.weight(child)).sum();
-        self.forks.push(Fork { children, weight });
+        self.internal.push(InternalNode { children, weight });
     }
 
     /// `None` if there are no symbols.
     pub fn root(&self) -> Option<Node> {
-        self.forks.len().checked_sub(1).map(Node::Merged)
+        self.internal.len().checked_sub(1).map(Node::Merged)
     }
 
     /// Where `bit` leads from `node`.
     pub fn child(&self, node: Node, bit: usize) -> Option<Node> {
         match node {
             Node::Leaf(_) => None,
-            Node::Merged(fork) => self.forks.get(fork)?.children[bit],
+            Node::Merged(index) => self.internal.get(index)?.children[bit],
         }
     }
 
@@ -150,7 +150,7 @@ impl Code {
     pub fn weight(&self, node: Node) -> u128 {
         match node {
             Node::Leaf(leaf) => self.symbols[leaf].weight,
-            Node::Merged(fork) => self.forks[fork].weight,
+            Node::Merged(index) => self.internal[index].weight,
         }
     }
 
@@ -189,7 +189,7 @@ impl Code {
 
     /// The sum of all weights, in the code's unit.
     pub fn root_weight(&self) -> u128 {
-        self.forks.last().map_or(0, |root| root.weight)
+        self.internal.last().map_or(0, |root| root.weight)
     }
 
     /// The sum of weight times code length.
