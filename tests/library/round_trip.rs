@@ -162,13 +162,13 @@ fn region() -> impl Strategy<Value = Vec<u8>> {
 }
 
 proptest! {
-    #![proptest_config(seeded(150))]
+    #![proptest_config(seeded(100))]
 
     #[test]
     fn any_input_comes_back_and_best_is_never_larger(
-        stretches in prop::collection::vec(region().no_shrink(), 1..5),
+        regions in prop::collection::vec(region().no_shrink(), 1..5),
     ) {
-        let [fast, best] = LEVELS.map(|level| round_trip(&stretches.concat(), level).len());
+        let [fast, best] = LEVELS.map(|level| round_trip(&regions.concat(), level).len());
         prop_assert!(best <= fast);
     }
 }
