@@ -6,7 +6,7 @@ use fearless_simd::prelude::*;
 /// The bytes that a search looks for. A count of them fits a byte.
 pub type Needle = [u8; 128];
 
-/// Histogram, for each place of `scores`, the bytes of `needle` that agree with `haystack` from that
+/// Counts, for each place of `scores`, the bytes of `needle` that agree with `haystack` from that
 /// place on. `haystack` must hold a whole needle at the last place.
 pub fn likeness(kernel: Kernel, needle: &Needle, haystack: &[u8], scores: &mut [Group]) {
     vectorized!(
