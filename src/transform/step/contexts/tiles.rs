@@ -80,7 +80,10 @@ impl Tiling {
     /// The length of the column of each of `count` contexts, unless there are other contexts.
     fn lens(self, kernel: Kernel, contexts: &[u8], count: usize) -> Option<Vec<usize>> {
         let (tiles, area) = (kernel.primitives().count(contexts), TILE * self.height);
-        let mut lens = tiles.map(|tiles| tiles as usize * area);
+        if tiles[count..].iter().any(|&tiles| tiles > 0) {
+            return None;
+        }
+        let mut lens: Vec<_> = tiles[..count].iter().map(|&tiles| tiles as usize * area).collect();
         let first_cut = if self.row.is_multiple_of(TILE) { self.len / self.strip() } else { 0 };
         for (start, contexts) in self.strips(contexts).skip(first_cut) {
             let whole = self.whole(start);
@@ -89,7 +92,7 @@ impl Tiling {
                 lens[usize::from(part.context)] += part.width * part.rows
             });
         }
-        tiles[count..].iter().all(|&tiles| tiles == 0).then(|| lens[..count].to_vec())
+        Some(lens)
     }
 
     /// Moves each piece between its place in the column and its place among the contexts.
