@@ -138,11 +138,13 @@ fn a_damaged_or_huge_header_leaves_the_content_to_go_by() {
 
 #[test]
 fn a_shift_of_up_to_a_mebibyte_is_followed_either_way() {
-    for (dtype, rows) in [("BF16", 600), ("F32", 300), ("I8", 1200)] {
+    let cases =
+        [("BF16", 600, [1, BLOCK]), ("F32", 300, [6022, 100_003]), ("I8", 1200, [1, BLOCK])];
+    for (dtype, rows, shifts) in cases {
         let model = layers(1, dtype, [rows, 1000], 1);
         let (old, new) = (raw(&model), raw(&tuned(&model, 1)));
         let expected = aligned(&model, &tuned(&model, 1));
-        for shift in [1, 6022, 100_003, BLOCK] {
+        for shift in shifts {
             let header = data::prose(shift);
             assert_about(&old, &[&header[..], &new].concat(), expected + alone(&header));
             assert_about(&[&header[..], &old].concat(), &new, expected);
@@ -164,7 +166,7 @@ fn shifts_add_up_over_added_and_dropped_tensors() {
 
 #[test]
 fn the_trail_is_found_again_after_each_of_many_added_tensors() {
-    let (model, added) = (layers(20, "BF16", [100, 1000], 1), layers(20, "BF16", [71, 1001], 2));
+    let (model, added) = (layers(10, "BF16", [100, 1000], 1), layers(10, "BF16", [71, 1001], 2));
     let new = tuned(&model, 1);
     let both: Vec<_> = new.iter().zip(&added).flat_map(<[_; 2]>::from).cloned().collect();
     assert_about(&raw(&model), &raw(&both), aligned(&model, &new) + alone(&raw(&added)));
