@@ -350,7 +350,7 @@ def test_nco_joins_and_averages(path):
 
 
 @pytest.mark.usefixtures("findable")
-@pytest.mark.parametrize(("level", "codec"), [(0, "default"), (9, 9)])
+@pytest.mark.parametrize(("level", "codec"), [(0, 3), (9, 9)])
 def test_nczarr_writes_what_zarr_reads_and_the_other_way_round(tmp_path, level, codec):
     program = f"""
         import ctypes, sys, netCDF4, numpy as np

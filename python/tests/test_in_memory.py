@@ -27,7 +27,8 @@ both_ways = pytest.mark.parametrize("kind", [bytes, bytearray])
 @pytest.mark.parametrize("size", [0, 1, 1000, 20_000, MIB, MIB + 1, None])
 def test_the_bytes_are_the_commands(command, original, kind, level, size):
     data = original[:size]
-    expected = command("compress", f"--{level}", stdin=data).stdout
+    flags = [] if level == "default" else [f"--{level}"]
+    expected = command("compress", *flags, stdin=data).stdout
     for threads in (None, 1, 3):
         packed = compress(kind(data), level=level, threads=threads)
         back = decompress(kind(packed), threads=threads)
