@@ -136,7 +136,11 @@ def test_any_changed_or_missing_byte_is_an_error(original, kind):
 @pytest.mark.parametrize(
     ("arguments", "error", "message"),
     [
-        ({"level": "max"}, ValueError, "level must be 'huffman', 'fast', 'default', 'best' or 1 to 9, not 'max'"),
+        (
+            {"level": "max"},
+            ValueError,
+            "level must be 'huffman', 'fast', 'default', 'best' or 1 to 9, not 'max'",
+        ),
         ({"level": 0}, ValueError, "level must be"),
         ({"level": 10}, ValueError, "level must be"),
         ({"level": True}, ValueError, "level must be"),
