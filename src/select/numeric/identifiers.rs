@@ -11,29 +11,59 @@ use crate::transform::{Field, Record, step::dictionary::MAX_VALUES};
 const RANDOM: Cost = 3 * BIT;
 /// Among this many, 65,536 values make eight pairs.
 const SAMPLE: usize = 1024;
+/// By how much the index of half an identifier may fall short of that of the whole.
+const SLACK: Cost = 3 * BIT / 2;
 
 /// The layout of `bytes` as identifiers, if that clearly beats the `best` of the others.
 pub fn find(bytes: &[u8], best: &RecordEstimate) -> Option<RecordEstimate> {
     if best.cost <= RANDOM || best.is_certain || relatedness(bytes, &best.record) >= BIT {
         return None;
     }
-    let beats_best = |layout: &RecordEstimate| layout.cost < best.cost - best.cost / 8;
+    let limit = best.cost - best.cost / 8;
+    let slots = |stride| Slots { bytes, stride };
     // One of these lies within any number of 2, 4 or 8 bytes that is aligned, and any other of 8.
     let mut probes = [(2, 0), (4, 0), (4, 4), (3, 1)].into_iter();
-    probes.find_map(|(width, lead)| estimate(bytes, width, lead, 8).filter(beats_best))?;
+    probes.find_map(|(width, lead)| slots(8).estimate(width, lead, limit))?;
     let all = [8, 4, 2].into_iter().flat_map(|width| (0..width).map(move |lead| (width, lead)));
-    let layouts = all.filter_map(|(width, lead)| estimate(bytes, width, lead, width));
-    layouts.min_by_key(|layout| layout.cost).filter(beats_best)
+    all.filter_map(|(width, lead)| slots(width).estimate(width, lead, limit))
+        .min_by_key(|layout| layout.cost)
 }
 
-/// For the numbers of `width` bytes that start every `stride` bytes from `lead` on.
-fn estimate(bytes: &[u8], width: usize, lead: usize, stride: usize) -> Option<RecordEstimate> {
-    let (field, slots) = (Field { width, big_endian: false, count: 1 }, (bytes.len() - 8) / stride);
-    let sites = spread(SAMPLE.min(bytes.len() / 64), slots).map(|slot| lead + slot * stride);
-    let histogram = ValueHistogram::of(&Vec::from_iter(sites.map(|at| field.read(bytes, at))));
-    let Cardinality { values, index, .. } = histogram.cardinality(bytes.len() / width)?;
-    // Two numbers side by side have as many bits in their index, and a far larger dictionary.
-    let dictionary = values as Cost * width as Cost * BYTE / bytes.len() as Cost;
-    let (cost, record) = (index / width as Cost + dictionary, Record { lead, fields: vec![field] });
-    (values <= MAX_VALUES).then_some(RecordEstimate { cost, record, is_certain: true })
+/// Bytes that are cut into slots of `stride` bytes, with one number in each.
+#[derive(Clone, Copy)]
+struct Slots<'a> {
+    bytes: &'a [u8],
+    stride: usize,
+}
+
+impl Slots<'_> {
+    /// The layout with numbers of `width` bytes from `lead` on, if a byte costs less than `limit`.
+    fn estimate(self, width: usize, lead: usize, limit: Cost) -> Option<RecordEstimate> {
+        let Cardinality { values, index, .. } = self.cardinality(width, lead)?;
+        // Two numbers side by side have as many bits in their index, and a far larger dictionary.
+        let dictionary = values as Cost * width as Cost * BYTE / self.bytes.len() as Cost;
+        let cost = index / width as Cost + dictionary;
+        // Half of an identifier tells which one it is. Common pairs of shorter numbers come again
+        // too, but a sample misses the many rare ones.
+        let half = width.div_ceil(2);
+        let tells = |lead| self.cardinality(half, lead).is_none_or(|it| it.index + SLACK > index);
+        let is_whole = || width == 2 || tells(lead) || tells(lead + width - half);
+        let record = Record { lead, fields: vec![little_endian(width)] };
+        (values <= MAX_VALUES && cost < limit && is_whole()).then_some(RecordEstimate {
+            cost,
+            record,
+            is_certain: true,
+        })
+    }
+
+    fn cardinality(self, width: usize, lead: usize) -> Option<Cardinality> {
+        let Self { bytes, stride } = self;
+        let slots = spread(SAMPLE.min(bytes.len() / 64), (bytes.len() - 16) / stride);
+        let numbers = slots.map(|slot| little_endian(width).read(bytes, lead + slot * stride));
+        ValueHistogram::of(&Vec::from_iter(numbers)).cardinality(bytes.len() / width)
+    }
+}
+
+fn little_endian(width: usize) -> Field {
+    Field { width, big_endian: false, count: 1 }
 }
