@@ -131,7 +131,7 @@ fn the_platform_changes_nothing() {
     let original: Vec<u8> = data::mixed(BLOCK).into_iter().chain(numbers).collect();
     let checksums = LEVELS.map(|level| forge::crc32c(&compress(&original, level)));
     let advice = "if the encoder has changed on purpose, pin the left values";
-    assert_eq!(checksums, [3_765_884_785, 1_354_182_151], "{advice}");
+    assert_eq!(checksums, [987_519_766, 1_330_073_387], "{advice}");
 }
 
 #[test]

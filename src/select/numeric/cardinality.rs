@@ -127,7 +127,7 @@ impl ValueHistogram {
         /// The longest column of which no more than `settings.look_ups.picked` numbers are picked.
         const LONG: usize = 128 << 10;
         /// So many distinct values should be picked, however few the column has.
-        const FEWEST: usize = 16;
+        const FEWEST: usize = 32;
         let Subject { kernel, settings, column, .. } = subject;
         let share = (column.len().min(LONG) / settings.look_ups.picked)
             .min(estimate.values / FEWEST)

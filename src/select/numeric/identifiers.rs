@@ -21,8 +21,8 @@ pub fn find(bytes: &[u8], best: &RecordEstimate) -> Option<RecordEstimate> {
     }
     let limit = best.cost - best.cost / 8;
     let slots = |stride| Slots { bytes, stride };
-    // One of these lies within any number of 2, 4 or 8 bytes that is aligned, and any other of 8.
-    let mut probes = [(2, 0), (4, 0), (4, 4), (3, 1)].into_iter();
+    // One of these lies within any number of 4 or 8 bytes, and any aligned one of 2.
+    let mut probes = [(2, 0), (4, 0), (4, 3), (3, 2)].into_iter();
     probes.find_map(|(width, lead)| slots(8).estimate(width, lead, limit))?;
     let all = [8, 4, 2].into_iter().flat_map(|width| (0..width).map(move |lead| (width, lead)));
     all.filter_map(|(width, lead)| slots(width).estimate(width, lead, limit))
