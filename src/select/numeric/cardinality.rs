@@ -127,7 +127,7 @@ impl ValueHistogram {
         /// The longest column of which no more than `settings.look_ups.picked` numbers are picked.
         const LONG: usize = 128 << 10;
         /// So many distinct values should be picked, however few the column has.
-        const FEWEST: usize = 32;
+        const FEWEST: usize = 16;
         let Subject { kernel, settings, column, .. } = subject;
         let share = (column.len().min(LONG) / settings.look_ups.picked)
             .min(estimate.values / FEWEST)
@@ -135,6 +135,10 @@ impl ValueHistogram {
         let is_common = |value| self.count_of(value) > 2;
         let most = 16 * settings.look_ups.picked;
         let places = with_number!(column.width, N => pick::<N>(kernel, column.numbers(), share, most, is_common));
+        if places.is_empty() {
+            // So there are few values beside those in the sample.
+            return Cardinality { is_sure: true, offset: estimate.index + 2 * BIT, ..estimate };
+        }
         let passed = places.get(most - 1).map_or(column.len(), |last| last + 1);
         let picked = Self::of(&places.iter().map(|&place| column.get(place)).collect::<Vec<_>>());
         let bits =

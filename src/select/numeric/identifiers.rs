@@ -19,10 +19,15 @@ pub fn find(bytes: &[u8], best: &RecordEstimate) -> Option<RecordEstimate> {
     if best.cost <= RANDOM || best.is_certain || relatedness(bytes, &best.record) >= BIT {
         return None;
     }
-    let limit = best.cost - best.cost / 8;
     let slots = |stride| Slots { bytes, stride };
+    // Numbers of 16 bits get a dictionary as a column, and longer identifiers must beat that.
+    let is_16_bit = best.record.lead % 2 == 0 && best.record.fields.iter().all(|it| it.width == 2);
+    let own = is_16_bit.then(|| slots(8).estimate(2, 0, best.cost)).flatten();
+    let to_beat = own.map_or(best.cost, |own| own.cost);
+    let limit = to_beat - to_beat / 8;
     // One of these lies within any number of 4 or 8 bytes, and any aligned one of 2.
-    let mut probes = [(2, 0), (4, 0), (4, 3), (3, 2)].into_iter();
+    let mut probes =
+        [(2, 0), (4, 0), (4, 1), (4, 2), (4, 3)].into_iter().skip(usize::from(is_16_bit));
     probes.find_map(|(width, lead)| slots(8).estimate(width, lead, limit))?;
     let all = [8, 4, 2].into_iter().flat_map(|width| (0..width).map(move |lead| (width, lead)));
     all.filter_map(|(width, lead)| slots(width).estimate(width, lead, limit))
