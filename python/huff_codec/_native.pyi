@@ -18,6 +18,7 @@ __all__ = [
     "decompress",
     "decompress_into",
     "decompressed_size",
+    "level_number",
     "missing_end",
     "send_parts",
     "with_output",
