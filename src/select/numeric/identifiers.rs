@@ -21,7 +21,8 @@ pub fn find(bytes: &[u8], best: &RecordEstimate) -> Option<RecordEstimate> {
     }
     let slots = |stride| Slots { bytes, stride };
     // Numbers of 16 bits get a dictionary as a column, and longer identifiers must beat that.
-    let is_16_bit = best.record.lead % 2 == 0 && best.record.fields.iter().all(|it| it.width == 2);
+    let is_16_bit =
+        best.record.lead.is_multiple_of(2) && best.record.fields.iter().all(|it| it.width == 2);
     let own = is_16_bit.then(|| slots(8).estimate(2, 0, best.cost)).flatten();
     let to_beat = own.map_or(best.cost, |own| own.cost);
     let limit = to_beat - to_beat / 8;
