@@ -48,6 +48,12 @@ macro_rules! vectorized {
             $crate::simd::Cpu::Neon($crate::simd::Shuffling($cpu)) => {
                 $crate::simd::on!($cpu, $body)
             }
+            // This never runs. It gives the loop's variables their types where no arm above does.
+            #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
+            _ if false => {
+                let $cpu = fearless_simd::Fallback::new();
+                $body
+            }
             $crate::simd::Cpu::Portable => $plain,
         }
     };
