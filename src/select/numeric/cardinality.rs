@@ -36,6 +36,13 @@ pub struct Cardinality {
     pub is_sure: bool,
 }
 
+impl Cardinality {
+    /// Takes a sample's estimate for the truth, with repeats that lie anywhere.
+    fn trusted(self) -> Self {
+        Self { offset: self.index + 2 * BIT, is_sure: true, ..self }
+    }
+}
+
 impl ValueHistogram {
     /// A value that finds no slot in this many tries counts as new. So no input makes this slow.
     const TRIES: usize = 8;
@@ -112,13 +119,9 @@ impl ValueHistogram {
             / (unseen.max(draws) + unseen.min(draws) / 2).max(1) as u64)
             as usize;
         let index = (rare + known) / self.len as Cost;
-        let is_sure = 8 * once <= self.len || self.len >= len;
-        Some(Cardinality {
-            values: self.seen.len() + found,
-            index,
-            offset: if is_sure { index + 2 * BIT } else { 0 },
-            is_sure,
-        })
+        let guess =
+            Cardinality { values: self.seen.len() + found, index, offset: 0, is_sure: false };
+        Some(if 8 * once <= self.len || self.len >= len { guess.trusted() } else { guess })
     }
 
     /// The true cardinality of the `column` that was sampled. This takes a pass over it, which picks
@@ -137,7 +140,7 @@ impl ValueHistogram {
         let places = with_number!(column.width, N => pick::<N>(kernel, column.numbers(), share, most, is_common));
         if places.is_empty() {
             // So there are few values beside those in the sample.
-            return Cardinality { is_sure: true, offset: estimate.index + 2 * BIT, ..estimate };
+            return estimate.trusted();
         }
         let passed = places.get(most - 1).map_or(column.len(), |last| last + 1);
         let picked = Self::of(&places.iter().map(|&place| column.get(place)).collect::<Vec<_>>());
