@@ -85,6 +85,16 @@ impl Buffer {
         self.advance(bytes.len());
     }
 
+    /// Lends `fill` the content with `len` more bytes at its end, and keeps those unless it fails.
+    pub fn try_append<E>(
+        &mut self,
+        len: usize,
+        fill: impl FnOnce(&mut [u8]) -> Result<(), E>,
+    ) -> Result<(), E> {
+        self.spare(len);
+        fill(&mut self.storage[self.start..][..self.len + len]).map(|()| self.advance(len))
+    }
+
     /// Keeps the shorter of the versions at `start` and at `middle`. Returns whether it is the second.
     pub fn keep_shorter_of(&mut self, start: usize, middle: usize) -> bool {
         let won = self.len - middle < middle - start;

@@ -264,6 +264,9 @@ pub(crate) enum Flaw {
     Context,
     Repeat,
     NoChannel,
+    MatchLengths,
+    MatchOffset,
+    Literals,
     Content,
 }
 
@@ -278,7 +281,10 @@ impl From<Flaw> for Cause {
             Flaw::Context => "its contexts do not fit their columns",
             Flaw::Repeat => "a repeat is of no known kind or reaches before its column",
             Flaw::NoChannel => "a step reads an earlier channel that is not there",
-            Flaw::Content => "its plan does not give the content that it states",
+            Flaw::MatchLengths => "the lengths of its matches and literals do not add up",
+            Flaw::MatchOffset => "a match reaches back further than it may",
+            Flaw::Literals => "its literals have no known coding",
+            Flaw::Content => "it does not give the content that it states",
             Flaw::BlockSize => "its original size is not between 1 byte and 1 MiB",
             Flaw::PayloadSize => "its payload size does not fit its original size",
             Flaw::PayloadShort => "its payload ends too early",

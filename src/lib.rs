@@ -60,6 +60,7 @@ mod frame;
 mod hints;
 mod huffman;
 mod lock;
+mod lz77;
 mod pipeline;
 mod select;
 mod simd;

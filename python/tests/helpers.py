@@ -54,3 +54,8 @@ class Pipe:
 
     def read(self, size):
         return self._data.read(min(size, 1000))
+
+
+def labels():
+    """100,000 strings of four kinds, in no order."""
+    return np.random.default_rng(1).choice(["cat", "giraffe", "hippopotamus", "zebra"], 100_000)

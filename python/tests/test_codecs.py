@@ -5,7 +5,7 @@ import numcodecs
 import numpy as np
 import pytest
 import zarr
-from helpers import assert_same, flipped, run_python, weights
+from helpers import assert_same, flipped, labels, run_python, weights
 
 from huff_codec import HuffError, compress, decompress
 from huff_codec.numcodecs import Huff
@@ -89,3 +89,13 @@ def test_numcodecs_keeps_the_order_of_a_memoryview():
 def test_the_default_level_is_stored_in_a_form_that_release_1_2_accepts():
     assert Huff().get_config() == {"id": "huff", "level": 3}
     assert HuffCodec().to_dict()["configuration"] == {"level": 3}
+
+
+@pytest.mark.parametrize("dtype", ["S12", "U12", np.dtypes.StringDType()])
+@pytest.mark.filterwarnings("ignore::zarr.errors.UnstableSpecificationWarning")
+def test_labels_take_no_more_than_with_zstd(dtype):
+    data = labels().astype(dtype)
+    rivals = [HuffCodec(), zarr.codecs.ZstdCodec(level=3)]
+    ours, theirs = (zarr.create_array({}, data=data, compressors=codec) for codec in rivals)
+    assert ours[:].tolist() == data.tolist()
+    assert ours.nbytes_stored() < 1.1 * theirs.nbytes_stored()

@@ -5,11 +5,12 @@ import shutil
 import subprocess
 
 import h5py
+import numcodecs
 import numpy as np
 import pytest
 import xarray
 import zarr
-from helpers import assert_same, flipped, run_python, weights
+from helpers import assert_same, flipped, labels, run_python, weights
 
 from huff_codec import compress, decompress
 from huff_codec.hdf5 import FILTER_ID, Huff, plugin_path
@@ -141,6 +142,16 @@ def test_strings_of_any_length(path, compound):
     write(path, data)
     assert all(decompress(chunk) for chunk in chunks(path))
     assert read(path).tolist() == data.tolist()
+
+
+@pytest.mark.parametrize("dtype", ["S12", "S40", [("id", "i4"), ("label", "S12")]])
+def test_labels_take_no_more_than_with_zstd(path, dtype):
+    data = np.zeros(100_000, dtype)
+    (data["label"] if data.dtype.names else data)[:] = labels()
+    write(path, data)
+    zstd = numcodecs.Zstd(level=3)
+    theirs = sum(len(zstd.encode(decompress(chunk))) for chunk in chunks(path))
+    assert sum(map(len, chunks(path))) < 1.1 * theirs
 
 
 @pytest.mark.parametrize("length", [1, 100])

@@ -1,8 +1,7 @@
 //! The calls that compress a whole input.
 
 use crate::api::{Context, Options, Sizes};
-use crate::delta::{Aligner, Match};
-use crate::frame::{BLOCK, START, Sealer};
+use crate::frame::{BLOCK, Leads, Pieces, Prepass, START, Sealer, Source};
 use crate::pipeline::{self, Job};
 use crate::{buffer::Buffer, error::Error};
 use std::io::{Read, Write};
@@ -11,14 +10,14 @@ use std::mem;
 impl Options {
     /// [`compress`](crate::compress) with these settings.
     pub fn compress(&self, input: &[u8], output: &mut Vec<u8>) {
-        let (mut aligner, mut sealer) = (self.aligner(), Sealer::default());
+        let (mut prepass, mut sealer) = (self.prepass(), Sealer::default());
         let mut out = Buffer::reusing(mem::take(output));
         out.put(&START);
         Context::of_thread(self, |context| {
             let encoder = context.encoder(self);
-            for bytes in input.chunks(BLOCK) {
+            for source in prepass.sources(input) {
                 // The blocks are right even if the base could not be read.
-                _ = encoder.encode_next(&mut aligner, bytes, &mut out);
+                _ = encoder.encode_next(&mut prepass, &source, &mut out);
             }
         });
         sealer.seal(&mut out[START.len()..]);
@@ -45,8 +44,9 @@ impl Options {
         if self.works_alone(input.len()) {
             return Context::of_thread(self, |context| context.compress_into(self, input, output));
         }
-        let (mut chunks, limit) = (input.chunks(BLOCK), output.len() as u64);
-        match self.compress_chunks(|_| Ok(chunks.next()), output) {
+        let (prepass, limit) = (self.prepass(), output.len() as u64);
+        let mut sources = prepass.sources(input);
+        match self.compress_chunks(prepass, || Ok(sources.next()), output) {
             Ok(sizes) => Ok(sizes.compressed as usize),
             Err(Error::Write(_)) => Err(Error::TooLarge { limit }),
             Err(error) => Err(error),
@@ -59,23 +59,25 @@ impl Options {
         mut reader: impl Read + Send,
         writer: impl Write + Send,
     ) -> Result<Sizes, Error> {
-        let mut ended = false;
-        let next = |input: &mut Buffer| {
+        let (prepass, mut ended) = (self.prepass(), false);
+        let mut pieces = Pieces::new(prepass.window_len(), Buffer::default());
+        let next = || {
+            let mut chunk = pieces.buffer();
             // A terminal can give more after its end, so it is not asked twice.
             if !ended {
-                input.fill(&mut reader, BLOCK).map_err(Error::Read)?;
+                chunk.fill(&mut reader, BLOCK).map_err(Error::Read)?;
             }
-            ended = input.len() < BLOCK;
-            Ok(None)
+            ended = chunk.len() < BLOCK;
+            Ok((!chunk.is_empty()).then(|| pieces.add(chunk)))
         };
-        self.compress_chunks(next, writer)
+        self.compress_chunks(prepass, next, writer)
     }
 
-    /// Writes one frame. `next` either lends the next chunk of at most [`BLOCK`] bytes, or puts it
-    /// in the buffer. An empty chunk is the end.
+    /// Writes one frame, with the chunks that `next` gives.
     fn compress_chunks<'a>(
         &self,
-        next: impl FnMut(&mut Buffer) -> Result<Option<&'a [u8]>, Error> + Send,
+        mut prepass: Prepass,
+        next: impl FnMut() -> Result<Option<Source<'a>>, Error> + Send,
         mut writer: impl Write + Send,
     ) -> Result<Sizes, Error> {
         let (mut compressed, mut sealer) = (0, Sealer::default());
@@ -85,37 +87,32 @@ impl Options {
             compressed += (start.len() + bytes.len()) as u64;
             writer.write_all(start).and_then(|()| writer.write_all(bytes)).map_err(Error::Write)
         };
-        let mut aligner = self.aligner();
-        self.encode_chunks(&mut aligner, next, |blocks| {
+        self.encode_chunks(&mut prepass, next, |blocks| {
             sealer.seal(blocks);
             put(blocks)
         })?;
         self.check_base(&sealer)?;
         put(&sealer.end_mark())?;
         writer.flush().map_err(Error::Write)?;
-        Ok(Sizes { original: aligner.position(), compressed, against_base: sealer.against_base })
+        Ok(Sizes { original: prepass.position(), compressed, against_base: sealer.against_base })
     }
 
     /// Turns chunks into blocks, on all cores, and gives those to `write` in order.
     pub(crate) fn encode_chunks<'a>(
         &self,
-        aligner: &mut Aligner,
-        mut next: impl FnMut(&mut Buffer) -> Result<Option<&'a [u8]>, Error> + Send,
+        prepass: &mut Prepass,
+        mut next: impl FnMut() -> Result<Option<Source<'a>>, Error> + Send,
         write: impl FnMut(&mut [u8]) -> Result<(), Error> + Send,
     ) -> Result<(), Error> {
-        let read = |input: &mut Buffer| {
-            let lent = next(input)?;
-            let bytes = lent.unwrap_or(input);
-            let (size, position) = (bytes.len(), aligner.position());
-            let details = (lent, position, aligner.align(bytes)?);
-            Ok((size > 0).then_some(Job { details, size }))
+        let read = |_: &mut Buffer| {
+            let Some(source) = next()? else { return Ok(None) };
+            let (size, (leads, aligned)) = (source.chunk().len(), prepass.run(source.chunk()));
+            aligned.map(|()| Some(Job { details: (source, leads), size }))
         };
         let new_worker = || {
             let mut encoder = self.encoder();
-            move |(lent, position, matches): (Option<&[u8]>, u64, Vec<Match>),
-                  input: &mut Buffer,
-                  output: &mut Buffer| {
-                encoder.encode(lent.unwrap_or(input), position, &matches, output)
+            move |(source, leads): (Source, Leads), _: &mut Buffer, output: &mut Buffer| {
+                encoder.encode(&source, &leads, output)
             }
         };
         pipeline::run(&self.control, read, new_worker, write)

@@ -1,6 +1,6 @@
 //! Calls that keep their working memory.
 
-use crate::frame::{self, BLOCK, Parser, START, Sealer};
+use crate::frame::{self, Parser, START, Sealer};
 use crate::{api::Options, buffer::Buffer, error::Error, select::Level};
 use std::{cell::Cell, fmt};
 
@@ -45,7 +45,7 @@ impl Context {
     ) -> Result<usize, Error> {
         let mut blocks = std::mem::take(&mut self.blocks);
         let encoder = self.encoder(options);
-        let (mut aligner, mut sealer) = (options.aligner(), Sealer::default());
+        let (mut prepass, mut sealer) = (options.prepass(), Sealer::default());
         let (limit, mut len) = (output.len() as u64, 0);
         let mut put = |bytes: &[u8]| {
             let room = output.get_mut(len..len + bytes.len()).ok_or(Error::TooLarge { limit })?;
@@ -54,9 +54,9 @@ impl Context {
             Ok::<_, Error>(len)
         };
         put(&START)?;
-        for bytes in input.chunks(BLOCK) {
+        for source in prepass.sources(input) {
             blocks.clear();
-            encoder.encode_next(&mut aligner, bytes, &mut blocks)?;
+            encoder.encode_next(&mut prepass, &source, &mut blocks)?;
             sealer.seal(&mut blocks);
             put(&blocks)?;
         }
@@ -70,14 +70,15 @@ impl Context {
         &mut self,
         options: &Options,
         mut input: &[u8],
-        mut output: &mut [u8],
+        output: &mut [u8],
     ) -> Result<usize, Error> {
         let decoder = self.decoder(options);
         let (mut parser, limit) = (Parser::new(options.bounds), output.len() as u64);
         while let Some((header, payload)) = parser.block(&mut input)? {
-            let out = output.split_off_mut(..header.size).ok_or(Error::TooLarge { limit })?;
+            let end = header.original_offset as usize + header.size;
+            let window = output.get_mut(..end).ok_or(Error::TooLarge { limit })?;
             header.verify(payload)?;
-            decoder.decode_into(&header, payload, out)?;
+            decoder.decode_into(&header, payload, window)?;
         }
         Ok(parser.original_offset() as usize)
     }

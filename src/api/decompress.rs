@@ -1,8 +1,8 @@
 //! The calls that decompress a whole input, or a range of it.
 
 use crate::api::{Context, Options, Sizes};
-use crate::frame::{Header, Parser, Reader};
-use crate::pipeline::{self, Job};
+use crate::frame::{BlockDecoder, Header, History, Parser, Reader, Span, Wanted};
+use crate::pipeline::{self, Job, Turn, Turns};
 use crate::{block::Split, buffer::Buffer, error::Error};
 use std::io::{Read, Seek, Write};
 use std::mem;
@@ -42,20 +42,24 @@ impl Options {
             });
         }
         let (mut parser, limit) = (Parser::new(self.bounds), output.len() as u64);
+        let (history, mut is_kept) = (Turns::new(History::default()), false);
+        let mut deal = history.dealer();
         let read = |_: &mut Buffer| {
             let Some((header, payload)) = parser.block(&mut input)? else {
                 return Ok(None);
             };
             let out = output.split_off_mut(..header.size).ok_or(Error::TooLarge { limit })?;
-            Ok(Some(Job { details: (header, payload, out), size: header.size }))
+            if header.history == 0 {
+                is_kept = parser.has_link_ahead(input);
+            }
+            let details = (header, payload, out, is_kept.then(&mut deal));
+            Ok(Some(Job { details, size: header.size }))
         };
         let new_worker = || {
             let mut decoder = self.decoder();
-            move |(header, payload, out): (Header, &[u8], &mut [u8]),
-                  _: &mut Buffer,
-                  _: &mut Buffer| {
+            move |(header, payload, out, turn): (Header, &[u8], _, _), _: &mut _, _: &mut _| {
                 header.verify(payload)?;
-                decoder.decode_into(&header, payload, out)
+                decode_in_turn(&mut decoder, &header, payload, turn, out)
             }
         };
         pipeline::run(&self.control, read, new_worker, |_| Ok(()))?;
@@ -68,14 +72,20 @@ impl Options {
         reader: impl Read + Send,
         writer: impl Write + Send,
     ) -> Result<Sizes, Error> {
-        self.decompress_blocks(reader, 0..u64::MAX, |_, _| unreachable!("all is wanted"), writer)
+        let skip = |_: &mut _, _: &_| unreachable!("all is wanted");
+        self.decompress_blocks(
+            Span::new(Reader::new(reader, self.bounds), 0..u64::MAX, skip, None),
+            writer,
+        )
     }
 
     /// Writes only `range` of the original, and hops over the blocks before it: by seeking, or by
     /// reading where a seek fails. The range is cut off at the end of the original, and is
     /// empty if it ends before it starts.
     ///
-    /// Only the blocks in the range are verified, and the headers before them.
+    /// Only the blocks that the range needs are verified, and the headers before them. Where the reader
+    /// can seek, this keeps no history until a block asks for it, and so takes less memory than
+    /// [`decompress_stream`](Self::decompress_stream).
     ///
     /// ```
     /// let (mut packed, mut part) = (Vec::new(), Vec::new());
@@ -89,51 +99,49 @@ impl Options {
     /// Those of [`decompress_stream`](crate::decompress_stream), and [`Error::RangePastEnd`].
     pub fn decompress_range(
         &self,
-        reader: impl Read + Seek + Send,
+        mut reader: impl Read + Seek + Send,
         range: impl RangeBounds<u64>,
         writer: impl Write + Send,
     ) -> Result<Sizes, Error> {
-        self.decompress_blocks(reader, half_open(range), Reader::skip, writer)
+        let rewind = reader.stream_position().is_ok().then_some(Reader::rewind as _);
+        let reader = Reader::new(reader, self.bounds);
+        self.decompress_blocks(Span::new(reader, half_open(range), Reader::skip, rewind), writer)
     }
 
-    /// Decodes the blocks that have bytes in `range`, and passes the others with `skip`.
     fn decompress_blocks<R: Read + Send>(
         &self,
-        reader: R,
-        range: Range<u64>,
-        skip: fn(&mut Reader<R>, &Header) -> Result<(), Error>,
+        mut span: Span<R>,
         mut writer: impl Write + Send,
     ) -> Result<Sizes, Error> {
-        let mut reader = Reader::new(reader, self.bounds);
-        let mut against_base = 0;
-        // Even an empty range at 0 looks at the input, so that it fails on what is no huff file.
-        let last_needed = range.end.max(range.start).max(1);
-        // A bad checksum is found here, before another thread can start to wait for more input.
+        let history = Turns::new(History::default());
+        let (mut deal, mut against_base) = (history.dealer(), 0);
         let read = |payload: &mut Buffer| {
-            while reader.parser.original_offset() < last_needed
-                && let Some(header) = reader.header()?
-            {
-                let (start, size) = (header.original_offset, header.size);
-                let within = |offset: u64| offset.saturating_sub(start).min(size as u64) as usize;
-                let part = within(range.start)..within(range.end);
-                if !part.is_empty() {
-                    reader.payload(&header, payload)?;
-                    against_base += if header.split == Split::Base { part.len() as u64 } else { 0 };
-                    return Ok(Some(Job { details: (header, part), size }));
-                }
-                skip(&mut reader, &header)?;
-            }
-            let size = reader.parser.original_offset();
-            if size < range.start { Err(Error::RangePastEnd { size }) } else { Ok(None) }
+            let Some(wanted) = span.next(payload)? else {
+                return Ok(None);
+            };
+            let Wanted { header, ref part, is_kept, .. } = wanted;
+            against_base += if header.split == Split::Base { part.len() as u64 } else { 0 };
+            Ok(Some(Job { details: (wanted, is_kept.then(&mut deal)), size: header.size }))
         };
         let new_worker = || {
             let mut decoder = self.decoder();
-            move |(header, part): (Header, Range<usize>),
+            move |(Wanted { header, part, is_optional, .. }, turn): (_, Option<Turn<History>>),
                   payload: &mut Buffer,
                   output: &mut Buffer| {
-                match header.split {
-                    Split::Stored => mem::swap(payload, output),
-                    _ => decoder.decode(&header, payload, output)?,
+                if header.split == Split::Stored {
+                    mem::swap(payload, output);
+                    if let Some(turn) = turn {
+                        turn.take(|history| history.before(&header).put(output));
+                    }
+                } else {
+                    let decode =
+                        |out: &mut _| decode_in_turn(&mut decoder, &header, payload, turn, out);
+                    let decoded = output.try_append(header.size, decode);
+                    if is_optional {
+                        output.clear();
+                        return Ok(());
+                    }
+                    decoded?;
                 }
                 if part.start > 0 {
                     output.copy_within(part.clone(), 0);
@@ -147,8 +155,35 @@ impl Options {
             original += bytes.len() as u64;
             writer.write_all(bytes).and_then(|()| writer.flush()).map_err(Error::Write)
         })?;
-        Ok(Sizes { original, compressed: reader.parser.offset(), against_base })
+        Ok(Sizes { original, compressed: span.reader.parser.offset(), against_base })
     }
+}
+
+/// Fills `out` with a block. With a `turn`, the block is added to the history that the threads share,
+/// and only the copying of its matches waits for the blocks before it.
+pub(super) fn decode_in_turn(
+    decoder: &mut BlockDecoder,
+    header: &Header,
+    payload: &[u8],
+    turn: Option<Turn<History>>,
+    out: &mut [u8],
+) -> Result<(), Error> {
+    let Some(turn) = turn else {
+        return decoder.decode_into(header, payload, out);
+    };
+    if !header.is_linked() {
+        decoder.decode_into(header, payload, out)?;
+        turn.take(|history| history.before(header).put(out));
+        return Ok(());
+    }
+    decoder.read_lists(header, payload)?;
+    turn.take(|history| {
+        history.before(header).try_append(header.size, |window| {
+            decoder.copy_matches(header, window)?;
+            out.copy_from_slice(&window[window.len() - header.size..]);
+            Ok(())
+        })
+    })
 }
 
 fn half_open(range: impl RangeBounds<u64>) -> Range<u64> {

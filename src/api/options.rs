@@ -156,8 +156,9 @@ impl Options {
         Ok(needed.map_or(Ok(()), Base::check)?)
     }
 
-    pub(crate) fn aligner(&self) -> Aligner {
-        Aligner::new(self.base_to_compress(), self.kernel)
+    pub(crate) fn prepass(&self) -> frame::Prepass {
+        let aligner = Aligner::new(self.base_to_compress(), self.kernel);
+        frame::Prepass::new(self.kernel, aligner, self.level.settings().lz77.is_some())
     }
 
     pub(crate) fn encoder(&self) -> frame::ChunkEncoder {

@@ -2,8 +2,9 @@
 
 use crate::api::{Options, Sizes};
 use crate::buffer::Buffer;
-use crate::error::{BaseError, Error};
+use crate::error::{BaseError, Error, Flaw};
 use crate::frame::salvage::{self, Find};
+use crate::frame::{BLOCK, GROUP};
 use std::io::{Read, Write};
 
 /// A damaged place that [`Options::recover`] has passed.
@@ -27,15 +28,21 @@ pub struct Damage {
 
 impl Options {
     /// Decompresses every block of `reader` that passes its checksum, and tells `report` of the
-    /// damage between them. It works on the calling thread, in bounded memory, and reads all frames.
+    /// damage between them. A block that takes matches from damaged bytes is lost too, so damage costs
+    /// at most the rest of its group of 8 MiB. It works on the calling thread, in bounded memory, and
+    /// reads all frames.
     ///
     /// ```
-    /// let (mut packed, mut back, mut losses) = (Vec::new(), Vec::new(), Vec::new());
-    /// huff::compress(&b"abracadabra".repeat(100_000), &mut packed);
+    /// let (mut packed, mut second) = (Vec::new(), Vec::new());
+    /// huff::compress(b"abracadabra", &mut packed);
+    /// huff::compress(b"alakazam", &mut second);
     /// packed[25] ^= 1;
+    /// packed.extend(second);
+    ///
+    /// let (mut back, mut losses) = (Vec::new(), Vec::new());
     /// huff::Options::new().recover(&packed[..], &mut back, |damage| losses.push(damage.lost))?;
-    /// assert_eq!(losses, [Some(1 << 20)]);
-    /// assert!(back.len() == 1_100_000 && back.ends_with(b"abracadabra"));
+    /// assert_eq!(losses, [Some(11)]);
+    /// assert_eq!(back, [&[0; 11][..], b"alakazam"].concat());
     /// # Ok::<(), huff::Error>(())
     /// ```
     ///
@@ -50,7 +57,9 @@ impl Options {
         mut writer: impl Write,
         mut report: impl FnMut(Damage),
     ) -> Result<Sizes, Error> {
-        let (mut decoder, mut bytes) = (self.decoder(), Buffer::default());
+        // Nobody knows where the groups start once a part is lost, so the window slides. It has zeros
+        // for lost bytes, and a block's checksum tells whether it has needed any of those.
+        let (mut decoder, mut window) = (self.decoder(), Buffer::default());
         decoder.accepts_shorter = true;
         let (mut written, mut saved, mut base_error) = (0, 0, None);
         // Damage with no intact block in between is reported as one, where it can be.
@@ -71,7 +80,7 @@ impl Options {
             if let Some(limit) = self.bounds.limit.filter(|&limit| written + len > limit) {
                 return Err(Error::TooLarge { limit });
             }
-            bytes.clear();
+            slide(&mut window);
             let damage = match find {
                 Find::Damage(offset, lost) => at(offset, lost),
                 Find::Inferred(offset, lost) => {
@@ -79,13 +88,21 @@ impl Options {
                 }
                 Find::Block { mut header, payload, is_checked } => {
                     header.original_offset = written;
-                    match decoder.decode(&header, payload, &mut bytes) {
+                    header.history = window.len().min(GROUP - header.size);
+                    match decoder.decode(&header, payload, &mut window) {
                         Ok(()) => {
                             pending.take().into_iter().for_each(&mut report);
                             (written, saved) = (written + len, saved + len);
-                            return writer.write_all(&bytes).map_err(Error::Write);
+                            let bytes = &window[window.len() - header.size..];
+                            return writer.write_all(bytes).map_err(Error::Write);
                         }
-                        Err(Error::Invalid { .. }) => at(header.offset, is_checked.then_some(len)),
+                        Err(Error::Invalid { cause, .. }) => {
+                            let lacks_history = header.is_linked()
+                                && [Flaw::Content, Flaw::MatchOffset]
+                                    .map(Into::into)
+                                    .contains(&cause);
+                            at(header.offset, (is_checked || lacks_history).then_some(len))
+                        }
                         Err(Error::Base(error)) if costs_one_block(&error) => {
                             base_error.get_or_insert(error);
                             Damage { is_in_base: true, ..at(header.offset, Some(len)) }
@@ -99,7 +116,7 @@ impl Options {
                 None => pending.replace(damage).into_iter().for_each(&mut report),
             }
             written += damage.lost.unwrap_or(0);
-            write_zeros(damage.lost.unwrap_or(0), &mut bytes, &mut writer)
+            write_zeros(damage.lost.unwrap_or(0), &mut window, &mut writer)
         };
         let walked = salvage::walk(&mut reader, &mut visit);
         if let Some(error) = base_error.filter(|_| saved == 0 && walked.is_ok()) {
@@ -133,13 +150,26 @@ fn costs_one_block(error: &BaseError) -> bool {
     !matches!(error, BaseError::Missing { .. } | BaseError::Scattered)
 }
 
+/// Drops what no block can need any more. That is rare enough to cost little.
+fn slide(window: &mut Buffer) {
+    if window.len() >= GROUP + GROUP / 2 {
+        let surplus = window.len() - GROUP;
+        window.copy_within(surplus.., 0);
+        window.truncate(GROUP);
+    }
+}
+
 /// Writes in large pieces, which a writer can turn into holes.
-fn write_zeros(mut len: u64, scratch: &mut Buffer, writer: &mut impl Write) -> Result<(), Error> {
+fn write_zeros(mut len: u64, window: &mut Buffer, writer: &mut impl Write) -> Result<(), Error> {
     while len > 0 {
-        let zeros = scratch.spare(len.min(crate::frame::BLOCK as u64) as usize);
-        zeros.fill(0);
-        writer.write_all(zeros).map_err(Error::Write)?;
-        len -= zeros.len() as u64;
+        slide(window);
+        let piece = len.min(BLOCK as u64) as usize;
+        window.try_append(piece, |window| {
+            let start = window.len() - piece;
+            window[start..].fill(0);
+            writer.write_all(&window[start..]).map_err(Error::Write)
+        })?;
+        len -= piece as u64;
     }
     Ok(())
 }

@@ -1,9 +1,11 @@
 //! Writes a payload in the encoding that it is given.
 
-use super::{Bwt, PlaneFormat, Split, planes};
+use super::{Bwt, LINKED, PlaneFormat, Split, lz77, planes};
+use crate::bits::crc32c;
 use crate::buffer::{Buffer, Scratch};
 use crate::delta::{self, Head};
 use crate::entropy::{EntropyEncoder, Params};
+use crate::lz77::Sequences;
 use crate::simd::Kernel;
 use crate::transform::{Leaves, Plan};
 
@@ -16,6 +18,7 @@ pub enum Encoding<'a> {
     /// With the checksum of the content. A block's own covers its payload, and there is much
     /// arithmetic between the two.
     Plan(Transformed<'a>, u32),
+    Lz77(Matched<'a>),
     BwtRuns(&'a Bwt<'a>),
     BwtRows(&'a Bwt<'a>),
     /// The bytes of a base that the head names, and the differences from them if there are any.
@@ -29,6 +32,17 @@ pub enum Encoding<'a> {
 pub struct Transformed<'a> {
     pub plan: &'a Plan,
     pub leaves: &'a Leaves,
+    pub params: Params,
+}
+
+/// Bytes that have been parsed into matches and literals.
+#[derive(Clone, Copy)]
+pub struct Matched<'a> {
+    pub sequences: &'a Sequences,
+    /// Whether a match reaches before the block.
+    pub is_linked: bool,
+    /// The BWT of the literals, if that is how they are coded.
+    pub sorted: Option<&'a [u8]>,
     pub params: Params,
 }
 
@@ -86,6 +100,10 @@ impl BlockWriter {
         Draft { kind, start, end: self.drafts.len() }
     }
 
+    pub fn payload(&self, draft: Draft) -> &[u8] {
+        &self.drafts[draft.start..draft.end]
+    }
+
     /// Lets the next draft have the memory of one that is not needed, if that was the last.
     pub fn discard(&mut self, encoding: Encoding) {
         if let Encoding::Draft(Draft { start, end, .. }) = encoding
@@ -122,6 +140,11 @@ impl BlockWriter {
                 out.put(&checksum.to_le_bytes());
                 put_plan(transformed, out);
                 Split::Plan as u8
+            }
+            Encoding::Lz77(Matched { sequences, is_linked, sorted, params }) => {
+                let checksum = is_linked.then(|| crc32c(bytes));
+                lz77::encode(sequences, checksum, sorted, (entropy, params.for_block(len)), out);
+                if is_linked { LINKED } else { Split::Lz77 as u8 }
             }
             Encoding::BwtRuns(bwt) => {
                 bwt.write_runs(entropy, scratch, out);

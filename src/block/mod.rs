@@ -5,12 +5,14 @@ mod bwt;
 mod decode;
 mod encode;
 mod legacy;
+mod lz77;
 mod planes;
 mod words;
 
 pub use bwt::Bwt;
 pub use decode::BlockReader;
-pub use encode::{BlockWriter, Encoding, Transformed};
+pub use encode::{BlockWriter, Encoding, Matched, Transformed};
+pub use lz77::LINKED;
 pub use planes::PlaneFormat;
 pub use words::describe;
 
@@ -44,10 +46,12 @@ pub enum Split {
     Sorted = 8,
     /// By a plan: a tree of steps that reads the bytes as numbers, and predicts or looks them up.
     Plan = 9,
+    /// Into literals, and matches that repeat earlier bytes. Those may lie in earlier blocks.
+    Lz77 = 12,
 }
 
 impl Split {
-    const ALL: [Self; 9] = [
+    const ALL: [Self; 10] = [
         Self::Stored,
         Self::Segments,
         Self::Planes,
@@ -57,12 +61,16 @@ impl Split {
         Self::Base,
         Self::Sorted,
         Self::Plan,
+        Self::Lz77,
     ];
 
-    /// `None` for a kind that is not known. All kinds that need a base count as one.
+    /// `None` for a kind that is not known. All kinds that need a base count as one, and so do both of LZ77.
     pub(crate) fn of_kind(kind: u8) -> Option<Self> {
-        let listed = Self::ALL.into_iter().find(|&split| split as u8 == kind);
-        listed.or(matches!(kind, delta::NAMED | delta::PLANNED).then_some(Self::Base))
+        match kind {
+            delta::NAMED | delta::PLANNED => Some(Self::Base),
+            LINKED => Some(Self::Lz77),
+            _ => Self::ALL.into_iter().find(|&split| split as u8 == kind),
+        }
     }
 
     /// The name in lower case, such as `"planes"`.
@@ -77,6 +85,7 @@ impl Split {
             Self::Base => "base",
             Self::Sorted => "sorted",
             Self::Plan => "plan",
+            Self::Lz77 => "lz77",
         }
     }
 }

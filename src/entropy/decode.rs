@@ -1,6 +1,6 @@
 //! Reads segment lists and their streams.
 
-use super::{CODED, MAX_NESTING, RAW, RUN, SHORTEST, SPARSE};
+use super::{CODED, MAX_NESTING, RAW, RUN, SHORT_LIST, SHORTEST, SPARSE};
 use crate::bits::{take, take_byte, take_varint};
 use crate::huffman::{CodeTable, HuffmanDecoder, reference};
 use crate::simd::{Ahead, Kernel};
@@ -40,6 +40,14 @@ impl EntropyDecoder {
             self.decode_stream(input, 0, segment)?;
         }
         Ok(())
+    }
+
+    /// Fills `out` from a list: one stream if it is short, and otherwise a segment list.
+    pub fn decode_list(&mut self, input: &mut &[u8], out: &mut [u8]) -> Result<(), Flaw> {
+        match out.len() {
+            1..SHORT_LIST => self.decode_stream(input, 0, out),
+            _ => self.decode(input, out),
+        }
     }
 
     /// If the list at the front of `input` is one raw segment of `len` bytes, takes it and lends them.

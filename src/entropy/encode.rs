@@ -1,7 +1,7 @@
 //! Writes segment lists and their streams.
 
 use super::split::{Segment, Splitter};
-use super::{CODED, MAX_NESTING, Params, RAW, RUN, SHORTEST, sample};
+use super::{CODED, MAX_NESTING, Params, RAW, RUN, SHORT_LIST, SHORTEST, sample};
 use crate::bits::put_varint;
 use crate::buffer::{Buffer, Scratch};
 use crate::huffman::{CodeTable, HuffmanEncoder, reference};
@@ -49,6 +49,20 @@ impl EntropyEncoder {
             any_sparse |= self.encode_window(window, params, out);
         }
         any_sparse
+    }
+
+    /// Appends a list: one stream if it is short, and otherwise a segment list.
+    pub fn encode_list(&mut self, bytes: &[u8], params: Params, out: &mut Buffer) {
+        /// Fewer bytes cannot pay for a table.
+        const FEWEST: usize = 20;
+        match bytes.len() {
+            1..FEWEST if bytes[1..] != bytes[..bytes.len() - 1] => put_raw(bytes, out),
+            1..SHORT_LIST => {
+                let histogram = self.kernel().primitives().count(bytes);
+                self.streams.encode(bytes, &histogram, params, 0, out);
+            }
+            _ => _ = self.encode(bytes, params, out),
+        }
     }
 
     /// [`Self::encode`] for a plane. The low bytes of numbers are noise, or so nearly that

@@ -26,5 +26,7 @@ const SPARSE: u8 = 3;
 
 /// No segment but the last of a list may be shorter. This bounds the streams in a block.
 const SHORTEST: usize = 1 << 10;
+/// A *list* with fewer bytes is one stream, and saves the length that a segment has.
+const SHORT_LIST: usize = 2 * SHORTEST;
 /// How many sparse streams may lie one within the other.
 const MAX_NESTING: usize = 3;

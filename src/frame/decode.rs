@@ -20,24 +20,30 @@ impl BlockDecoder {
     }
 
     /// Appends a block's original bytes, or nothing. `payload` must have passed [`Header::verify`].
+    /// `out` must end with the history of a linked block.
     pub fn decode(
         &mut self,
         header: &Header,
         payload: &[u8],
         out: &mut Buffer,
     ) -> Result<(), Error> {
-        self.decode_into(header, payload, out.spare(header.size))?;
-        out.advance(header.size);
-        Ok(())
+        out.try_append(header.size, |window| self.decode_into(header, payload, window))
     }
 
-    /// Fills `out`, which must have the block's size. After an error its content is arbitrary.
+    /// Fills the end of `window` with a block. The history of a linked one must come before that.
+    /// After an error the block's bytes are arbitrary.
     pub fn decode_into(
         &mut self,
         header: &Header,
         payload: &[u8],
-        out: &mut [u8],
+        window: &mut [u8],
     ) -> Result<(), Error> {
+        if header.split == Split::Lz77 {
+            self.read_lists(header, payload)?;
+            return self.copy_matches(header, window);
+        }
+        let start = window.len() - header.size;
+        let out = &mut window[start..];
         if header.split != Split::Base {
             return self.reader.read(header.split, payload, out).map_err(|flaw| header.fault(flaw));
         }
@@ -49,6 +55,19 @@ impl BlockDecoder {
         };
         let differences = header.fetch(&fetch, payload, out)?;
         self.add_differences(header, differences, out)
+    }
+
+    /// Does the part of decoding an LZ77 block that needs no history.
+    pub fn read_lists(&mut self, header: &Header, payload: &[u8]) -> Result<(), Error> {
+        self.reader.read_lists(header.kind, payload, header.size).map_err(|it| header.fault(it))
+    }
+
+    /// Does the rest, with a `window` as for [`Self::decode_into`].
+    pub fn copy_matches(&self, header: &Header, window: &mut [u8]) -> Result<(), Error> {
+        let start = window.len() - header.size;
+        let history = if header.is_linked() { header.history.min(start) } else { 0 };
+        let window = &mut window[start - history..];
+        self.reader.copy_matches(window, history).map_err(|flaw| header.fault(flaw))
     }
 
     /// Finishes a block after [`Header::fetch`].

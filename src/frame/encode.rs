@@ -1,12 +1,13 @@
 //! Turns a chunk of input into blocks: the selector chooses them, and the writer writes them.
 
-use super::{BLOCK, CHECK, END_MARK, HEADER, chain, crc32c, end_mark, sizes};
+use super::{BLOCK, CHECK, END_MARK, HEADER, Joiner, Leads, Prepass, Source};
+use super::{chain, crc32c, end_mark, sizes};
 use crate::block::{BlockWriter, Encoding, Split};
 use crate::buffer::{Buffer, Scratch};
-use crate::delta::{Aligner, Budget, Files, Match};
-use crate::select::{AlignedBase, Block, Chunk, PlanFinder, Selector, Settings};
+use crate::delta::{Budget, Files, Match};
+use crate::select::{AlignedBase, Block, Chunk, History, Parsers, PlanFinder, Selector, Settings};
 use crate::{error::Error, hints::Hints, simd::Kernel};
-use std::sync::Arc;
+use std::{cell::LazyCell, sync::Arc};
 
 pub struct ChunkEncoder {
     settings: &'static Settings,
@@ -14,7 +15,9 @@ pub struct ChunkEncoder {
     /// What is known of the input at hand.
     pub hints: Hints,
     plans: PlanFinder,
+    parsers: Parsers,
     writer: BlockWriter,
+    joiner: Joiner,
     aligned: Scratch,
 }
 
@@ -26,38 +29,57 @@ impl ChunkEncoder {
         base: Option<Arc<dyn Files>>,
     ) -> Self {
         let (plans, writer) = (PlanFinder::new(kernel), BlockWriter::new(kernel, is_reference));
-        Self { settings, base, hints: Hints::default(), plans, writer, aligned: Scratch::default() }
+        let (hints, joiner, aligned) = Default::default();
+        Self {
+            settings,
+            base,
+            hints,
+            plans,
+            parsers: Parsers::new(kernel),
+            writer,
+            joiner,
+            aligned,
+        }
     }
 
-    /// Aligns and encodes the next chunk. If the base cannot be read, the blocks are still
-    /// appended, and do without it.
+    /// Encodes the next chunk. If the base cannot be read, the blocks are still appended, and do
+    /// without it.
     pub fn encode_next(
         &mut self,
-        aligner: &mut Aligner,
-        bytes: &[u8],
+        prepass: &mut Prepass,
+        source: &Source,
         out: &mut Buffer,
     ) -> Result<(), Error> {
-        let position = aligner.position();
-        let matches = aligner.align(bytes).map_err(Error::Base);
-        let encoded = matches.and_then(|matches| self.encode(bytes, position, &matches, out));
-        encoded.or_else(|error| self.encode(bytes, position, &[], out).and(Err(error)))
+        let (mut leads, aligned) = prepass.run(source.chunk());
+        self.encode(source, &leads, out).or_else(|error| {
+            leads.matches.clear();
+            self.encode(source, &leads, out).and(Err(error))
+        })?;
+        aligned
     }
 
-    /// Appends the blocks for 1 to [`BLOCK`] bytes from `position` of the input, or nothing if the
-    /// base cannot be read. Any thread can make them, and they are complete once they have passed
-    /// the [`Sealer`].
+    /// Appends the blocks for a chunk of 1 to [`BLOCK`] bytes, or nothing if the base cannot be read.
+    /// Any thread can make them, and they are complete once they have passed the [`Sealer`].
     pub fn encode(
         &mut self,
-        bytes: &[u8],
-        position: u64,
-        matches: &[Match],
+        source: &Source,
+        leads: &Leads,
         out: &mut Buffer,
     ) -> Result<(), Error> {
+        let Self { settings, base, hints, plans, parsers, writer, joiner, aligned } = self;
+        let (bytes, &Leads { position, start, ref matches, ref sightings }) =
+            (source.chunk(), leads);
         debug_assert!((1..=BLOCK).contains(&bytes.len()));
-        let Self { settings, base, hints, plans, writer, aligned } = self;
         writer.discard_all();
-        let (kernel, chunk) = (writer.kernel(), Chunk { bytes, position, hints });
-        let mut selector = Selector { plans, writer };
+        // Only after a flush is it certain that this encoder had the bytes just before.
+        if start.is_multiple_of(BLOCK) {
+            parsers.forget();
+        }
+        let group_start = position - start as u64;
+        let window = LazyCell::new(move || joiner.join(source, group_start));
+        let history = Some(History { window: &|| *window, len: start, sightings });
+        let chunk = Chunk { bytes, position, hints, history };
+        let (kernel, mut selector) = (writer.kernel(), Selector { plans, parsers, writer });
         let blocks = match base.as_deref().filter(|_| !matches.is_empty()) {
             None => selector.select(chunk, settings),
             Some(files) => {

@@ -1,27 +1,38 @@
 //! Frames and blocks: headers, checksums and limits.
 //!
-//! Each header's check also covers the check before it. A block thus decodes alone, yet none can
-//! be dropped, repeated or moved without breaking the chain.
+//! Each header's check also covers the check before it, so no block can be dropped, repeated or moved
+//! without breaking the chain. Consecutive blocks form *groups* of up to 8 MiB. A *linked* block needs
+//! those before it in its group, and any other decodes alone.
 
 mod decode;
 mod encode;
+mod group;
+mod history;
 mod index;
 mod parser;
+mod prepass;
 mod reader;
 pub mod salvage;
+mod span;
 mod tail;
 
 pub use decode::BlockDecoder;
 pub use encode::{ChunkEncoder, Sealer};
+pub use group::{Joiner, Pieces, Source};
+pub use history::{Held, History};
 pub use parser::{Bounds, Parser};
+pub use prepass::{Leads, Prepass};
 pub use reader::Reader;
+pub use span::{Span, Wanted};
 pub use tail::missing_end;
 
 use crate::bits::crc32c;
-use crate::block::{HEADER, Split};
+use crate::block::{HEADER, LINKED, Split};
 use crate::error::{Cause, Error};
 
 pub use crate::block::BLOCK;
+/// The most bytes of the original in one group.
+pub const GROUP: usize = crate::lz77::WINDOW;
 
 const MAGIC: [u8; 4] = *b"\x89HUF";
 const VERSION: u8 = 1;
@@ -48,6 +59,8 @@ pub struct Header {
     /// How many bytes it decodes to.
     pub size: usize,
     pub payload_len: usize,
+    /// How many bytes of the original its group has before it.
+    pub history: usize,
     checksum: u32,
 }
 
@@ -71,6 +84,15 @@ impl Header {
     /// Where the bytes of the next block start in the original.
     pub fn original_end(&self) -> u64 {
         self.original_offset + self.size as u64
+    }
+
+    pub fn is_linked(&self) -> bool {
+        self.kind == LINKED
+    }
+
+    /// Where its group starts in the original.
+    pub fn group_start(&self) -> u64 {
+        self.original_offset - self.history as u64
     }
 
     pub fn payload_offset(&self) -> u64 {

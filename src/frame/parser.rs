@@ -1,7 +1,8 @@
 //! Finds the block headers in compressed bytes that arrive in pieces of any size.
 
 use super::{
-    BLOCK, CHECK, END, END_MARK, HEADER, Header, MAGIC, START, VERSION, chain, end_mark, sizes,
+    BLOCK, CHECK, END, END_MARK, GROUP, HEADER, Header, MAGIC, START, VERSION, chain, end_mark,
+    sizes,
 };
 use crate::block::Split;
 use crate::error::{Cause, Error, Flaw};
@@ -25,11 +26,13 @@ pub struct Bounds {
     pub single_frame: bool,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Parser {
     pub(super) bounds: Bounds,
     /// The sum of the sizes of the blocks so far.
     original_offset: u64,
+    /// How many of those bytes the last group has.
+    grouped: usize,
     /// Where `pending` starts in the input.
     offset: u64,
     /// The start of a frame, a header or an end mark, as far as it has arrived.
@@ -95,6 +98,13 @@ impl Parser {
         Ok(Some((header, payload)))
     }
 
+    /// Whether a linked block follows in `input`, in the group of the last header.
+    pub fn has_link_ahead(&self, mut input: &[u8]) -> bool {
+        let mut parser = self.clone();
+        let headers = std::iter::from_fn(|| Some(parser.block(&mut input).ok()??.0));
+        headers.take_while(|header| header.history > 0).any(|header| header.is_linked())
+    }
+
     /// Checks that the input may end here.
     pub fn finish(&self) -> Result<(), Error> {
         match (self.previous, self.pending_len) {
@@ -141,16 +151,19 @@ impl Parser {
             return Err(self.fault(Cause::HeaderChecksum));
         }
         if fields[0] == END {
-            self.previous = None;
+            (self.previous, self.grouped) = (None, 0);
             self.frames += 1;
             return Ok(None);
         }
         let header = Header::parse(&self.pending, self.offset, self.original_offset);
-        let header = header.map_err(|cause| self.fault(cause))?;
+        let mut header = header.map_err(|cause| self.fault(cause))?;
         if let Some(limit) = self.bounds.limit.filter(|&limit| header.original_end() > limit) {
             return Err(Error::TooLarge { limit });
         }
-        self.previous = Some(check);
+        if self.grouped + header.size <= GROUP {
+            header.history = self.grouped;
+        }
+        (self.previous, self.grouped) = (Some(check), header.history + header.size);
         self.original_offset = header.original_end();
         Ok(Some(header))
     }
@@ -181,7 +194,7 @@ impl Header {
             return Err(Flaw::PayloadSize.into());
         }
         let checksum = u32::from_le_bytes([bytes[7], bytes[8], bytes[9], bytes[10]]);
-        Ok(Self { offset, original_offset, kind, split, size, payload_len, checksum })
+        Ok(Self { offset, original_offset, kind, split, size, payload_len, history: 0, checksum })
     }
 
     /// Where the next header or the end mark starts in the compressed input.

@@ -87,6 +87,12 @@ impl<R: Read + Seek> Reader<R> {
         if self.position < end { Err(header.cut_at(self.position)) } else { Ok(()) }
     }
 
+    /// Goes back to where an earlier state of the parser was.
+    pub fn rewind(&mut self, parser: &Parser) -> Result<(), Error> {
+        self.parser.clone_from(parser);
+        self.go_to(parser.offset())
+    }
+
     /// Seeks to `offset` in the compressed data.
     pub(super) fn go_to(&mut self, offset: u64) -> Result<(), Error> {
         let distance = offset.wrapping_sub(self.position) as i64;

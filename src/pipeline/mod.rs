@@ -5,6 +5,9 @@
 //! next result ready and nobody writing writes it. So no core idles while another could use help.
 
 mod threads;
+mod turns;
+
+pub use turns::{Turn, Turns};
 
 use crate::{buffer::Buffer, error::Error, frame::BLOCK};
 use std::collections::BTreeMap;

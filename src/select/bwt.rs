@@ -1,8 +1,9 @@
 //! Finds where the Burrows-Wheeler transform is worth a try. It is too slow to try everywhere.
 
 use super::detect::RegionKind;
-use super::{Block, Chunk, Selector, far_repeats, sample};
+use super::{Block, Chunk, Selector, Settings, far_repeats, sample};
 use crate::block::{Bwt, Encoding, Split};
+use crate::lz77::Match;
 use std::ops::Range;
 
 /// One byte in this many is sorted as a trial, in a few pieces.
@@ -11,6 +12,11 @@ const PIECES: usize = 2;
 const SHORTEST_PIECE: usize = 4 << 10;
 /// Up to this size, trying everything takes no time that anyone would notice.
 const SMALL_INPUT: usize = 128 << 10;
+
+/// A shorter repeat is left to the BWT, which takes little for it and needs it as context.
+pub const LONG_MATCH: u32 = 64;
+/// The same for one that the BWT would find itself, since its source is in the block.
+const LONG_INNER_MATCH: u32 = 256;
 
 /// What the BWT promises for one region.
 #[derive(Clone, Copy)]
@@ -69,7 +75,9 @@ impl Selector<'_> {
             return Outlook::OPEN;
         }
         // Text nearly always repeats itself, and no other encoding comes near.
-        if kind == RegionKind::Text || bytes.len() < 2 * PIECES * piece {
+        if matches!(kind, RegionKind::Text | RegionKind::Strings)
+            || bytes.len() < 2 * PIECES * piece
+        {
             return Outlook::SURE;
         }
         let size = self.size(block);
@@ -100,15 +108,41 @@ impl Selector<'_> {
     }
 
     /// The blocks of all `groups`. One of the BWT takes the place of each group that is longer.
-    pub(super) fn or_bwt<'a>(&mut self, chunk: Chunk<'a>, groups: Groups<'a>) -> Vec<Block<'a>> {
+    pub(super) fn or_bwt<'a>(
+        &mut self,
+        chunk: Chunk<'a>,
+        groups: Groups<'a>,
+        settings: &Settings,
+    ) -> Vec<Block<'a>> {
         let choose = |BlockGroup { range, mut blocks, least, .. }| {
             if least.is_none_or(|least| least >= self.total_size(&mut blocks)) {
                 return blocks;
             }
-            let sorted = self.bwt(&chunk.bytes[range]);
+            let region = chunk.part(range);
+            let sorted = self.sorted_literals(region, self.long_matches(region), settings.entropy);
+            let sorted = sorted.unwrap_or_else(|| self.bwt(region.bytes));
             self.shorter(blocks, vec![sorted])
         };
         groups.0.into_iter().flat_map(choose).collect()
+    }
+
+    /// The matches that are taken out of `region` before the rest is sorted.
+    fn long_matches(&self, region: Chunk) -> Vec<Match> {
+        let Some(start) = region.history.map(|it| it.len) else { return Vec::new() };
+        let is_inside =
+            |it: &Match| (start..start + region.bytes.len()).contains(&(it.start as usize));
+        let pays = |it: &Match| it.source() < start || it.len >= LONG_INNER_MATCH;
+        self.parsers.long_matches.iter().copied().filter(is_inside).filter(pays).collect()
+    }
+
+    /// The BWT of `bytes`, unless they are better stored.
+    pub(super) fn sorted_payload(&mut self, bytes: &[u8]) -> Option<Vec<u8>> {
+        let encoding = (!bytes.is_empty()).then(|| self.bwt(bytes).encoding)?;
+        let draft = self.writer.draft(bytes, encoding);
+        let payload =
+            (draft.kind == Split::Sorted as u8).then(|| self.writer.payload(draft).to_vec());
+        self.writer.discard(encoding);
+        payload
     }
 
     fn bwt<'a>(&mut self, bytes: &'a [u8]) -> Block<'a> {

@@ -5,6 +5,9 @@ pub use crate::simd::{BIT, BYTE, Cost};
 use crate::simd::{Kernel, log, n_log_n, small_n_log_n};
 use crate::transform::{Leaf, Leaves, PlanEncoder};
 
+/// A byte that costs this much is noise, which may hide a dictionary or rows.
+pub const NOISE: Cost = 7 * BIT;
+
 /// The entropy of some counts in all, with what a sample of that size flatters it by.
 pub fn entropy(counts: &[u32]) -> Cost {
     let (mut len, mut logs, mut symbols) = (0, 0, 0);
@@ -145,7 +148,7 @@ fn of_leaves(kernel: Kernel, leaves: &Leaves, first: usize) -> Cost {
         _ if bytes.is_empty() => 0,
         Leaf::Raw => bytes.len() as Cost * BYTE,
         Leaf::Even => coded(bytes),
-        Leaf::Varied => coded(bytes).min(bytes.chunks(PIECE).map(coded).sum()),
+        Leaf::Varied | Leaf::List => coded(bytes).min(bytes.chunks(PIECE).map(coded).sum()),
     };
     leaves.from(first).map(cost).sum()
 }

@@ -4,13 +4,14 @@
 
 use super::settings::*;
 use crate::entropy::Params;
+use crate::lz77::Parser;
 use crate::transform::step::lpc::Tap;
 
 /// How hard the compressor works. The decompressor needs no level.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Level {
-    /// Finds arrays and how to predict them, from small samples.
+    /// Like `Default`, with a quicker search for matches.
     Fast,
     /// Also tries the Burrows-Wheeler transform, and searches more fully. Its output is never larger
     /// than that of the default.
@@ -19,7 +20,7 @@ pub enum Level {
     /// as the coding. It believes the hints. It is no part of the API, and may change.
     #[doc(hidden)]
     Brief,
-    /// For now the same as `Fast`.
+    /// Finds repeats with LZ77, and finds arrays and how to predict them from small samples.
     #[default]
     Default,
     /// Counts the bytes, builds the tree, and writes the table and the bits. It looks for nothing,
@@ -58,16 +59,29 @@ impl Level {
         match self {
             Self::Huffman => &HUFFMAN,
             Self::Brief => &BRIEF,
-            Self::Fast | Self::Default => &FAST,
+            Self::Fast => &FAST,
+            Self::Default => &DEFAULT,
             Self::Best => &BEST,
         }
     }
 }
 
-const HUFFMAN: Settings =
-    Settings { regions: Regions::None, delta: None, entropy: Params::QUICK.dense(), ..FAST };
+const HUFFMAN: Settings = Settings {
+    regions: Regions::None,
+    lz77: None,
+    delta: None,
+    entropy: Params::QUICK.dense(),
+    ..DEFAULT
+};
 
-const FAST: Settings = Settings {
+const FAST: Settings =
+    Settings { lz77: Some(Lz77Search { parser: Parser::SingleHash, ..MATCHES }), ..DEFAULT };
+
+const MATCHES: Lz77Search =
+    Lz77Search { parser: Parser::DoubleHash, gain: 64, tries_any_column: false };
+
+const DEFAULT: Settings = Settings {
+    lz77: Some(MATCHES),
     regions: Regions::Detected,
     rivals: Rivals { floor: None, bwt: false, segments: true, plan_for_weights: None },
     sampling: Sampling { sparseness: 64, least: 160, most: 512 },
@@ -105,20 +119,31 @@ const FAST: Settings = Settings {
 
 const BRIEF: Settings = Settings {
     regions: Regions::Hinted,
-    rivals: Rivals { segments: false, ..FAST.rivals },
-    sampling: Sampling { sparseness: 256, least: 64, ..FAST.sampling },
-    records: RecordSearch { believes_hints: true, field_records: 24, layouts: 1, ..FAST.records },
+    rivals: Rivals { segments: false, ..DEFAULT.rivals },
+    sampling: Sampling { sparseness: 256, least: 64, ..DEFAULT.sampling },
+    records: RecordSearch {
+        believes_hints: true,
+        field_records: 24,
+        layouts: 1,
+        ..DEFAULT.records
+    },
     rows: None,
-    lpc: LpcSearch { is_tried: false, ..FAST.lpc },
-    look_ups: LookUpSearch { only_if_sure: true, ..FAST.look_ups },
-    contexts: ContextSearch { least_len: 64 << 10, ..FAST.contexts },
+    lpc: LpcSearch { is_tried: false, ..DEFAULT.lpc },
+    look_ups: LookUpSearch { only_if_sure: true, ..DEFAULT.look_ups },
+    contexts: ContextSearch { least_len: 64 << 10, ..DEFAULT.contexts },
     entropy: Params::BRIEF,
-    ..FAST
+    ..DEFAULT
 };
 
 const BEST: Settings = Settings {
+    lz77: Some(Lz77Search { parser: Parser::Deep, gain: -512, tries_any_column: true }),
     regions: Regions::Detected,
-    rivals: Rivals { floor: Some(&FAST), bwt: true, segments: true, plan_for_weights: Some(&FAST) },
+    rivals: Rivals {
+        floor: Some(&DEFAULT),
+        bwt: true,
+        segments: true,
+        plan_for_weights: Some(&DEFAULT),
+    },
     sampling: Sampling { sparseness: 16, least: 160, most: 4096 },
     records: RecordSearch {
         believes_hints: false,

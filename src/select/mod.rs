@@ -8,44 +8,34 @@
 //! |---|---|
 //! | `detect` | the regions of a chunk, and whether each holds text, a model's weights or an array |
 //! | `numeric` | the plan for an array |
+//! | `lz77` | where matches are worth a search, by the estimate of `repeats` |
 //! | `bwt` | where the Burrows-Wheeler transform is worth a try |
 //! | `delta` | the parts that a base helps |
 
 mod bwt;
+mod chunk;
 mod cost;
 mod delta;
 mod detect;
 mod far_repeats;
 mod levels;
+mod lz77;
 mod numeric;
+mod repeats;
 mod sample;
 mod settings;
 
+pub use chunk::{Chunk, History};
 pub use delta::AlignedBase;
 pub use levels::Level;
+pub use lz77::Parsers;
 pub use numeric::PlanFinder;
 pub use settings::Settings;
 
-use crate::block::{BlockWriter, Encoding, HEADER, Transformed};
-use crate::{bits::crc32c, hints::Hints, transform::Record};
+use crate::block::{BlockWriter, Encoding, HEADER, PlaneFormat, Transformed};
+use crate::{bits::crc32c, transform::Record};
 use detect::{Region, RegionKind};
 use settings::Regions;
-use std::ops::Range;
-
-/// Up to a block's worth of the input, and what is known of it.
-#[derive(Clone, Copy)]
-pub struct Chunk<'a> {
-    pub bytes: &'a [u8],
-    /// Where it starts in the input.
-    pub position: u64,
-    pub hints: &'a Hints,
-}
-
-impl Chunk<'_> {
-    fn part(self, range: Range<usize>) -> Self {
-        Self { position: self.position + range.start as u64, bytes: &self.bytes[range], ..self }
-    }
-}
 
 /// Some bytes of a chunk, and how they are to be coded.
 #[derive(Clone, Copy)]
@@ -56,6 +46,7 @@ pub struct Block<'a> {
 
 pub struct Selector<'a> {
     pub plans: &'a mut PlanFinder,
+    pub parsers: &'a mut Parsers,
     pub writer: &'a mut BlockWriter,
 }
 
@@ -63,22 +54,36 @@ impl Selector<'_> {
     /// The blocks for a chunk, in order.
     pub fn select<'a>(&mut self, chunk: Chunk<'a>, settings: &'static Settings) -> Vec<Block<'a>> {
         let (rivals, mut groups) = (&settings.rivals, bwt::Groups::default());
+        self.parsers.long_matches.clear();
         for Region { range, kind } in self.regions(chunk, settings) {
-            let region = chunk.part(range.clone());
+            let mut region = chunk.part(range.clone());
+            // A label between two arrays should not make the decoder keep them all.
+            if range.len() < chunk.bytes.len() / 16 && !region.has_sightings() {
+                region.history = None;
+            }
             let mut block = self.region(region, kind, rivals.floor.unwrap_or(settings));
             let outlook = rivals.bwt.then(|| self.bwt_outlook(chunk, kind, &mut block));
-            if rivals.floor.is_some() && !outlook.is_some_and(|bwt| bwt.is_sure_to_win) {
+            if rivals.floor.is_some() {
+                // Where the BWT is sure to beat any plan, only matches can still help.
+                let is_settled = outlook.is_some_and(|bwt| bwt.is_sure_to_win);
+                let kind = if is_settled { RegionKind::Strings } else { kind };
                 let rival = self.region(region, kind, settings);
                 [block] = self.shorter([block], [rival]);
             }
             groups.push(range, block, outlook);
         }
-        self.or_bwt(chunk, groups)
+        self.or_bwt(chunk, groups, settings)
     }
 
     fn regions(&self, chunk: Chunk, settings: &Settings) -> Vec<Region> {
         let whole = |kind| vec![Region { range: 0..chunk.bytes.len(), kind }];
-        let detected = || detect::regions(self.writer.kernel(), chunk.bytes);
+        let detected = || {
+            let mut regions = detect::regions(self.writer.kernel(), chunk.bytes);
+            if chunk.hints.dtype.is_none() {
+                self.join_strings(chunk, &mut regions);
+            }
+            regions
+        };
         match settings.regions {
             Regions::None => whole(RegionKind::Text),
             Regions::Detected => detected(),
@@ -93,20 +98,32 @@ impl Selector<'_> {
         kind: RegionKind,
         settings: &'static Settings,
     ) -> Block<'a> {
-        let bytes = region.bytes;
         match kind {
-            RegionKind::Text => Block { bytes, encoding: Encoding::Segments(settings.entropy) },
-            RegionKind::Array(period) => self.array(region, period, settings),
-            RegionKind::Weights(format) => {
-                let mut planes =
-                    Block { bytes, encoding: Encoding::Planes(format, settings.entropy) };
-                let Some(settings) = settings.rivals.plan_for_weights else { return planes };
-                // Planes decode so much faster that a plan must be clearly shorter.
-                let size = self.size(&mut planes);
-                let mut plan = self.array(region, format.width, settings);
-                if self.size(&mut plan) < size - size / 256 { plan } else { planes }
-            }
+            RegionKind::Text | RegionKind::Strings => self.strings(region, settings),
+            RegionKind::Array(period) => match self.array(region, period, settings) {
+                Block { encoding: Encoding::Segments(_), .. } => self.noise(region, settings),
+                block => self.or_lz77(block, region, settings),
+            },
+            RegionKind::Weights(format) => match self.weights(region, format, settings) {
+                block if region.has_sightings() => self.or_lz77(block, region, settings),
+                block => block,
+            },
         }
+    }
+
+    fn weights<'a>(
+        &mut self,
+        region: Chunk<'a>,
+        format: PlaneFormat,
+        settings: &'static Settings,
+    ) -> Block<'a> {
+        let encoding = Encoding::Planes(format, settings.entropy);
+        let mut planes = Block { bytes: region.bytes, encoding };
+        let Some(settings) = settings.rivals.plan_for_weights else { return planes };
+        // Planes decode so much faster that a plan must be clearly shorter.
+        let size = self.size(&mut planes);
+        let mut plan = self.array(region, format.width, settings);
+        if self.size(&mut plan) < size - size / 256 { plan } else { planes }
     }
 
     /// The shorter of what the bytes show and what the hints say. Both are coded, so that no wrong
@@ -134,9 +151,6 @@ impl Selector<'_> {
         checksum: u32,
         settings: &'static Settings,
     ) -> Block<'a> {
-        /// Within this share of the estimate for segments, only coding both tells which is shorter.
-        const DOUBT: usize = 32;
-
         let params = settings.entropy;
         let segments = Block { bytes, encoding: Encoding::Segments(params) };
         let Some((plan, leaves)) = self.plans.find(settings, bytes, records, hints) else {
@@ -146,15 +160,21 @@ impl Selector<'_> {
         let transformed = Transformed { plan: &plan, leaves, params };
         let draft = self.writer.draft(bytes, Encoding::Plan(transformed, checksum));
         let block = Block { bytes, encoding: Encoding::Draft(draft) };
-        let is_in_doubt = || {
-            let estimate = cost::bytes_in_segments(self.writer.kernel(), bytes);
-            draft.len() > estimate - estimate / DOUBT
-        };
-        if settings.rivals.segments && is_in_doubt() {
-            self.shorter([block], [segments])[0]
-        } else {
-            block
+        if settings.rivals.segments { self.or_segments(block, segments) } else { block }
+    }
+
+    /// `block`, unless `segments` of the same bytes are shorter.
+    fn or_segments<'a>(&mut self, mut block: Block<'a>, segments: Block<'a>) -> Block<'a> {
+        /// Within this share of the estimate for segments, only coding both tells which is shorter.
+        const DOUBT: usize = 32;
+        /// The estimate counts a table for each of its pieces, so it may be too high by this much.
+        const TABLES: usize = 64;
+
+        let estimate = cost::bytes_in_segments(self.writer.kernel(), block.bytes);
+        if self.size(&mut block) - HEADER + TABLES > estimate - estimate / DOUBT {
+            [block] = self.shorter([block], [segments]);
         }
+        block
     }
 
     /// The bytes that `block` takes with its header. It becomes a draft, so it is coded only once.

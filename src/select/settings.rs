@@ -1,11 +1,13 @@
 //! What a level can set: a small group for each finder. A *gain* is the number of bits in every
 //! 1,024 that something must save to be worth its time.
 
-use crate::{entropy::Params, simd::Cost, transform::step::lpc::Tap};
+use crate::{entropy::Params, lz77::Parser, simd::Cost, transform::step::lpc::Tap};
 
 pub struct Settings {
     pub regions: Regions,
     pub rivals: Rivals,
+    /// Without this, no matches are sought.
+    pub lz77: Option<Lz77Search>,
     pub sampling: Sampling,
     pub records: RecordSearch,
     /// Without this, only the hints tell of rows.
@@ -37,6 +39,14 @@ pub struct Rivals {
     pub segments: bool,
     /// A plan with these settings, for a model's weights.
     pub plan_for_weights: Option<&'static Settings>,
+}
+
+pub struct Lz77Search {
+    pub parser: Parser,
+    /// The gain that an estimate must show before numbers are parsed too. It may be negative.
+    pub gain: Cost,
+    /// Whether every column of a plan is a candidate, or only the fields of a record.
+    pub tries_any_column: bool,
 }
 
 /// A column is judged by one number in `sparseness`, but by `least` to `most` of them.

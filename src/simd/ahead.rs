@@ -47,15 +47,29 @@ impl Lines {
         Self(bytes.as_ptr().addr())
     }
 
-    /// Does nothing but on x86, the only processor for which stable Rust has a prefetch.
     #[inline(always)]
     #[allow(dead_code, reason = "the portable kernel is too slow to wait for memory")]
     pub fn fetch(self, step: usize) {
-        let _line: *const i8 = std::ptr::without_provenance(self.0.wrapping_add(step * GROUP));
-        #[cfg(target_arch = "x86_64")]
-        // SAFETY: a prefetch is a hint that cannot fault, and every x86-64 has it.
-        unsafe {
-            std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(_line);
-        }
+        hint::<SECOND_LEVEL>(self.0.wrapping_add(step * GROUP));
+    }
+}
+
+/// Asks for what is needed in a moment. Any address will do.
+#[inline(always)]
+pub fn prefetch<T>(place: *const T) {
+    hint::<FIRST_LEVEL>(place.addr());
+}
+
+// The cache that a line is to reach, as x86 numbers them.
+const FIRST_LEVEL: i32 = 3;
+const SECOND_LEVEL: i32 = 2;
+
+/// Does nothing but on x86, the only processor for which stable Rust has a prefetch.
+#[inline(always)]
+fn hint<const CACHE: i32>(_address: usize) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch is a hint that cannot fault, and every x86-64 has it.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<CACHE>(std::ptr::without_provenance(_address));
     }
 }

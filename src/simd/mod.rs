@@ -15,6 +15,7 @@ mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
 mod cast;
+pub mod copy;
 mod floats;
 pub mod guess;
 mod kernel;
@@ -36,8 +37,9 @@ pub mod sums;
 mod tests;
 pub mod transpose;
 mod unchecked;
+pub mod window;
 
-pub use ahead::{Ahead, Lines};
+pub use ahead::{Ahead, Lines, prefetch};
 pub use cast::{Cast, Float};
 pub use floats::with_default_floats;
 #[cfg(all(test, any(target_arch = "x86_64", target_arch = "aarch64")))]

@@ -8,7 +8,7 @@ use super::needs::{Need, Needs};
 use super::packed::{Packed, of_base};
 use crate::delta::{Budget, Catalogue, Extent, Fetch, Files, is_name, read_extents};
 use crate::error::{BaseError, MOST_LINKS};
-use crate::frame::{BlockDecoder, Header};
+use crate::frame::{BLOCK, BlockDecoder, Header};
 use crate::{block::Split, buffer::Buffer, lock::ProcessLock, simd::Kernel};
 use std::collections::{BTreeSet, HashSet};
 use std::path::{Component, Path, PathBuf};
@@ -103,33 +103,42 @@ impl Access {
         }
         while !out.is_empty() {
             let header = file.block_at(offset)?;
-            let start = (offset - header.original_offset) as usize;
             let piece;
-            (piece, out) = out.split_at_mut(out.len().min(header.size - start));
+            (piece, out) =
+                out.split_at_mut(out.len().min((header.original_end() - offset) as usize));
+            // A group counts for little, so that a shelf can hold the next one too.
+            let (start, size) = match header.is_linked() {
+                true => (header.group_start(), 2 * BLOCK),
+                false => (header.original_offset, header.size),
+            };
+            let key = (file.id(), start, header.is_linked());
+            self.chain.cache.with_entry(self.waiting.len(), key, size, |bytes| {
+                while start + bytes.len() as u64 <= offset {
+                    let next = file.block_at(start + bytes.len() as u64)?;
+                    bytes
+                        .try_append(next.size, |window| self.decode(file, next, window, budget))?;
+                }
+                piece.copy_from_slice(&bytes[(offset - start) as usize..][..piece.len()]);
+                Ok(())
+            })?;
             offset += piece.len() as u64;
-            self.chain.cache.with_block(
-                self.waiting.len(),
-                (file.id(), header.original_offset),
-                header.size,
-                |block| self.decode(file, header, block, budget),
-                |block| piece.copy_from_slice(&block[start..][..piece.len()]),
-            )?;
         }
         Ok(())
     }
 
+    /// Fills the end of `window`, as [`BlockDecoder::decode_into`] does.
     fn decode(
         &self,
         file: &Packed,
         header: &Header,
-        out: &mut [u8],
+        window: &mut [u8],
         budget: &Budget,
     ) -> Result<(), BaseError> {
         budget.spend(header.size)?;
         let mut payload = Buffer::default();
         file.payload(header, &mut payload)?;
         if header.split != Split::Base {
-            let decode = |decoder: &mut BlockDecoder| decoder.decode_into(header, &payload, out);
+            let decode = |decoder: &mut BlockDecoder| decoder.decode_into(header, &payload, window);
             return self.chain.cache.with_decoder(budget.kernel, decode).map_err(of_base);
         }
         if self.waiting.len() + 1 == MOST_LINKS {
@@ -143,6 +152,8 @@ impl Access {
         let files = next.as_ref().map(|next| next as &dyn Files);
         let original_offset = header.original_offset;
         let fetch = Fetch { files, budget, original_offset, accepts_shorter: false };
+        let start = window.len() - header.size;
+        let out = &mut window[start..];
         let rest = header.fetch(&fetch, &payload, out).map_err(of_base)?;
         let finish = |decoder: &mut BlockDecoder| decoder.add_differences(header, rest, out);
         self.chain.cache.with_decoder(budget.kernel, finish).map_err(of_base)

@@ -15,7 +15,11 @@ const MOST_BLOCKS: usize = 64;
 /// A file, by the address of its entry in a link.
 pub type FileId = usize;
 
-/// It is empty until its block is decoded, and locked meanwhile.
+/// A file, an offset in its content, and whether the entry has the blocks of a group from there on.
+/// Otherwise it has one block.
+pub type Key = (FileId, u64, bool);
+
+/// It is locked while a block is decoded into it.
 type Slot = Arc<ProcessLock<Option<Buffer>>>;
 
 #[derive(Default)]
@@ -36,39 +40,31 @@ struct Shelf {
 }
 
 struct CachedBlock {
-    /// The file, and the block's offset in its content.
-    key: (FileId, u64),
+    key: Key,
     size: usize,
     bytes: Slot,
 }
 
 impl Cache {
-    /// Hands a block of `size` bytes to `work`. If the shelf at `depth` lacks it, `decode` fills it.
-    pub fn with_block(
+    /// Lends `work` what the shelf at `depth` has for `key`, which it may add to. That is nothing at
+    /// first. It counts for `size` bytes.
+    pub fn with_entry(
         &self,
         depth: usize,
-        key: (FileId, u64),
+        key: Key,
         size: usize,
-        decode: impl FnOnce(&mut [u8]) -> Result<(), BaseError>,
-        work: impl FnOnce(&[u8]),
+        work: impl FnOnce(&mut Buffer) -> Result<(), BaseError>,
     ) -> Result<(), BaseError> {
         let entry = self.enter(depth, key, size);
         let mut slot = entry.lock();
-        let mut result = Ok(());
-        if slot.is_none() {
-            let spare = if size == BLOCK { self.spare.lock().pop() } else { None };
-            let mut bytes = spare.unwrap_or_default();
-            result = decode(bytes.spare(size));
-            bytes.advance(size);
-            *slot = result.is_ok().then_some(bytes);
-        }
-        slot.as_deref().map(work);
+        let spare = || if size == BLOCK { self.spare.lock().pop() } else { None };
+        let result = work(slot.get_or_insert_with(|| spare().unwrap_or_default()));
         drop(slot);
         self.shelves.lock()[depth].users -= 1;
         result
     }
 
-    fn enter(&self, depth: usize, key: (FileId, u64), size: usize) -> Slot {
+    fn enter(&self, depth: usize, key: Key, size: usize) -> Slot {
         let mut shelves = self.shelves.lock();
         if shelves.len() <= depth {
             shelves.resize_with(depth + 1, Shelf::default);

@@ -11,7 +11,7 @@ pub struct PlanDecoder<'a, 'b> {
     /// Whether steps take their plainest way, one number at a time.
     pub is_reference: bool,
     pub input: &'a mut &'b [u8],
-    entropy: &'a mut EntropyDecoder,
+    pub entropy: &'a mut EntropyDecoder,
     allowance: Allowance,
 }
 

@@ -2,6 +2,7 @@
 
 use super::step::{Forward, Step, repeats};
 use super::{Allowance, Arena, Column, Leaf, Leaves, Record};
+use crate::lz77::{MatchFinder, Parser, Sequences};
 use crate::simd::Kernel;
 
 /// What steps need to encode columns. It keeps its memory from one block to the next.
@@ -12,6 +13,8 @@ pub struct PlanEncoder {
     /// What is known of the planes of the next column.
     pub planes: Leaf,
     pub(super) recent: repeats::Recent,
+    pub(super) finder: MatchFinder,
+    pub(super) sequences: Sequences,
 }
 
 impl PlanEncoder {
@@ -22,6 +25,8 @@ impl PlanEncoder {
             allowance: Allowance::for_block(0),
             planes: Leaf::Varied,
             recent: repeats::Recent::default(),
+            finder: MatchFinder::new(kernel, Parser::DoubleHash),
+            sequences: Sequences::default(),
         }
     }
 

@@ -246,6 +246,7 @@ fn step(random: &mut Random, tag: Tag, column: Column, channels: usize) -> Step 
                 BTreeSet::from_iter((0..random.one_of(&[0, 3, 15])).map(|_| random.word() as u8));
             Subtract { bounds: bounds.into_iter().collect() }.into()
         }
+        Tag::Lz77 => Lz77.into(),
         Tag::Repeats => Repeats { item: divisor(random, &[4, 3, 2, 1]).unwrap_or(1) }.into(),
     }
 }

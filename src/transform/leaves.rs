@@ -12,6 +12,8 @@ pub enum Leaf {
     Even,
     /// They become a segment list, and may be anything from a run to noise.
     Varied,
+    /// They become a list, which may be a single stream.
+    List,
 }
 
 /// The leaves of one block, in the order of the payload.
@@ -80,6 +82,7 @@ impl Leaves {
                 Leaf::Raw => out.put(bytes),
                 Leaf::Even => _ = entropy.encode(bytes, params.even(), out),
                 Leaf::Varied => entropy.encode_plane(bytes, params, out),
+                Leaf::List => entropy.encode_list(bytes, params, out),
             }
         }
     }

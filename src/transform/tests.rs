@@ -73,8 +73,10 @@ fn the_deepest_plans_need_little_stack() {
         let blocks = (0..40).map(|seed| examples::deep_block(&mut Random(seed), tag, width));
         let (original, plan, payload) = blocks.max_by_key(|it| depth(&it.1.nodes[0])).unwrap();
         // No predictor may lie below another, and only a channel has one before it to subtract.
+        // LZ77 hands on no column.
         assert!(
-            matches!(tag, Tag::Lpc | Tag::Subtract) || depth(&plan.nodes[0]) == MAX_DEPTH,
+            matches!(tag, Tag::Lpc | Tag::Subtract | Tag::Lz77)
+                || depth(&plan.nodes[0]) == MAX_DEPTH,
             "step {tag:?}, width {width}"
         );
         let decode = move || decode_by_all(&payload, original.len()) == Ok(original);

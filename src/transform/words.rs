@@ -94,6 +94,7 @@ fn words(step: &Step) -> Option<String> {
         Step::Common(Common::Previous) => "with only the changes kept",
         Step::Repeats(step) if step.item > 1 => "with repeated vertices looked up",
         Step::Repeats(_) => "with repeated values looked up",
+        Step::Lz77(_) => "with LZ77 matches",
         // These are too plain to mention, or get their words from `prediction`.
         Step::Planes(_) | Step::Tokens(_) | Step::Channels(_) | Step::Subtract(_) => return None,
         Step::Difference(_) | Step::Lpc(_) => return None,

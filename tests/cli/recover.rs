@@ -3,9 +3,9 @@
 use crate::common::{BLOCK, data, forge};
 use crate::{Sandbox, packed, remedy, text};
 
-/// Four blocks of text, their compressed form, and where each block starts in that.
+/// Four independent blocks, their compressed form, and where each block starts in that.
 fn sample() -> (Vec<u8>, Vec<u8>, Vec<usize>) {
-    let original = data::prose(3 * BLOCK + 2048);
+    let original = data::lopsided(3 * BLOCK + 2048, b'a', 26);
     let file = packed(&original);
     let starts = forge::blocks(&file).into_iter().scan(forge::START.len(), |next, block| {
         Some(std::mem::replace(next, *next + forge::HEADER + block.payload.len()))

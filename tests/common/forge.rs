@@ -15,6 +15,8 @@ pub const SORTED: u8 = 8;
 pub const PLAN: u8 = 9;
 pub const NAMED_BASE: u8 = 10;
 pub const PLANNED_BASE: u8 = 11;
+pub const LZ77: u8 = 12;
+pub const LINKED: u8 = 13;
 
 #[derive(Clone)]
 pub struct Block {
@@ -46,6 +48,13 @@ pub fn frame(blocks: &[Block]) -> Vec<u8> {
         file.extend([&fields, &previous[..], &block.payload].concat());
     }
     [&file[..], &[0], &check(previous, &[0])].concat()
+}
+
+pub fn varint(value: usize) -> Vec<u8> {
+    match value {
+        ..128 => vec![value as u8],
+        _ => [vec![value as u8 | 0x80], varint(value >> 7)].concat(),
+    }
 }
 
 pub fn u24(bytes: &[u8]) -> usize {

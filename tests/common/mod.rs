@@ -3,7 +3,9 @@
 
 pub mod data;
 pub mod forge;
+pub mod lz77;
 pub mod models;
 
 /// The most original bytes in a block.
 pub const BLOCK: usize = 1 << 20;
+pub const GROUP: usize = 8 * BLOCK;

@@ -30,7 +30,7 @@ fn approximations_cost_less_than_a_seventh_of_a_point() {
         let (original, optimal) = tailed(len, symbols);
         // A table for each window, and the padding of each strip's bitmaps.
         let overhead = len.div_ceil(256 << 10) * (10 + symbols / 2) + len.div_ceil(32 << 10) * 12;
-        let size = payload(&original, Level::Fast);
+        let size = payload(&original, Level::Default);
         assert!(size < optimal + overhead + len / 700, "{len} of {symbols}: {size}, {optimal}");
     }
 }
@@ -38,7 +38,7 @@ fn approximations_cost_less_than_a_seventh_of_a_point() {
 #[test]
 fn a_short_input_gets_the_optimal_code_at_both_levels() {
     let (original, optimal) = tailed(65_535, 60);
-    let size = payload(&original, Level::Fast);
+    let size = payload(&original, Level::Default);
     assert_eq!(size, payload(&original, Level::Best));
     assert!(size < optimal + 60, "{size}, {optimal}");
 }
@@ -46,7 +46,7 @@ fn a_short_input_gets_the_optimal_code_at_both_levels() {
 #[test]
 fn the_best_level_gets_the_optimal_code_for_a_long_input() {
     let (original, optimal) = tailed(250_000, 60);
-    let (best, fast) = (payload(&original, Level::Best), payload(&original, Level::Fast));
+    let (best, fast) = (payload(&original, Level::Best), payload(&original, Level::Default));
     assert!(best < optimal + 50 && optimal + 50 < fast, "{best}, {fast}, {optimal}");
 }
 
@@ -57,7 +57,7 @@ fn bytes_that_the_sample_misses_come_back() {
             for stray in [1, 0x7f, 0x80, 0xff] {
                 let mut original = common.clone();
                 original[place] = stray;
-                round_trip(&original, Level::Fast);
+                round_trip(&original, Level::Default);
             }
         }
     }

@@ -21,7 +21,7 @@ fn channels_of_every_width_and_byte_order() {
             let numbers = data::records(120_000, &vec![width; channels], big_endian);
             let most = if width == 1 { 42.0 } else { 96.0 / width as f64 };
             for offset in [0, 1, 2, 7] {
-                let (words, size) = found(&shifted(&numbers, offset), Level::Fast);
+                let (words, size) = found(&shifted(&numbers, offset), Level::Default);
                 let context =
                     format!("{channels} of {width} at {offset}, {big_endian}: {words}, {size}");
                 assert!(
@@ -55,7 +55,7 @@ fn records_with_fields_of_mixed_widths() {
         let bits: usize = widths.iter().map(|&width| if width == 1 { 31 } else { 70 }).sum();
         for (offset, big_endian) in [(0, false), (5, true), (11, false)] {
             let (words, percent) =
-                found(&shifted(&data::records(BLOCK, &widths, big_endian), offset), Level::Fast);
+                found(&shifted(&data::records(BLOCK, &widths, big_endian), offset), Level::Default);
             let context = format!("{size} at {offset}: {words}, {percent}");
             assert!(words.starts_with(&format!("records of {size} bytes")), "{context}");
             // The tables of a long record's many planes take their share.
@@ -82,7 +82,7 @@ fn rows_of_any_length() {
     for (width, channels, row, written) in shapes {
         for (offset, big_endian) in [(0, false), (13, true)] {
             let image = Image { width, big_endian, channels, row };
-            let (words, size) = found(&shifted(&image.pixels(BLOCK - 100), offset), Level::Fast);
+            let (words, size) = found(&shifted(&image.pixels(BLOCK - 100), offset), Level::Default);
             let expected = format!("rows of {written}, ");
             assert!(words.contains(&expected), "{image:?}: {words}");
             assert!(size < 35.0 / width as f64, "{image:?}: {size}");
@@ -99,7 +99,7 @@ fn rows_that_resemble_only_the_row_above() {
         .take(BLOCK)
         .map(|byte| byte.wrapping_add(random.below(3) as u8))
         .collect();
-    let (words, size) = found(&original, Level::Fast);
+    let (words, size) = found(&original, Level::Default);
     assert!(words.contains("rows of 5,003") && size < 32.0, "{words}, {size}");
 }
 
@@ -120,7 +120,7 @@ fn the_best_level_finds_the_frames_of_a_film_although_each_has_a_header() {
 fn a_smooth_signal_gets_several_differences() {
     let wave = |k: u32| (f64::from(k) / 300.0).powf(1.25).sin() * 8e6;
     let original: Vec<u8> = (0..60_000).flat_map(|k| (wave(k) as i32).to_le_bytes()).collect();
-    let (words, size) = found(&original, Level::Fast);
+    let (words, size) = found(&original, Level::Default);
     assert!(words.contains("from the few before") && size < 27.0, "{words}, {size}");
 }
 
@@ -128,10 +128,11 @@ fn a_smooth_signal_gets_several_differences() {
 fn a_list_that_only_rises_pays_nothing_for_signs() {
     let (mut random, mut sum) = (data::Random(9), 0);
     let mut next = || (sum += random.below(4096) as u32, sum.to_le_bytes()).1;
-    let (words, size) = found(&(0..100_000).flat_map(|_| next()).collect::<Vec<_>>(), Level::Fast);
+    let (words, size) =
+        found(&(0..100_000).flat_map(|_| next()).collect::<Vec<_>>(), Level::Default);
     assert!(size < 12.2 / 0.32, "{words}, {size}");
     let ramp: Vec<u8> = (0..9000u32).flat_map(|k| (k * k / 40).to_be_bytes()).collect();
-    assert!(found(&ramp, Level::Fast).1 < 8.0);
+    assert!(found(&ramp, Level::Default).1 < 8.0);
 }
 
 #[test]
@@ -142,9 +143,9 @@ fn colours_are_predicted_from_one_another() {
         .map(|grey| grey.abs_diff(128).min(125))
         .flat_map(|grey| [grey, grey + 50, grey + 130])
         .collect();
-    let alone = found(&Vec::from_iter(pixels.iter().copied().step_by(3)), Level::Fast).1;
+    let alone = found(&Vec::from_iter(pixels.iter().copied().step_by(3)), Level::Default).1;
     for offset in 0..3 {
-        let (words, size) = found(&shifted(&pixels, offset), Level::Fast);
+        let (words, size) = found(&shifted(&pixels, offset), Level::Default);
         assert!(size < alone / 3.0 * 1.1, "{words}, {size}");
     }
 }
@@ -152,9 +153,9 @@ fn colours_are_predicted_from_one_another() {
 #[test]
 fn pruned_and_quantized_weights() {
     for offset in [0, 1, 9] {
-        let (words, size) = found(&shifted(&data::pruned(300_000), offset), Level::Fast);
+        let (words, size) = found(&shifted(&data::pruned(300_000), offset), Level::Default);
         assert!(size < 37.0, "{words}, {size}");
-        let (words, size) = found(&shifted(&data::quantized(BLOCK), offset), Level::Fast);
+        let (words, size) = found(&shifted(&data::quantized(BLOCK), offset), Level::Default);
         assert!(size < 91.0, "{words}, {size}");
     }
 }
@@ -169,7 +170,7 @@ fn decimals_become_integers_and_the_ticks_of_a_clock_cost_their_count() {
     let readings: Vec<u8> = (0..50_000).flat_map(|_| readings()).collect();
     let mut stamps = || (time += 1_000_000 * random.below(200) as u64, time.to_le_bytes()).1;
     let stamps: Vec<u8> = (0..50_000).flat_map(|_| stamps()).collect();
-    for level in [Level::Fast, Level::Best] {
+    for level in [Level::Default, Level::Best] {
         let (words, size) = found(&shifted(&readings, 3), level);
         assert!(words.contains("integers over 10") && size < 4.2, "{words}, {size}");
         let (words, size) = found(&shifted(&stamps, 3), level);
@@ -186,8 +187,8 @@ fn one_block_of_input_may_mix_arrays() {
         data::records(200_000, &[3], true),
         Image { width: 2, big_endian: true, channels: 1, row: 333 }.pixels(240_000),
     ];
-    let packed = round_trip(&parts.concat(), Level::Fast);
-    let apart: usize = parts.iter().map(|part| compress(part, Level::Fast).len()).sum();
+    let packed = round_trip(&parts.concat(), Level::Default);
+    let apart: usize = parts.iter().map(|part| compress(part, Level::Default).len()).sum();
     let sizes: Vec<_> = forge::blocks(&packed).iter().map(|block| block.size).collect();
     assert!(packed.len() < apart + apart / 25, "{} against {apart}: {sizes:?}", packed.len());
 }
@@ -197,7 +198,7 @@ fn samples_that_stay_among_the_printable_bytes_are_not_taken_for_text() {
     let fold = |byte: u8| b'!' + (byte % 128).abs_diff(64);
     let original: Vec<u8> = data::samples(120_000, 1, 1).into_iter().map(fold).collect();
     assert_eq!(
-        found(&original, Level::Fast).0,
+        found(&original, Level::Default).0,
         "1-byte numbers, each predicted from the one before"
     );
 }
@@ -206,7 +207,11 @@ fn samples_that_stay_among_the_printable_bytes_are_not_taken_for_text() {
 fn noise_and_text_have_no_layout() {
     for len in [300, 1000, 4097, 50_000, 333_333, 3 * BLOCK] {
         for original in [data::noise(len), data::prose(len), data::lopsided(len, 0, 200)] {
-            assert_eq!(huff::describe(&compress(&original, Level::Fast)[..]).unwrap(), [], "{len}");
+            assert_eq!(
+                huff::describe(&compress(&original, Level::Default)[..]).unwrap(),
+                [],
+                "{len}"
+            );
         }
     }
 }
@@ -219,7 +224,8 @@ fn the_best_level_is_never_larger() {
             [image.pixels(len), data::pruned(len), data::quantized(len), data::mixed(len)]
         {
             assert!(
-                round_trip(&original, Level::Best).len() <= compress(&original, Level::Fast).len()
+                round_trip(&original, Level::Best).len()
+                    <= compress(&original, Level::Default).len()
             );
         }
     }

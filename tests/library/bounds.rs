@@ -33,7 +33,7 @@ pub fn every_way(options: &Options, packed: &[u8], room: usize) -> [Result<Vec<u
 
 #[test]
 fn every_decoder_keeps_to_the_limit() {
-    let half = compress(&vec![0; BLOCK + 5], Level::Fast);
+    let half = compress(&vec![0; BLOCK + 5], Level::Default);
     let (packed, len) = (half.repeat(2), 2 * BLOCK + 10);
     for back in every_way(&Options::new().limit(len as u64), &packed, len) {
         assert_eq!(back.unwrap().len(), len);
@@ -50,7 +50,7 @@ fn what_follows_a_single_frame_stays_unread() {
     let options = Options::new().single_frame(true);
     for len in [0, 1, 5000, 2 * BLOCK + 1] {
         let original = data::prose(len);
-        let frame = compress(&original, Level::Fast);
+        let frame = compress(&original, Level::Default);
         for footer in [&b""[..], b"FOOTER", b"\0\0", &frame] {
             let message = [&frame, footer].concat();
             let (mut source, mut back, mut rest) = (BufReader::new(&message[..]), vec![], vec![]);

@@ -9,7 +9,7 @@ use huff::Level;
 /// The bits for each of a block's worth of values, which have `W` bytes.
 fn bits<const W: usize>(value: impl FnMut(usize) -> [u8; W]) -> f64 {
     let original: Vec<u8> = (0..BLOCK / W).flat_map(value).collect();
-    percent(&round_trip(&original, Level::Fast), &original) * W as f64 * 0.08
+    percent(&round_trip(&original, Level::Default), &original) * W as f64 * 0.08
 }
 
 #[test]
@@ -44,7 +44,7 @@ fn a_repeated_record_costs_a_hundredth() {
         let mut random = Random(size as u64);
         let record: Vec<u8> = (0..size).map(|_| random.word() as u8).collect();
         let original: Vec<u8> = record.into_iter().cycle().take(BLOCK).collect();
-        let percent = percent(&compress(&original, Level::Fast), &original);
+        let percent = percent(&compress(&original, Level::Default), &original);
         assert!(percent < 1.0, "{percent} for {size}");
     }
 }
@@ -59,7 +59,7 @@ fn a_column_that_hardly_changes_costs_a_few_bytes() {
             record.clone()
         };
         let original: Vec<u8> = (0..BLOCK / size).flat_map(&mut next).collect();
-        let len = round_trip(&original, Level::Fast).len();
+        let len = round_trip(&original, Level::Default).len();
         assert!(len < 6 * (BLOCK / size) + 6 * size, "{len} for {size}");
     }
 }

@@ -89,7 +89,7 @@ fn all_decoders_agree_on_damage_behind_correct_checksums() {
 #[test]
 fn threads_write_every_block_before_a_damaged_one_and_none_after() {
     let original = data::prose(6 * BLOCK);
-    let blocks = forge::blocks(&compress(&original, Level::Fast));
+    let blocks = forge::blocks(&compress(&original, Level::Default));
     for damaged in 0..blocks.len() {
         let offset = forge::frame(&blocks[..damaged]).len() - forge::END_MARK;
         let mut flipped = forge::frame(&blocks);

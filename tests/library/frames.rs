@@ -7,7 +7,7 @@ use huff::{Cause, Level, Split};
 use std::io::Cursor;
 
 fn packed(text: &[u8]) -> Vec<u8> {
-    compress(text, Level::Fast)
+    compress(text, Level::Default)
 }
 
 #[test]
@@ -89,8 +89,5 @@ fn a_summary_counts_each_split() {
         .collect();
     let stored = 2 * (BLOCK + HEADER) as u64;
     let rest = file.len() as u64 - stored - 10;
-    assert_eq!(
-        found,
-        [(Split::Stored, 2, 2 * BLOCK as u64, stored), (Split::Segments, 1, 1000, rest)]
-    );
+    assert_eq!(found, [(Split::Stored, 2, 2 * BLOCK as u64, stored), (Split::Lz77, 1, 1000, rest)]);
 }

@@ -66,3 +66,13 @@ fn the_example_of_the_format_page_is_true() {
     let file: Vec<u8> = digits.map(|byte| u8::from_str_radix(byte, 16).unwrap()).collect();
     assert_eq!(decode(&file), (b"abracadabra alakazam abracadabra".to_vec(), None));
 }
+
+#[test]
+fn its_example_of_lz77_is_true() {
+    let page = include_str!("../../docs/format.md").split("### Kind 12").nth(1).unwrap();
+    let digits =
+        page.split("As an example, `").nth(1).unwrap().split('`').next().unwrap().split(' ');
+    let payload = digits.map(|byte| u8::from_str_radix(byte, 16).unwrap()).collect();
+    let file = forge::frame(&[forge::Block { kind: forge::LZ77, size: 100, payload }]);
+    assert_eq!(decode(&file), (b"abc".repeat(34)[..100].to_vec(), None));
+}

@@ -63,7 +63,7 @@ fn an_array_is_as_small_untold_whatever_its_width_byte_order_and_header() {
             (format!("{order}{kind}"), 50 + random.below(900), random.below(3000));
         let original = [data::prose(header), picture(&dtype, channels, row, 400_000)].concat();
         let told = hinted(&original, &dtype, &[10_000, row as u64, channels as u64], header);
-        let ratio = compress(&original, Level::Fast).len() as f64 / told as f64;
+        let ratio = compress(&original, Level::Default).len() as f64 / told as f64;
         assert!(ratio < 1.06, "{ratio} for {channels} of {dtype} in rows of {row} after {header}");
         logs.push(ratio.ln());
     }
@@ -98,7 +98,7 @@ fn a_wrong_hint_costs_at_most_a_hundredth() {
         data::samples(30_000, 2, 2),
         data::prose(100_000),
     ] {
-        let untold = compress(&original, Level::Fast).len();
+        let untold = compress(&original, Level::Default).len();
         for (dtype, shape, offset) in wrong {
             let told = hinted(&original, dtype, shape, offset);
             assert!(told <= untold + untold / 100, "{told} against {untold} for {dtype} {shape:?}");
@@ -112,7 +112,7 @@ fn a_hint_holds_across_blocks_and_finds_what_no_search_would() {
     let image = Image { width: 3, big_endian: true, channels: 1, row: 90_001 };
     let original = [data::prose(1001), image.pixels(3 * BLOCK)].concat();
     let told = hinted(&original, ">i3", &[100, 90_001], 1001);
-    assert!(told < compress(&original, Level::Fast).len() * 3 / 4, "{told}");
+    assert!(told < compress(&original, Level::Default).len() * 3 / 4, "{told}");
 }
 
 fn brief(original: &[u8], dtype: &str, shape: &[u64]) -> usize {

@@ -1,7 +1,7 @@
 //! Files with correct checksums that break a rule of the format, each with its exact error.
 
 use crate::common::BLOCK;
-use crate::common::forge::{self, Block, CONTEXTS, PLANES, SEGMENTS, START, STORED};
+use crate::common::forge::{self, Block, CONTEXTS, PLANES, SEGMENTS, START, STORED, varint};
 use crate::decode;
 use bitvec::prelude::*;
 use huff::Cause;
@@ -25,13 +25,6 @@ impl Bits {
     fn bytes(mut self) -> Vec<u8> {
         self.0.set_uninitialized(false);
         self.0.into_vec()
-    }
-}
-
-pub fn varint(value: usize) -> Vec<u8> {
-    match value {
-        ..128 => vec![value as u8],
-        _ => [vec![value as u8 | 0x80], varint(value >> 7)].concat(),
     }
 }
 

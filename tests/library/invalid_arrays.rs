@@ -1,9 +1,9 @@
 //! Forged blocks of sparse streams, records and sorted bytes: what they mean, or their exact error.
 
-use crate::common::forge::{RECORDS, SEGMENTS, SORTED, SPARSE};
+use crate::common::forge::{RECORDS, SEGMENTS, SORTED, SPARSE, varint};
 use crate::common::{BLOCK, data};
 use crate::decode;
-use crate::invalid::{SHORT, assert_refused, file, run, varint};
+use crate::invalid::{SHORT, assert_refused, file, run};
 
 /// A segment list of one raw stream.
 fn raw(bytes: &[u8]) -> Vec<u8> {

@@ -1,8 +1,8 @@
 //! Forged blocks with plans: what they mean, or their exact error.
 
-use crate::common::forge::{self, PLAN};
+use crate::common::forge::{self, PLAN, varint};
 use crate::decode;
-use crate::invalid::{SHORT, assert_refused, file, run, varint};
+use crate::invalid::{SHORT, assert_refused, file, run};
 use huff::Cause;
 
 const SIZE: usize = 800;
@@ -34,12 +34,7 @@ fn is_refused(width: u8, head: &[&[u8]], body: &[&[u8]], rule: &'static str) {
 #[test]
 fn the_root() {
     means(&[7; SIZE], 1, &[&PLANES], &[&run(SIZE, 7)]);
-    is_refused(
-        1,
-        &[&PLANES],
-        &[&run(SIZE, 7)],
-        "its plan does not give the content that it states",
-    );
+    is_refused(1, &[&PLANES], &[&run(SIZE, 7)], "it does not give the content that it states");
     is_refused(1, &[&PLANES], &[], SHORT);
     is_refused(1, &[&PLANES], &[&run(SIZE, 0), &[0]], "its payload has bytes left over");
     is_refused(5, &[&PLANES], &[], "a field has no known format");

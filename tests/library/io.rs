@@ -85,7 +85,7 @@ fn convert(
 /// For both directions: whether it compresses, its input, and its output.
 fn directions(len: usize) -> [(bool, Vec<u8>, Vec<u8>); 2] {
     let original = data::mixed(len);
-    let packed = compress(&original, Level::Fast);
+    let packed = compress(&original, Level::Default);
     [(true, original.clone(), packed.clone()), (false, packed, original)]
 }
 
@@ -170,7 +170,7 @@ fn a_panic_in_a_reader_or_writer_is_passed_on() {
 fn each_block_is_written_before_more_input_arrives() {
     without_hanging(|| {
         let original = data::prose(4 * BLOCK);
-        let packed = compress(&original, Level::Fast);
+        let packed = compress(&original, Level::Default);
         let ((from, mut feed), (mut back, to)) = (io::pipe().unwrap(), io::pipe().unwrap());
         let decoder = thread::spawn(move || convert(false, 3, from, to));
         let (start, mut rest) = packed.split_at(forge::START.len());
@@ -247,12 +247,12 @@ fn a_finished_encoder_takes_no_more() {
     let mut encoder = write::Encoder::new(Vec::new());
     encoder.try_finish().unwrap();
     assert_eq!(encoder.write(b"x").unwrap_err().kind(), std::io::ErrorKind::Other);
-    assert_eq!(encoder.finish().unwrap(), compress(&[], Level::Fast));
+    assert_eq!(encoder.finish().unwrap(), compress(&[], Level::Default));
 }
 
 #[test]
 fn the_adapters_repeat_a_typed_error() {
-    let packed = compress(&data::prose(1000), Level::Fast);
+    let packed = compress(&data::prose(1000), Level::Default);
     for (at, cause, offset) in
         [(0, Cause::NotHuff, 0), (6, Cause::HeaderChecksum, 5), (99, Cause::PayloadChecksum, 5)]
     {
@@ -278,7 +278,7 @@ fn the_adapters_repeat_a_typed_error() {
 fn writing_from_a_reader_gives_the_bytes_of_plain_writes() {
     let mut random = Random(7);
     let original: Vec<u8> = (0..4 * BLOCK + 99).map(|_| random.below(20) as u8).collect();
-    let expected = compress(&original, Level::Fast);
+    let expected = compress(&original, Level::Default);
     for cuts in [[0, 0], [5, 9], [BLOCK, 3 * BLOCK], [BLOCK - 1, 4 * BLOCK + 1], [77, 2 * BLOCK]] {
         let mut encoder = write::Encoder::with_options(Vec::new(), &Options::new().threads(3));
         encoder.write_all(&original[..cuts[0]]).unwrap();

@@ -11,9 +11,11 @@ mod columns;
 mod damage;
 mod frames;
 mod golden;
+mod groups;
 mod hints;
 mod invalid;
 mod invalid_arrays;
+mod invalid_lz77;
 mod invalid_plans;
 mod io;
 mod layers;
@@ -33,7 +35,7 @@ mod tree;
 use huff::{Cause, Error, Kernel, Level, Options};
 use proptest::test_runner::{Config, RngSeed};
 
-const LEVELS: [Level; 2] = [Level::Fast, Level::Best];
+const LEVELS: [Level; 2] = [Level::Default, Level::Best];
 
 /// The same `cases` on every run.
 fn seeded(cases: u32) -> Config {

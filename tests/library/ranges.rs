@@ -41,7 +41,8 @@ fn extract(packed: &[u8], range: Range<usize>, can_seek: bool) -> Result<(Vec<u8
 fn any_range_across_blocks_and_frames() {
     let original = data::mixed(3 * BLOCK);
     let (first, second) = original.split_at(2 * BLOCK + 5);
-    let packed = [compress(first, Level::Fast), vec![0; 9], compress(second, Level::Best)].concat();
+    let packed =
+        [compress(first, Level::Default), vec![0; 9], compress(second, Level::Best)].concat();
     let edges = [0, 1, BLOCK - 1, BLOCK, first.len(), first.len() + 1, original.len()];
     for (index, &start) in edges.iter().enumerate() {
         for &end in edges[index..].iter().chain(&[usize::MAX]) {
@@ -55,14 +56,14 @@ fn any_range_across_blocks_and_frames() {
 
 #[test]
 fn other_blocks_are_not_read() {
-    let packed = compress(&data::noise(10 * BLOCK), Level::Fast);
+    let packed = compress(&data::noise(10 * BLOCK), Level::Default);
     let (_, read) = extract(&packed, 8 * BLOCK..8 * BLOCK + 10, true).unwrap();
     assert!(read < BLOCK + BLOCK / 10, "{read} bytes were read");
 }
 
 #[test]
 fn a_range_past_the_end_or_past_a_cut_is_an_error() {
-    let packed = compress(&data::noise(2 * BLOCK), Level::Fast);
+    let packed = compress(&data::noise(2 * BLOCK), Level::Default);
     for can_seek in [true, false] {
         let error = extract(&packed, 2 * BLOCK + 1..usize::MAX, can_seek).unwrap_err();
         assert!(matches!(error, huff::Error::RangePastEnd { size: 2_097_152, .. }), "{error:?}");
@@ -75,7 +76,7 @@ fn a_range_past_the_end_or_past_a_cut_is_an_error() {
 #[test]
 fn a_range_may_have_any_bounds() {
     use std::ops::Bound::{Excluded, Included, Unbounded};
-    let packed = compress(b"abcdef", Level::Fast);
+    let packed = compress(b"abcdef", Level::Default);
     let cases = [
         ((Included(2), Unbounded), "cdef"),
         ((Unbounded, Included(2)), "abc"),

@@ -44,7 +44,7 @@ pub fn loses(file: &[u8], pieces: &[Vec<u8>], lost: &[(usize, bool)]) {
 /// A frame with a block for each piece, and where each block lies in it.
 pub fn frame_of(pieces: &[Vec<u8>]) -> (Vec<u8>, Vec<Range<usize>>) {
     let blocks: Vec<_> =
-        pieces.iter().flat_map(|piece| forge::blocks(&compress(piece, Level::Fast))).collect();
+        pieces.iter().flat_map(|piece| forge::blocks(&compress(piece, Level::Default))).collect();
     assert_eq!(blocks.len(), pieces.len());
     place(&blocks)
 }
@@ -219,7 +219,7 @@ fn blocks_between_two_damages_are_saved() {
     );
 
     // As `--flush` writes them, and all alike, so that every check occurs in every frame.
-    let (pieces, frame) = (vec![data::prose(300); 9], compress(&data::prose(300), Level::Fast));
+    let (pieces, frame) = (vec![data::prose(300); 9], compress(&data::prose(300), Level::Default));
     let len = frame.len();
     for start in [0, 3, START.len()] {
         let damaged = wipe(&wipe(&frame.repeat(9), 2 * len + start + 1), 6 * len + start + 1);
@@ -258,7 +258,7 @@ fn a_stored_huf_file_is_not_taken_for_the_outer_one() {
 #[test]
 fn a_file_full_of_false_headers_is_searched_to_its_end() {
     let (pieces, claim) = ([vec![], data::prose(300)], [1, 0, 0, 16, 0, 0, 16]);
-    let file = [claim.repeat(BLOCK / 2), compress(&pieces[1], Level::Fast)].concat();
+    let file = [claim.repeat(BLOCK / 2), compress(&pieces[1], Level::Default)].concat();
     loses(&file, &pieces, &[]);
 }
 

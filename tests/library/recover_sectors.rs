@@ -66,6 +66,16 @@ fn no_size_is_inferred_where_several_are_likely() {
         let (file, places) = frame_of(&pieces);
         loses(&wiped(&file, places[2].start..places[2].start + SECTOR, 0), &pieces, &[(2, false)]);
     }
+    // Nor does it help if the gap is a multiple of such a block's length.
+    let tiny = forge::blocks(&compress(&[7; BLOCK], Level::Default)).remove(0);
+    for size in 5000..5020 {
+        let stored = Block { kind: forge::STORED, size, payload: data::noise(size) };
+        let file = forge::frame(&[tiny.clone(), stored, tiny.clone(), tiny.clone()]);
+        let (start, mut losses) = (START.len() + HEADER + tiny.payload.len(), Vec::new());
+        let file = wiped(&file, start..start + SECTOR, 0);
+        Options::new().recover(&file[..], std::io::sink(), |it| losses.push(it.lost)).unwrap();
+        assert_eq!(losses, [None]);
+    }
 }
 
 #[test]
@@ -85,7 +95,8 @@ fn the_huf_files_in_a_cut_archive_are_not_decompressed() {
 #[test]
 fn a_file_that_was_joined_to_a_cut_one_is_saved() {
     let pieces = [data::prose(90_000), data::prose(300)];
-    let (first, second) = (compress(&pieces[0], Level::Fast), compress(&pieces[1], Level::Fast));
+    let (first, second) =
+        (compress(&pieces[0], Level::Default), compress(&pieces[1], Level::Default));
     let (back, _) = recover(&[&first[..5000], &second].concat());
     assert!(back.ends_with(&pieces[1]) && back.len() == 90_300);
     // After a stored block, it must reach past the end of that.
@@ -109,7 +120,7 @@ fn junk_before_or_after_an_intact_file_is_no_loss() {
 #[test]
 fn the_remains_of_a_frame_are_no_junk() {
     let pieces = vec![data::prose(300); 3];
-    let frame = compress(&pieces[0], Level::Fast);
+    let frame = compress(&pieces[0], Level::Default);
     let headless = wiped(&frame, 0..START.len() + HEADER + 9, 0xee);
     loses(&[&headless[..], &frame, &frame].concat(), &pieces, &[(0, false)]);
     loses(&[&frame[..], &frame, &headless].concat(), &pieces, &[(2, false)]);

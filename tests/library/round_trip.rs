@@ -24,8 +24,8 @@ fn lengths_around_each_boundary() {
         let near =
             if boundary < BLOCK { &[-65, -64, -63, -1, 0, 1, 63, 64, 65][..] } else { &[-1, 0, 1] };
         for len in near.iter().map(|&step| boundary.wrapping_add_signed(step)) {
-            round_trip(&text[..len], Level::Fast);
-            round_trip(&floats[..len], Level::Fast);
+            round_trip(&text[..len], Level::Default);
+            round_trip(&floats[..len], Level::Default);
         }
         round_trip(&text[..boundary - 1], Level::Best);
         round_trip(&text[..boundary + 1], Level::Best);
@@ -34,8 +34,8 @@ fn lengths_around_each_boundary() {
 
 #[test]
 fn one_symbol_costs_a_few_bytes() {
-    assert_eq!(round_trip(&[b'x'; 100_000], Level::Fast).len(), 30);
-    assert!(round_trip(&vec![0; 3 * BLOCK], Level::Fast).len() <= 10 + 3 * 35);
+    assert_eq!(round_trip(&[b'x'; 100_000], Level::Default).len(), 30);
+    assert!(round_trip(&vec![0; 3 * BLOCK], Level::Default).len() <= 10 + 3 * 35);
 }
 
 #[test]
@@ -44,7 +44,7 @@ fn two_symbols_cost_a_bit_each_or_less_if_one_is_rare() {
     for (counts, least, most) in
         [([4000, 4000], 1000, 1040), ([500, 7500], 337, 420), ([7500, 500], 337, 420)]
     {
-        let len = round_trip(&data::with_counts(&counts), Level::Fast).len();
+        let len = round_trip(&data::with_counts(&counts), Level::Default).len();
         assert!((least..most).contains(&len), "{counts:?} took {len} bytes");
     }
 }
@@ -62,8 +62,8 @@ fn all_bytes_equally_often_are_stored() {
 #[test]
 fn every_alphabet_size() {
     for symbols in 2..=256 {
-        round_trip(&data::with_counts(&vec![20; symbols]), Level::Fast);
-        round_trip(&data::lopsided(5000, 200, symbols), Level::Fast);
+        round_trip(&data::with_counts(&vec![20; symbols]), Level::Default);
+        round_trip(&data::lopsided(5000, 200, symbols), Level::Default);
     }
 }
 
@@ -72,7 +72,7 @@ fn fibonacci_counts_give_the_deepest_trees() {
     for symbols in 2..=28 {
         let counts = data::fibonacci(symbols);
         let original = data::with_counts(&counts);
-        round_trip(&original, Level::Fast);
+        round_trip(&original, Level::Default);
         round_trip(&original, Level::Best);
     }
 }
@@ -90,7 +90,7 @@ fn a_block_holds_exactly_the_optimal_bits() {
         .map(|depth| through(depth).map(|(count, _)| count).sum::<usize>().div_ceil(8))
         .sum();
     let (len_and_kind, table) = (3, (6 + 1 + 9 + 19 * 5usize).div_ceil(8));
-    let blocks = forge::blocks(&compress(&data::with_counts(&counts), Level::Fast));
+    let blocks = forge::blocks(&compress(&data::with_counts(&counts), Level::Default));
     assert_eq!(blocks[0].payload.len(), len_and_kind + table + bitmaps);
 }
 
@@ -131,7 +131,7 @@ fn the_platform_changes_nothing() {
     let original: Vec<u8> = data::mixed(BLOCK).into_iter().chain(numbers).collect();
     let checksums = LEVELS.map(|level| forge::crc32c(&compress(&original, level)));
     let advice = "if the encoder has changed on purpose, pin the left values";
-    assert_eq!(checksums, [987_519_766, 1_330_073_387], "{advice}");
+    assert_eq!(checksums, [2_055_594_842, 3_257_579_878], "{advice}");
 }
 
 #[test]
@@ -139,7 +139,7 @@ fn a_used_vec_is_overwritten() {
     let (mut packed, mut back) = (vec![0xff; 100_000], vec![0xff; 100_000]);
     for original in [data::prose(20_000), Vec::new(), data::bf16(200_001), data::prose(777)] {
         huff::compress(&original, &mut packed);
-        assert!(packed == compress(&original, Level::Fast));
+        assert!(packed == compress(&original, Level::Default));
         huff::decompress(&packed, &mut back).unwrap();
         assert!(back == original);
     }

@@ -9,7 +9,10 @@ use std::io::{self, Cursor, ErrorKind, Read, Seek, SeekFrom};
 fn sample() -> (Vec<u8>, Vec<u8>) {
     let original = data::mixed(4 * BLOCK);
     let (first, second) = original.split_at(2 * BLOCK + 5);
-    ([compress(first, Level::Fast), vec![0; 9], compress(second, Level::Fast)].concat(), original)
+    (
+        [compress(first, Level::Default), vec![0; 9], compress(second, Level::Default)].concat(),
+        original,
+    )
 }
 
 /// Counts the bytes read from it.
@@ -62,7 +65,7 @@ fn seeks_and_reads_do_what_they_do_in_the_original() {
 
 #[test]
 fn a_second_seek_reads_only_the_payload() {
-    let mut decoder = open(compress(&data::noise(6 * BLOCK), Level::Fast), true);
+    let mut decoder = open(compress(&data::noise(6 * BLOCK), Level::Default), true);
     assert_eq!(decoder.seek(SeekFrom::End(0)).unwrap(), 6 * BLOCK as u64);
     assert!(decoder.get_ref().read < BLOCK / 10);
     for (position, expected) in [(4 * BLOCK + 9, BLOCK), (4 * BLOCK, 0), (BLOCK, BLOCK)] {
@@ -88,7 +91,7 @@ fn a_seek_that_a_pipe_refuses_loses_nothing() {
 #[test]
 fn damage_costs_only_its_own_block() {
     let original = data::noise(4 * BLOCK);
-    let mut packed = compress(&original, Level::Fast);
+    let mut packed = compress(&original, Level::Default);
     let second = forge::START.len() + forge::HEADER + BLOCK;
     packed[second + 99] ^= 1;
     packed.truncate(packed.len() - 1000);

@@ -35,13 +35,13 @@ fn column<const W: usize>(mut value: impl FnMut(&mut Random) -> [u8; W]) -> Vec<
 fn bytes() {
     let line = |k: usize| format!("{k},{},{:.2}\n", k * k % 977, (k % 5000) as f64 / 7.0);
     let inputs = [
-        ("prose", data::prose(LEN), [126_469, 45_048]),
-        ("short prose", data::prose(2000), [889, 678]),
-        ("table", (0..LEN / 16).map(line).collect::<String>().into_bytes(), [138_449, 85_589]),
+        ("prose", data::prose(LEN), [69_991, 45_048]),
+        ("short prose", data::prose(2000), [701, 678]),
+        ("table", (0..LEN / 16).map(line).collect::<String>().into_bytes(), [107_643, 85_589]),
         ("lopsided", data::lopsided(LEN, 0, 200), [227_603, 227_469]),
         ("sparse", column(|random| [u8::from(random.below(50) == 0)]), [5_419, 5_419]),
         ("noise", data::noise(LEN), [300_025, 300_025]),
-        ("mixed", data::mixed(3 * LEN), [604_752, 593_206]),
+        ("mixed", data::mixed(3 * LEN), [584_741, 582_842]),
     ];
     assert_pinned(&Options::new(), &inputs);
 }

@@ -10,7 +10,7 @@ use std::thread;
 fn slices_give_the_same_bytes_on_any_threads() {
     for len in [0, 1, 1000, BLOCK, 4 * BLOCK + 7] {
         let original = data::mixed(len);
-        let expected = compress(&original, Level::Fast);
+        let expected = compress(&original, Level::Default);
         for threads in [1, 3] {
             let options = Options::new().threads(threads);
             let (mut packed, mut back) = (vec![0; expected.len()], vec![7; len + 3]);
@@ -35,7 +35,7 @@ fn noise_takes_exactly_the_bound() {
 #[test]
 fn a_slice_that_is_a_byte_short_is_an_error() {
     let original = data::prose(2 * BLOCK + 9);
-    let packed = compress(&original, Level::Fast);
+    let packed = compress(&original, Level::Default);
     let error = Options::new().compress_into(&original, &mut vec![0; packed.len() - 1]);
     assert!(
         matches!(error, Err(Error::TooLarge { limit, .. }) if limit == packed.len() as u64 - 1)
@@ -47,7 +47,7 @@ fn a_slice_that_is_a_byte_short_is_an_error() {
 #[test]
 fn the_first_fault_is_reported_with_its_place_in_the_original() {
     let original = data::prose(5 * BLOCK);
-    let mut packed = compress(&original, Level::Fast);
+    let mut packed = compress(&original, Level::Default);
     let offset = forge::frame(&forge::blocks(&packed)[..2]).len() - forge::END_MARK;
     let (options, mut back) = (Options::new().threads(4), vec![0; original.len()]);
     let error = options.decompress_into(&packed[..offset + 99], &mut back).unwrap_err();
@@ -71,7 +71,7 @@ fn a_long_call_stops_on_request_of_the_calling_thread() {
         assert_eq!(thread::current().id(), caller);
         ASKED.fetch_add(1, Relaxed) >= 2
     });
-    let packed = compress(&vec![1; 9 * BLOCK], Level::Fast);
+    let packed = compress(&vec![1; 9 * BLOCK], Level::Default);
     let mut back = vec![0; 9 * BLOCK];
     assert!(matches!(options.decompress_into(&packed, &mut back), Err(Error::Stopped)));
     assert_eq!(back.iter().filter(|&&byte| byte == 1).count(), 3 * BLOCK);

@@ -1,6 +1,6 @@
 //! Data of each kind gets the split meant for it, wherever it starts and ends.
 
-use crate::common::forge::{self, PLANES, SEGMENTS, SORTED, SPARSE, STORED};
+use crate::common::forge::{self, LINKED, LZ77, PLANES, SEGMENTS, SORTED, SPARSE, STORED};
 use crate::common::{BLOCK, data};
 use crate::{compress, round_trip};
 use huff::Level;
@@ -29,7 +29,7 @@ fn floats_get_rotated_planes_at_every_offset() {
     for (numbers, width, most) in kinds {
         for offset in 0..16 {
             let original = shifted(&numbers, offset);
-            let packed = round_trip(&original, Level::Fast);
+            let packed = round_trip(&original, Level::Default);
             assert_eq!(splits(&packed), [(PLANES, vec![width, 1, 0, offset as u8 % width])]);
             assert!(percent(&packed, &original) < most);
         }
@@ -42,7 +42,7 @@ fn half_and_double_floats_get_a_plane_for_each_byte_at_every_offset() {
     for (numbers, most) in [(data::f16(80_000), 86.0), (data::f64(160_000), 89.0)] {
         for offset in 0..16 {
             let original = shifted(&numbers, offset);
-            let packed = round_trip(&original, Level::Fast);
+            let packed = round_trip(&original, Level::Default);
             assert_eq!(splits(&packed).len(), 1, "at offset {offset}");
             assert!(percent(&packed, &original) < most, "at offset {offset}");
         }
@@ -52,7 +52,7 @@ fn half_and_double_floats_get_a_plane_for_each_byte_at_every_offset() {
 #[test]
 fn a_block_may_end_inside_a_number() {
     let original = shifted(&data::f32(2 * BLOCK + 50_000), 3);
-    let packed = round_trip(&original, Level::Fast);
+    let packed = round_trip(&original, Level::Default);
     assert_eq!(splits(&packed), vec![(PLANES, vec![4, 1, 0, 3]); 3]);
 }
 
@@ -60,11 +60,11 @@ fn a_block_may_end_inside_a_number() {
 fn one_block_of_input_may_mix_text_and_floats() {
     let parts =
         [data::prose(200_001), data::bf16(300_000), data::f32(300_002), data::prose(99_999)];
-    let packed = round_trip(&parts.concat(), Level::Fast);
-    let expected = [(SEGMENTS, None), (PLANES, Some(2)), (PLANES, Some(4)), (SEGMENTS, None)];
+    let packed = round_trip(&parts.concat(), Level::Default);
+    let expected = [(LZ77, None), (PLANES, Some(2)), (PLANES, Some(4)), (LINKED, None)];
     let found = splits(&packed).into_iter().map(|(kind, format)| (kind, format.first().copied()));
     assert_eq!(found.collect::<Vec<_>>(), expected);
-    let apart: usize = parts.iter().map(|part| compress(part, Level::Fast).len()).sum();
+    let apart: usize = parts.iter().map(|part| compress(part, Level::Default).len()).sum();
     assert!(packed.len() < apart + apart / 200);
 }
 
@@ -72,9 +72,9 @@ fn one_block_of_input_may_mix_text_and_floats() {
 fn segments_are_cut_where_the_statistics_change() {
     let parts = [(96 << 10, b'a'), (48 << 10, b'0'), (160 << 10, 200)]
         .map(|(len, first)| data::lopsided(len, first, 40));
-    let packed = round_trip(&parts.concat(), Level::Fast);
+    let packed = round_trip(&parts.concat(), Level::Default);
     assert_eq!(splits(&packed), [(SEGMENTS, vec![])]);
-    let apart: usize = parts.iter().map(|part| compress(part, Level::Fast).len()).sum();
+    let apart: usize = parts.iter().map(|part| compress(part, Level::Default).len()).sum();
     // A long stream may trade 0.15 points for speed.
     assert!(packed.len() <= apart + parts.concat().len() * 15 / 10_000);
 }
@@ -84,16 +84,16 @@ fn a_stray_byte_does_not_cost_a_long_run_a_bit_for_each_byte() {
     for place in [0, 5000, 16_384, 99_999] {
         let mut original = vec![0; 100_000];
         original[place] = 1;
-        assert!(round_trip(&original, Level::Fast).len() < 250, "at {place}");
+        assert!(round_trip(&original, Level::Default).len() < 250, "at {place}");
     }
 }
 
 #[test]
 fn a_plane_is_coded_if_even_a_part_of_it_is_no_noise() {
     let mut original = data::bf16(256 << 10);
-    let noisy = round_trip(&original, Level::Fast).len();
+    let noisy = round_trip(&original, Level::Default).len();
     original[100_000..164_000].iter_mut().step_by(2).for_each(|low| *low &= 0x80);
-    assert!(round_trip(&original, Level::Fast).len() < noisy - 15_000);
+    assert!(round_trip(&original, Level::Default).len() < noisy - 15_000);
 }
 
 #[test]
@@ -102,7 +102,7 @@ fn bytes_that_are_mostly_the_same_cost_far_less_than_a_bit() {
     for len in [100_000, 100_001, 100_063, BLOCK] {
         let original =
             data::with_counts(&[len / 800, len / 800, len - len / 800 * 4, len / 800, len / 800]);
-        let packed = round_trip(&original, Level::Fast);
+        let packed = round_trip(&original, Level::Default);
         assert_eq!(splits(&packed), [(SPARSE, vec![])]);
         assert!(percent(&packed, &original) < 0.95, "{len}: {}", percent(&packed, &original));
     }
@@ -112,12 +112,10 @@ fn bytes_that_are_mostly_the_same_cost_far_less_than_a_bit() {
 fn prose_is_sorted_only_at_the_best_level() {
     for len in (20_000..20_005).chain([32 << 10, (64 << 10) + 1, BLOCK]) {
         let original = data::prose(len);
-        let (fast, best) = (compress(&original, Level::Fast), round_trip(&original, Level::Best));
-        assert_eq!(
-            (splits(&fast), splits(&best)),
-            (vec![(SEGMENTS, vec![])], vec![(SORTED, vec![])])
-        );
-        assert!(best.len() < fast.len() / 2);
+        let (fast, best) =
+            (compress(&original, Level::Default), round_trip(&original, Level::Best));
+        assert_eq!((splits(&fast), splits(&best)), (vec![(LZ77, vec![])], vec![(SORTED, vec![])]));
+        assert!(best.len() < fast.len() / 5 * 4);
     }
 }
 

@@ -13,7 +13,7 @@ fn missing(file: &[u8]) -> Result<Vec<u8>, Fault> {
 
 #[test]
 fn only_a_frame_that_stops_between_two_blocks_can_be_ended() {
-    let (pieces, whole) = (small_pieces(), compress(b"first", Level::Fast));
+    let (pieces, whole) = (small_pieces(), compress(b"first", Level::Default));
     let (frame, places) = frame_of(&pieces);
     for len in 0..=frame.len() {
         let file = [&whole, &frame[..len]].concat();
@@ -42,7 +42,7 @@ fn a_last_block_that_never_reached_the_disk_is_not_sealed() {
 
 #[test]
 fn frames_that_are_stored_in_a_block_are_not_taken_for_the_end() {
-    let inner = compress(&data::noise(90), Level::Fast);
+    let inner = compress(&data::noise(90), Level::Default);
     for piece in [inner.clone(), inner.repeat(BLOCK / inner.len())] {
         let frame = stored_frame_of(&[piece.clone(), piece.clone(), piece]).0;
         let (open, end_mark) = frame.split_at(frame.len() - END_MARK);
@@ -68,7 +68,7 @@ impl Seek for Counted<'_> {
 
 #[test]
 fn of_many_short_frames_only_the_last_are_read() {
-    let log = compress(&data::prose(80), Level::Fast).repeat(100_000);
+    let log = compress(&data::prose(80), Level::Default).repeat(100_000);
     let (open, end_mark) = log.split_at(log.len() - END_MARK);
     let mut reader = Counted(Cursor::new(open), 0);
     assert_eq!(huff::missing_end(&mut reader).unwrap(), end_mark);

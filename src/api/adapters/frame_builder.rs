@@ -1,18 +1,19 @@
 //! The part that both encoders share.
 
 use super::unsent::Unsent;
-use crate::frame::{self, BLOCK, START, Sealer};
-use crate::{api::Options, buffer::Buffer, delta::Aligner, error::Error};
-use std::io::{Read, Write};
+use crate::frame::{self, BLOCK, Pieces, Prepass, START, Sealer, Source};
+use crate::{api::Options, buffer::Buffer, error::Error};
+use std::io::{self, Read, Write};
 use std::mem;
 
 /// Builds one frame in memory, a block at a time.
 pub struct FrameBuilder {
-    /// Original bytes that are in no block yet.
-    pub input: Buffer,
+    /// The original bytes of this group so far. Those from `start` on are in no block yet.
+    pub window: Buffer,
+    start: usize,
     pub unsent: Unsent,
     options: Options,
-    aligner: Aligner,
+    prepass: Prepass,
     encoder: frame::ChunkEncoder,
     /// `None` once the frame has its end mark.
     sealer: Option<Sealer>,
@@ -23,10 +24,11 @@ impl FrameBuilder {
         let mut unsent = Unsent::default();
         unsent.bytes.put(&START);
         Self {
-            input: Buffer::default(),
+            window: Buffer::default(),
+            start: 0,
             unsent,
             options: options.clone(),
-            aligner: options.aligner(),
+            prepass: options.prepass(),
             encoder: options.encoder(),
             sealer: Some(Sealer::default()),
         }
@@ -36,17 +38,34 @@ impl FrameBuilder {
         self.sealer.is_none()
     }
 
+    /// Where this chunk ends. A flush does not move that.
+    fn chunk_end(&self) -> usize {
+        (self.start + 1).next_multiple_of(BLOCK)
+    }
+
+    /// How many more bytes this chunk takes.
+    pub fn room(&self) -> usize {
+        self.chunk_end() - self.window.len()
+    }
+
+    /// Reads until the chunk is full or `reader` ends.
+    pub fn fill(&mut self, reader: &mut impl Read) -> io::Result<()> {
+        self.window.fill(reader, self.chunk_end())
+    }
+
     /// Turns the input so far into blocks. It does so even if it fails to read the base, so the
     /// frame can go on after an error.
     pub fn encode(&mut self) -> Result<(), Error> {
-        let Some(sealer) = self.sealer.as_mut().filter(|_| !self.input.is_empty()) else {
+        let Some(sealer) = self.sealer.as_mut().filter(|_| self.start < self.window.len()) else {
             return Ok(());
         };
         let out = &mut self.unsent.bytes;
         let start = out.len();
-        let encoded = self.encoder.encode_next(&mut self.aligner, &self.input, out);
+        let source = Source::Joined(&self.window, self.start);
+        let encoded = self.encoder.encode_next(&mut self.prepass, &source, out);
         sealer.seal(&mut out[start..]);
-        self.input.clear();
+        self.start = self.window.len() % self.prepass.window_len();
+        self.window.truncate(self.start);
         encoded
     }
 
@@ -57,24 +76,40 @@ impl FrameBuilder {
         mut reader: impl Read + Send,
         writer: &mut (impl Write + Send),
     ) -> Result<(), Error> {
-        let Self { input: rest, unsent, options, aligner, sealer: Some(sealer), .. } = self else {
+        // Other threads can only take over between two whole chunks.
+        let mut has_ended = false;
+        if self.room() < BLOCK {
+            self.fill(&mut reader).map_err(Error::Read)?;
+            has_ended = self.room() > 0;
+            if !has_ended {
+                self.encode()?;
+            }
+        }
+        self.unsent.send(writer).map_err(Error::Write)?;
+        let Self { window, start, options, prepass, sealer: Some(sealer), .. } = self else {
             return Ok(());
         };
-        unsent.send(writer).map_err(Error::Write)?;
-        let next = |input: &mut Buffer| {
-            if !rest.is_empty() {
-                mem::swap(input, rest);
+        if has_ended {
+            return Ok(());
+        }
+        let (mut pieces, mut rest) = (Pieces::new(prepass.window_len(), mem::take(window)), None);
+        let next = || {
+            let mut chunk = pieces.buffer();
+            chunk.fill(&mut reader, BLOCK).map_err(Error::Read)?;
+            if chunk.len() < BLOCK {
+                rest = Some(chunk);
+                return Ok(None);
             }
-            input.fill(&mut reader, BLOCK).map_err(Error::Read)?;
-            if input.len() < BLOCK {
-                mem::swap(input, rest);
-            }
-            Ok(None)
+            Ok(Some(pieces.add(chunk)))
         };
-        options.encode_chunks(aligner, next, |blocks| {
+        options.encode_chunks(prepass, next, |blocks| {
             sealer.seal(blocks);
             writer.write_all(blocks).map_err(Error::Write)
-        })
+        })?;
+        *window = pieces.into_window();
+        *start = window.len();
+        window.put(&rest.unwrap_or_default());
+        Ok(())
     }
 
     pub fn end(&mut self) -> Result<(), Error> {

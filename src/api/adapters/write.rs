@@ -6,7 +6,7 @@
 //! can be tried again.
 
 use super::{frame_builder::FrameBuilder, unsent::Unsent};
-use crate::frame::{self, BLOCK, Header, Parser};
+use crate::frame::{self, Header, History, Parser};
 use crate::{api::Options, buffer::Buffer};
 use std::io::{self, Read, Write};
 use std::{fmt, thread};
@@ -17,7 +17,8 @@ use std::{fmt, thread};
 /// is dropped, and what it has written until then reads as truncated. Where nothing can call
 /// `finish`, use [`auto_finish`](Self::auto_finish).
 ///
-/// `flush` ends the current block early, so that all input so far can be decompressed.
+/// `flush` ends the current block early, so that all input so far can be decompressed. Later
+/// blocks still find their matches in that input.
 ///
 /// ```
 /// use std::io::Write;
@@ -148,12 +149,12 @@ impl<W: Write> Write for Encoder<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.refuse_if_finished()?;
         let frame = &mut self.frame;
-        if frame.input.len() == BLOCK {
+        if frame.room() == 0 {
             frame.encode()?;
         }
         frame.unsent.send(&mut self.writer)?;
-        let len = bytes.len().min(BLOCK - frame.input.len());
-        frame.input.put(&bytes[..len]);
+        let len = bytes.len().min(frame.room());
+        frame.window.put(&bytes[..len]);
         Ok(len)
     }
 
@@ -184,6 +185,7 @@ pub struct Decoder<W> {
     /// The block whose payload is arriving.
     header: Option<Header>,
     payload: Buffer,
+    history: History,
     unsent: Unsent,
 }
 
@@ -201,6 +203,7 @@ impl<W: Write> Decoder<W> {
             decoder: options.decoder(),
             header: None,
             payload: Buffer::default(),
+            history: History::default(),
             unsent: Unsent::default(),
         }
     }
@@ -234,7 +237,9 @@ impl<W: Write> Decoder<W> {
         match &self.header {
             Some(header) if self.payload.len() == header.payload_len => {
                 header.verify(&self.payload)?;
-                self.decoder.decode(header, &self.payload, &mut self.unsent.bytes)?;
+                let window = self.history.before(header);
+                self.decoder.decode(header, &self.payload, window)?;
+                self.unsent.bytes.put(&window[window.len() - header.size..]);
                 self.header = None;
                 self.payload.clear();
             }

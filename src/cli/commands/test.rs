@@ -20,7 +20,7 @@ pub fn run(arguments: &Test, options: Options) -> Result<ExitCode> {
         let input = Input::open(&found.path)?.refuse_terminal()?;
         let advise = |error| Names { base: base_name, ..Names::of(&input.name) }.advise(error);
         let options = Coder::reading(&options, base.as_ref(), &found.path).options;
-        match options.decompress_stream(input.watched(reporter), io::sink()) {
+        match options.decompress_range(input.watched(reporter), .., io::sink()) {
             Err(Error::Base(BaseError::Missing { folder: Some(folder), .. })) if found.by_walk => {
                 check_without_base(&input, &options).map_err(advise)?;
                 let base = format!("its base {}", text::name(folder));

@@ -14,6 +14,8 @@ const MIB: u64 = BLOCK as u64;
 const TELLING: usize = BLOCK / 16;
 /// How far a size may be from what the neighbours suggest. It is well below half the grid's step.
 const TOLERANCE: u64 = MIB / 8;
+/// Payloads that are shorter cannot count the blocks in a gap: any length fits some number of them.
+const MEASURE: usize = 4 << 10;
 /// The most blocks after the gap that are looked at. A MiB is seldom cut into a tenth as many.
 const MOST_BLOCKS: usize = 256;
 
@@ -62,6 +64,7 @@ impl ChunkGrid {
         };
         let (hidden, expected) = (expanded(wiped).max()?, expanded(gap).max()?);
         let is_brief = hidden < MIB / 2;
+        let can_count = neighbours.iter().filter(|it| it.payload_len >= MEASURE).count() == 2;
         // Every lost block but the last lies in the wiped bytes. If those are few, the last one
         // starts in this MiB, or right after a short rest of it.
         let reach = if space <= 4 * hidden { space + MIB } else { space };
@@ -78,7 +81,7 @@ impl ChunkGrid {
             // If the frame may end in this MiB, the blocks after the gap need not lie on the grid.
             if !(is_brief && sizes.len() == 1 && gap + total > space) {
                 sizes.retain(|&size| expanded(gap).all(|it| it.abs_diff(size) <= TOLERANCE));
-                sizes.retain(|&size| size >= TELLING as u64 && (is_brief || neighbours.len() == 2));
+                sizes.retain(|&size| size >= TELLING as u64 && (is_brief || can_count));
             }
             sizes
         };

@@ -90,7 +90,7 @@ impl Selector<'_> {
             return 0;
         }
         let bytes = &sample::joined_pieces(chunk.bytes, PIECES, PIECE);
-        let mut blocks = self.select(Chunk { bytes, ..chunk }, settings);
+        let mut blocks = self.select(Chunk { bytes, history: None, ..chunk }, settings);
         self.extrapolated(&mut blocks, FIXED, chunk.bytes.len())
     }
 }

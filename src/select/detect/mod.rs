@@ -2,9 +2,12 @@
 
 mod autocorrelation;
 mod fingerprint;
+mod regularity;
 mod text;
 mod weights;
 mod wide;
+
+pub use regularity::keeps_period;
 
 use crate::block::PlaneFormat;
 use crate::simd::mismatch::mismatch;
@@ -31,6 +34,8 @@ impl Region {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum RegionKind {
     Text,
+    /// Bytes that repeat earlier ones and are no array, perhaps with text among them.
+    Strings,
     /// Numbers that say nothing about their neighbours, as in a model's weights. They need no
     /// further search.
     Weights(PlaneFormat),
@@ -76,7 +81,7 @@ pub fn regions(kernel: Kernel, input: &[u8]) -> Vec<Region> {
         let period = match *kind {
             RegionKind::Text => 1,
             RegionKind::Array(period) => period,
-            RegionKind::Weights(_) => continue,
+            RegionKind::Strings | RegionKind::Weights(_) => continue,
         };
         *kind = wide::period(kernel, &input[range.clone()], period, *kind == RegionKind::Text)
             .map_or(*kind, RegionKind::Array);

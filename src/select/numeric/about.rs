@@ -36,15 +36,17 @@ pub struct About {
     pub channels: usize,
     /// Whether it is one of a few channels.
     pub is_channel: bool,
+    /// Whether it is one of several fields, as they come.
+    pub is_field: bool,
     pub depth: usize,
     /// A bit for the tag of each step that is ruled out. None helps a second time.
-    ruled_out: u64,
+    pub ruled_out: u64,
 }
 
 impl About {
     /// For a column that the root of a plan hands on.
     pub fn top(role: Role, channels: usize) -> Self {
-        Self { role, channels, is_channel: false, depth: 1, ruled_out: 0 }
+        Self { role, channels, is_channel: false, is_field: false, depth: 1, ruled_out: 0 }
     }
 
     pub fn may(self, step: Tag) -> bool {
@@ -83,6 +85,6 @@ impl About {
             ruled_out &= !bit(&Tag::Integers);
         }
         let is_channel = matches!(step, Step::Channels(it) if it.count <= FEW);
-        Self { role, channels, is_channel, depth: self.depth + 1, ruled_out }
+        Self { role, channels, is_channel, is_field: false, depth: self.depth + 1, ruled_out }
     }
 }

@@ -5,10 +5,11 @@ use super::correlation::Correlations;
 use super::proposals::{Proposal, least};
 use super::trials::{self, Rows};
 use crate::select::cost::{self, Cost};
-use crate::transform::step::{Content, Planes};
+use crate::select::{Settings, repeats::Estimate};
+use crate::simd::Kernel;
+use crate::transform::step::{Content, Lz77, Planes};
 use crate::transform::{Arena, Column, Leaf, MAX_DEPTH, MAX_STEPS, Plan, PlanEncoder, PlanNode};
 use crate::transform::{Record, Step};
-use crate::{select::Settings, simd::Kernel};
 
 /// An estimate within one part in so many of the best may be the best.
 const CLOSE: Cost = 8;
@@ -52,7 +53,9 @@ impl<'a> Columns<'a> {
         let columns = self.encoder.start(&record, bytes, arena);
         let bases = base.map(|base| record.encode(kernel, base, arena)).unwrap_or_default();
         let role = if base.is_some() { Role::Edited } else { Role::Values };
-        let fields = record.fields.iter().map(|field| About::top(role, field.count));
+        let is_field = record.fields.len() > 1;
+        let fields =
+            record.fields.iter().map(|field| About { is_field, ..About::top(role, field.count) });
         let abouts = fields.chain([About::top(Role::Bytes, 1)]);
         let node = |(index, (column, about))| {
             let channels = bases.get(index..=index).unwrap_or_default();
@@ -87,13 +90,15 @@ impl<'a> Columns<'a> {
         } else {
             1
         };
+        let matches = (!is_last && may_repeat(subject, best)).then_some(Lz77.into());
+        let rivals = rivals.max(1) + usize::from(matches.is_some());
         let steps = proposals.into_iter().map(|(_, proposal)| match proposal {
             Proposal::Step(step) => step,
             Proposal::Lpc(trial) => subject.finish(trial).into(),
         });
         let (first, mut best, mut tried) = (self.encoder.leaves.count(), None, 0);
         let before = (self.encoder.allowance, self.steps);
-        for step in steps.chain([Planes { rotate: false }.into()]) {
+        for step in matches.into_iter().chain(steps).chain([Planes { rotate: false }.into()]) {
             let middle = self.encoder.leaves.count();
             (self.encoder.allowance, self.steps) = before;
             let Some(node) = self.carry_out(step, subject, arena.inner()) else {
@@ -131,4 +136,21 @@ impl<'a> Columns<'a> {
         }
         Some(PlanNode { step, children })
     }
+}
+
+/// Whether LZ77 is worth a trial on a column whose numbers would otherwise cost `best`, or 0 if that
+/// is not known.
+fn may_repeat(Subject { kernel, settings, column, about, .. }: Subject, best: Cost) -> bool {
+    /// Fewer bytes are not worth the estimate.
+    const SHORT: usize = 16 << 10;
+    let (Some(search), bytes) = (&settings.lz77, column.bytes()) else { return false };
+    if bytes.len() < SHORT
+        || !(about.is_field || search.tries_any_column)
+        || about.role == Role::Edited
+    {
+        return false;
+    }
+    let estimate = Estimate::new(kernel, bytes, None);
+    let cost = estimate.matched * column.width as Cost;
+    estimate.has_repeats() && (best == 0 || cost * 1024 / (1024 - search.gain) < best)
 }

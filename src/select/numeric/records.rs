@@ -9,7 +9,7 @@ use super::fields::{Estimates, RecordEstimate};
 use super::proposals::Estimator;
 use super::trials::SEPARATE;
 use super::{hints, identifiers};
-use crate::select::cost::{self, BIT, Cost};
+use crate::select::cost::{self, BIT, Cost, NOISE};
 use crate::select::sample::{RUN, Runs, spread};
 use crate::select::{Chunk, Settings};
 use crate::transform::{Arena, Column, Field, MAX_FIELDS, Record};
@@ -22,8 +22,6 @@ const WIDER: Cost = 16;
 const MIXED: Cost = 40;
 /// First estimates that lie this close are in either order.
 const CLOSE: Cost = 32;
-/// A byte that costs this much is noise, which may hide a dictionary or rows.
-const NOISE: Cost = 7 * BIT;
 /// A shorter record has too few fields for those to be worth a plan of their own.
 const LONG_RECORD: usize = 9;
 
@@ -52,7 +50,7 @@ impl RecordFinder<'_> {
     pub fn candidates(self, period: usize, mut arena: Arena) -> Candidates {
         /// In a shorter region, the search for a layout would take as long as all else.
         const SHORT: usize = 256 << 10;
-        let Self { settings, region: Chunk { bytes, position, hints }, .. } = self;
+        let Self { settings, region: Chunk { bytes, position, hints, .. }, .. } = self;
         let hint = hints::record(hints, position)
             .filter(|hint| is_enough_for(&bytes[hint.lead.min(bytes.len())..], hint.size()));
         let is_plainly_right = |hint: &Record| hint.size() == period && is_confirmed(bytes, hint);

@@ -14,7 +14,7 @@ fn plan_with(level: Level, bytes: &[u8], hints: &Hints) -> Plan {
         panic!("the bytes are not taken for one array");
     };
     let (mut finder, settings) = (PlanFinder::new(kernel), level.settings());
-    let region = Chunk { bytes, position: 0, hints };
+    let region = Chunk { bytes, position: 0, hints, history: None };
     let Candidates { found, hinted } = finder.candidates(settings, region, period);
     finder
         .find(settings, bytes, found.into_iter().chain(hinted).collect(), hints)
@@ -23,7 +23,7 @@ fn plan_with(level: Level, bytes: &[u8], hints: &Hints) -> Plan {
 }
 
 fn plan(bytes: &[u8]) -> Plan {
-    plan_with(Level::Fast, bytes, &Hints::default())
+    plan_with(Level::Default, bytes, &Hints::default())
 }
 
 fn field(width: usize, big_endian: bool, count: usize) -> Vec<Field> {

@@ -1,6 +1,7 @@
 //! Each primitive of each kernel against its plainest definition. Every buffer is as short as
 //! [`Primitives`] allows, and lies against a guard page.
 
+mod copy;
 mod guard;
 mod transforms;
 

@@ -9,6 +9,7 @@ pub mod dictionary;
 mod difference;
 pub mod integers;
 pub mod lpc;
+mod lz77;
 mod output;
 mod planes;
 pub mod repeats;
@@ -23,6 +24,7 @@ pub use dictionary::Dictionary;
 pub use difference::Difference;
 pub use integers::Integers;
 pub use lpc::Lpc;
+pub use lz77::Lz77;
 pub use output::{Content, StepOutput};
 pub use planes::Planes;
 pub use repeats::Repeats;
@@ -156,6 +158,7 @@ steps! {
     8 => Common,
     9 => Repeats,
     10 => Subtract,
+    11 => Lz77,
 }
 
 /// Gives `work` a stack frame of its own. Steps call each other up to 16 deep, and all must fit in a

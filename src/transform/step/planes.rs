@@ -59,7 +59,7 @@ impl Reversible for Planes {
 }
 
 /// Between this processor's byte order and that of the kernels, which is little-endian.
-fn swap_bytes<N: Number>(numbers: &mut [N]) {
+pub(super) fn swap_bytes<N: Number>(numbers: &mut [N]) {
     if cfg!(target_endian = "big") {
         numbers.iter_mut().for_each(|number| *number = number.in_order(false));
     }

@@ -9,7 +9,7 @@ use huff::Level;
 use proptest::prelude::*;
 
 fn alone(bytes: &[u8]) -> usize {
-    compress(bytes, Level::Fast).len()
+    compress(bytes, Level::Default).len()
 }
 
 /// The size of `new` with its tensors where those of `model` are, and the header left out.
@@ -58,8 +58,8 @@ fn small_tensors_share_a_block_whatever_their_shifts() {
     new.reverse();
     let file = safetensors(&new);
     let header = alone(&file[..file.len() - raw(&new).len()]);
-    // More than one block can name, at up to four bytes each.
-    assert_about(&safetensors(&model), &file, expected + header + 4 * new.len());
+    // More than one block can name, at seven bytes for each extent.
+    assert_about(&safetensors(&model), &file, expected + header + 7 * new.len());
 }
 
 #[test]
@@ -92,7 +92,7 @@ fn a_namesake_that_was_trained_afresh_is_coded_alone() {
     let model = layers(3, "BF16", [300, 300], 1);
     let mut new = tuned(&model, 1);
     new[1].weights = layers(1, "BF16", [300, 300], 2).remove(0).weights;
-    let packed = round_trip(&safetensors(&model), &safetensors(&new), Level::Fast);
+    let packed = round_trip(&safetensors(&model), &safetensors(&new), Level::Default);
     let blocks = forge::blocks(&packed);
     let last: Vec<_> =
         blocks.iter().rev().take(2).map(|b| (b.kind == forge::PLANNED_BASE, b.size)).collect();
@@ -207,12 +207,12 @@ fn an_unrelated_base_changes_nothing_and_is_not_needed() {
     for (index, new) in files.iter().enumerate() {
         let bases = files.iter().enumerate().filter(|&(other, _)| other != index);
         for base in bases.map(|(_, base)| base).chain([&vec![0; 500_000]]) {
-            let packed = round_trip(base, new, Level::Fast);
-            assert!(packed == compress(new, Level::Fast) && base_size(&packed).is_none());
+            let packed = round_trip(base, new, Level::Default);
+            assert!(packed == compress(new, Level::Default) && base_size(&packed).is_none());
         }
     }
     let zeros = vec![0; BLOCK];
-    assert_eq!(base_size(&round_trip(&zeros, &zeros, Level::Fast)), None);
+    assert_eq!(base_size(&round_trip(&zeros, &zeros, Level::Default)), None);
 }
 
 #[test]

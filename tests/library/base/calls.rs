@@ -86,7 +86,7 @@ fn alignment_survives_flushes_at_any_place() {
 #[test]
 fn a_range_needs_only_its_own_part_of_the_base() {
     let (mut base, new) = pair(3 * BLOCK);
-    let packed = round_trip(&base, &new, Level::Fast);
+    let packed = round_trip(&base, &new, Level::Default);
     base[..2 * BLOCK].fill(0);
     let (options, start, mut part) = (against(&base), 2 * BLOCK + 5, Vec::new());
     let range = start as u64..start as u64 + 999;
@@ -101,7 +101,7 @@ fn a_range_needs_only_its_own_part_of_the_base() {
 #[test]
 fn a_missing_shorter_or_different_base_is_named_and_gives_no_wrong_byte() {
     let (base, new) = pair(2 * BLOCK + 9000);
-    let (packed, size) = (round_trip(&base, &new, Level::Fast), base.len());
+    let (packed, size) = (round_trip(&base, &new, Level::Default), base.len());
     let mut flipped = base.clone();
     flipped[BLOCK + 77] ^= 1;
     let cases = [
@@ -122,14 +122,14 @@ fn a_missing_shorter_or_different_base_is_named_and_gives_no_wrong_byte() {
 fn a_base_that_grew_or_is_not_needed_does_no_harm() {
     let (base, new) = pair(50_000);
     let grown = [&base[..], b"more"].concat();
-    assert!(super::decode(&grown, &round_trip(&base, &new, Level::Fast)) == (new.clone(), None));
-    assert!(super::decode(&base, &compress(&new, Level::Fast)) == (new, None));
+    assert!(super::decode(&grown, &round_trip(&base, &new, Level::Default)) == (new.clone(), None));
+    assert!(super::decode(&base, &compress(&new, Level::Default)) == (new, None));
 }
 
 #[test]
 fn a_base_that_cannot_be_read_is_an_error_of_its_own() {
     let (base, new) = pair(50_000);
-    let (packed, file) = (round_trip(&base, &new, Level::Fast), file_with(&base));
+    let (packed, file) = (round_trip(&base, &new, Level::Default), file_with(&base));
     let options = Options::new().base(Base::from_file(file.try_clone().unwrap()).unwrap());
     file.set_len(20_000).unwrap();
     let is_unread = |error: Error| matches!(error, Error::Base(BaseError::Read(_)));
@@ -144,7 +144,7 @@ fn a_base_that_cannot_be_read_is_an_error_of_its_own() {
     assert!(is_unread(encoder.try_finish().unwrap_err().downcast().unwrap()));
     let mut packed = Vec::new();
     options.compress(&new, &mut packed);
-    assert!(packed == compress(&new, Level::Fast) && encoder.finish().unwrap() == packed);
+    assert!(packed == compress(&new, Level::Default) && encoder.finish().unwrap() == packed);
 }
 
 #[cfg(unix)]

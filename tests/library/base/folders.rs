@@ -48,7 +48,7 @@ impl Root {
         let bytes = fs::read(self.path(name)).unwrap();
         let packed = match base {
             Some(base) => self.pack(base, name, &bytes),
-            None => compress(&bytes, Level::Fast),
+            None => compress(&bytes, Level::Default),
         };
         self.write(&format!("{name}.huf"), &packed);
         fs::remove_file(self.path(name)).unwrap();
@@ -117,7 +117,7 @@ fn another_file_is_compressed_against_its_namesake_or_alone() {
     root.write("old/deep/state", &noise);
     let packed = root.pack("old", "new/deep/state", &noise);
     assert!(packed.len() < 100 && root.unpack("old", &packed) == Ok(noise.clone()));
-    assert!(root.pack("old", "new/deep/other", &noise) == compress(&noise, Level::Fast));
+    assert!(root.pack("old", "new/deep/other", &noise) == compress(&noise, Level::Default));
     // A file and the folder that holds it can take each other's place.
     assert!(root.unpack("old/deep/state", &packed) == Ok(noise.clone()));
     assert!(root.unpack("old/deep", &root.pack("old/deep/state", "new", &noise)) == Ok(noise));
@@ -127,7 +127,7 @@ fn another_file_is_compressed_against_its_namesake_or_alone() {
 fn a_compressed_base_stands_for_its_content() {
     let (base, new) = pair(3 * BLOCK);
     let (mut packed_base, [mut packed, mut again]) =
-        (compress(&base, Level::Fast), [vec![], vec![]]);
+        (compress(&base, Level::Default), [vec![], vec![]]);
     against(&base).compress(&new, &mut packed);
     against(&packed_base).compress(&new, &mut again);
     assert!(packed == again && decode(&packed_base, &packed) == (new.clone(), None));
@@ -144,7 +144,7 @@ fn a_compressed_base_stands_for_its_content() {
 #[test]
 fn a_file_of_release_1_1_opens_with_the_raw_bytes_of_a_compressed_base_or_with_its_content() {
     for content in [data::noise(100), data::prose(3000)] {
-        let base = compress(&content, Level::Fast);
+        let base = compress(&content, Level::Default);
         for meant in [&base, &content] {
             let payload = [super::format::head(meant, &[(90, 7)]), vec![0]].concat();
             let packed = forge::frame(&[Block { kind: forge::BASE, size: 90, payload }]);

@@ -99,7 +99,7 @@ fn round_trip(base: &[u8], new: &[u8], level: Level) -> Vec<u8> {
 
 #[track_caller]
 fn size(base: &[u8], new: &[u8]) -> usize {
-    round_trip(base, new, Level::Fast).len()
+    round_trip(base, new, Level::Default).len()
 }
 
 fn base_size(packed: &[u8]) -> Option<u64> {

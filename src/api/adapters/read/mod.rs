@@ -5,8 +5,8 @@
 mod seek;
 
 use super::frame_builder::FrameBuilder;
-use crate::frame::{self, BLOCK, Header, Reader};
-use crate::{api::Options, buffer::Buffer, error::Error};
+use crate::frame::{self, Header, History, Reader};
+use crate::{api::Options, block::Split, buffer::Buffer, error::Error};
 use std::fmt;
 use std::io::{self, BufRead, Read};
 
@@ -58,8 +58,8 @@ impl<R: Read> Read for Encoder<R> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         let frame = &mut self.frame;
         if frame.unsent.rest().is_empty() && !frame.has_ended() && !out.is_empty() {
-            frame.input.fill(&mut self.reader, BLOCK)?;
-            if frame.input.len() == BLOCK { frame.encode()? } else { frame.end()? }
+            frame.fill(&mut self.reader)?;
+            if frame.room() == 0 { frame.encode()? } else { frame.end()? }
         }
         frame.unsent.rest().read(out).inspect(|&len| frame.unsent.consume(len))
     }
@@ -77,7 +77,7 @@ impl<R> fmt::Debug for Encoder<R> {
 /// [`Options::single_frame`].
 ///
 /// If the inner reader can seek, so can this one. A seek decodes nothing. From the first seek on,
-/// the decoder keeps the headers that it passes, 40 bytes for each block, and reads none twice.
+/// the decoder keeps the headers that it passes, 48 bytes for each block, and reads none twice.
 ///
 /// Invalid input gives an `io::Error` that wraps an [`Error`], on this read and every later one at
 /// that position. See [`Encoder`] for an example.
@@ -88,8 +88,8 @@ pub struct Decoder<R> {
     /// The block whose payload is being read.
     header: Option<Header>,
     payload: Buffer,
-    /// The block that was decoded last.
-    block: Decoded,
+    /// The blocks that were decoded last.
+    history: History,
     /// Where in the original the next read starts.
     position: u64,
     /// `None` while the blocks are read in order.
@@ -98,20 +98,6 @@ pub struct Decoder<R> {
 
 /// [`Reader::find`], kept as a value because `Read` cannot know that the inner reader seeks.
 type FindBlock<R> = fn(&mut Reader<R>, u64) -> Result<Option<Header>, Error>;
-
-/// A piece of the original.
-#[derive(Default)]
-struct Decoded {
-    offset: u64,
-    bytes: Buffer,
-}
-
-impl Decoded {
-    /// The bytes from `position` on, or `None` if that is neither in the piece nor at its end.
-    fn rest(&self, position: u64) -> Option<&[u8]> {
-        self.bytes.get(usize::try_from(position.checked_sub(self.offset)?).ok()?..)
-    }
-}
 
 impl<R: Read> Decoder<R> {
     /// Decompresses with the fastest kernel.
@@ -127,7 +113,7 @@ impl<R: Read> Decoder<R> {
             decoder: options.decoder(),
             header: None,
             payload: Buffer::default(),
-            block: Decoded::default(),
+            history: History::default(),
             position: 0,
             find: None,
         }
@@ -150,39 +136,41 @@ impl<R: Read> Decoder<R> {
 
     /// What is decoded already from the position on.
     fn at_hand(&self) -> &[u8] {
-        self.block.rest(self.position).unwrap_or_default()
+        self.history.rest(self.position).unwrap_or_default()
     }
 
     /// Decodes the block at the position if nothing is at hand: into `out` if all of it is wanted
     /// and fits, and otherwise into the decoder's own memory. Returns how many bytes went to `out`.
     fn refill(&mut self, out: &mut [u8]) -> Result<usize, Error> {
-        if !self.at_hand().is_empty() {
-            return Ok(0);
-        }
-        if self.header.is_none() {
-            self.payload.clear();
-            self.header = match self.find {
-                Some(find) => find(&mut self.reader, self.position)?,
-                None => self.reader.header()?,
-            };
-        }
-        let Some(header) = self.header else {
-            return Ok(0);
-        };
-        self.reader.payload(&header, &mut self.payload)?;
-        self.block.bytes.clear();
-        self.block.offset = header.original_offset;
-        let mut given = 0;
-        match out.get_mut(..header.size).filter(|_| self.position == header.original_offset) {
-            Some(out) => {
-                self.decoder.decode_into(&header, &self.payload, out)?;
-                (given, self.position) = (header.size, header.original_end());
-                self.block.offset = self.position;
+        while self.at_hand().is_empty() {
+            if self.header.is_none() {
+                self.payload.clear();
+                self.header = self.next_header()?;
             }
-            None => self.decoder.decode(&header, &self.payload, &mut self.block.bytes)?,
+            let Some(header) = self.header else { break };
+            self.reader.payload(&header, &mut self.payload)?;
+            // What is not kept must be found again, if a later block needs it.
+            let may_bypass = self.find.is_some() && header.split != Split::Lz77;
+            let is_whole = self.position == header.original_offset && header.size <= out.len();
+            if may_bypass && is_whole {
+                self.decoder.decode_into(&header, &self.payload, &mut out[..header.size])?;
+                (self.header, self.position) = (None, header.original_end());
+                return Ok(header.size);
+            }
+            self.decoder.decode(&header, &self.payload, self.history.before(&header))?;
+            self.header = None;
         }
-        self.header = None;
-        Ok(given)
+        Ok(0)
+    }
+
+    /// Goes to the block at the position, or to an earlier one that it needs.
+    fn next_header(&mut self) -> Result<Option<Header>, Error> {
+        let Some(find) = self.find else { return self.reader.header() };
+        let header = find(&mut self.reader, self.position)?;
+        match header.and_then(|header| self.history.held().lacks(&header)) {
+            Some(earlier) => find(&mut self.reader, earlier),
+            None => Ok(header),
+        }
     }
 }
 

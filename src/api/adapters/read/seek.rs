@@ -1,12 +1,12 @@
 //! Reading at any place of the original.
 
-use super::{Decoded, Decoder};
-use crate::frame::{Header, Reader};
-use crate::pipeline::{self, Job};
-use crate::{buffer::Buffer, error::Error};
+use super::Decoder;
+use crate::api::decompress::decode_in_turn;
+use crate::frame::{Header, History, Reader};
+use crate::pipeline::{self, Job, Turn, Turns};
+use crate::{block::Split, buffer::Buffer, error::Error};
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
 use std::mem;
-use std::sync::{Mutex, PoisonError};
 
 /// An offset in the original, and the slice for the bytes from there on.
 type Request<'a> = (u64, &'a mut [u8]);
@@ -37,8 +37,8 @@ impl<R: Read + Seek> Seek for Decoder<R> {
         };
         let cause = "cannot seek to a negative or huge position";
         let position = position.ok_or_else(|| io::Error::new(ErrorKind::InvalidInput, cause))?;
-        // Reading in order can go on from anywhere in the last block, even in a pipe.
-        if self.find.is_some() || self.block.rest(position).is_none() {
+        // Reading in order can go on from anywhere in the history, even in a pipe.
+        if self.find.is_some() || self.history.rest(position).is_none() {
             self.use_index()?;
         }
         self.position = position;
@@ -73,62 +73,87 @@ impl<R: Read + Seek + Send> Decoder<R> {
     ) -> Result<(), Error> {
         self.use_index()?;
         let mut parts = parts.into_iter().peekable();
-        let Self { reader, options, block, .. } = self;
+        let Self { reader, options, history, .. } = self;
+        let (mut held, shared) = (history.held(), Turns::new(mem::take(history)));
+        let mut deal = shared.dealer();
         let read = |payload: &mut Buffer| {
-            while let Some(&(offset, _)) = parts.peek() {
-                // An empty part needs no block, only an original that reaches up to it.
-                if parts.next_if(|(_, out)| out.is_empty()).is_some() {
-                    if let Some(before) = offset.checked_sub(1) {
-                        find(reader, before)?;
-                    }
-                    continue;
+            // An empty part needs no block, only an original that reaches up to it.
+            while let Some((offset, _)) = parts.next_if(|(_, out)| out.is_empty()) {
+                if let Some(before) = offset.checked_sub(1) {
+                    find(reader, before)?;
                 }
-                let header = find(reader, offset)?;
-                let mut pieces = Vec::new();
-                while let Some(part) = parts.peek_mut()
-                    && !part.1.is_empty()
-                    && let Some(piece) = cut_piece(part, &header)
-                {
-                    pieces.push(piece);
-                    parts.next_if(|(_, rest)| rest.is_empty());
-                }
-                if block.offset == header.original_offset && !block.bytes.is_empty() {
-                    copy_pieces(block.offset, &block.bytes, pieces);
-                    continue;
-                }
-                reader.payload(&header, payload)?;
-                return Ok(Some(Job { details: (header, pieces), size: header.size }));
             }
-            Ok(None)
+            let Some(&(offset, _)) = parts.peek() else { return Ok(None) };
+            let mut header = find(reader, offset)?;
+            let is_held = held.0.contains(&offset);
+            if let Some(earlier) = held.lacks(&header).filter(|_| !is_held) {
+                header = find(reader, earlier)?;
+            }
+            let mut pieces = Vec::new();
+            while let Some(part) = parts.peek_mut()
+                && !part.1.is_empty()
+                && let Some(piece) = cut_piece(part, &header)
+            {
+                pieces.push(piece);
+                parts.next_if(|(_, rest)| rest.is_empty());
+            }
+            if is_held {
+                return Ok(Some(Job { details: (header, pieces, Source::Held(deal())), size: 0 }));
+            }
+            reader.payload(&header, payload)?;
+            // A block that is used in part is likely to be wanted again, and so is LZ77's history.
+            let is_kept = header.split == Split::Lz77 || whole(&mut pieces, &header).is_none();
+            if is_kept {
+                held.add(&header);
+            }
+            let source = Source::Payload(is_kept.then(&mut deal));
+            Ok(Some(Job { details: (header, pieces, source), size: header.size }))
         };
-        // The furthest block that was used in part is the likeliest to be wanted again.
-        let furthest = &Mutex::new(Decoded::default());
         let new_worker = || {
             let mut decoder = options.decoder();
-            move |(header, mut pieces): (Header, Vec<Request>),
+            move |(header, mut pieces, source): (Header, Vec<Request>, Source),
                   payload: &mut Buffer,
-                  bytes: &mut Buffer| {
-                if let [(_, whole)] = &mut pieces[..]
-                    && whole.len() == header.size
-                {
-                    return decoder.decode_into(&header, payload, whole);
-                }
-                decoder.decode(&header, payload, bytes)?;
-                copy_pieces(header.original_offset, bytes, pieces);
-                let mut kept = furthest.lock().unwrap_or_else(PoisonError::into_inner);
-                if header.original_offset >= kept.offset {
-                    kept.offset = header.original_offset;
-                    mem::swap(&mut kept.bytes, bytes);
+                  scratch: &mut Buffer| {
+                match (source, whole(&mut pieces, &header)) {
+                    // The block is missing only if an earlier job has failed.
+                    (Source::Held(turn), _) => turn.take(|history| {
+                        let rest = history.rest(header.original_offset);
+                        let bytes = rest.and_then(|rest| rest.get(..header.size));
+                        if let Some(bytes) = bytes {
+                            copy_pieces(&header, bytes, pieces);
+                        }
+                    }),
+                    (Source::Payload(turn), Some(out)) => {
+                        decode_in_turn(&mut decoder, &header, payload, turn, out)?
+                    }
+                    (Source::Payload(turn), None) => {
+                        let bytes = scratch.spare(header.size);
+                        decode_in_turn(&mut decoder, &header, payload, turn, bytes)?;
+                        copy_pieces(&header, bytes, pieces);
+                    }
                 }
                 Ok(())
             }
         };
-        pipeline::run(&options.control, read, new_worker, |_| Ok(()))?;
-        let mut kept = furthest.lock().unwrap_or_else(PoisonError::into_inner);
-        if !kept.bytes.is_empty() {
-            mem::swap(block, &mut kept);
-        }
-        Ok(())
+        let result = pipeline::run(&options.control, read, new_worker, |_| Ok(()));
+        drop(deal);
+        *history = shared.into_inner();
+        result
+    }
+}
+
+/// Where a job gets the bytes of its block.
+enum Source<'a> {
+    Held(Turn<'a, History>),
+    /// With a turn if it adds them to the history.
+    Payload(Option<Turn<'a, History>>),
+}
+
+/// The one piece, if it is the whole block.
+fn whole<'a>(pieces: &'a mut [Request], header: &Header) -> Option<&'a mut [u8]> {
+    match pieces {
+        [(_, out)] if out.len() == header.size => Some(out),
+        _ => None,
     }
 }
 
@@ -148,9 +173,9 @@ fn cut_piece<'a>((offset, out): &mut Request<'a>, header: &Header) -> Option<Req
     Some(piece)
 }
 
-/// Fills `pieces` from the `bytes` of a block that starts at `start` in the original.
-fn copy_pieces(start: u64, bytes: &[u8], pieces: Vec<Request>) {
+/// Fills `pieces` from the `bytes` of a block.
+fn copy_pieces(header: &Header, bytes: &[u8], pieces: Vec<Request>) {
     for (offset, out) in pieces {
-        out.copy_from_slice(&bytes[(offset - start) as usize..][..out.len()]);
+        out.copy_from_slice(&bytes[(offset - header.original_offset) as usize..][..out.len()]);
     }
 }

@@ -22,7 +22,8 @@ pub fn code(
         (Some(period), _) => compress_portions(reader, period, &mut writer, options),
         (_, Some(range)) => options.decompress_range(reader, range, &mut writer),
         _ if task.compressing => options.compress_stream(reader, &mut writer),
-        _ => options.decompress_stream(reader, &mut writer),
+        // The range of everything lets the decoder seek, and so keep less.
+        _ => options.decompress_range(reader, .., &mut writer),
     }?;
     writer.flush().map(|()| sizes).map_err(Error::Write)
 }

@@ -6,8 +6,10 @@ use huff::{Level, Options, Split, SplitSummary};
 use std::collections::BTreeMap;
 use std::io::{self, Cursor, Read, Write};
 
-/// The compressor takes its input in pieces of this size, so it makes the same blocks here.
-const PIECE: usize = 1 << 20;
+/// The compressor takes its input in groups of this size, so it makes the same blocks here.
+const PIECE: usize = 8 << 20;
+/// So much is compressed with `--best` too.
+const BEST_SAMPLE: usize = 1 << 20;
 
 pub fn count(mut reader: impl Read, mut survey: Option<&mut Survey>) -> io::Result<[u64; 256]> {
     let (mut counts, mut piece) = ([[0; 256]; 4], Vec::new());
@@ -37,7 +39,7 @@ pub struct Survey {
     numbers: BTreeMap<String, u64>,
     /// The bytes around the blocks.
     framing: u64,
-    /// The first piece's size, and that with `--best`.
+    /// The sample's size, and that with `--best`.
     best: Option<(u64, u64)>,
 }
 
@@ -48,8 +50,9 @@ impl Survey {
 
     fn add(&mut self, piece: &[u8]) -> io::Result<()> {
         if self.best.is_none() {
-            self.options.clone().level(Level::Best).compress(piece, &mut self.packed);
-            self.best = Some((piece.len() as u64, self.packed.len() as u64));
+            let sample = &piece[..piece.len().min(BEST_SAMPLE)];
+            self.options.clone().level(Level::Best).compress(sample, &mut self.packed);
+            self.best = Some((sample.len() as u64, self.packed.len() as u64));
         }
         self.options.compress(piece, &mut self.packed);
         for (words, size) in huff::describe(&self.packed[..])? {
@@ -89,13 +92,14 @@ impl Survey {
                     "numbers: a plan of steps, and a code for each column that it leaves"
                 }
                 Split::Sparse => "the commonest byte is taken out, and a bitmask says where",
+                Split::Lz77 => "repeats: a code each for literals, lengths and offsets",
                 _ => "a new code wherever the counts change",
             };
             rows.push(row(&format!("  {}", split.name()), from, to, why));
         }
         if let Some((from, to)) = self.best {
             let name = if from < size { "--best, first MiB" } else { "--best" };
-            rows.push(row(name, from, to, "a fuller search, and the BWT to find repeats"));
+            rows.push(row(name, from, to, "a fuller search, and the BWT"));
         }
         writeln!(out)?;
         let aligns = [Align::Left, Align::Right, Align::Right, Align::Right, Align::Left];

@@ -1,0 +1,184 @@
+//! Reads the lists that `encode.rs` wrote, and then copies.
+//!
+//! Only the copying needs the history, so threads can read the lists of several blocks at once.
+
+use super::{MIN_MATCH, WINDOW};
+use crate::bits::{take, take_varint};
+use crate::buffer::Buffer;
+use crate::simd::copy::{self, Lists, Overrun, Token};
+use crate::simd::{Kernel, vectorized};
+use crate::{entropy::EntropyDecoder, error::Flaw};
+use std::hint::select_unpredictable;
+
+/// An offset has at most so many raw bits.
+const MAX_WIDTH: u32 = WINDOW.ilog2();
+
+/// Keeps its working memory from one block to the next.
+#[derive(Default)]
+pub struct Lz77Decoder {
+    literals: Buffer,
+    tokens: Buffer,
+    rests: Vec<u32>,
+    offsets: Vec<u32>,
+    /// The bytes of the list that is being turned into numbers.
+    list: Buffer,
+}
+
+impl Lz77Decoder {
+    /// Reads the matches among `size` bytes, and returns the space for the literals.
+    pub fn read_matches(
+        &mut self,
+        input: &mut &[u8],
+        entropy: &mut EntropyDecoder,
+        size: usize,
+    ) -> Result<&mut [u8], Flaw> {
+        let Self { literals, tokens, rests, offsets, list } = self;
+        let (literal_count, count) = (take_varint(input)?, take_varint(input)?);
+        if literal_count + MIN_MATCH * count > size {
+            return Err(Flaw::MatchLengths);
+        }
+        let (kernel, tokens) = (entropy.kernel, refill(tokens, count));
+        entropy.decode_list(input, tokens)?;
+        let tokens = &*tokens;
+        let (explicit, long) = vectorized!(kernel, demands(tokens));
+
+        let packed = take_varint(input)?;
+        let (len, low_bits) = (packed >> 2, packed as u32 & 3);
+        if !(long..=3 * long).contains(&len) {
+            return Err(Flaw::MatchLengths);
+        }
+        entropy.decode_list(input, refill(list, len))?;
+        read_rests(list, &mut at_least(rests, long + 1)[..long])?;
+
+        entropy.decode_list(input, refill(list, explicit))?;
+        read_offsets(kernel, list, low_bits, input, at_least(offsets, 1 + explicit))?;
+        Ok(refill(literals, literal_count))
+    }
+
+    /// Fills `window` from `start` on. The bytes before that are the history.
+    pub fn copy(
+        &self,
+        entropy: &EntropyDecoder,
+        window: &mut [u8],
+        start: usize,
+    ) -> Result<(), Flaw> {
+        let Self { literals, tokens, rests, offsets, .. } = self;
+        let lists = Lists { literals, tokens, rests, offsets };
+        let copied = match entropy.is_reference {
+            true => copy_bytewise(lists, window, start),
+            false => copy::copy(entropy.kernel, lists, window, start),
+        };
+        copied.map_err(|overrun| match overrun {
+            Overrun::Lengths => Flaw::MatchLengths,
+            Overrun::Offset => Flaw::MatchOffset,
+        })
+    }
+}
+
+/// LZ77 as a book has it.
+fn copy_bytewise(lists: Lists, window: &mut [u8], mut at: usize) -> Result<(), Overrun> {
+    let (mut literals, mut rests) = (lists.literals, lists.rests.iter());
+    let mut offsets = lists.offsets;
+    for &token in lists.tokens {
+        let token = Token(token);
+        let mut rest =
+            |is_long| if is_long { rests.next().map_or(0, |&it| it as usize) } else { 0 };
+        let count = token.literals() + rest(token.has_long_literals());
+        let len = token.len() + rest(token.has_long_match());
+        if !token.is_repeat() {
+            offsets = &offsets[1..];
+        }
+        if count > literals.len() || at + count + len > window.len() {
+            return Err(Overrun::Lengths);
+        }
+        for &byte in &literals[..count] {
+            window[at] = byte;
+            at += 1;
+        }
+        literals = &literals[count..];
+        for _ in 0..len {
+            window[at] = window[at.checked_sub(offsets[0] as usize).ok_or(Overrun::Offset)?];
+            at += 1;
+        }
+    }
+    if at + literals.len() != window.len() {
+        return Err(Overrun::Lengths);
+    }
+    window[at..].copy_from_slice(literals);
+    Ok(())
+}
+
+fn refill(buffer: &mut Buffer, len: usize) -> &mut [u8] {
+    buffer.clear();
+    buffer.spare(len);
+    buffer.advance(len);
+    buffer
+}
+
+fn at_least(numbers: &mut Vec<u32>, len: usize) -> &mut [u32] {
+    numbers.resize(numbers.len().max(len), 0);
+    &mut numbers[..len]
+}
+
+/// How many offsets and how many rests of lengths the tokens ask for.
+#[inline(always)]
+fn demands(tokens: &[u8]) -> (usize, usize) {
+    // So few that bytes can hold the sums.
+    tokens.chunks(64).fold((0, 0), |(explicit, long), tokens| {
+        let (mut offsets, mut rests) = (0u8, 0u8);
+        for token in tokens.iter().copied().map(Token) {
+            offsets += u8::from(!token.is_repeat());
+            rests += u8::from(token.has_long_literals()) + u8::from(token.has_long_match());
+        }
+        (explicit + usize::from(offsets), long + usize::from(rests))
+    })
+}
+
+fn read_rests(mut varints: &[u8], out: &mut [u32]) -> Result<(), Flaw> {
+    for rest in out {
+        *rest = take_varint(&mut varints).map_err(|_| Flaw::MatchLengths)? as u32;
+    }
+    if varints.is_empty() { Ok(()) } else { Err(Flaw::MatchLengths) }
+}
+
+/// Joins each symbol with its raw bits, which it takes off `input`. The symbol 0 stands for the offset
+/// before the last. Both start as 1, with which `out` starts too.
+fn read_offsets(
+    kernel: Kernel,
+    symbols: &[u8],
+    low_bits: u32,
+    input: &mut &[u8],
+    out: &mut [u32],
+) -> Result<(), Flaw> {
+    let widest = vectorized!(kernel, symbols.iter().fold(0, |most, &symbol| symbol.max(most)));
+    if u32::from(widest) >> low_bits > MAX_WIDTH {
+        return Err(Flaw::MatchOffset);
+    }
+    out[0] = 1;
+    let bytes = *input;
+    let bits = vectorized!(kernel, {
+        let (mut position, mut last, mut second) = (0, 1, 1);
+        for (&symbol, offset) in symbols.iter().zip(&mut out[1..]) {
+            let (symbol, byte) = (u32::from(symbol), position / 8);
+            let word = match bytes.get(byte..byte + 4) {
+                Some(word) => u32::from_le_bytes(word.try_into().expect("it has that length")),
+                None => last_word(bytes, byte),
+            };
+            let width = symbol >> low_bits;
+            let mask = (1 << width) - 1;
+            let high = mask + (word >> (position % 8) & mask);
+            let stated = high << low_bits | symbol & ((1 << low_bits) - 1);
+            *offset = select_unpredictable(symbol == 0, second, stated);
+            (last, second) = (*offset, last);
+            position += width as usize;
+        }
+        position
+    });
+    take(input, bits.div_ceil(8)).map(drop)
+}
+
+/// The bytes from `start` on, which are fewer than a word.
+#[cold]
+fn last_word(bytes: &[u8], start: usize) -> u32 {
+    bytes.iter().skip(start).rfold(0, |word, &byte| word << 8 | u32::from(byte))
+}

@@ -1,0 +1,158 @@
+//! Runs a parser, once its hash table knows the history.
+//!
+//! No table is handed from one chunk to the next, or threads would have to wait for each other.
+//! Instead it is *primed*: some positions of the history are entered afresh, and the fewer the
+//! further back they lie. That finds a long match anywhere, and a short one only nearby, where its
+//! offset is cheap.
+
+use super::{Match, Sighting, WINDOW, greedy::Greedy, lazy::Lazy};
+use crate::simd::{Kernel, window::Window};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Parser {
+    /// Greedy, with one candidate at each position.
+    SingleHash,
+    /// Greedy, with two.
+    DoubleHash,
+    /// Lazy, with many candidates.
+    Deep,
+}
+
+impl Parser {
+    pub const ALL: [Self; 3] = [Self::SingleHash, Self::DoubleHash, Self::Deep];
+
+    /// From the furthest to the nearest: up to which distance one position in how many is entered.
+    fn priming(self) -> [(usize, usize); 3] {
+        match self {
+            Self::SingleHash => [(WINDOW, 512), (256 << 10, 64), (16 << 10, 4)],
+            Self::DoubleHash => [(WINDOW, 64), (1 << 20, 16), (64 << 10, 4)],
+            Self::Deep => [(WINDOW, 16), (2 << 20, 4), (512 << 10, 1)],
+        }
+    }
+}
+
+/// Fewer bytes than this are worth only a sparser priming.
+const FULLY_PRIMED: usize = 256 << 10;
+const SPARSEST: usize = 16;
+/// A shorter repeat is left to the parser, which may know a nearer source.
+const LONG_REPEAT: usize = 8 << 10;
+const LEAST_CAPACITY: usize = 1 << 10;
+
+/// Keeps its tables from one call to the next.
+pub struct MatchFinder {
+    kernel: Kernel,
+    parser: Parser,
+    table: Option<Table>,
+    /// What the table holds, unless that is of another window.
+    state: Option<State>,
+    matches: Vec<Match>,
+}
+
+enum Table {
+    SingleHash(Greedy<false>),
+    DoubleHash(Greedy<true>),
+    Deep(Lazy),
+}
+
+#[derive(Clone, Copy)]
+struct State {
+    /// The length of window that it was sized for.
+    capacity: usize,
+    /// By how much its priming was thinned out.
+    sparseness: usize,
+    /// Where the last call ended.
+    end: usize,
+}
+
+impl MatchFinder {
+    pub fn new(kernel: Kernel, parser: Parser) -> Self {
+        Self { kernel, parser, table: None, state: None, matches: Vec::new() }
+    }
+
+    /// Says that the next window is not the last one with more bytes.
+    pub fn forget(&mut self) {
+        self.state = None;
+    }
+
+    /// The matches in `bytes`, which have no history and are none.
+    pub fn find_alone(&mut self, bytes: &[u8]) -> &mut Vec<Match> {
+        self.forget();
+        self.find(bytes, 0, &[]);
+        self.forget();
+        &mut self.matches
+    }
+
+    /// The matches from `start` to the end of `window`, in order. `sightings` must lie there too.
+    pub fn find(&mut self, window: &[u8], start: usize, sightings: &[Sighting]) -> &mut Vec<Match> {
+        debug_assert!(window.len() <= WINDOW);
+        let table = self.table.get_or_insert_with(|| Table::new(self.parser));
+        let capacity = window.len().next_power_of_two().max(LEAST_CAPACITY);
+        let sparseness = (FULLY_PRIMED / (window.len() - start).max(1)).clamp(1, SPARSEST);
+        let serves = |state: &State| {
+            state.end <= start && state.capacity == capacity && state.sparseness <= 2 * sparseness
+        };
+        let state = self.state.filter(serves).unwrap_or_else(|| {
+            table.clear(capacity);
+            State { capacity, sparseness, end: 0 }
+        });
+        let (end, window) = (window.len(), Window::new(window));
+        // The parser has left out the last bytes, which had no whole word.
+        let (first, last) = (state.end.saturating_sub(8), start.min(window.words()));
+        let bands = self.parser.priming();
+        for (band, (distance, step)) in bands.into_iter().enumerate() {
+            let nearer = bands.get(band + 1).map_or(0, |&(distance, _)| distance);
+            let [from, to] = [distance, nearer].map(|it| start.saturating_sub(it / sparseness));
+            let from = if band == 0 { 0 } else { from };
+            let step = if band == 0 { step * sparseness } else { step };
+            table.insert(window, (from.max(first)..to.min(last)).step_by(step), nearer == 0);
+        }
+        self.state = Some(State { end, ..state });
+        self.matches.clear();
+        // The table forgets the history as it fills, so the scout's long repeats are taken as they are.
+        let mut done = start;
+        for sighting in sightings {
+            if let Some(repeat) = sighting.extended(window.bytes, done, LONG_REPEAT) {
+                let before = Window::new(&window.bytes[..repeat.start as usize]);
+                table.parse(self.kernel, before, done, &mut self.matches);
+                self.matches.push(repeat);
+                done = (repeat.start + repeat.len) as usize;
+            }
+        }
+        table.parse(self.kernel, window, done, &mut self.matches);
+        &mut self.matches
+    }
+}
+
+impl Table {
+    fn new(parser: Parser) -> Self {
+        match parser {
+            Parser::SingleHash => Self::SingleHash(Greedy::new()),
+            Parser::DoubleHash => Self::DoubleHash(Greedy::new()),
+            Parser::Deep => Self::Deep(Lazy::new()),
+        }
+    }
+
+    fn clear(&mut self, capacity: usize) {
+        match self {
+            Self::SingleHash(table) => table.clear(capacity),
+            Self::DoubleHash(table) => table.clear(capacity),
+            Self::Deep(table) => table.clear(capacity),
+        }
+    }
+
+    fn insert(&mut self, window: Window, positions: impl Iterator<Item = usize>, near: bool) {
+        match self {
+            Self::SingleHash(table) => table.insert(window, positions, near),
+            Self::DoubleHash(table) => table.insert(window, positions, near),
+            Self::Deep(table) => table.insert(window, positions),
+        }
+    }
+
+    fn parse(&mut self, kernel: Kernel, window: Window, start: usize, out: &mut Vec<Match>) {
+        match self {
+            Self::SingleHash(table) => table.parse(kernel, window, start, out),
+            Self::DoubleHash(table) => table.parse(kernel, window, start, out),
+            Self::Deep(table) => table.parse(kernel, window, start, out),
+        }
+    }
+}

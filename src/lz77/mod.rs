@@ -1,0 +1,51 @@
+//! LZ77: bytes that have occurred before are written as a *match*, which says how far back they lie
+//! and how many they are. The other bytes are *literals*.
+//!
+//! A parser chooses the matches: `greedy` quickly, and `lazy` with more care. `finder` keeps their
+//! hash tables. `encode` then sorts all that is left into lists of bytes, one for each kind of value,
+//! and those go to the Huffman coder. `decode` reads each list whole, so that its last loop has
+//! nothing to do but copy.
+//!
+//! All work is done in a *window*: the bytes at hand, with any history before them.
+
+mod decode;
+mod encode;
+mod finder;
+mod greedy;
+mod hash;
+mod lazy;
+mod scout;
+#[cfg(test)]
+mod tests;
+
+pub use decode::Lz77Decoder;
+pub use encode::Sequences;
+pub use finder::{MatchFinder, Parser};
+pub use scout::{Scout, Sighting};
+
+use crate::simd::copy::MIN_MATCH;
+
+/// The most bytes in a window. Blocks that can share one form a *group*.
+pub const WINDOW: usize = 8 << 20;
+
+/// From `start` on, `len` bytes of the window repeat those that lie `offset` before.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Match {
+    pub start: u32,
+    pub len: u32,
+    pub offset: u32,
+}
+
+impl Match {
+    #[inline(always)]
+    fn new(start: usize, len: usize, offset: usize) -> Self {
+        Self { start: start as u32, len: len as u32, offset: offset as u32 }
+    }
+
+    pub fn source(self) -> usize {
+        (self.start - self.offset) as usize
+    }
+}
+
+/// The most low bits of an offset that its symbol may hold.
+const MAX_LOW_BITS: u32 = 3;

@@ -1,0 +1,185 @@
+//! Finds where LZ77 is worth a parser's time, and makes its blocks.
+
+use super::cost::{BYTE, Cost};
+use super::detect::{self, Region, RegionKind};
+use super::repeats::Estimate;
+use super::{Block, Chunk, Selector, Settings};
+use crate::block::{Encoding, Matched};
+use crate::entropy::Params;
+use crate::lz77::{Match, MatchFinder, Parser, Sequences};
+use crate::simd::Kernel;
+
+/// Fewer bytes are parsed in about the time that an estimate would take.
+const SHORT: usize = 4 << 10;
+/// Matches that cover less than one part in so many are not worth a slower decoder, and those in the
+/// history are not worth a linked block.
+const NEGLIGIBLE: usize = 256;
+
+/// The match finders, which keep their tables from one block to the next.
+pub struct Parsers {
+    finders: [MatchFinder; 3],
+    sequences: Sequences,
+    /// The last parse of each region of the chunk, as far as the BWT wants it.
+    pub(super) long_matches: Vec<Match>,
+}
+
+impl Parsers {
+    pub fn new(kernel: Kernel) -> Self {
+        let finders = Parser::ALL.map(|parser| MatchFinder::new(kernel, parser));
+        Self { finders, sequences: Sequences::default(), long_matches: Vec::new() }
+    }
+
+    /// Says that the next chunk does not follow the last.
+    pub fn forget(&mut self) {
+        self.finders.iter_mut().for_each(MatchFinder::forget);
+    }
+}
+
+impl Selector<'_> {
+    /// Joins text with the regions that only seemed to be arrays, as the parts of a program do. On
+    /// those, the search for a plan would take longer than all else and find nothing.
+    pub(super) fn join_strings(&self, chunk: Chunk, regions: &mut Vec<Region>) {
+        let mut relabel = |is_strings: &dyn Fn(Chunk, usize) -> bool| -> usize {
+            for Region { range, kind } in regions.iter_mut() {
+                if matches!(*kind, RegionKind::Array(period) if is_strings(chunk.part(range.clone()), period))
+                {
+                    *kind = RegionKind::Strings;
+                }
+            }
+            let strings = regions.iter().filter(|it| it.kind == RegionKind::Strings);
+            strings.map(|it| it.range.len()).sum()
+        };
+        let found = relabel(&|region, period| {
+            !detect::keeps_period(region.bytes, period)
+                && self.estimate(region).repeats_strings(period)
+        });
+        // The tables of a program are regular enough, but they gain little by a plan.
+        if found > chunk.bytes.len() / 8 {
+            relabel(&|region, _| self.estimate(region).has_repeats());
+        }
+        let has_strings = |it: &Region| matches!(it.kind, RegionKind::Text | RegionKind::Strings);
+        regions.dedup_by(|next, kept| {
+            let is_joined = has_strings(kept) && has_strings(next);
+            if is_joined {
+                (kept.range.end, kept.kind) = (next.range.end, RegionKind::Strings);
+            }
+            is_joined
+        });
+    }
+
+    /// An LZ77 block for a `region` that has no better form than segments, or those if they are shorter.
+    pub(super) fn strings<'a>(&mut self, region: Chunk<'a>, settings: &Settings) -> Block<'a> {
+        let segments =
+            Block { bytes: region.bytes, encoding: Encoding::Segments(settings.entropy) };
+        match self.lz77(region, settings) {
+            Some(block) => self.or_segments(block, segments),
+            None => segments,
+        }
+    }
+
+    /// The shorter of `block` and an LZ77 block, if there is hope for that.
+    pub(super) fn or_lz77<'a>(
+        &mut self,
+        mut block: Block<'a>,
+        region: Chunk<'a>,
+        settings: &Settings,
+    ) -> Block<'a> {
+        let (Some(search), len) = (&settings.lz77, region.bytes.len()) else { return block };
+        let has_hope = len < SHORT || {
+            let cost = self.size(&mut block) as Cost * BYTE / len as Cost;
+            let estimate = self.estimate(region);
+            // The estimate misses short matches, which may do more than a weak plan.
+            let is_weak = cost > estimate.literal - estimate.literal / 8;
+            is_weak && estimate.has_repeats()
+                || estimate.matched * 1024 < cost * (1024 - search.gain)
+        };
+        let rival = has_hope.then(|| self.lz77(region, settings)).flatten();
+        rival.map_or(block, |rival| self.shorter([block], [rival])[0])
+    }
+
+    /// [`Self::strings`] for bytes that may well be noise, whose history is only searched for a reason.
+    pub(super) fn noise<'a>(&mut self, region: Chunk<'a>, settings: &Settings) -> Block<'a> {
+        let may_repeat = region.bytes.len() < 4 * SHORT
+            || region.has_sightings()
+            || self.estimate(region).has_repeats();
+        self.strings(Chunk { history: region.history.filter(|_| may_repeat), ..region }, settings)
+    }
+
+    fn estimate(&self, region: Chunk) -> Estimate {
+        Estimate::new(self.writer.kernel(), region.bytes, region.history)
+    }
+
+    /// `None` if there are hardly any matches.
+    pub(super) fn lz77<'a>(&mut self, region: Chunk<'a>, settings: &Settings) -> Option<Block<'a>> {
+        let (bytes, search) = (region.bytes, settings.lz77.as_ref()?);
+        let Parsers { finders, sequences, long_matches } = &mut *self.parsers;
+        let finder = &mut finders[search.parser as usize];
+        let (window, start, matches) = match region.history {
+            Some(history) => {
+                let window = history.window_with(bytes.len());
+                (
+                    window,
+                    history.len,
+                    finder.find(window, history.len, history.sightings_in(bytes.len())),
+                )
+            }
+            None => (bytes, 0, finder.find_alone(bytes)),
+        };
+        if settings.rivals.bwt && region.history.is_some() {
+            long_matches.extend(matches.iter().filter(|it| it.len >= super::bwt::LONG_MATCH));
+        }
+        let is_linked = fill(self.writer.kernel(), sequences, (window, start), matches)?;
+        Some(self.matched(bytes, is_linked, None, settings.entropy))
+    }
+
+    /// A block of `matches` that lie in `region`, whose literals go through the BWT.
+    pub(super) fn sorted_literals<'a>(
+        &mut self,
+        region: Chunk<'a>,
+        mut matches: Vec<Match>,
+        params: Params,
+    ) -> Option<Block<'a>> {
+        let (kernel, history) = (self.writer.kernel(), region.history?);
+        let window = (history.window_with(region.bytes.len()), history.len);
+        let mut sequences = std::mem::take(&mut self.parsers.sequences);
+        let is_linked = fill(kernel, &mut sequences, window, &mut matches);
+        let sorted = is_linked.and_then(|_| self.sorted_payload(sequences.literals()));
+        self.parsers.sequences = sequences;
+        Some(self.matched(region.bytes, is_linked?, sorted.as_deref(), params))
+    }
+
+    fn matched<'a>(
+        &mut self,
+        bytes: &'a [u8],
+        is_linked: bool,
+        sorted: Option<&[u8]>,
+        params: Params,
+    ) -> Block<'a> {
+        let matched = Matched { sequences: &self.parsers.sequences, is_linked, sorted, params };
+        let draft = self.writer.draft(bytes, Encoding::Lz77(matched));
+        Block { bytes, encoding: Encoding::Draft(draft) }
+    }
+}
+
+/// Fills `sequences` for the bytes of `window` from `start` on, and returns whether they need the
+/// history. `None` if there are hardly any `matches`.
+fn fill(
+    kernel: Kernel,
+    sequences: &mut Sequences,
+    (window, start): (&[u8], usize),
+    matches: &mut Vec<Match>,
+) -> Option<bool> {
+    let (covered, linked) = matches.iter().fold((0, 0), |(covered, linked), it| {
+        (covered + it.len, linked + if it.source() < start { it.len } else { 0 })
+    });
+    let negligible = (window.len() - start - covered as usize) / NEGLIGIBLE;
+    if covered as usize <= negligible {
+        return None;
+    }
+    let is_linked = linked as usize > negligible;
+    if !is_linked && linked > 0 {
+        matches.retain(|it| it.source() >= start);
+    }
+    sequences.fill(kernel, window, start, matches);
+    Some(is_linked)
+}

@@ -1,0 +1,126 @@
+//! Estimates what LZ77 would make of some bytes, in a hundredth of a parser's time.
+//!
+//! At a few places it finds the match that a parser would find. A match has about the same cost
+//! whatever its length, so that tells what a byte costs there.
+
+use super::cost::{self, BIT, Cost};
+use super::{History, sample};
+use crate::lz77::Sighting;
+use crate::simd::{Kernel, vectorized, window::Window};
+use fearless_simd::{prelude::*, u8x64};
+
+/// So far back is a match sought. One place in as many bytes is looked at, within these bounds.
+const NEAR: usize = 16 << 10;
+const PLACES: (usize, usize) = (8, 32);
+/// A match is followed this far each way.
+const LONGEST: usize = 1 << 10;
+/// A token, and an offset's symbol without its raw bits.
+const MATCH: Cost = 8 * BIT;
+/// The bytes from each place that show what a literal costs, unless its match is as long.
+const LITERALS: usize = 32;
+
+/// What a byte is likely to cost.
+pub struct Estimate {
+    /// As a literal.
+    pub literal: Cost,
+    /// With the matches.
+    pub matched: Cost,
+    near: Vec<Repeat>,
+    has_far_repeats: bool,
+}
+
+struct Repeat {
+    len: usize,
+    offset: usize,
+    /// Whether the word at its place is mostly zeros.
+    is_sparse: bool,
+}
+
+impl Estimate {
+    pub fn new(kernel: Kernel, bytes: &[u8], history: Option<History>) -> Self {
+        let window = Window::new(bytes);
+        let places = (bytes.len() / NEAR).clamp(PLACES.0, PLACES.1).min(window.words());
+        let (mut counts, mut near) = ([0; 256], Vec::new());
+        for at in sample::spread(places, window.words()) {
+            let source = vectorized!(kernel, |cpu| last_occurrence(cpu, window, at));
+            let len = source.map_or(0, |source| match_len(bytes, source, at));
+            let is_sparse = bytes[at..][..8].iter().filter(|&&byte| byte == 0).count() > 4;
+            near.extend(source.map(|source| Repeat { len, offset: at - source, is_sparse }));
+            if len < LITERALS {
+                bytes[at..].iter().take(LITERALS).for_each(|&it| counts[usize::from(it)] += 1);
+            }
+        }
+        let literal = match counts.iter().sum::<u32>() {
+            0 => cost::BYTE,
+            sampled => (cost::entropy(&counts) / Cost::from(sampled)).min(cost::BYTE),
+        };
+        let cost = |it: &Repeat| (MATCH + cost::log_of(it.offset as u64)) / it.len as Cost;
+        let saved: Cost = near.iter().map(|it| (literal - cost(it)).max(0)).sum();
+        let mut matched = literal - saved / places.max(1) as Cost;
+        let far = history.map_or(0, |history| far_repeats(history, bytes.len()));
+        matched -= matched * far as Cost / bytes.len().max(1) as Cost;
+        Self { literal, matched, near, has_far_repeats: far > 0 }
+    }
+
+    /// Whether matches save a clear share.
+    pub fn has_repeats(&self) -> bool {
+        self.matched < self.literal - self.literal / 64
+    }
+
+    /// Whether it is strings that repeat, and not the zeros or single numbers of an array with records
+    /// of this size. The matches of random ids are short and keep in step, and are many unless the
+    /// bytes look like noise.
+    pub fn repeats_strings(&self, period: usize) -> bool {
+        let step = if period > 1 && period % 2 == 1 { period } else { 2 };
+        let full = self.near.iter().filter(|it| !it.is_sparse);
+        let short = full.clone().filter(|it| it.len < LITERALS);
+        let strays = short.clone().filter(|it| !it.offset.is_multiple_of(step)).count();
+        let short = short.count();
+        let has_ids = 8 * strays < short && (short >= PLACES.0 || self.literal >= cost::NOISE);
+        self.has_repeats() && (self.has_far_repeats || full.count() > 1) && !has_ids
+    }
+}
+
+/// How many of the `len` bytes after `history` repeat what lies too far back for the search above.
+fn far_repeats(history: History, len: usize) -> usize {
+    let (mut covered, mut done) = (0, history.len);
+    for sighting in history.sightings_in(len).iter().filter(|it| it.position - it.source > NEAR) {
+        if let Some(repeat) = sighting.extended(history.window_with(len), done, 1) {
+            covered += Sighting::stands_for(repeat.len as usize);
+            done = (repeat.start + repeat.len) as usize;
+        }
+    }
+    covered.min(len)
+}
+
+/// The length, both ways, of the match that has `source` for `at`.
+fn match_len(bytes: &[u8], source: usize, at: usize) -> usize {
+    let is_same = |(ours, theirs): &(&u8, &u8)| ours == theirs;
+    let after = bytes[at..].iter().zip(&bytes[source..]).take(LONGEST).take_while(is_same);
+    let before = bytes[..at].iter().rev().zip(bytes[..source].iter().rev());
+    after.count() + before.take(LONGEST).take_while(is_same).count()
+}
+
+/// The last place, not far before `at`, that has the same word.
+#[inline(always)]
+fn last_occurrence<S: Simd>(cpu: S, window: Window, at: usize) -> Option<usize> {
+    const LANES: usize = 64;
+    let (word, mut end) = (window.word(at), at);
+    while end >= LANES && at - end < NEAR {
+        end -= LANES;
+        let (bytes, mut hits) = (&window.bytes[end..][..LANES + 6], u64::MAX);
+        // Three of its bytes rule out most places, a vector at a time.
+        for k in 0..3 {
+            let wanted = u8x64::splat(cpu, (word >> (24 * k)) as u8);
+            hits &= u8x64::from_slice(cpu, &bytes[3 * k..][..LANES]).simd_eq(wanted).to_bitmask();
+        }
+        while hits != 0 {
+            let lane = hits.ilog2() as usize;
+            if window.word(end + lane) == word {
+                return Some(end + lane);
+            }
+            hits ^= 1 << lane;
+        }
+    }
+    None
+}
