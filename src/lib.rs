@@ -1,41 +1,5 @@
-//! A Huffman compressor that runs at about the speed of a copy, and beats general compressors on
-//! model weights and other arrays of numbers.
-//!
-//! ```
-//! let text = b"she sells sea shells by the sea shore".repeat(100);
-//! let (mut packed, mut back) = (Vec::new(), Vec::new());
-//! huff::compress(&text, &mut packed);
-//! huff::decompress(&packed, &mut back)?;
-//! assert!(packed.len() < text.len() / 2);
-//! assert_eq!(back, text);
-//! # Ok::<(), huff::Error>(())
-//! ```
-//!
-//! | from and to | use |
-//! |---|---|
-//! | a slice to a `Vec` | [`compress`], [`decompress`] |
-//! | a slice to a slice, on all cores | [`Options::compress_into`], [`Options::decompress_into`] |
-//! | many small slices, one after another | [`Context`] |
-//! | a reader to a writer, on all cores | [`compress_stream`], [`decompress_stream`] |
-//! | through `Read` or `Write` | [`read`], [`write`](mod@write) |
-//! | any parts of the original | [`read::Decoder`], by `Seek` or [`read_at`](read::Decoder::read_at) |
-//!
-//! [`Options`] has the same calls with a choice of [`Level`] and threads. It also decompresses a
-//! range of the original, and [recovers](Options::recover) what is left of damaged data.
-//! With a [`Base`], it stores a fine-tune or a checkpoint as its difference from another file.
-//! [`inspect`] summarises compressed data, [`missing_end`] makes it safe to append to, and [`Tree`]
-//! is Huffman's algorithm on its own.
-//!
-//! # Depending on it
-//!
-//! The name `huff` on crates.io belongs to an unrelated crate, so `cargo add huff` does not fetch
-//! this one. Put one of these lines under `[dependencies]`, for a checkout or for the repository
-//! at `URL`. `default-features = false` leaves out what only the command needs.
-//!
-//! ```toml
-//! huff = { path = "../huff", default-features = false }
-//! huff = { git = "URL", default-features = false }
-//! ```
+//! A Huffman compressor for any file. It matches zstd on text and programs, and beats general
+//! compressors on model weights and other arrays of numbers.
 //!
 //! # Terms
 //!
@@ -43,7 +7,8 @@
 //! |---|---|
 //! | original | The data before it is compressed. |
 //! | frame | What one call or one encoder writes. Frames that are joined decompress as one. |
-//! | block | Up to 1 MiB of the original, which is coded and checked without any other block. It has a short *header* with its sizes and checksums, and then a *payload* with the coded bytes. |
+//! | block | Up to 1 MiB of the original. It has a short *header* with its sizes and checksums, and then a *payload* with the coded bytes. |
+//! | group | Consecutive blocks with up to 8 MiB. A block may repeat earlier bytes of its group, and needs no others. |
 //! | end mark | The last bytes of a frame. Data that lacks them is reported as truncated. |
 //! | stream | Some of a block's bytes that share one Huffman code. |
 //! | split | A block's kind, which says how its bytes become streams. See [`Split`]. |

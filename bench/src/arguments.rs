@@ -4,12 +4,12 @@ use clap::{Parser, ValueEnum};
 use huff::Kernel;
 use std::path::PathBuf;
 
-/// Prints size, speed and memory for huff, release 1.1 and their peers, interleaved in one run
+/// Prints size, speed and memory for huff, release 1.2 and their peers, interleaved in one run
 #[derive(Parser)]
 pub struct Arguments {
     /// The sections to run [default: all]
     sections: Vec<Section>,
-    /// The directory that holds silesia/, small/, arrays/, weights/ and pairs/
+    /// The directory that holds silesia/, small/, folders/, records/, arrays/, weights/ and pairs/
     #[arg(long, value_name = "DIR", required_unless_present_any = ["files", "sizes"])]
     pub corpus: Option<PathBuf>,
     /// The table of other coders' sizes on arrays/ [default: arrays.tsv in the corpus]
@@ -31,7 +31,7 @@ pub struct Arguments {
     /// The length of each input of the section `process`
     #[arg(long, default_value_t = 250, value_parser = clap::value_parser!(u32).range(1..))]
     pub megabytes: u32,
-    /// The kernel for the sections `arrays`, `chunks` and `worst` [default: avx2, or the fastest]
+    /// The kernel for the sections `general`, `arrays`, `chunks` and `worst` [default: avx2, or the fastest]
     #[arg(long)]
     kernel: Option<Kernel>,
     /// Draw the section `arrays` into this file
@@ -54,6 +54,10 @@ pub enum Section {
     Fields,
     /// The size of every file, at both levels
     Sizes,
+    /// Text, programs and folders beside zstd, and numbers beside release 1.2
+    General,
+    /// Short pieces of text beside gzip, and a flushed log
+    Pieces,
     /// --best beside gzip, bzip2, zstd and xz
     Best,
     /// Each kind of array beside its tools and zstd -1: the README's table and chart

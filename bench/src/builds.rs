@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 const CHECKOUT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/..");
-const RELEASE_COMMIT: &str = "1f19236";
+const RELEASE_COMMIT: &str = "e745d49";
 const EXPORT: &str = include_str!("memory/export.rs");
 const EXPORT_MANIFEST: &str = r#"
 [[example]]
@@ -21,13 +21,13 @@ crate-type = ["cdylib"]
 pub struct Builds {
     pub command: PathBuf,
     pub release_command: PathBuf,
-    /// Release 1.1 behind the functions of `memory/export.rs`.
+    /// Release 1.2 behind the functions of `memory/export.rs`.
     pub release_library: PathBuf,
 }
 
 impl Builds {
     pub fn new() -> Result<Self> {
-        eprintln!("Building huff and release 1.1");
+        eprintln!("Building huff and release 1.2");
         let release = extracted(RELEASE_COMMIT)?;
         if !fs::read_to_string(release.join("export.rs")).is_ok_and(|old| old == EXPORT) {
             let manifest = git(&["show", &format!("{RELEASE_COMMIT}:Cargo.toml")])?;

@@ -47,6 +47,10 @@ impl Comparison {
         Some(self.get(name)?.size)
     }
 
+    pub fn size_ratio(&self, ours: &str, theirs: &str) -> Option<f64> {
+        Some(self.size(ours)? / self.size(theirs)?)
+    }
+
     pub fn speed(&self, name: &str, direction: usize) -> Option<f64> {
         Some(self.get(name)?.speeds[direction])
     }

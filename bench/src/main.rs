@@ -1,4 +1,4 @@
-//! Measures huff beside release 1.1 and its peers, and prints the figures as Markdown.
+//! Measures huff beside release 1.2 and its peers, and prints the figures as Markdown.
 
 mod arguments;
 mod builds;
@@ -34,6 +34,8 @@ fn main() -> Result<()> {
             Section::Base => sections::base::run,
             Section::Fields => sections::fields::run,
             Section::Sizes => sections::sizes::run,
+            Section::General => sections::general::run,
+            Section::Pieces => sections::pieces::run,
             Section::Best => sections::best::run,
             Section::Arrays => sections::arrays::run,
             Section::Columns => sections::columns::run,

@@ -78,7 +78,7 @@ const FAST: Settings =
     Settings { lz77: Some(Lz77Search { parser: Parser::SingleHash, ..MATCHES }), ..DEFAULT };
 
 const MATCHES: Lz77Search =
-    Lz77Search { parser: Parser::DoubleHash, gain: 64, tries_any_column: false };
+    Lz77Search { parser: Parser::DoubleHash, gain: 64, column_gain: 512, tries_any_column: false };
 
 const DEFAULT: Settings = Settings {
     lz77: Some(MATCHES),
@@ -136,7 +136,12 @@ const BRIEF: Settings = Settings {
 };
 
 const BEST: Settings = Settings {
-    lz77: Some(Lz77Search { parser: Parser::Deep, gain: -512, tries_any_column: true }),
+    lz77: Some(Lz77Search {
+        parser: Parser::Deep,
+        gain: -512,
+        column_gain: 0,
+        tries_any_column: true,
+    }),
     regions: Regions::Detected,
     rivals: Rivals {
         floor: Some(&DEFAULT),

@@ -45,6 +45,8 @@ pub struct Lz77Search {
     pub parser: Parser,
     /// The gain that an estimate must show before numbers are parsed too. It may be negative.
     pub gain: Cost,
+    /// The same for one column, whose other steps have only an estimate too.
+    pub column_gain: Cost,
     /// Whether every column of a plan is a candidate, or only the fields of a record.
     pub tries_any_column: bool,
 }

@@ -2,6 +2,7 @@
 
 pub mod corpus;
 pub mod forged;
+pub mod log;
 pub mod numbers;
 pub mod periodic;
 pub mod recorded;

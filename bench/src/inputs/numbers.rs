@@ -68,6 +68,11 @@ pub fn worst_cases(len: usize) -> Vec<(String, Vec<u8>)> {
     for (count, width) in [(64, 1), (512, 1), (64, 2), (300, 2)] {
         cases.push((format!("{count} channels of {width}-byte numbers"), walks(count, width, len)));
     }
+    // Every position has a match, and none is long enough to pay.
+    for letters in [&b"ACGT"[..], b"0123456789abcdef \n"] {
+        let text = (0..len).map(|it| letters[random(it) as usize % letters.len()]).collect();
+        cases.push((format!("{} letters at random", letters.len()), text));
+    }
     let stretches = (0..len >> 15).flat_map(|it| walks(1 + it % 3, [2, 4, 1, 8][it % 4], 1 << 15));
     cases.push(("another kind of array every 32 KiB".into(), stretches.collect()));
     cases

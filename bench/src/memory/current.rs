@@ -3,7 +3,7 @@
 use super::coder::Coder;
 use huff::{Context, Kernel, Level, Options};
 
-/// The calls that release 1.1 is timed with too, and the compressed bytes.
+/// The calls that release 1.2 is timed with too, and the compressed bytes.
 struct Whole(Options, Vec<u8>);
 
 impl Coder for Whole {

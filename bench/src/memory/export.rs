@@ -1,6 +1,6 @@
 //! The two calls that the benchmark times, as a shared library. `builds.rs` compiles this file
-//! against release 1.1, which Cargo cannot name as a dependency without a URL.
-#![allow(unsafe_code, reason = "1.1 denies it, and an exported name counts as unsafe")]
+//! against release 1.2, which Cargo cannot name as a dependency without a URL.
+#![allow(unsafe_code, reason = "1.2 denies it, and an exported name counts as unsafe")]
 
 use huff::Options;
 

@@ -1,4 +1,4 @@
-//! Release 1.1 as a coder, loaded into this process so that it works on the same buffers.
+//! Release 1.2 as a coder, loaded into this process so that it works on the same buffers.
 
 use super::coder::Coder;
 use anyhow::Result;

@@ -1,4 +1,4 @@
-//! zstd at level 1, with contexts that it keeps.
+//! zstd with its checksum, and with contexts that it keeps.
 
 use super::coder::Coder;
 use zstd::bulk::{Compressor, Decompressor};
@@ -9,8 +9,9 @@ struct Zstd {
     packed: Vec<u8>,
 }
 
-pub fn zstd() -> Box<dyn Coder> {
-    let compressor = Compressor::new(1).expect("zstd has a level 1");
+pub fn zstd(level: i32) -> Box<dyn Coder> {
+    let mut compressor = Compressor::new(level).expect("zstd has this level");
+    compressor.include_checksum(true).expect("zstd has a checksum");
     Box::new(Zstd { compressor, decompressor: Decompressor::default(), packed: Vec::new() })
 }
 

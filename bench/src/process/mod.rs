@@ -59,7 +59,7 @@ impl Runner {
     fn locate<'a>(&'a self, command: &'a str) -> &'a Path {
         match command {
             "huff" => &self.builds.command,
-            "huff-1.1" => &self.builds.release_command,
+            "huff-1.2" => &self.builds.release_command,
             other => Path::new(other),
         }
     }

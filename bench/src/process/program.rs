@@ -2,7 +2,7 @@
 
 /// In a line, `IN`, `OUT` and `BASE` stand for files, and a line without `OUT` writes to its
 /// standard output. A line without `IN` runs as `cat IN | program | cat > OUT`. `huff` and
-/// `huff-1.1` are the benchmark's own builds. `PICTURE` is `OUT` for a program that goes by its name.
+/// `huff-1.2` are the benchmark's own builds. `PICTURE` is `OUT` for a program that goes by its name.
 #[derive(Clone)]
 pub struct Program {
     pub name: &'static str,
@@ -33,9 +33,9 @@ impl Program {
         Self::build("huff", name, level, flags)
     }
 
-    /// The same for release 1.1.
+    /// The same for release 1.2.
     pub fn release(name: &'static str, level: &str, flags: &str) -> Self {
-        Self::build("huff-1.1", name, level, flags)
+        Self::build("huff-1.2", name, level, flags)
     }
 
     fn build(build: &str, name: &'static str, level: &str, flags: &str) -> Self {

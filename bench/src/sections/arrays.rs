@@ -44,7 +44,7 @@ pub fn run(setup: &Setup) -> Result<Vec<Target>> {
         let (name, bytes) = (short_name(&file), corpus::read(&file)?);
         let huff = |level| memory::huff(kernel, level);
         let coders =
-            [(OURS, huff(Level::Default)), (BEST, huff(Level::Best)), (ZSTD, memory::zstd())];
+            [(OURS, huff(Level::Default)), (BEST, huff(Level::Best)), (ZSTD, memory::zstd(1))];
         let coders = coders.map(|(name, coder)| (name.to_owned(), coder)).into();
         let result = memory::compare(&name, &bytes, coders, setup.arguments.rounds)?;
         if let Some(options) = hints(&recorded, &name) {

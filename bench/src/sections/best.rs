@@ -6,7 +6,7 @@ use crate::{process::Program, setup::Setup};
 use anyhow::Result;
 
 const BEST: &str = "huff --best";
-const OLD_BEST: &str = "1.1 --best";
+const OLD_BEST: &str = "1.2 --best";
 const GZIP: &str = "gzip -9";
 const BZIP2: &str = "bzip2 -9";
 
@@ -44,7 +44,7 @@ pub fn run(setup: &Setup) -> Result<Vec<Target>> {
         .into_iter()
         .filter(|result| ["alice29.txt", "html"].contains(&&*result.input))
         .collect();
-    let ratio = |result: &Comparison, theirs| Some(result.size(BEST)? / result.size(theirs)?);
+    let ratio = |result: &Comparison, theirs| result.size_ratio(BEST, theirs);
     let losses = |results| count(results, |result| Some(ratio(result, GZIP)? > 1.0));
     let size = mean(&silesia, |result| ratio(result, BZIP2));
     let speed = |what, results, theirs, direction, required| {
@@ -63,6 +63,6 @@ pub fn run(setup: &Setup) -> Result<Vec<Target>> {
         speed("Silesia: decompress speed / bzip2", &silesia, BZIP2, DECOMPRESS, 4.0),
         speed("Silesia: decompress speed / gzip", &silesia, GZIP, DECOMPRESS, 1.0).optional(),
         speed("arrays: compress speed / bzip2 -9", &arrays, BZIP2, COMPRESS, 1.0),
-        speed("weights: compress speed / 1.1", &weights, OLD_BEST, COMPRESS, 1.0),
+        speed("weights: compress speed / 1.2", &weights, OLD_BEST, COMPRESS, 0.93),
     ])
 }

@@ -10,7 +10,7 @@ pub fn run(_: &Setup) -> Result<Vec<Target>> {
     table::start(&["column"], &["huff", "zstd -1"]);
     let mut targets = Vec::new();
     for (name, bytes, most) in numbers::columns() {
-        let coders = [memory::huff(Kernel::default(), Level::Default), memory::zstd()];
+        let coders = [memory::huff(Kernel::default(), Level::Default), memory::zstd(1)];
         let bits =
             coders.map(|mut coder| Some(8.0 * coder.compress(&bytes) as f64 / VALUES as f64));
         table::row(&[name], table::sizes(&bits, 1));

@@ -3,7 +3,7 @@
 use super::kernels;
 use crate::{process::Program, report::table, setup::Setup};
 use anyhow::Result;
-use huff::Kernel;
+use huff::{Kernel, Level};
 use std::slice;
 
 const PATIENCE_SECONDS: f64 = 2.0;
@@ -14,7 +14,7 @@ pub fn run(setup: &Setup) -> Result<()> {
         Program::yardstick("cat", "cat IN"),
         Program::huff("huff", "", "-T2"),
         Program::huff("huff --best", "--best", "-T2"),
-        Program::release("1.1", "", "-T2"),
+        Program::release("1.2", "", "-T2"),
         Program::like_gzip("lz4", ""),
         Program::like_gzip("zstd -3", "-T2"),
         Program::like_gzip("pigz -H", "-p2"),
@@ -27,7 +27,7 @@ pub fn run(setup: &Setup) -> Result<()> {
     }
     table::heading("In memory", "One thread, in each coder's best round.");
     let all: Vec<_> = Kernel::available().collect();
-    for result in kernels::measure(setup, &setup.arguments.files, &all)? {
+    for result in kernels::measure(setup, &setup.arguments.files, &all, Level::Default)? {
         table::of_means(&result.input, slice::from_ref(&result), "huff0");
     }
     Ok(())

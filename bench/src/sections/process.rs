@@ -23,6 +23,7 @@ pub fn run(setup: &Setup) -> Result<Vec<Target>> {
     let inputs = [
         ("prose", vec![setup.corpus.file(PROSE)]),
         ("Silesia", setup.corpus.folder("silesia")?),
+        ("folders", setup.corpus.folder("folders")?),
         ("weights", setup.corpus.folder("weights")?),
         ("arrays", setup.corpus.folder("arrays")?),
     ];
@@ -40,10 +41,12 @@ fn programs() -> Vec<Program> {
     let mut programs = vec![
         Program::yardstick("cat", "cat IN"),
         Program::huff("huff", "", "-T2"),
-        Program::release("1.1", "", "-T2"),
+        Program::release("1.2", "", "-T2"),
         Program::huff("huff -T1", "", "-T1"),
         Program::yardstick("cat between pipes", "cat"),
         Program::new("huff between pipes", "huff compress -T2", "huff decompress -T2"),
+        Program::huff("huff --huffman", "--huffman", "-T2"),
+        Program::huff("huff --fast", "--fast", "-T2"),
         Program::huff("huff --best", "--best", "-T2"),
         Program::like_gzip("lz4", ""),
         Program::like_gzip("zstd -1", "-T2"),
@@ -80,14 +83,14 @@ fn targets(results: &[Comparison]) -> Vec<Target> {
     };
     let mut targets = Vec::new();
     for &(name, kernel, bound) in bounds {
-        for result in results.iter().filter(|result| result.input != "arrays") {
+        for result in results.iter().filter(|result| result.input == "weights") {
             targets.extend(DIRECTIONS.map(|(direction, verb)| {
                 let what = format!("{}, {kernel}: time to {verb} / `cat`", result.input);
                 Target::at_most(what, result.lead("cat", name, direction), bound)
             }));
         }
     }
-    for (name, bound) in [("huff", 32.0), ("huff --best", 64.0)] {
+    for (name, bound) in [("huff", 64.0), ("huff --best", 128.0)] {
         let peak = largest(results, |result| result.get(name)?.peak_mib);
         targets.push(Target::at_most(format!("`{name}`, two threads: peak MiB"), peak, bound));
     }

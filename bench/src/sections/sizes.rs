@@ -1,4 +1,4 @@
-//! The size of every file at both levels, against release 1.1 and the coders of arrays.
+//! The size of every file at both levels, against release 1.2 and the coders of arrays.
 
 use crate::figures::{Comparison, count, largest, mean};
 use crate::inputs::corpus::{self, BF16_WEIGHTS, F32_WEIGHTS};
@@ -8,7 +8,7 @@ use crate::{process::Program, setup::Setup};
 use anyhow::{Context, Result};
 
 const BEST: &str = "huff --best";
-const OLD_BEST: &str = "1.1 --best";
+const OLD_BEST: &str = "1.2 --best";
 const ZSTD: &str = "zstd -3";
 /// The columns of the corpus's table that are shown, by their names there and here.
 const COLUMNS: [(&str, &str); 4] =
@@ -20,7 +20,7 @@ pub fn run(setup: &Setup) -> Result<Vec<Target>> {
     let mut programs = vec![
         Program::huff("huff", "", "-T2"),
         Program::huff(BEST, "--best", "-T2"),
-        Program::release("1.1", "", "-T2"),
+        Program::release("1.2", "", "-T2"),
         Program::release(OLD_BEST, "--best", "-T2"),
     ];
     let arrays = setup.corpus.folder("arrays")?;
@@ -52,7 +52,7 @@ pub fn run(setup: &Setup) -> Result<Vec<Target>> {
 
 fn print_arrays(arrays: &[Comparison], recorded: &Recorded) {
     println!("For `arrays/`, the other coders' sizes come from the corpus's table.\n");
-    let ours = ["huff", BEST, "1.1", OLD_BEST];
+    let ours = ["huff", BEST, "1.2", OLD_BEST];
     let sizes = |result: &Comparison| {
         let theirs = COLUMNS.map(|(column, _)| recorded.size(&result.input, column));
         [ours.map(|name| result.size(name)), theirs].concat()
@@ -75,12 +75,11 @@ fn print_arrays(arrays: &[Comparison], recorded: &Recorded) {
 
 fn growth_targets(arrays: &[Comparison], others: &[Comparison]) -> [Target; 3] {
     let all = [arrays, others].concat();
-    let growth =
-        |new, old| largest(&all, |result: &Comparison| Some(result.size(new)? / result.size(old)?));
+    let growth = |new, old| largest(&all, |result: &Comparison| result.size_ratio(new, old));
     let inversions = count(&all, |result| Some(result.size(BEST)? > result.size("huff")?));
     [
-        Target::at_most("any file: size / 1.1", growth("huff", "1.1"), 1.01).aim(1.0),
-        Target::at_most("any file with `--best`: size / 1.1", growth(BEST, OLD_BEST), 1.01)
+        Target::at_most("any file: size / 1.2", growth("huff", "1.2"), 1.01).aim(1.0),
+        Target::at_most("any file with `--best`: size / 1.2", growth(BEST, OLD_BEST), 1.01)
             .aim(1.0),
         Target::at_most("files that are larger with `--best` than without", inversions, 0.0),
     ]

@@ -9,42 +9,32 @@ use huff::{Kernel, Level, Options};
 use std::time::Instant;
 
 const LONGEST: usize = 4 << 20;
-const PHOTO: &str = "arrays/photo_rgb8.ppm";
 
 pub fn run(setup: &Setup) -> Result<Vec<Target>> {
     table::heading(
         "The worst cases",
-        "In memory on one thread. Each case has 4 MiB and takes turns with as much of a usual \
-         input. Times are the best of their rounds, as multiples of the time for that.",
+        "In memory on one thread. Each case has 4 MiB and takes turns with as much \
+         prose. Times are the best of their rounds, as multiples of the time for that.",
     );
-    let read = |name| {
-        corpus::read(&setup.corpus.file(name))
-            .map(|bytes| bytes[..LONGEST.min(bytes.len())].to_vec())
-    };
-    let (prose, photo) = (read(PROSE)?, read(PHOTO)?);
-    let contests = [
-        ("the default level / a photo", Level::Default, &photo, numbers::worst_cases(LONGEST)),
-        (
-            "`--best` / prose",
-            Level::Best,
-            &prose,
-            [periodic::worst_cases(&prose), numbers::worst_cases(LONGEST)].concat(),
-        ),
-    ];
+    let mut prose = corpus::read(&setup.corpus.file(PROSE))?;
+    prose.truncate(LONGEST);
+    let cases = [periodic::worst_cases(&prose), numbers::worst_cases(LONGEST)].concat();
+    let contests =
+        [("the default level / prose", Level::Default), ("`--best` / prose", Level::Best)];
     let mut targets = Vec::new();
-    for (title, level, usual, cases) in contests {
+    for (title, level) in contests {
         let measure = |name: &str, bytes: &[u8]| {
             let coders = vec![(title.to_owned(), memory::huff(setup.arguments.kernel(), level))];
             anyhow::Ok(memory::compare(name, bytes, coders, setup.arguments.rounds)?.rows.remove(0))
         };
         table::start(&[title], &["size %", "compress", "decompress"]);
         let mut slowdowns = Vec::new();
-        for (name, bytes) in cases {
-            let (usual, case) = (measure(title, usual)?, measure(&name, &bytes)?);
+        for (name, bytes) in &cases {
+            let (usual, case) = (measure(title, &prose)?, measure(name, bytes)?);
             let [compress, decompress] =
                 [COMPRESS, DECOMPRESS].map(|way| usual.speeds[way] / case.speeds[way]);
             table::row(
-                &[&name],
+                &[name],
                 [case.size, compress, decompress].map(|x| table::fixed(Some(x), 2)),
             );
             slowdowns.push(compress);

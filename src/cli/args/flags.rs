@@ -8,7 +8,7 @@ use std::{ops::Range, path::PathBuf, time::Duration};
 
 const HELP_WIDTH: usize = 100;
 
-/// A Huffman compressor that finds the layout of arrays and model weights, and shows its work
+/// A Huffman compressor for any file, which finds its repeats and arrays, and shows its work
 ///
 /// With no command, huff compresses stdin to stdout, and `huff -d` decompresses. The options below
 /// are for that use. `huff COMMAND --help` shows those of a command.
@@ -92,7 +92,7 @@ pub enum Command {
     ///
     /// Zeros take the place of a lost part, so that what follows keeps its offset. If the size of a
     /// loss cannot be told, huff says so. A sector that cannot be read, or a damaged part of the base,
-    /// costs only its blocks. OUT is kept, and the exit status is 1 if anything was lost.
+    /// costs only its blocks, and any later ones within 8 MiB that repeat their bytes. OUT is kept, and the exit status is 1 if anything was lost.
     #[command(after_help = "Examples:
   huff recover broken.huf saved   write what is intact, and list what is lost")]
     Recover(Recover),

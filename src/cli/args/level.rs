@@ -7,11 +7,9 @@ use huff::Level;
 const IDS: [&str; 12] = ["huffman", "fast", "best", "1", "2", "3", "4", "5", "6", "7", "8", "9"];
 const HUFFMAN_HELP: &str = "Only count the bytes and give each a Huffman code. This looks for \
     nothing, and every release can read the output";
-const FAST_HELP: &str = "Compress at full speed (also -1 and -2). For now the default, which is \
-    also -3 to -6, does the same. Both find arrays of numbers, records, rows and sparse data, but \
-    no repeated strings";
-const BEST_HELP: &str = "Compress smaller, and much slower (also -7 to -9). This tries more layouts \
-    and finds repeats too, so use it for text";
+const FAST_HELP: &str = "Compress faster (also -1 and -2). Like the default, which is also -3 to \
+    -6, this finds repeats and arrays of numbers";
+const BEST_HELP: &str = "Compress smaller, and much slower (also -7 to -9)";
 
 pub struct LevelFlags(pub Level);
 

@@ -152,5 +152,5 @@ fn may_repeat(Subject { kernel, settings, column, about, .. }: Subject, best: Co
     }
     let estimate = Estimate::new(kernel, bytes, None);
     let cost = estimate.matched * column.width as Cost;
-    estimate.has_repeats() && (best == 0 || cost * 1024 / (1024 - search.gain) < best)
+    estimate.has_repeats() && (best == 0 || cost * 1024 / (1024 - search.column_gain) < best)
 }

@@ -1,0 +1,106 @@
+//! The default and `--fast` beside zstd on files of any kind, and beside release 1.2 on numbers.
+
+use crate::figures::{Comparison, DIRECTIONS, largest, mean};
+use crate::inputs::corpus::{self, short_name};
+use crate::memory::{self, Named};
+use crate::report::{table, target::Target};
+use crate::setup::Setup;
+use anyhow::Result;
+use huff::Level;
+
+const HUFF: &str = "huff";
+const FAST: &str = "huff --fast";
+const BEST: &str = "huff --best";
+const ZSTD: &str = "zstd -3";
+const FAST_ZSTD: &str = "zstd -1";
+const RELEASE: &str = "1.2";
+
+/// A level's bounds against its rival: what is required, and the aim.
+struct Bounds {
+    names: (&'static str, &'static str),
+    size: (f64, f64),
+    speeds: [(f64, f64); 2],
+}
+
+const BOUNDS: [Bounds; 2] = [
+    Bounds { names: (HUFF, ZSTD), size: (1.02, 0.97), speeds: [(0.95, 1.5), (1.25, 2.0)] },
+    Bounds { names: (FAST, FAST_ZSTD), size: (1.0, 0.95), speeds: [(0.9, 1.4), (1.2, 1.8)] },
+];
+
+pub fn run(setup: &Setup) -> Result<Vec<Target>> {
+    table::heading(
+        "Beside zstd",
+        "In memory on one thread, with checksums, in each file's best round.",
+    );
+    let (mut targets, mut all) = (Vec::new(), Vec::new());
+    for folder in ["silesia", "folders"] {
+        let results = measure(setup, folder, &[HUFF, ZSTD, FAST, FAST_ZSTD, BEST])?;
+        print_files(&results);
+        table::of_means(folder, &results, ZSTD);
+        for Bounds { names: (ours, theirs), size, speeds } in BOUNDS {
+            let what = |figure| format!("{folder}, `{ours}`: {figure} / {theirs}");
+            let ratio = mean(&results, |result| result.size_ratio(ours, theirs));
+            targets.push(Target::at_most(what("size".into()), ratio, size.0).aim(size.1));
+            targets.extend(DIRECTIONS.map(|(way, verb)| {
+                let lead = mean(&results, |result| result.lead(ours, theirs, way));
+                Target::at_least(what(format!("{verb} speed")), lead, speeds[way].0)
+                    .aim(speeds[way].1)
+            }));
+        }
+        if folder == "folders" {
+            let ratio = mean(&results, |result| result.size_ratio(BEST, ZSTD));
+            targets
+                .push(Target::at_most("folders, `--best`: size / zstd -3", ratio, 0.87).aim(0.75));
+        }
+        all.extend(results);
+    }
+    for folder in ["arrays", "weights"] {
+        let results = measure(setup, folder, &[HUFF, RELEASE, ZSTD])?;
+        table::of_means(folder, &results, RELEASE);
+        let ratio = mean(&results, |result| result.size_ratio(HUFF, RELEASE));
+        targets.push(Target::at_most(format!("{folder}: size / 1.2"), ratio, 1.0));
+        targets.extend(DIRECTIONS.map(|(way, verb)| {
+            let lead = mean(&results, |result| result.lead(HUFF, RELEASE, way));
+            Target::at_least(format!("{folder}: {verb} speed / 1.2"), lead, 0.93)
+        }));
+        all.extend(results);
+    }
+    let worst = largest(&all, |result| result.size_ratio(HUFF, ZSTD));
+    targets.push(Target::at_most("the worst file: size / zstd -3", worst, 1.1).aim(1.02));
+    Ok(targets)
+}
+
+/// Times the coders with these `names` on each file of a folder of the corpus.
+pub fn measure(setup: &Setup, folder: &str, names: &[&str]) -> Result<Vec<Comparison>> {
+    let kernel = setup.arguments.kernel();
+    let coder = |&name: &&str| -> Named {
+        let coder = match name {
+            HUFF => memory::huff(kernel, Level::Default),
+            FAST => memory::huff(kernel, Level::Fast),
+            BEST => memory::huff(kernel, Level::Best),
+            ZSTD => memory::zstd(3),
+            FAST_ZSTD => memory::zstd(1),
+            _ => setup.release.coder(kernel),
+        };
+        (name.to_owned(), coder)
+    };
+    let measure = |file: &_| {
+        let coders = names.iter().map(coder).collect();
+        memory::compare(&short_name(file), &corpus::read(file)?, coders, setup.arguments.rounds)
+    };
+    setup.corpus.folder(folder)?.iter().map(|file| measure(file.as_path())).collect()
+}
+
+fn print_files(results: &[Comparison]) {
+    let figures = ["size", "compress", "decompress"];
+    table::start(&["over zstd -3, and `--fast` over zstd -1"], &[figures, figures].concat());
+    for result in results {
+        let cells = BOUNDS.iter().flat_map(|&Bounds { names: (ours, theirs), .. }| {
+            let [compress, decompress] = DIRECTIONS.map(|(way, _)| result.lead(ours, theirs, way));
+            [result.size_ratio(ours, theirs), compress, decompress]
+        });
+        table::row(&[&result.input], cells.map(|figure| table::fixed(figure, 2)));
+    }
+    table::end();
+    table::of_sizes(results);
+}
