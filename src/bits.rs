@@ -1,5 +1,4 @@
-//! The small fields of a payload: bytes, varints, checksums, and bit fields packed from the low bit
-//! up.
+//! The small fields of a payload: bytes, varints, and bit fields packed from the low bit up.
 
 use crate::{buffer::Buffer, error::Flaw};
 
@@ -55,11 +54,6 @@ pub fn put_long(out: &mut Buffer, mut value: u64) {
         value >>= 7;
     }
     out.put(&[value as u8]);
-}
-
-/// The checksum of headers, payloads and contents.
-pub fn crc32c(bytes: &[u8]) -> u32 {
-    crc_fast::crc32_iscsi(bytes)
 }
 
 /// The fewest bits that can hold `value`.

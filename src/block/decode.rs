@@ -2,9 +2,10 @@
 
 use super::legacy::{contexts, differences, records};
 use super::{LINKED, Split, bwt, lz77, planes};
-use crate::bits::{crc32c, take, take_u32};
+use crate::bits::{take, take_u32};
 use crate::delta::{self, Differences};
 use crate::lz77::Lz77Decoder;
+use crate::simd::crc::crc32c;
 use crate::{buffer::Scratch, entropy::EntropyDecoder, error::Flaw, simd::Kernel, transform};
 
 /// Keeps its working memory from one block to the next.

@@ -1,12 +1,12 @@
 //! Writes a payload in the encoding that it is given.
 
 use super::{Bwt, LINKED, PlaneFormat, Split, lz77, planes};
-use crate::bits::crc32c;
 use crate::buffer::{Buffer, Scratch};
 use crate::delta::{self, Head};
 use crate::entropy::{EntropyEncoder, Params};
 use crate::lz77::Sequences;
 use crate::simd::Kernel;
+use crate::simd::crc::crc32c;
 use crate::transform::{Leaves, Plan};
 
 /// How a block is coded.

@@ -3,9 +3,10 @@
 use super::place::Place;
 use super::record::{BaseRecord, MAX_EXTENTS, UNNAMED};
 use super::source::Files;
-use crate::bits::{crc32c, put_long, put_varint, take_byte, take_size, take_u32, take_varint};
+use crate::bits::{put_long, put_varint, take_byte, take_size, take_u32, take_varint};
 use crate::buffer::Buffer;
 use crate::error::{BaseError, Flaw};
+use crate::simd::crc::crc32c;
 use crate::simd::{Cast, Float};
 use crc_fast::{CrcAlgorithm, Digest};
 use std::collections::BTreeMap;

@@ -26,9 +26,9 @@ pub use reader::Reader;
 pub use span::{Span, Wanted};
 pub use tail::missing_end;
 
-use crate::bits::crc32c;
 use crate::block::{HEADER, LINKED, Split};
 use crate::error::{Cause, Error};
+use crate::simd::crc::crc32c;
 
 pub use crate::block::BLOCK;
 /// The most bytes of the original in one group.

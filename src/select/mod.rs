@@ -33,7 +33,7 @@ pub use numeric::PlanFinder;
 pub use settings::Settings;
 
 use crate::block::{BlockWriter, Encoding, HEADER, PlaneFormat, Transformed};
-use crate::{bits::crc32c, transform::Record};
+use crate::{simd::crc::crc32c, transform::Record};
 use detect::{Region, RegionKind};
 use settings::Regions;
 

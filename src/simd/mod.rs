@@ -16,6 +16,7 @@ mod avx2;
 mod avx512;
 mod cast;
 pub mod copy;
+pub mod crc;
 mod floats;
 pub mod guess;
 mod kernel;

@@ -5,10 +5,8 @@
 //! followed by `b` is `forward(crc(a), b.len()) ^ crc(b)`.
 
 use crate::frame::BLOCK;
+use crate::simd::crc::{ONE, POLYNOMIAL};
 
-/// The top bit holds the coefficient of x⁰, and the lowest that of x³¹.
-const POLYNOMIAL: u32 = 0x82f6_3b78;
-const ONE: u32 = 1 << 31;
 const STEP: usize = 1 << 10;
 /// The factors that carry a value through 0, 1, 2, ... bytes, and through as many steps.
 static BY_BYTES: [u32; STEP + 1] = powers(ONE >> 8);
