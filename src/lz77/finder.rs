@@ -5,7 +5,7 @@
 //! further back they lie. That finds a long match anywhere, and a short one only nearby, where its
 //! offset is cheap.
 
-use super::{Match, Sighting, WINDOW, greedy::Greedy, lazy::Lazy};
+use super::{Match, Sighting, WINDOW, greedy::Greedy, optimal::Optimal};
 use crate::simd::{Kernel, window::Window};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,19 +14,19 @@ pub enum Parser {
     SingleHash,
     /// Greedy, with two.
     DoubleHash,
-    /// Lazy, with many candidates.
-    Deep,
+    /// The cheapest path, with many candidates.
+    Optimal,
 }
 
 impl Parser {
-    pub const ALL: [Self; 3] = [Self::SingleHash, Self::DoubleHash, Self::Deep];
+    pub const ALL: [Self; 3] = [Self::SingleHash, Self::DoubleHash, Self::Optimal];
 
     /// From the furthest to the nearest: up to which distance one position in how many is entered.
     fn priming(self) -> [(usize, usize); 3] {
         match self {
             Self::SingleHash => [(WINDOW, 512), (256 << 10, 64), (16 << 10, 4)],
             Self::DoubleHash => [(WINDOW, 64), (1 << 20, 16), (64 << 10, 4)],
-            Self::Deep => [(WINDOW, 16), (2 << 20, 4), (512 << 10, 1)],
+            Self::Optimal => [(WINDOW, 8), (2 << 20, 3), (512 << 10, 1)],
         }
     }
 }
@@ -51,7 +51,7 @@ pub struct MatchFinder {
 enum Table {
     SingleHash(Greedy<false>),
     DoubleHash(Greedy<true>),
-    Deep(Lazy),
+    Optimal(Optimal),
 }
 
 #[derive(Clone, Copy)]
@@ -128,7 +128,7 @@ impl Table {
         match parser {
             Parser::SingleHash => Self::SingleHash(Greedy::new()),
             Parser::DoubleHash => Self::DoubleHash(Greedy::new()),
-            Parser::Deep => Self::Deep(Lazy::new()),
+            Parser::Optimal => Self::Optimal(Optimal::new()),
         }
     }
 
@@ -136,7 +136,7 @@ impl Table {
         match self {
             Self::SingleHash(table) => table.clear(capacity),
             Self::DoubleHash(table) => table.clear(capacity),
-            Self::Deep(table) => table.clear(capacity),
+            Self::Optimal(table) => table.clear(capacity),
         }
     }
 
@@ -144,7 +144,7 @@ impl Table {
         match self {
             Self::SingleHash(table) => table.insert(window, positions, near),
             Self::DoubleHash(table) => table.insert(window, positions, near),
-            Self::Deep(table) => table.insert(window, positions),
+            Self::Optimal(table) => table.insert(window, positions),
         }
     }
 
@@ -152,7 +152,7 @@ impl Table {
         match self {
             Self::SingleHash(table) => table.parse(kernel, window, start, out),
             Self::DoubleHash(table) => table.parse(kernel, window, start, out),
-            Self::Deep(table) => table.parse(kernel, window, start, out),
+            Self::Optimal(table) => table.parse(kernel, window, start, out),
         }
     }
 }

@@ -1,7 +1,7 @@
 //! LZ77: bytes that have occurred before are written as a *match*, which says how far back they lie
 //! and how many they are. The other bytes are *literals*.
 //!
-//! A parser chooses the matches: `greedy` quickly, and `lazy` with more care. `finder` keeps their
+//! A parser chooses the matches: `greedy` quickly, and `optimal` with more care. `finder` keeps their
 //! hash tables. `encode` then sorts all that is left into lists of bytes, one for each kind of value,
 //! and those go to the Huffman coder. `decode` reads each list whole, so that its last loop has
 //! nothing to do but copy.
@@ -13,7 +13,7 @@ mod encode;
 mod finder;
 mod greedy;
 mod hash;
-mod lazy;
+mod optimal;
 mod scout;
 #[cfg(test)]
 mod tests;

@@ -121,7 +121,15 @@ impl Selector<'_> {
             let region = chunk.part(range);
             let sorted = self.sorted_literals(region, self.long_matches(region), settings.entropy);
             let sorted = sorted.unwrap_or_else(|| self.bwt(region.bytes));
-            self.shorter(blocks, vec![sorted])
+            let is_matched = |it: &Block| matches!(it.encoding, Encoding::Draft(it) if Split::of_kind(it.kind) == Some(Split::Lz77));
+            let matched: usize =
+                blocks.iter().filter(|it| is_matched(it)).map(|it| it.bytes.len()).sum();
+            let (quick, blocks) =
+                (self.total_size(&mut blocks), self.shorter(blocks, vec![sorted]));
+            match 2 * matched > region.bytes.len() {
+                true => self.or_reparsed(blocks, region, quick, settings),
+                false => blocks,
+            }
         };
         groups.0.into_iter().flat_map(choose).collect()
     }

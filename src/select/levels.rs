@@ -83,7 +83,13 @@ const MATCHES: Lz77Search =
 const DEFAULT: Settings = Settings {
     lz77: Some(MATCHES),
     regions: Regions::Detected,
-    rivals: Rivals { floor: None, bwt: false, segments: true, plan_for_weights: None },
+    rivals: Rivals {
+        floor: None,
+        bwt: false,
+        parser: None,
+        segments: true,
+        plan_for_weights: None,
+    },
     sampling: Sampling { sparseness: 64, least: 160, most: 512 },
     records: RecordSearch {
         believes_hints: false,
@@ -136,16 +142,12 @@ const BRIEF: Settings = Settings {
 };
 
 const BEST: Settings = Settings {
-    lz77: Some(Lz77Search {
-        parser: Parser::Deep,
-        gain: -512,
-        column_gain: 0,
-        tries_any_column: true,
-    }),
+    lz77: Some(Lz77Search { gain: -512, column_gain: 0, tries_any_column: true, ..MATCHES }),
     regions: Regions::Detected,
     rivals: Rivals {
         floor: Some(&DEFAULT),
         bwt: true,
+        parser: Some(Parser::Optimal),
         segments: true,
         plan_for_weights: Some(&DEFAULT),
     },

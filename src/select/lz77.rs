@@ -1,6 +1,6 @@
 //! Finds where LZ77 is worth a parser's time, and makes its blocks.
 
-use super::cost::{BYTE, Cost};
+use super::cost::{BYTE, Cost, NOISE};
 use super::detect::{self, Region, RegionKind};
 use super::repeats::Estimate;
 use super::{Block, Chunk, Selector, Settings};
@@ -71,7 +71,7 @@ impl Selector<'_> {
     pub(super) fn strings<'a>(&mut self, region: Chunk<'a>, settings: &Settings) -> Block<'a> {
         let segments =
             Block { bytes: region.bytes, encoding: Encoding::Segments(settings.entropy) };
-        match self.lz77(region, settings) {
+        match settings.lz77.as_ref().and_then(|it| self.lz77(region, it.parser, settings)) {
             Some(block) => self.or_segments(block, segments),
             None => segments,
         }
@@ -87,22 +87,55 @@ impl Selector<'_> {
         let (Some(search), len) = (&settings.lz77, region.bytes.len()) else { return block };
         let has_hope = len < SHORT || {
             let cost = self.size(&mut block) as Cost * BYTE / len as Cost;
-            let estimate = self.estimate(region);
-            // The estimate misses short matches, which may do more than a weak plan.
-            let is_weak = cost > estimate.literal - estimate.literal / 8;
-            is_weak && estimate.has_repeats()
-                || estimate.matched * 1024 < cost * (1024 - search.gain)
+            // An estimate misses short matches, which may do more than a weak plan.
+            let is_weak = |it: &Estimate| cost > it.literal - it.literal / 8;
+            let rough = Estimate::rough(self.writer.kernel(), region.bytes, region.history);
+            (is_weak(&rough) || rough.matched < 2 * cost && rough.has_repeats()) && {
+                let estimate = self.estimate(region);
+                let bound = if is_weak(&estimate) { cost.max(estimate.literal) } else { cost };
+                estimate.has_repeats() && estimate.beats(bound, search.gain)
+            }
         };
-        let rival = has_hope.then(|| self.lz77(region, settings)).flatten();
-        rival.map_or(block, |rival| self.shorter([block], [rival])[0])
+        let rival = has_hope.then(|| self.lz77(region, search.parser, settings)).flatten();
+        let Some(mut rival) = rival else { return block };
+        let quick = self.size(&mut rival);
+        let blocks = self.shorter(vec![block], vec![rival]);
+        self.or_reparsed(blocks, region, quick, settings)[0]
+    }
+
+    /// `blocks`, unless a slower parser makes `region` shorter. The quick one has made so many bytes of it.
+    pub(super) fn or_reparsed<'a>(
+        &mut self,
+        mut blocks: Vec<Block<'a>>,
+        region: Chunk<'a>,
+        quick: usize,
+        settings: &Settings,
+    ) -> Vec<Block<'a>> {
+        /// It seldom saves more than one part in so many.
+        const SAVED: usize = 5;
+        let parser = settings.rivals.parser;
+        let parser = parser.filter(|_| quick - quick / SAVED < self.total_size(&mut blocks));
+        match parser.and_then(|parser| self.lz77(region, parser, settings)) {
+            Some(rival) => self.shorter(blocks, vec![rival]),
+            None => blocks,
+        }
     }
 
     /// [`Self::strings`] for bytes that may well be noise, whose history is only searched for a reason.
     pub(super) fn noise<'a>(&mut self, region: Chunk<'a>, settings: &Settings) -> Block<'a> {
-        let may_repeat = region.bytes.len() < 4 * SHORT
-            || region.has_sightings()
-            || self.estimate(region).has_repeats();
-        self.strings(Chunk { history: region.history.filter(|_| may_repeat), ..region }, settings)
+        if region.bytes.len() < 4 * SHORT || region.has_sightings() {
+            return self.strings(region, settings);
+        }
+        let gain = settings.lz77.as_ref().map_or(0, |search| search.gain);
+        match self.estimate(region) {
+            it if it.has_repeats() && it.beats(it.literal, gain) => self.strings(region, settings),
+            // A parser strides through these, and still finds the headers between compressed files.
+            Estimate { literal: NOISE.., .. } => {
+                self.strings(Chunk { history: None, ..region }, settings)
+            }
+            // In these it would stop at every match that is there by chance.
+            _ => Block { bytes: region.bytes, encoding: Encoding::Segments(settings.entropy) },
+        }
     }
 
     fn estimate(&self, region: Chunk) -> Estimate {
@@ -110,10 +143,15 @@ impl Selector<'_> {
     }
 
     /// `None` if there are hardly any matches.
-    pub(super) fn lz77<'a>(&mut self, region: Chunk<'a>, settings: &Settings) -> Option<Block<'a>> {
-        let (bytes, search) = (region.bytes, settings.lz77.as_ref()?);
+    fn lz77<'a>(
+        &mut self,
+        region: Chunk<'a>,
+        parser: Parser,
+        settings: &Settings,
+    ) -> Option<Block<'a>> {
+        let bytes = region.bytes;
         let Parsers { finders, sequences, long_matches } = &mut *self.parsers;
-        let finder = &mut finders[search.parser as usize];
+        let finder = &mut finders[parser as usize];
         let (window, start, matches) = match region.history {
             Some(history) => {
                 let window = history.window_with(bytes.len());
@@ -125,7 +163,8 @@ impl Selector<'_> {
             }
             None => (bytes, 0, finder.find_alone(bytes)),
         };
-        if settings.rivals.bwt && region.history.is_some() {
+        if settings.rivals.bwt && settings.rivals.parser != Some(parser) && region.history.is_some()
+        {
             long_matches.extend(matches.iter().filter(|it| it.len >= super::bwt::LONG_MATCH));
         }
         let is_linked = fill(self.writer.kernel(), sequences, (window, start), matches)?;

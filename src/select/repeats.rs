@@ -38,8 +38,17 @@ struct Repeat {
 
 impl Estimate {
     pub fn new(kernel: Kernel, bytes: &[u8], history: Option<History>) -> Self {
+        Self::at_places(kernel, bytes, history, (bytes.len() / NEAR).clamp(PLACES.0, PLACES.1))
+    }
+
+    /// One that takes a quarter of the time, and may miss repeats unless they are most of the bytes.
+    pub fn rough(kernel: Kernel, bytes: &[u8], history: Option<History>) -> Self {
+        Self::at_places(kernel, bytes, history, PLACES.0)
+    }
+
+    fn at_places(kernel: Kernel, bytes: &[u8], history: Option<History>, places: usize) -> Self {
         let window = Window::new(bytes);
-        let places = (bytes.len() / NEAR).clamp(PLACES.0, PLACES.1).min(window.words());
+        let places = places.min(window.words());
         let (mut counts, mut near) = ([0; 256], Vec::new());
         for at in sample::spread(places, window.words()) {
             let source = vectorized!(kernel, |cpu| last_occurrence(cpu, window, at));
@@ -65,6 +74,11 @@ impl Estimate {
     /// Whether matches save a clear share.
     pub fn has_repeats(&self) -> bool {
         self.matched < self.literal - self.literal / 64
+    }
+
+    /// Whether a byte has this `gain` with matches, against what it would `cost` otherwise.
+    pub fn beats(&self, cost: Cost, gain: Cost) -> bool {
+        self.matched * 1024 < cost * (1024 - gain)
     }
 
     /// Whether it is strings that repeat, and not the zeros or single numbers of an array with records

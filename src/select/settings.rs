@@ -35,6 +35,8 @@ pub struct Rivals {
     /// The settings that these must never be worse than.
     pub floor: Option<&'static Settings>,
     pub bwt: bool,
+    /// A second parser, where the first has come close.
+    pub parser: Option<Parser>,
     /// Plain segments, where a plan is not clearly shorter than their estimate.
     pub segments: bool,
     /// A plan with these settings, for a model's weights.

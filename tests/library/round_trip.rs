@@ -131,7 +131,7 @@ fn the_platform_changes_nothing() {
     let original: Vec<u8> = data::mixed(BLOCK).into_iter().chain(numbers).collect();
     let checksums = LEVELS.map(|level| forge::crc32c(&compress(&original, level)));
     let advice = "if the encoder has changed on purpose, pin the left values";
-    assert_eq!(checksums, [2_055_594_842, 3_257_579_878], "{advice}");
+    assert_eq!(checksums, [2_055_594_842, 1_287_633_211], "{advice}");
 }
 
 #[test]

@@ -37,7 +37,7 @@ fn bytes() {
     let inputs = [
         ("prose", data::prose(LEN), [69_991, 45_048]),
         ("short prose", data::prose(2000), [701, 678]),
-        ("table", (0..LEN / 16).map(line).collect::<String>().into_bytes(), [107_643, 85_589]),
+        ("table", (0..LEN / 16).map(line).collect::<String>().into_bytes(), [107_643, 80_356]),
         ("lopsided", data::lopsided(LEN, 0, 200), [227_603, 227_469]),
         ("sparse", column(|random| [u8::from(random.below(50) == 0)]), [5_419, 5_419]),
         ("noise", data::noise(LEN), [300_025, 300_025]),
