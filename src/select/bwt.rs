@@ -75,7 +75,7 @@ impl Selector<'_> {
             return Outlook::OPEN;
         }
         // Text nearly always repeats itself, and no other encoding comes near.
-        if matches!(kind, RegionKind::Text | RegionKind::Strings)
+        if matches!(kind, RegionKind::Text | RegionKind::Strings(_))
             || bytes.len() < 2 * PIECES * piece
         {
             return Outlook::SURE;
@@ -114,16 +114,23 @@ impl Selector<'_> {
         groups: Groups<'a>,
         settings: &Settings,
     ) -> Vec<Block<'a>> {
-        let choose = |BlockGroup { range, mut blocks, least, .. }| {
+        let choose = |BlockGroup { range, mut blocks, least, is_open }| {
             if least.is_none_or(|least| least >= self.total_size(&mut blocks)) {
                 return blocks;
             }
             let region = chunk.part(range);
             let sorted = self.sorted_literals(region, self.long_matches(region), settings.entropy);
-            let sorted = sorted.unwrap_or_else(|| self.bwt(region.bytes));
-            let is_matched = |it: &Block| matches!(it.encoding, Encoding::Draft(it) if Split::of_kind(it.kind) == Some(Split::Lz77));
+            let sorted = match sorted {
+                Some(sorted) if is_open => sorted,
+                // In a drawing or a mask, long repeats are the rule, and the BWT may take less for them.
+                Some(sorted) => {
+                    let whole = self.bwt(region.bytes);
+                    self.shorter([sorted], [whole])[0]
+                }
+                None => self.bwt(region.bytes),
+            };
             let matched: usize =
-                blocks.iter().filter(|it| is_matched(it)).map(|it| it.bytes.len()).sum();
+                blocks.iter().filter(|it| it.is_matched()).map(|it| it.bytes.len()).sum();
             let (quick, blocks) =
                 (self.total_size(&mut blocks), self.shorter(blocks, vec![sorted]));
             match 2 * matched > region.bytes.len() {

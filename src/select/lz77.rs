@@ -1,6 +1,6 @@
 //! Finds where LZ77 is worth a parser's time, and makes its blocks.
 
-use super::cost::{BYTE, Cost, NOISE};
+use super::cost::{self, BYTE, Cost, NOISE};
 use super::detect::{self, Region, RegionKind};
 use super::repeats::Estimate;
 use super::{Block, Chunk, Selector, Settings};
@@ -41,12 +41,13 @@ impl Selector<'_> {
     pub(super) fn join_strings(&self, chunk: Chunk, regions: &mut Vec<Region>) {
         let mut relabel = |is_strings: &dyn Fn(Chunk, usize) -> bool| -> usize {
             for Region { range, kind } in regions.iter_mut() {
-                if matches!(*kind, RegionKind::Array(period) if is_strings(chunk.part(range.clone()), period))
+                if let RegionKind::Array(period) = *kind
+                    && is_strings(chunk.part(range.clone()), period)
                 {
-                    *kind = RegionKind::Strings;
+                    *kind = RegionKind::Strings(period);
                 }
             }
-            let strings = regions.iter().filter(|it| it.kind == RegionKind::Strings);
+            let strings = regions.iter().filter(|it| matches!(it.kind, RegionKind::Strings(_)));
             strings.map(|it| it.range.len()).sum()
         };
         let found = relabel(&|region, period| {
@@ -57,11 +58,13 @@ impl Selector<'_> {
         if found > chunk.bytes.len() / 8 {
             relabel(&|region, _| self.estimate(region).has_repeats());
         }
-        let has_strings = |it: &Region| matches!(it.kind, RegionKind::Text | RegionKind::Strings);
+        let has_strings =
+            |it: &Region| matches!(it.kind, RegionKind::Text | RegionKind::Strings(_));
         regions.dedup_by(|next, kept| {
             let is_joined = has_strings(kept) && has_strings(next);
             if is_joined {
-                (kept.range.end, kept.kind) = (next.range.end, RegionKind::Strings);
+                kept.kind = if next.range.len() > kept.range.len() { next.kind } else { kept.kind };
+                kept.range.end = next.range.end;
             }
             is_joined
         });
@@ -75,6 +78,14 @@ impl Selector<'_> {
             Some(block) => self.or_segments(block, segments),
             None => segments,
         }
+    }
+
+    /// Whether the matches of a `block` do little more than a code for its bytes, though they are no
+    /// noise. Sparse numbers are like that.
+    pub(super) fn gains_little(&mut self, block: &mut Block) -> bool {
+        let coded = cost::bytes_in_segments(self.writer.kernel(), block.bytes);
+        4 * coded < 3 * block.bytes.len()
+            && (self.size(block) > coded - coded / 8 || !block.is_matched())
     }
 
     /// The shorter of `block` and an LZ77 block, if there is hope for that.

@@ -32,7 +32,7 @@ pub use lz77::Parsers;
 pub use numeric::PlanFinder;
 pub use settings::Settings;
 
-use crate::block::{BlockWriter, Encoding, HEADER, PlaneFormat, Transformed};
+use crate::block::{BlockWriter, Encoding, HEADER, PlaneFormat, Split, Transformed};
 use crate::{simd::crc::crc32c, transform::Record};
 use detect::{Region, RegionKind};
 use settings::Regions;
@@ -42,6 +42,13 @@ use settings::Regions;
 pub struct Block<'a> {
     pub bytes: &'a [u8],
     pub encoding: Encoding<'static>,
+}
+
+impl Block<'_> {
+    /// Whether it is the draft of an LZ77 block.
+    fn is_matched(&self) -> bool {
+        matches!(self.encoding, Encoding::Draft(it) if Split::of_kind(it.kind) == Some(Split::Lz77))
+    }
 }
 
 pub struct Selector<'a> {
@@ -66,7 +73,7 @@ impl Selector<'_> {
             if rivals.floor.is_some() {
                 // Where the BWT is sure to beat any plan, only matches can still help.
                 let is_settled = outlook.is_some_and(|bwt| bwt.is_sure_to_win);
-                let kind = if is_settled { RegionKind::Strings } else { kind };
+                let kind = if is_settled { RegionKind::Text } else { kind };
                 let rival = self.region(region, kind, settings);
                 [block] = self.shorter([block], [rival]);
             }
@@ -99,7 +106,15 @@ impl Selector<'_> {
         settings: &'static Settings,
     ) -> Block<'a> {
         match kind {
-            RegionKind::Text | RegionKind::Strings => self.strings(region, settings),
+            RegionKind::Text => self.strings(region, settings),
+            RegionKind::Strings(period) => {
+                let mut block = self.strings(region, settings);
+                if !self.gains_little(&mut block) {
+                    return block;
+                }
+                let plan = self.array(region, period, settings);
+                self.shorter([block], [plan])[0]
+            }
             RegionKind::Array(period) => match self.array(region, period, settings) {
                 Block { encoding: Encoding::Segments(_), .. } => self.noise(region, settings),
                 block => self.or_lz77(block, region, settings),

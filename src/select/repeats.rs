@@ -14,6 +14,8 @@ const NEAR: usize = 16 << 10;
 const PLACES: (usize, usize) = (8, 32);
 /// A match is followed this far each way.
 const LONGEST: usize = 1 << 10;
+/// A shorter run of zeros is a gap between numbers, and a longer one is padding.
+const LONG_RUN: usize = 128;
 /// A token, and an offset's symbol without its raw bits.
 const MATCH: Cost = 8 * BIT;
 /// The bytes from each place that show what a literal costs, unless its match is as long.
@@ -64,7 +66,10 @@ impl Estimate {
             sampled => (cost::entropy(&counts) / Cost::from(sampled)).min(cost::BYTE),
         };
         let cost = |it: &Repeat| (MATCH + cost::log_of(it.offset as u64)) / it.len as Cost;
-        let saved: Cost = near.iter().map(|it| (literal - cost(it)).max(0)).sum();
+        // Where numbers are scattered among zeros all over, a bitmask does better than matches.
+        let gaps = near.iter().filter(|it| it.is_sparse && it.len < LONG_RUN).count();
+        let useful = near.iter().filter(|it| !it.is_sparse || 2 * gaps < places);
+        let saved: Cost = useful.map(|it| (literal - cost(it)).max(0)).sum();
         let mut matched = literal - saved / places.max(1) as Cost;
         let far = history.map_or(0, |history| far_repeats(history, bytes.len()));
         matched -= matched * far as Cost / bytes.len().max(1) as Cost;

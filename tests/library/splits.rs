@@ -151,3 +151,13 @@ fn the_best_level_keeps_planes_for_floats_and_stores_noise() {
     assert_eq!(splits(&round_trip(&data::f32(300_000), Level::Best))[0].0, PLANES);
     assert_eq!(splits(&round_trip(&data::noise(300_000), Level::Best)), [(STORED, vec![])]);
 }
+
+#[test]
+fn the_zeros_of_pruned_weights_are_not_taken_for_repeats() {
+    let random = &mut data::Random(1);
+    let mut weight = || Some(random.normal() as f32).filter(|it| it.abs() > 1.2).unwrap_or(0.0);
+    let pruned: Vec<u8> =
+        (0..BLOCK).flat_map(|_| ((weight().to_bits() >> 16) as u16).to_le_bytes()).collect();
+    let kinds = splits(&compress(&pruned, Level::Default));
+    assert_eq!(kinds, [(forge::PLAN, Vec::new()), (forge::PLAN, Vec::new())]);
+}

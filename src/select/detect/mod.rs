@@ -34,8 +34,9 @@ impl Region {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum RegionKind {
     Text,
-    /// Bytes that repeat earlier ones and are no array, perhaps with text among them.
-    Strings,
+    /// Bytes that repeat earlier ones and seem to be no array, perhaps with text among them. If they
+    /// are one after all, its records have this size.
+    Strings(usize),
     /// Numbers that say nothing about their neighbours, as in a model's weights. They need no
     /// further search.
     Weights(PlaneFormat),
@@ -81,7 +82,7 @@ pub fn regions(kernel: Kernel, input: &[u8]) -> Vec<Region> {
         let period = match *kind {
             RegionKind::Text => 1,
             RegionKind::Array(period) => period,
-            RegionKind::Strings | RegionKind::Weights(_) => continue,
+            RegionKind::Strings(_) | RegionKind::Weights(_) => continue,
         };
         *kind = wide::period(kernel, &input[range.clone()], period, *kind == RegionKind::Text)
             .map_or(*kind, RegionKind::Array);
