@@ -1,4 +1,4 @@
-/* huff: a Huffman compressor for arrays of numbers. The compressed bytes are a `.huf` file.
+/* huff: a Huffman compressor for any bytes and arrays. The compressed bytes are a `.huf` file.
  *
  * No call aborts or throws. Any number of threads may call at once, each with its own context.
  * A thread with 64 KiB of stack can make any call, at any level and on any input.

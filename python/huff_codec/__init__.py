@@ -1,4 +1,4 @@
-"""A fast Huffman compressor for model weights and other arrays of numbers.
+"""A fast Huffman compressor for any bytes, model weights and arrays of numbers.
 
 `compress` and `decompress` work in memory, `pack_array` and `unpack_array` also keep an array's
 type and shape, and `open` works on files. The submodules `safetensors`, `hdf5`, `zarr` and
