@@ -115,6 +115,6 @@ pub fn decompress_stream(
 pub fn example_plan(seed: u64) -> (Vec<u8>, Vec<u8>) {
     let random = &mut transform::examples::Random(seed);
     let (original, _, payload) = transform::examples::block(Kernel::default(), random, None);
-    let checksum = bits::crc32c(&original).to_le_bytes();
+    let checksum = simd::crc::crc32c(&original).to_le_bytes();
     (original, [&checksum[..], &payload].concat())
 }
