@@ -174,6 +174,12 @@ impl Scratch {
     }
 }
 
+/// The first `len` items, for which `items` grows if it must. What they hold is arbitrary.
+pub fn at_least<T: Default + Clone>(items: &mut Vec<T>, len: usize) -> &mut [T] {
+    items.resize(items.len().max(len), T::default());
+    &mut items[..len]
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

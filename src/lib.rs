@@ -30,6 +30,7 @@ mod pipeline;
 mod select;
 mod simd;
 mod store;
+mod text;
 mod transform;
 
 pub use api::{
@@ -43,6 +44,8 @@ pub use huffman::{Node, Tree};
 pub use select::Level;
 pub use simd::{Kernel, KernelError};
 pub use store::Base;
+#[doc(hidden)]
+pub use {api::text_columns, text::TextColumn};
 
 use std::io::{Read, Write};
 

@@ -12,4 +12,4 @@ pub use adapters::{read, write};
 pub use context::Context;
 pub use options::Options;
 pub use recover::Damage;
-pub use summary::{Sizes, SplitSummary, Summary, describe, inspect};
+pub use summary::{Sizes, SplitSummary, Summary, describe, inspect, text_columns};

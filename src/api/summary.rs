@@ -2,7 +2,7 @@
 
 use crate::block::{self, Split};
 use crate::frame::{Bounds, Header, Reader};
-use crate::{buffer::Buffer, delta::BaseRecord, error::Error};
+use crate::{buffer::Buffer, delta::BaseRecord, error::Error, text::TextColumn};
 use std::io::{Read, Seek};
 use std::{cmp::Reverse, collections::BTreeMap};
 
@@ -155,4 +155,22 @@ pub fn describe(reader: impl Read) -> Result<Vec<(String, u64)>, Error> {
     let mut found = Vec::from_iter(sizes);
     found.sort_by_key(|&(_, size)| Reverse(size));
     Ok(found)
+}
+
+/// The first text block of `packed`: its size, its size when compressed, and its columns. This serves
+/// `huff explain`, is no part of the API, and may change.
+#[doc(hidden)]
+pub fn text_columns(packed: &[u8]) -> Result<Option<(Sizes, Vec<TextColumn>)>, Error> {
+    let (mut reader, mut payload) = (Reader::new(packed, Bounds::default()), Buffer::default());
+    while let Some(header) = reader.header()? {
+        payload.clear();
+        reader.payload(&header, &mut payload)?;
+        if header.split == Split::Text {
+            let (original, compressed) = (header.size as u64, header.payload_end() - header.offset);
+            let columns =
+                block::text_columns(&payload, header.size).map_err(|flaw| header.fault(flaw))?;
+            return Ok(Some((Sizes { original, compressed, against_base: 0 }, columns)));
+        }
+    }
+    Ok(None)
 }

@@ -1,12 +1,12 @@
 //! Reads the payload of each kind.
 
 use super::legacy::{contexts, differences, records};
-use super::{LINKED, Split, bwt, lz77, planes};
+use super::{LINKED, Split, bwt, lz77, planes, text};
 use crate::bits::{take, take_u32};
 use crate::delta::{self, Differences};
-use crate::lz77::Lz77Decoder;
 use crate::simd::crc::crc32c;
 use crate::{buffer::Scratch, entropy::EntropyDecoder, error::Flaw, simd::Kernel, transform};
+use crate::{lz77::Lz77Decoder, text::TextDecoder};
 
 /// Keeps its working memory from one block to the next.
 pub struct BlockReader {
@@ -15,22 +15,25 @@ pub struct BlockReader {
     /// The lists of the last LZ77 block, and the checksum of its content if it has one.
     matches: Lz77Decoder,
     checksum: Option<u32>,
+    text: Box<TextDecoder>,
 }
 
 impl BlockReader {
     pub fn new(kernel: Kernel, is_reference: bool) -> Self {
-        let (scratch, matches) = Default::default();
+        let (scratch, matches, text) = Default::default();
         Self {
             entropy: EntropyDecoder::new(kernel, is_reference),
             scratch,
             matches,
             checksum: None,
+            text,
         }
     }
 
     /// Fills `out` from a `payload` that needs neither a base nor history.
     pub fn read(&mut self, split: Split, mut payload: &[u8], out: &mut [u8]) -> Result<(), Flaw> {
-        let (Self { entropy, scratch: [scratch, _], .. }, input) = (self, &mut payload);
+        let (Self { entropy, scratch: [scratch, _], matches, text, .. }, input) =
+            (self, &mut payload);
         entropy.allows_sparse = split as u8 > Split::Contexts as u8;
         match split {
             Split::Stored => out.copy_from_slice(take(input, out.len())?),
@@ -46,6 +49,7 @@ impl BlockReader {
                     return Err(Flaw::Content);
                 }
             }
+            Split::Text => _ = text::decode((input, entropy, scratch), matches, text, out)?,
             Split::Base | Split::Lz77 => unreachable!("these blocks take two calls"),
         }
         if payload.is_empty() { Ok(()) } else { Err(Flaw::PayloadLong) }
@@ -53,7 +57,7 @@ impl BlockReader {
 
     /// Reads all of an LZ77 block of `size` bytes that needs no history.
     pub fn read_lists(&mut self, kind: u8, mut payload: &[u8], size: usize) -> Result<(), Flaw> {
-        let Self { entropy, scratch: [scratch, _], matches, checksum } = self;
+        let Self { entropy, scratch: [scratch, _], matches, checksum, .. } = self;
         entropy.allows_sparse = true;
         *checksum = lz77::read(&mut payload, (kind == LINKED, size), entropy, scratch, matches)?;
         if payload.is_empty() { Ok(()) } else { Err(Flaw::PayloadLong) }

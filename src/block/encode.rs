@@ -1,6 +1,6 @@
 //! Writes a payload in the encoding that it is given.
 
-use super::{Bwt, LINKED, PlaneFormat, Split, lz77, planes};
+use super::{Bwt, Columnar, LINKED, PlaneFormat, Split, lz77, planes, text};
 use crate::buffer::{Buffer, Scratch};
 use crate::delta::{self, Head};
 use crate::entropy::{EntropyEncoder, Params};
@@ -19,6 +19,7 @@ pub enum Encoding<'a> {
     /// arithmetic between the two.
     Plan(Transformed<'a>, u32),
     Lz77(Matched<'a>),
+    Text(Columnar<'a>),
     BwtRuns(&'a Bwt<'a>),
     BwtRows(&'a Bwt<'a>),
     /// The bytes of a base that the head names, and the differences from them if there are any.
@@ -100,6 +101,13 @@ impl BlockWriter {
         Draft { kind, start, end: self.drafts.len() }
     }
 
+    /// The payload for `bytes` that are a part of another, and are not stored even if they grow.
+    pub fn nested(&mut self, bytes: &[u8], encoding: Encoding) -> Buffer {
+        let mut out = Buffer::default();
+        self.encode(bytes, encoding, &mut out);
+        out
+    }
+
     pub fn payload(&self, draft: Draft) -> &[u8] {
         &self.drafts[draft.start..draft.end]
     }
@@ -145,6 +153,10 @@ impl BlockWriter {
                 let checksum = is_linked.then(|| crc32c(bytes));
                 lz77::encode(sequences, checksum, sorted, (entropy, params.for_block(len)), out);
                 if is_linked { LINKED } else { Split::Lz77 as u8 }
+            }
+            Encoding::Text(columnar) => {
+                text::encode(columnar, len, entropy, out);
+                Split::Text as u8
             }
             Encoding::BwtRuns(bwt) => {
                 bwt.write_runs(entropy, scratch, out);

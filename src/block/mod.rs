@@ -7,6 +7,7 @@ mod encode;
 mod legacy;
 mod lz77;
 mod planes;
+mod text;
 mod words;
 
 pub use bwt::Bwt;
@@ -14,6 +15,7 @@ pub use decode::BlockReader;
 pub use encode::{BlockWriter, Encoding, Matched, Transformed};
 pub use lz77::LINKED;
 pub use planes::PlaneFormat;
+pub use text::{Columnar, columns as text_columns};
 pub use words::describe;
 
 use crate::delta;
@@ -48,10 +50,12 @@ pub enum Split {
     Plan = 9,
     /// Into literals, and matches that repeat earlier bytes. Those may lie in earlier blocks.
     Lz77 = 12,
+    /// Into templates for the rows of a text, and columns with the strings and numbers that fill them.
+    Text = 14,
 }
 
 impl Split {
-    const ALL: [Self; 10] = [
+    const ALL: [Self; 11] = [
         Self::Stored,
         Self::Segments,
         Self::Planes,
@@ -62,6 +66,7 @@ impl Split {
         Self::Sorted,
         Self::Plan,
         Self::Lz77,
+        Self::Text,
     ];
 
     /// `None` for a kind that is not known. All kinds that need a base count as one, and so do both of LZ77.
@@ -86,6 +91,7 @@ impl Split {
             Self::Sorted => "sorted",
             Self::Plan => "plan",
             Self::Lz77 => "lz77",
+            Self::Text => "text",
         }
     }
 }

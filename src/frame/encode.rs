@@ -5,9 +5,12 @@ use super::{chain, crc32c, end_mark, sizes};
 use crate::block::{BlockWriter, Encoding, Split};
 use crate::buffer::{Buffer, Scratch};
 use crate::delta::{Budget, Files, Match};
-use crate::select::{AlignedBase, Block, Chunk, History, Parsers, PlanFinder, Selector, Settings};
+use crate::select::{
+    AlignedBase, Block, Chunk, History, Parsers, PlanFinder, Selector, Settings, TextFinder,
+};
 use crate::{error::Error, hints::Hints, simd::Kernel};
-use std::{cell::LazyCell, sync::Arc};
+use std::cell::{Cell, LazyCell};
+use std::sync::Arc;
 
 pub struct ChunkEncoder {
     settings: &'static Settings,
@@ -16,6 +19,7 @@ pub struct ChunkEncoder {
     pub hints: Hints,
     plans: PlanFinder,
     parsers: Parsers,
+    text: Option<Box<TextFinder>>,
     writer: BlockWriter,
     joiner: Joiner,
     aligned: Scratch,
@@ -29,13 +33,14 @@ impl ChunkEncoder {
         base: Option<Arc<dyn Files>>,
     ) -> Self {
         let (plans, writer) = (PlanFinder::new(kernel), BlockWriter::new(kernel, is_reference));
-        let (hints, joiner, aligned) = Default::default();
+        let (hints, text, joiner, aligned) = Default::default();
         Self {
             settings,
             base,
             hints,
             plans,
             parsers: Parsers::new(kernel),
+            text,
             writer,
             joiner,
             aligned,
@@ -66,7 +71,7 @@ impl ChunkEncoder {
         leads: &Leads,
         out: &mut Buffer,
     ) -> Result<(), Error> {
-        let Self { settings, base, hints, plans, parsers, writer, joiner, aligned } = self;
+        let Self { settings, base, hints, plans, parsers, text, writer, joiner, aligned } = self;
         let (bytes, &Leads { position, start, ref matches, ref sightings }) =
             (source.chunk(), leads);
         debug_assert!((1..=BLOCK).contains(&bytes.len()));
@@ -76,10 +81,14 @@ impl ChunkEncoder {
             parsers.forget();
         }
         let group_start = position - start as u64;
-        let window = LazyCell::new(move || joiner.join(source, group_start));
-        let history = Some(History { window: &|| *window, len: start, sightings });
+        let (pieces, joiner) = (source.pieces(), Cell::new(Some(joiner)));
+        let window =
+            LazyCell::new(|| joiner.take().expect("it is lent once").join(source, group_start));
+        let free_window = &|| joiner.set(joiner.take().map(Joiner::freed));
+        let history = Some(History { window: &|| *window, pieces: &pieces, len: start, sightings });
         let chunk = Chunk { bytes, position, hints, history };
-        let (kernel, mut selector) = (writer.kernel(), Selector { plans, parsers, writer });
+        let (kernel, mut selector) =
+            (writer.kernel(), Selector { plans, parsers, text, writer, free_window });
         let blocks = match base.as_deref().filter(|_| !matches.is_empty()) {
             None => selector.select(chunk, settings),
             Some(files) => {

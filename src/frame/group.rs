@@ -15,6 +15,13 @@ pub enum Source<'a> {
 }
 
 impl Source<'_> {
+    pub fn pieces(&self) -> Vec<&[u8]> {
+        match self {
+            Self::Joined(window, _) => vec![window],
+            Self::Pieces(pieces) => pieces.iter().map(|piece| &piece[..]).collect(),
+        }
+    }
+
     pub fn chunk(&self) -> &[u8] {
         match self {
             Self::Joined(window, start) => &window[*start..],
@@ -74,6 +81,12 @@ pub struct Joiner {
 }
 
 impl Joiner {
+    /// Gives back its memory.
+    pub fn freed(&mut self) -> &mut Self {
+        *self = Self::default();
+        self
+    }
+
     /// The window that ends with the chunk of `source`, whose group starts at `group_start`.
     pub fn join<'a>(&'a mut self, source: &'a Source, group_start: u64) -> &'a [u8] {
         let pieces = match source {

@@ -5,6 +5,7 @@
 use super::{MIN_MATCH, WINDOW};
 use crate::bits::{take, take_varint};
 use crate::buffer::Buffer;
+use crate::buffer::at_least;
 use crate::simd::copy::{self, Lists, Overrun, Token};
 use crate::simd::{Kernel, vectorized};
 use crate::{entropy::EntropyDecoder, error::Flaw};
@@ -113,11 +114,6 @@ fn refill(buffer: &mut Buffer, len: usize) -> &mut [u8] {
     buffer.spare(len);
     buffer.advance(len);
     buffer
-}
-
-fn at_least(numbers: &mut Vec<u32>, len: usize) -> &mut [u32] {
-    numbers.resize(numbers.len().max(len), 0);
-    &mut numbers[..len]
 }
 
 /// How many offsets and how many rests of lengths the tokens ask for.

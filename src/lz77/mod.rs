@@ -21,6 +21,7 @@ mod tests;
 pub use decode::Lz77Decoder;
 pub use encode::Sequences;
 pub use finder::{MatchFinder, Parser};
+pub use hash::GOLDEN;
 pub use scout::{Scout, Sighting};
 
 use crate::simd::copy::MIN_MATCH;

@@ -16,7 +16,7 @@ const SMALL_INPUT: usize = 128 << 10;
 /// A shorter repeat is left to the BWT, which takes little for it and needs it as context.
 pub const LONG_MATCH: u32 = 64;
 /// The same for one that the BWT would find itself, since its source is in the block.
-const LONG_INNER_MATCH: u32 = 256;
+pub const LONG_INNER_MATCH: u32 = 256;
 
 /// What the BWT promises for one region.
 #[derive(Clone, Copy)]

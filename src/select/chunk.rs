@@ -19,6 +19,8 @@ pub struct Chunk<'a> {
 pub struct History<'a> {
     /// The group up to the end of the chunk. That may take some copying, so it is only made on demand.
     pub window: &'a dyn Fn() -> &'a [u8],
+    /// The same bytes as they lie in memory.
+    pub pieces: &'a [&'a [u8]],
     /// Where the chunk starts in it.
     pub len: usize,
     pub sightings: &'a [Sighting],
@@ -41,6 +43,24 @@ impl<'a> History<'a> {
     /// The history, and so many bytes after it.
     pub(super) fn window_with(self, len: usize) -> &'a [u8] {
         &(self.window)()[..self.len + len]
+    }
+
+    /// For how long the window agrees with `bytes` from `source` on. That needs no copy of it.
+    pub(super) fn agreement(self, mut source: usize, bytes: &[u8]) -> usize {
+        const STEP: usize = 64;
+        let mut len = 0;
+        for piece in self.pieces {
+            let theirs = piece.get(source..).unwrap_or_default();
+            source = source.saturating_sub(piece.len());
+            for theirs in theirs.chunks(STEP) {
+                if !bytes[len..].starts_with(theirs) {
+                    return len
+                        + theirs.iter().zip(&bytes[len..]).take_while(|(a, b)| a == b).count();
+                }
+                len += theirs.len();
+            }
+        }
+        len
     }
 
     /// Those in so many bytes after the history.

@@ -71,17 +71,38 @@ const HUFFMAN: Settings = Settings {
     lz77: None,
     delta: None,
     entropy: Params::QUICK.dense(),
-    ..DEFAULT
+    ..BASIC
 };
 
 const FAST: Settings =
-    Settings { lz77: Some(Lz77Search { parser: Parser::SingleHash, ..MATCHES }), ..DEFAULT };
+    Settings { lz77: Some(Lz77Search { parser: Parser::SingleHash, ..MATCHES }), ..BASIC };
 
-const MATCHES: Lz77Search =
-    Lz77Search { parser: Parser::DoubleHash, gain: 64, column_gain: 512, tries_any_column: false };
+const MATCHES: Lz77Search = Lz77Search {
+    parser: Parser::DoubleHash,
+    gain: 64,
+    column_gain: 512,
+    shortest_column: 16 << 10,
+    tries_any_column: false,
+};
 
 const DEFAULT: Settings = Settings {
+    text: Some(TextSearch {
+        shortest: 16 << 10,
+        bytes_per_column: 2 << 10,
+        window: Sampling { sparseness: 8, least: 128, most: 1024 },
+        keys: 12,
+        steps: &Settings {
+            lz77: Some(Lz77Search { column_gain: 128, shortest_column: 256, ..MATCHES }),
+            ..BASIC
+        },
+    }),
+    ..BASIC
+};
+
+/// The default without columns of text.
+const BASIC: Settings = Settings {
     lz77: Some(MATCHES),
+    text: None,
     regions: Regions::Detected,
     rivals: Rivals {
         floor: None,
@@ -125,24 +146,38 @@ const DEFAULT: Settings = Settings {
 
 const BRIEF: Settings = Settings {
     regions: Regions::Hinted,
-    rivals: Rivals { segments: false, ..DEFAULT.rivals },
-    sampling: Sampling { sparseness: 256, least: 64, ..DEFAULT.sampling },
-    records: RecordSearch {
-        believes_hints: true,
-        field_records: 24,
-        layouts: 1,
-        ..DEFAULT.records
-    },
+    rivals: Rivals { segments: false, ..BASIC.rivals },
+    sampling: Sampling { sparseness: 256, least: 64, ..BASIC.sampling },
+    records: RecordSearch { believes_hints: true, field_records: 24, layouts: 1, ..BASIC.records },
     rows: None,
-    lpc: LpcSearch { is_tried: false, ..DEFAULT.lpc },
-    look_ups: LookUpSearch { only_if_sure: true, ..DEFAULT.look_ups },
-    contexts: ContextSearch { least_len: 64 << 10, ..DEFAULT.contexts },
+    lpc: LpcSearch { is_tried: false, ..BASIC.lpc },
+    look_ups: LookUpSearch { only_if_sure: true, ..BASIC.look_ups },
+    contexts: ContextSearch { least_len: 64 << 10, ..BASIC.contexts },
     entropy: Params::BRIEF,
-    ..DEFAULT
+    ..BASIC
 };
 
 const BEST: Settings = Settings {
-    lz77: Some(Lz77Search { gain: -512, column_gain: 0, tries_any_column: true, ..MATCHES }),
+    text: Some(TextSearch {
+        shortest: 1 << 10,
+        bytes_per_column: 128,
+        window: Sampling { sparseness: 2, least: 1024, most: 8192 },
+        keys: 32,
+        steps: &Settings {
+            lz77: Some(Lz77Search { shortest_column: 64, ..ALL_MATCHES }),
+            ..THOROUGH
+        },
+    }),
+    ..THOROUGH
+};
+
+const ALL_MATCHES: Lz77Search =
+    Lz77Search { gain: -512, column_gain: 0, tries_any_column: true, ..MATCHES };
+
+/// The best without columns of text.
+const THOROUGH: Settings = Settings {
+    lz77: Some(ALL_MATCHES),
+    text: None,
     regions: Regions::Detected,
     rivals: Rivals {
         floor: Some(&DEFAULT),

@@ -5,18 +5,22 @@ use super::detect::{self, Region, RegionKind};
 use super::repeats::Estimate;
 use super::{Block, Chunk, Selector, Settings};
 use crate::block::{Encoding, Matched};
-use crate::entropy::Params;
 use crate::lz77::{Match, MatchFinder, Parser, Sequences};
 use crate::simd::Kernel;
+use crate::{buffer::Buffer, entropy::Params};
+use std::cmp;
 
 /// Fewer bytes are parsed in about the time that an estimate would take.
 const SHORT: usize = 4 << 10;
 /// Matches that cover less than one part in so many are not worth a slower decoder, and those in the
 /// history are not worth a linked block.
 const NEGLIGIBLE: usize = 256;
+/// The slower parser seldom saves more than one part in so many.
+const SAVED: usize = 5;
 
 /// The match finders, which keep their tables from one block to the next.
 pub struct Parsers {
+    kernel: Kernel,
     finders: [MatchFinder; 3],
     sequences: Sequences,
     /// The last parse of each region of the chunk, as far as the BWT wants it.
@@ -26,7 +30,14 @@ pub struct Parsers {
 impl Parsers {
     pub fn new(kernel: Kernel) -> Self {
         let finders = Parser::ALL.map(|parser| MatchFinder::new(kernel, parser));
-        Self { finders, sequences: Sequences::default(), long_matches: Vec::new() }
+        Self { kernel, finders, sequences: Sequences::default(), long_matches: Vec::new() }
+    }
+
+    /// Parses `bytes`, which have no history and are none.
+    pub(super) fn find_alone(&mut self, bytes: &[u8], parser: Parser) -> &[Match] {
+        let matches = self.finders[parser as usize].find_alone(bytes);
+        self.sequences.fill(self.kernel, bytes, 0, matches);
+        matches
     }
 
     /// Says that the next chunk does not follow the last.
@@ -122,8 +133,6 @@ impl Selector<'_> {
         quick: usize,
         settings: &Settings,
     ) -> Vec<Block<'a>> {
-        /// It seldom saves more than one part in so many.
-        const SAVED: usize = 5;
         let parser = settings.rivals.parser;
         let parser = parser.filter(|_| quick - quick / SAVED < self.total_size(&mut blocks));
         match parser.and_then(|parser| self.lz77(region, parser, settings)) {
@@ -161,7 +170,7 @@ impl Selector<'_> {
         settings: &Settings,
     ) -> Option<Block<'a>> {
         let bytes = region.bytes;
-        let Parsers { finders, sequences, long_matches } = &mut *self.parsers;
+        let Parsers { finders, sequences, long_matches, .. } = &mut *self.parsers;
         let finder = &mut finders[parser as usize];
         let (window, start, matches) = match region.history {
             Some(history) => {
@@ -196,6 +205,43 @@ impl Selector<'_> {
         let sorted = is_linked.and_then(|_| self.sorted_payload(sequences.literals()));
         self.parsers.sequences = sequences;
         Some(self.matched(region.bytes, is_linked?, sorted.as_deref(), params))
+    }
+
+    /// The shortest LZ77 payload for the `strings` of a text block.
+    pub(super) fn strings_payload(&mut self, strings: &[u8], settings: &Settings) -> Buffer {
+        let (params, rivals) = (settings.entropy, &settings.rivals);
+        let parser = settings.lz77.as_ref().map_or(Parser::DoubleHash, |it| it.parser);
+        let mut matches = self.parsers.find_alone(strings, parser).to_vec();
+        let mut best = self.lz77_payload(strings, None, params);
+        let quick = best.len();
+        if rivals.bwt {
+            matches.retain(|it| it.len >= super::bwt::LONG_INNER_MATCH);
+            self.parsers.sequences.fill(self.writer.kernel(), strings, 0, &matches);
+            let literals = self.parsers.sequences.literals().to_vec();
+            let sorted = self.sorted_payload(&literals);
+            best = cmp::min_by_key(
+                best,
+                self.lz77_payload(strings, sorted.as_deref(), params),
+                |it| it.len(),
+            );
+        }
+        if let Some(parser) = rivals.parser.filter(|_| quick - quick / SAVED < best.len()) {
+            self.parsers.find_alone(strings, parser);
+            best = cmp::min_by_key(best, self.lz77_payload(strings, None, params), |it| it.len());
+        }
+        best
+    }
+
+    /// The payload for the `bytes` that were parsed last.
+    pub(super) fn lz77_payload(
+        &mut self,
+        bytes: &[u8],
+        sorted: Option<&[u8]>,
+        params: Params,
+    ) -> Buffer {
+        let matched =
+            Matched { sequences: &self.parsers.sequences, is_linked: false, sorted, params };
+        self.writer.nested(bytes, Encoding::Lz77(matched))
     }
 
     fn matched<'a>(

@@ -6,6 +6,7 @@
 //!
 //! | finder | finds |
 //! |---|---|
+//! | `text` | the tables, logs and JSON that are shorter as columns |
 //! | `detect` | the regions of a chunk, and whether each holds text, a model's weights or an array |
 //! | `numeric` | the plan for an array |
 //! | `lz77` | where matches are worth a search, by the estimate of `repeats` |
@@ -24,6 +25,7 @@ mod numeric;
 mod repeats;
 mod sample;
 mod settings;
+mod text;
 
 pub use chunk::{Chunk, History};
 pub use delta::AlignedBase;
@@ -31,11 +33,15 @@ pub use levels::Level;
 pub use lz77::Parsers;
 pub use numeric::PlanFinder;
 pub use settings::Settings;
+pub use text::TextFinder;
 
 use crate::block::{BlockWriter, Encoding, HEADER, PlaneFormat, Split, Transformed};
 use crate::{simd::crc::crc32c, transform::Record};
 use detect::{Region, RegionKind};
 use settings::Regions;
+
+/// Work on so many bytes takes little memory.
+const SHORT_STRETCH: usize = 128 << 10;
 
 /// Some bytes of a chunk, and how they are to be coded.
 #[derive(Clone, Copy)]
@@ -54,14 +60,41 @@ impl Block<'_> {
 pub struct Selector<'a> {
     pub plans: &'a mut PlanFinder,
     pub parsers: &'a mut Parsers,
+    /// This keeps as much memory as the others and the window together. So on anything but a short
+    /// stretch, either side first frees that of the other.
+    pub text: &'a mut Option<Box<TextFinder>>,
     pub writer: &'a mut BlockWriter,
+    /// Frees the copy of the group, unless it is in use.
+    pub free_window: &'a dyn Fn(),
 }
 
 impl Selector<'_> {
     /// The blocks for a chunk, in order.
     pub fn select<'a>(&mut self, chunk: Chunk<'a>, settings: &'static Settings) -> Vec<Block<'a>> {
+        let (mut blocks, mut done) = (Vec::new(), 0);
+        let end = (chunk.bytes.len()..chunk.bytes.len(), Vec::new());
+        for (range, text) in self.texts(chunk, settings).into_iter().chain([end]) {
+            if done < range.start {
+                let before = chunk.part(done..range.start);
+                let found = self.without_columns(before, settings);
+                blocks.extend(self.or_any_columns(found, before, settings));
+            }
+            blocks.extend(text);
+            done = range.end;
+        }
+        blocks
+    }
+
+    fn without_columns<'a>(
+        &mut self,
+        chunk: Chunk<'a>,
+        settings: &'static Settings,
+    ) -> Vec<Block<'a>> {
         let (rivals, mut groups) = (&settings.rivals, bwt::Groups::default());
         self.parsers.long_matches.clear();
+        if chunk.bytes.len() > SHORT_STRETCH && chunk.history.is_some() {
+            *self.text = None;
+        }
         for Region { range, kind } in self.regions(chunk, settings) {
             let mut region = chunk.part(range.clone());
             // A label between two arrays should not make the decoder keep them all.

@@ -71,7 +71,7 @@ impl Estimate {
         let useful = near.iter().filter(|it| !it.is_sparse || 2 * gaps < places);
         let saved: Cost = useful.map(|it| (literal - cost(it)).max(0)).sum();
         let mut matched = literal - saved / places.max(1) as Cost;
-        let far = history.map_or(0, |history| far_repeats(history, bytes.len()));
+        let far = history.map_or(0, |history| far_repeats(history, bytes));
         matched -= matched * far as Cost / bytes.len().max(1) as Cost;
         Self { literal, matched, near, has_far_repeats: far > 0 }
     }
@@ -100,16 +100,21 @@ impl Estimate {
     }
 }
 
-/// How many of the `len` bytes after `history` repeat what lies too far back for the search above.
-fn far_repeats(history: History, len: usize) -> usize {
-    let (mut covered, mut done) = (0, history.len);
-    for sighting in history.sightings_in(len).iter().filter(|it| it.position - it.source > NEAR) {
-        if let Some(repeat) = sighting.extended(history.window_with(len), done, 1) {
-            covered += Sighting::stands_for(repeat.len as usize);
-            done = (repeat.start + repeat.len) as usize;
+/// How many of the `bytes` after `history` repeat what lies too far back for the search above.
+pub fn far_repeats(history: History, bytes: &[u8]) -> usize {
+    let (mut covered, mut done) = (0, 0);
+    for sighting in
+        history.sightings_in(bytes.len()).iter().filter(|it| it.position - it.source > NEAR)
+    {
+        let at = sighting.position - history.len;
+        if at >= done {
+            // A repeat is likely to reach as far back as it goes on.
+            let ahead = history.agreement(sighting.source, &bytes[at..]);
+            covered += Sighting::stands_for(ahead + ahead.min(at - done));
+            done = at + ahead;
         }
     }
-    covered.min(len)
+    covered.min(bytes.len())
 }
 
 /// The length, both ways, of the match that has `source` for `at`.

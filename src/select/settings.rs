@@ -8,6 +8,8 @@ pub struct Settings {
     pub rivals: Rivals,
     /// Without this, no matches are sought.
     pub lz77: Option<Lz77Search>,
+    /// Without this, no text is cut into columns.
+    pub text: Option<TextSearch>,
     pub sampling: Sampling,
     pub records: RecordSearch,
     /// Without this, only the hints tell of rows.
@@ -49,11 +51,26 @@ pub struct Lz77Search {
     pub gain: Cost,
     /// The same for one column, whose other steps have only an estimate too.
     pub column_gain: Cost,
+    /// A column of fewer bytes is not worth that estimate.
+    pub shortest_column: usize,
     /// Whether every column of a plan is a candidate, or only the fields of a record.
     pub tries_any_column: bool,
 }
 
+pub struct TextSearch {
+    /// The fewest bytes of text that are tried.
+    pub shortest: usize,
+    /// The search takes time for each column, so there may be only one for so many bytes.
+    pub bytes_per_column: usize,
+    /// The values of a column on which predictions are tried, and how many earlier columns they may use.
+    pub window: Sampling,
+    pub keys: usize,
+    /// The search for the steps of each column.
+    pub steps: &'static Settings,
+}
+
 /// A column is judged by one number in `sparseness`, but by `least` to `most` of them.
+#[derive(Clone, Copy)]
 pub struct Sampling {
     pub sparseness: usize,
     pub least: usize,

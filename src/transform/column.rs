@@ -118,6 +118,7 @@ impl<'a> Arena<'a> {
     }
 
     /// A column of the low `width` bytes of some numbers.
+    #[inline(always)]
     pub fn narrowed(&mut self, width: usize, numbers: &[u64]) -> Column<'a> {
         let mut column = self.column(width, numbers.len());
         with_number!(width, N => {

@@ -24,21 +24,35 @@ pub fn decode(
     has_base: bool,
     out: &mut [u8],
 ) -> Result<(), Flaw> {
-    let (plan, allowance) = (Plan::read(input, out.len())?, Allowance::for_block(out.len()));
-    let steps: usize = plan.nodes.iter().map(|node| node.steps().len()).sum();
-    let columns =
-        Allowance::arena_for(out.len()) + steps.next_multiple_of(512) * Arena::taken_by(1);
+    let plan = Plan::read(input, out.len())?;
+    decode_columns(
+        (input, entropy, scratch),
+        plan.nodes.iter(),
+        (out.len(), has_base),
+        |decoder, mut arena| {
+            let bases = has_base.then(|| plan.record.gather(decoder.kernel, out, &mut arena));
+            plan.record.decode(&plan.nodes, &bases.unwrap_or_default(), decoder, arena, out)
+        },
+    )
+}
+
+/// Lends `work` what it needs to decode the columns of these `nodes`, in a block of `size` bytes.
+pub fn decode_columns<'a, T>(
+    (input, entropy, scratch): (&mut &[u8], &mut EntropyDecoder, &mut Scratch),
+    nodes: impl Iterator<Item = &'a PlanNode>,
+    (size, has_base): (usize, bool),
+    work: impl FnOnce(&mut PlanDecoder, Arena) -> T,
+) -> T {
+    let steps: usize = nodes.map(|node| node.steps().len()).sum();
+    let columns = Allowance::arena_for(size) + steps.next_multiple_of(512) * Arena::taken_by(1);
     // Each step holds its columns, and at most one more as large as the one that it fills. The base
     // takes less than half of what they do.
-    let mut arena =
-        Arena::new(scratch.take_afresh(2 * columns + usize::from(has_base) * columns / 2));
+    let arena = Arena::new(scratch.take_afresh(2 * columns + usize::from(has_base) * columns / 2));
     let (kernel, is_reference) = (entropy.kernel, entropy.is_reference);
-    let bases = has_base.then(|| plan.record.gather(kernel, out, &mut arena));
     entropy.prefetch(Ahead::default());
+    let allowance = Allowance::for_block(size);
     let decoder = &mut PlanDecoder { kernel, is_reference, input, entropy, allowance };
-    with_default_floats(|| {
-        plan.record.decode(&plan.nodes, &bases.unwrap_or_default(), decoder, arena, out)
-    })
+    with_default_floats(|| work(decoder, arena))
 }
 
 impl PlanDecoder<'_, '_> {

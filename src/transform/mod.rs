@@ -18,7 +18,7 @@ mod tests;
 pub mod words;
 
 pub use column::{Arena, Column};
-pub use decode::decode;
+pub use decode::{PlanDecoder, decode, decode_columns};
 pub use encode::PlanEncoder;
 pub use leaves::{Leaf, Leaves};
 pub use limits::{Allowance, MAX_DEPTH, MAX_STEPS};
@@ -44,7 +44,7 @@ pub struct PlanNode {
 
 /// What a plan has had so far, as it is read.
 #[derive(Default)]
-struct PlanSize {
+pub struct PlanSize {
     steps: usize,
     fits: usize,
 }
@@ -58,18 +58,23 @@ impl Plan {
     /// Takes the plan for a block of `size` bytes off the front of `input`.
     pub fn read(input: &mut &[u8], size: usize) -> Result<Self, Flaw> {
         let (record, tally) = (Record::read(input, size)?, &mut PlanSize::default());
-        let nodes = record.widths().map(|width| PlanNode::read(input, width, 1, false, tally));
+        let nodes = record.widths().map(|width| PlanNode::read_top(input, width, tally));
         Ok(Self { nodes: nodes.collect::<Result<_, _>>()?, record })
     }
 }
 
 impl PlanNode {
-    fn write(&self, out: &mut Buffer) {
+    pub fn write(&self, out: &mut Buffer) {
         self.step.write(out);
         self.children.iter().for_each(|child| child.write(out));
     }
 
-    /// Reads the node for a column of numbers of `width` bytes, which may stem from `residuals`.
+    /// Reads the node for a column of numbers of `width` bytes, which no step has handed on.
+    pub fn read_top(input: &mut &[u8], width: usize, tally: &mut PlanSize) -> Result<Self, Flaw> {
+        Self::read(input, width, 1, false, tally)
+    }
+
+    /// The same at any `depth`, for a column that may stem from `residuals`.
     fn read(
         input: &mut &[u8],
         width: usize,

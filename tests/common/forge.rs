@@ -17,6 +17,7 @@ pub const NAMED_BASE: u8 = 10;
 pub const PLANNED_BASE: u8 = 11;
 pub const LZ77: u8 = 12;
 pub const LINKED: u8 = 13;
+pub const TEXT: u8 = 14;
 
 #[derive(Clone)]
 pub struct Block {

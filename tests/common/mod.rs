@@ -5,6 +5,7 @@ pub mod data;
 pub mod forge;
 pub mod lz77;
 pub mod models;
+pub mod text;
 
 /// The most original bytes in a block.
 pub const BLOCK: usize = 1 << 20;

@@ -17,6 +17,7 @@ mod invalid;
 mod invalid_arrays;
 mod invalid_lz77;
 mod invalid_plans;
+mod invalid_text;
 mod io;
 mod layers;
 mod levels;
@@ -30,6 +31,7 @@ mod slices;
 mod splits;
 mod stack;
 mod tail;
+mod text;
 mod tree;
 
 use huff::{Cause, Error, Kernel, Level, Options};

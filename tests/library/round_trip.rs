@@ -1,5 +1,6 @@
 //! Any input comes back, from the same compressed bytes whatever made them.
 
+use crate::common::text;
 use crate::common::{BLOCK, data, forge};
 use crate::{LEVELS, compress, round_trip, seeded};
 use huff::{Level, Options, Tree};
@@ -128,10 +129,11 @@ fn the_platform_changes_nothing() {
     // The golden files hold sound, a picture, a volume of floats, and numbers of every other kind.
     let golden = crate::golden::listed("v1.2").into_iter().filter(|golden| !golden.needs_base());
     let numbers = golden.flat_map(|golden| crate::decode(&golden.packed).0.repeat(2));
-    let original: Vec<u8> = data::mixed(BLOCK).into_iter().chain(numbers).collect();
+    let mut original: Vec<u8> = data::mixed(BLOCK).into_iter().chain(numbers).collect();
+    original.extend([text::csv(3000), text::log(3000), text::json(3000, ",")].join(&[0; 512][..]));
     let checksums = LEVELS.map(|level| forge::crc32c(&compress(&original, level)));
     let advice = "if the encoder has changed on purpose, pin the left values";
-    assert_eq!(checksums, [2_055_594_842, 1_287_633_211], "{advice}");
+    assert_eq!(checksums, [3_888_596_626, 2_982_812_297], "{advice}");
 }
 
 #[test]

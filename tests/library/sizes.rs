@@ -3,7 +3,7 @@
 //! A size that has shrunk fails too. The message has the row to put in its place.
 
 use crate::common::data::{self, Image, Random};
-use crate::common::models;
+use crate::common::{models, text};
 use huff::{Base, Level, Options};
 
 const LEN: usize = 300_000;
@@ -37,11 +37,21 @@ fn bytes() {
     let inputs = [
         ("prose", data::prose(LEN), [69_991, 45_048]),
         ("short prose", data::prose(2000), [701, 678]),
-        ("table", (0..LEN / 16).map(line).collect::<String>().into_bytes(), [107_643, 80_356]),
+        ("table", (0..LEN / 16).map(line).collect::<String>().into_bytes(), [2_610, 2_463]),
         ("lopsided", data::lopsided(LEN, 0, 200), [227_603, 227_469]),
         ("sparse", column(|random| [u8::from(random.below(50) == 0)]), [5_419, 5_419]),
         ("noise", data::noise(LEN), [300_025, 300_025]),
         ("mixed", data::mixed(3 * LEN), [584_741, 582_842]),
+    ];
+    assert_pinned(&Options::new(), &inputs);
+}
+
+#[test]
+fn records() {
+    let inputs = [
+        ("CSV", text::csv(6000), [33_624, 33_511]),
+        ("log", text::log(6000), [14_618, 14_526]),
+        ("JSON", text::json(6000, ","), [33_716, 33_566]),
     ];
     assert_pinned(&Options::new(), &inputs);
 }

@@ -1,6 +1,6 @@
 //! A thread with 64 KiB of stack can do all the coding, as the C interface promises.
 
-use crate::common::{data, data::Image};
+use crate::common::{data, data::Image, text};
 use crate::{LEVELS, decode, golden, round_trip};
 use std::thread;
 
@@ -26,6 +26,8 @@ fn every_kind_of_data_at_every_level_on_every_kernel() {
         data::records(LEN, &[1, 4, 2, 8], true),
         Image { width: 2, big_endian: false, channels: 3, row: 200 }.pixels(LEN),
         decimals.collect(),
+        text::csv(3000),
+        text::log(2000),
     ];
     for (input, level) in inputs.iter().flat_map(|input| LEVELS.map(|level| (input, level))) {
         on_a_small_stack(|| drop(round_trip(input, level)));

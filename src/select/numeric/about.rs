@@ -24,6 +24,8 @@ pub enum Role {
     Tiles(usize),
     /// What tokens could not hold.
     Escapes,
+    /// What stands for the indices of a column of text. The least are the commonest.
+    Symbols,
     /// Bytes that need no step, such as a bitmask.
     Bytes,
 }

@@ -30,8 +30,8 @@ pub struct Subject<'a> {
 
 /// The search through the columns of one block.
 pub struct Columns<'a> {
-    encoder: &'a mut PlanEncoder,
-    settings: &'static Settings,
+    pub encoder: &'a mut PlanEncoder,
+    pub settings: &'static Settings,
     pub rows: Rows,
     steps: usize,
 }
@@ -66,7 +66,7 @@ impl<'a> Columns<'a> {
     }
 
     /// Chooses a step for a column and carries it out, and so on for all that it hands on.
-    fn node(&mut self, subject: Subject, mut arena: Arena) -> PlanNode {
+    pub fn node(&mut self, subject: Subject, mut arena: Arena) -> PlanNode {
         let Subject { settings, column, about, .. } = subject;
         let is_last = about.depth == MAX_DEPTH || self.steps > MAX_STEPS / 2 || column.len() == 0;
         let mut proposals = if is_last {
@@ -141,10 +141,8 @@ impl<'a> Columns<'a> {
 /// Whether LZ77 is worth a trial on a column whose numbers would otherwise cost `best`, or 0 if that
 /// is not known.
 fn may_repeat(Subject { kernel, settings, column, about, .. }: Subject, best: Cost) -> bool {
-    /// Fewer bytes are not worth the estimate.
-    const SHORT: usize = 16 << 10;
     let (Some(search), bytes) = (&settings.lz77, column.bytes()) else { return false };
-    if bytes.len() < SHORT
+    if bytes.len() < search.shortest_column
         || !(about.is_field || search.tries_any_column)
         || about.role == Role::Edited
     {

@@ -4,6 +4,7 @@
 mod about;
 pub mod cardinality;
 mod channels;
+mod column_finder;
 mod columns;
 mod correlation;
 mod fields;
@@ -21,6 +22,8 @@ mod residuals;
 mod tests;
 mod trials;
 
+pub use about::Role;
+pub use column_finder::ColumnFinder;
 pub use hints::period as hinted_period;
 pub use records::Candidates;
 

@@ -7,7 +7,9 @@ use super::proposals::{Estimator, Proposal, Proposals, least, step};
 use super::residuals;
 use crate::select::cost::{self, Cost};
 use crate::select::sample::{Runs, scattered};
-use crate::transform::step::{Channels, Common, Dictionary, Difference, Planes, Subtract, Tag};
+use crate::transform::step::{
+    Channels, Common, Dictionary, Difference, Planes, Subtract, Tag, Tokens,
+};
 use crate::transform::step::{dictionary::Order, repeats::MAX_ITEM};
 use crate::transform::{Arena, Step};
 
@@ -59,6 +61,9 @@ pub fn propose(subject: Subject, rows: &mut Rows, arena: Arena) -> Proposals {
             vec![step(0, Subtract { bounds: bounds.unwrap_or_default() })]
         }
         Role::Edits => for_edits(&Estimator::new(subject)),
+        Role::Symbols => {
+            in_turn([(column.width > 1).then(|| Tokens { offset: 0, shift: 0 }.into())])
+        }
         Role::Small => in_turn([tokens(subject)]),
         Role::Residuals(row) => for_residuals(subject, row),
         Role::Tiles(_) if column.len() < 4 * SHORT => Vec::new(),
