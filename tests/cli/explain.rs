@@ -1,5 +1,6 @@
 //! `huff explain`: the textbook examples, and each view.
 
+use crate::common::text;
 use crate::common::{BLOCK, data};
 use crate::{Sandbox, packed};
 use serde_json::Value;
@@ -81,6 +82,30 @@ fn the_layout_of_an_array_is_put_into_words() {
     assert!(report.contains(words), "{report}");
     sandbox.write("f", data::prose(100_000));
     assert!(!sandbox.ok("huff explain f").contains("numbers"));
+}
+
+#[test]
+fn the_columns_of_a_text_are_listed_with_their_kinds_and_shares() {
+    let sandbox = Sandbox::new();
+    let listed = |text: &[u8]| {
+        sandbox.write("f", text);
+        let report = sandbox.ok("huff explain f");
+        let rows = report.split_once("columns in the file").unwrap().1.lines().skip(2);
+        rows.map(|row| row.split_whitespace().collect::<Vec<_>>().join(" ")).collect::<Vec<_>>()
+    };
+    let mut cells = text::cells(3000);
+    cells[0][2] = "\x1b[2Jcity".into();
+    let rows = listed(&text::joined(&cells, ";", "\r\n"));
+    let has =
+        |start: &str, end: &str| rows.iter().any(|it| it.contains(start) && it.ends_with(end));
+    assert!(has("% 1 id ", "numbers, predicted from the one before"), "{rows:#?}");
+    assert!(has("% 3 \\x1b[2Jcity ", "a dictionary of 5 values"), "{rows:#?}");
+    assert!(has("% 4 country ", "a dictionary of 3 values, looked up by column 3"), "{rows:#?}");
+    assert!(has("% 7 due ", "numbers, predicted from column 6"), "{rows:#?}");
+    let shares = rows.iter().map(|it| it.split('%').next().unwrap().parse::<f64>().unwrap());
+    assert!((shares.sum::<f64>() - 100.0).abs() < 0.1);
+    let rows = listed(&text::log(3000));
+    assert!(rows.iter().any(|it| it.contains(" paid ")), "{rows:#?}");
 }
 
 #[test]

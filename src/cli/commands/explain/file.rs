@@ -1,8 +1,8 @@
 //! Counts a file's bytes, and compares one code for all of them with what huff makes of the file.
 
-use super::code::Code;
+use super::{code::Code, columns};
 use crate::cli::terminal::text::{self, Align};
-use huff::{Level, Options, Split, SplitSummary};
+use huff::{Level, Options, Sizes, Split, SplitSummary, TextColumn};
 use std::collections::BTreeMap;
 use std::io::{self, Cursor, Read, Write};
 
@@ -37,6 +37,8 @@ pub struct Survey {
     splits: Vec<SplitSummary>,
     /// The numbers that were found, in words, and how many bytes hold them.
     numbers: BTreeMap<String, u64>,
+    /// The first block of text that was cut into columns.
+    text: Option<(Sizes, Vec<TextColumn>)>,
     /// The bytes around the blocks.
     framing: u64,
     /// The sample's size, and that with `--best`.
@@ -57,6 +59,9 @@ impl Survey {
         self.options.compress(piece, &mut self.packed);
         for (words, size) in huff::describe(&self.packed[..])? {
             *self.numbers.entry(words).or_default() += size;
+        }
+        if self.text.is_none() {
+            self.text = huff::text_columns(&self.packed)?;
         }
         let summary = huff::inspect(Cursor::new(&self.packed))?;
         self.framing = summary.compressed_size;
@@ -93,6 +98,7 @@ impl Survey {
                 }
                 Split::Sparse => "the commonest byte is taken out, and a bitmask says where",
                 Split::Lz77 => "repeats: a code each for literals, lengths and offsets",
+                Split::Text => "text: templates for its rows, and codes for each column",
                 _ => "a new code wherever the counts change",
             };
             rows.push(row(&format!("  {}", split.name()), from, to, why));
@@ -104,7 +110,8 @@ impl Survey {
         writeln!(out)?;
         let aligns = [Align::Left, Align::Right, Align::Right, Align::Right, Align::Left];
         text::columns(&rows, aligns).try_for_each(|line| writeln!(out, "{line}"))?;
-        self.write_numbers(size, out)
+        self.write_numbers(size, out)?;
+        self.text.iter().try_for_each(|(block, found)| columns::write(*block, found, size, out))
     }
 
     /// Names the commonest kinds of numbers in a file of `size` bytes.

@@ -1,6 +1,7 @@
 //! `huff explain`: how a Huffman code is built, shown with the compressor's own tree builder.
 
 mod code;
+mod columns;
 mod distribution;
 mod dot;
 mod file;
