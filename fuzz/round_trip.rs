@@ -1,5 +1,5 @@
 //! Every kernel must write the same bytes, and every decoder must read them back. The input is a
-//! recipe, so that a few mutated bytes reach records, rows, repeats and their borders.
+//! recipe, so that a few mutated bytes reach records, rows, text, repeats and their borders.
 #![no_main]
 
 use huff::{Kernel, Level, Options};
@@ -49,6 +49,31 @@ fn records(len: usize, fields: &[u8], row: usize, seed: u8, out: &mut Vec<u8>) {
     out.truncate(end);
 }
 
+/// Lines like `pattern`, in which each byte from 128 on stands for a number in a style of its own.
+fn lines(len: usize, pattern: &[u8], seed: u8, out: &mut Vec<u8>) {
+    let (end, mut random, mut last) = (out.len() + len, noise(seed), 0i64);
+    while out.len() < end {
+        for &byte in pattern {
+            let (digits, step) = (usize::from(byte & 7), random() as i64 % (2 << (seed % 40)));
+            last = if byte & 8 == 0 { step - 3 } else { last.wrapping_add(step) };
+            let decimal = last as f64 / 10f64.powi(digits as i32);
+            let written = match byte >> 4 {
+                ..8 => char::from(byte).to_string(),
+                8 => format!("{last:digits$}"),
+                9 => format!("{last:0digits$}"),
+                10 => format!("{decimal}"),
+                11 => format!("{decimal:9.digits$}"),
+                12 => format!("{decimal:e}"),
+                13 => format!("{last:x}"),
+                14 => format!("{}", last.wrapping_mul(0x0123_4567_89ab_cdef) >> (8 * digits)),
+                _ => char::from(pattern[step as usize % pattern.len()]).to_string(),
+            };
+            out.extend(written.bytes());
+        }
+        out.push(b'\n');
+    }
+}
+
 /// Appends one part, and takes its recipe off the front of `input`.
 fn add_part(input: &mut &[u8], out: &mut Vec<u8>) -> Option<()> {
     let [kind, low, high, count, row, seed, scale, drift] = input.split_first_chunk::<HEAD>()?.0;
@@ -57,7 +82,7 @@ fn add_part(input: &mut &[u8], out: &mut Vec<u8>) -> Option<()> {
     let stretch = if [*scale, *drift] == *b"up" { 40 } else { 1 };
     let len = usize::from(u16::from_le_bytes([*low, *high]) % (8 << 10)) * stretch;
     let mut random = noise(*seed);
-    match kind % 5 {
+    match kind % 6 {
         0 => out.extend(bytes),
         1 => out.extend((0..len).map(|k| {
             bytes[k % bytes.len()].wrapping_add(drift.wrapping_mul((k / bytes.len()) as u8))
@@ -70,6 +95,7 @@ fn add_part(input: &mut &[u8], out: &mut Vec<u8>) -> Option<()> {
             let start = out.len() * usize::from(*row) / 256;
             (start..start + len.min(out.len() * 8)).for_each(|index| out.push(out[index]));
         }
+        4 => lines(len * 4, bytes, *seed, out),
         _ => records(len, bytes, usize::from(*row) + 1, *seed, out),
     }
     *input = rest;
