@@ -31,7 +31,7 @@ pub struct Arguments {
     /// The length of each input of the section `process`
     #[arg(long, default_value_t = 250, value_parser = clap::value_parser!(u32).range(1..))]
     pub megabytes: u32,
-    /// The kernel for the sections `general`, `arrays`, `chunks` and `worst` [default: avx2, or the fastest]
+    /// The kernel for the sections `general`, `records`, `arrays`, `chunks` and `worst` [default: avx2, or the fastest]
     #[arg(long)]
     kernel: Option<Kernel>,
     /// Draw the section `arrays` into this file
@@ -56,6 +56,8 @@ pub enum Section {
     Sizes,
     /// Text, programs and folders beside zstd, and numbers beside release 1.2
     General,
+    /// CSV, logs and JSON beside zstd and xz
+    Records,
     /// Short pieces of text beside gzip, and a flushed log
     Pieces,
     /// --best beside gzip, bzip2, zstd and xz

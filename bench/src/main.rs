@@ -35,6 +35,7 @@ fn main() -> Result<()> {
             Section::Fields => sections::fields::run,
             Section::Sizes => sections::sizes::run,
             Section::General => sections::general::run,
+            Section::Records => sections::records::run,
             Section::Pieces => sections::pieces::run,
             Section::Best => sections::best::run,
             Section::Arrays => sections::arrays::run,

@@ -40,6 +40,10 @@ impl Corpus {
             .with_context(|| format!("{} (--arrays-table names another)", path.display()))?;
         Ok(Recorded::parse(&text))
     }
+
+    pub fn recorded_for_records(&self) -> Result<Recorded> {
+        Ok(Recorded::parse(&String::from_utf8(read(&self.file("records.tsv"))?)?))
+    }
 }
 
 pub fn read(path: &Path) -> Result<Vec<u8>> {

@@ -6,4 +6,5 @@ pub mod log;
 pub mod numbers;
 pub mod periodic;
 pub mod recorded;
+pub mod tables;
 pub mod weights;

@@ -1,4 +1,4 @@
-//! Other coders' sizes on `arrays/`, from the table that comes with the corpus.
+//! Other coders' sizes on `arrays/` or `records/`, from a table that comes with the corpus.
 
 use std::collections::HashMap;
 

@@ -8,10 +8,10 @@ use crate::setup::Setup;
 use anyhow::Result;
 use huff::Level;
 
-const HUFF: &str = "huff";
+pub const HUFF: &str = "huff";
 const FAST: &str = "huff --fast";
-const BEST: &str = "huff --best";
-const ZSTD: &str = "zstd -3";
+pub const BEST: &str = "huff --best";
+pub const ZSTD: &str = "zstd -3";
 const FAST_ZSTD: &str = "zstd -1";
 const RELEASE: &str = "1.2";
 

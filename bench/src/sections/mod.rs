@@ -12,5 +12,6 @@ pub mod general;
 pub mod kernels;
 pub mod pieces;
 pub mod process;
+pub mod records;
 pub mod sizes;
 pub mod worst;

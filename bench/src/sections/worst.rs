@@ -2,7 +2,7 @@
 
 use crate::figures::{COMPRESS, DECOMPRESS, largest};
 use crate::inputs::corpus::{self, PROSE};
-use crate::inputs::{forged, numbers, periodic};
+use crate::inputs::{forged, numbers, periodic, tables};
 use crate::{memory, report::table, report::target::Target, setup::Setup};
 use anyhow::Result;
 use huff::{Kernel, Level, Options};
@@ -18,7 +18,12 @@ pub fn run(setup: &Setup) -> Result<Vec<Target>> {
     );
     let mut prose = corpus::read(&setup.corpus.file(PROSE))?;
     prose.truncate(LONGEST);
-    let cases = [periodic::worst_cases(&prose), numbers::worst_cases(LONGEST)].concat();
+    let cases = [
+        periodic::worst_cases(&prose),
+        numbers::worst_cases(LONGEST),
+        tables::worst_cases(LONGEST),
+    ]
+    .concat();
     let contests =
         [("the default level / prose", Level::Default), ("`--best` / prose", Level::Best)];
     let mut targets = Vec::new();
