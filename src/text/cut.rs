@@ -84,7 +84,7 @@ impl Cut {
                 )
             }),
             Values::Strings => {
-                vectorized!(kernel, |cpu| { self.cut::<_, STRIDE>(cpu, MARGIN..end, strings) })
+                vectorized!(kernel, |cpu| self.cut::<_, STRIDE>(cpu, MARGIN..end, strings))
             }
         }
     }
