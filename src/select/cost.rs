@@ -147,8 +147,8 @@ fn of_leaves(kernel: Kernel, leaves: &Leaves, first: usize) -> Cost {
     let cost = |(leaf, bytes): (Leaf, &[u8])| match leaf {
         _ if bytes.is_empty() => 0,
         Leaf::Raw => bytes.len() as Cost * BYTE,
-        Leaf::Even => coded(bytes),
-        Leaf::Varied | Leaf::List => coded(bytes).min(bytes.chunks(PIECE).map(coded).sum()),
+        _ if leaf == Leaf::Even || bytes.len() <= PIECE => coded(bytes),
+        _ => coded(bytes).min(bytes.chunks(PIECE).map(coded).sum()),
     };
     leaves.from(first).map(cost).sum()
 }

@@ -11,7 +11,7 @@ use crate::transform::step::lpc::Tap;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Level {
-    /// Like `Default`, with a quicker search for matches.
+    /// Like `Default`, with a quicker search for matches, and with no columns of text.
     Fast,
     /// Also tries the Burrows-Wheeler transform, and searches more fully. Its output is never larger
     /// than that of the default.
@@ -20,7 +20,8 @@ pub enum Level {
     /// as the coding. It believes the hints. It is no part of the API, and may change.
     #[doc(hidden)]
     Brief,
-    /// Finds repeats with LZ77, and finds arrays and how to predict them from small samples.
+    /// Finds repeats with LZ77. From small samples it finds the columns of tables, logs and JSON, and
+    /// arrays and how to predict them.
     #[default]
     Default,
     /// Counts the bytes, builds the tree, and writes the table and the bits. It looks for nothing,
@@ -89,7 +90,7 @@ const DEFAULT: Settings = Settings {
     text: Some(TextSearch {
         shortest: 16 << 10,
         bytes_per_column: 2 << 10,
-        window: Sampling { sparseness: 8, least: 128, most: 1024 },
+        window: Sampling { sparseness: 16, least: 96, most: 768 },
         keys: 12,
         steps: &Settings {
             lz77: Some(Lz77Search { column_gain: 128, shortest_column: 256, ..MATCHES }),

@@ -5,6 +5,7 @@ use crate::lz77::GOLDEN;
 use std::ops::Range;
 
 const HEAD: usize = size_of::<u128>();
+const MOST_CACHED: usize = 2 << 10;
 /// For each length, the bits of a head that are its own.
 const MASKS: [u128; HEAD + 1] = {
     let (mut masks, mut len) = ([0; HEAD + 1], 1);
@@ -16,7 +17,11 @@ const MASKS: [u128; HEAD + 1] = {
 };
 
 #[derive(Default)]
-pub struct Dictionary(Interner<Entry>);
+pub struct Dictionary {
+    all: Interner<Entry>,
+    /// A direct-mapped cache of strings that fit a word with their length, and their indices.
+    short: Vec<(u64, u32)>,
+}
 
 /// Most strings are short, and are compared without a look at the text.
 struct Entry {
@@ -28,13 +33,39 @@ struct Entry {
 impl Dictionary {
     /// Empties it, for `count` strings.
     pub fn clear(&mut self, count: usize) {
-        self.0.clear(count);
+        self.all.clear(count);
+        self.short.clear();
+        self.short.resize((count / 2).clamp(2, MOST_CACHED).next_power_of_two(), (u64::MAX, 0));
     }
 
-    /// The index of `len` bytes from `start` on. A new string gets the next one. `text` must have
-    /// [`super::STRIDE`] bytes to spare.
+    /// Fills `indices` with those of some `strings`, each a start and a length. A new string gets the next
+    /// one. `text` must have [`super::STRIDE`] bytes to spare.
     #[inline(always)]
-    pub fn index(&mut self, text: &[u8], start: usize, len: usize) -> usize {
+    pub fn index(
+        &mut self,
+        text: &[u8],
+        strings: impl Iterator<Item = (usize, usize)>,
+        indices: &mut [u64],
+    ) {
+        let (all, short) = (&mut self.all, &mut self.short[..]);
+        let shift = u64::BITS - short.len().ilog2();
+        for ((start, len), index) in strings.zip(indices) {
+            if len >= size_of::<u64>() {
+                *index = Self::look_up(all, text, start, len) as u64;
+                continue;
+            }
+            let word = u64::from_le_bytes(text[start..start + 8].try_into().expect("it fits"));
+            let key = (word & !(u64::MAX << (8 * len))) << 8 | len as u64;
+            let cached = &mut short[(key.wrapping_mul(GOLDEN) >> shift) as usize];
+            if cached.0 != key {
+                *cached = (key, Self::look_up(all, text, start, len) as u32);
+            }
+            *index = cached.1.into();
+        }
+    }
+
+    #[inline(always)]
+    fn look_up(all: &mut Interner<Entry>, text: &[u8], start: usize, len: usize) -> usize {
         let load =
             |at: usize| u128::from_le_bytes(text[at..at + HEAD].try_into().expect("it fits"));
         let mix = |hash: u64, bytes: u128| {
@@ -52,16 +83,14 @@ impl Dictionary {
             it.head[0] ^ head[0] | it.head[1] ^ head[1] | u64::from(it.len) ^ len as u64 == 0
                 && (len <= HEAD || text[it.start as usize..][..len] == text[start..][..len])
         };
-        match self.0.find(hash, is_same) {
+        match all.find(hash, is_same) {
             Ok((index, _)) => index,
-            Err(slot) => {
-                self.0.insert(slot, Entry { head, start: start as u32, len: len as u32 }).0
-            }
+            Err(slot) => all.insert(slot, Entry { head, start: start as u32, len: len as u32 }).0,
         }
     }
 
     /// Where each string first lay.
     pub fn entries(&self) -> impl ExactSizeIterator<Item = Range<usize>> + Clone {
-        self.0.entries.iter().map(|it| it.start as usize..(it.start + it.len) as usize)
+        self.all.entries.iter().map(|it| it.start as usize..(it.start + it.len) as usize)
     }
 }

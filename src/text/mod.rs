@@ -70,6 +70,14 @@ impl Span {
         &text[self.start()..][..self.len()]
     }
 
+    /// Asks for a value that comes soon after the one `at` this place. Those of a column lie a row apart.
+    #[inline(always)]
+    pub fn prefetch_ahead(text: &[u8], values: &[Self], at: usize) {
+        const AHEAD: usize = 12;
+        let start = values.get(at + AHEAD).map_or(0, |it| it.start());
+        crate::simd::prefetch(text.as_ptr().wrapping_add(start));
+    }
+
     /// Whether it has the same bytes as `other`. `text` must have [`STRIDE`] bytes to spare.
     #[inline(always)]
     pub fn equals(self, other: Self, text: &[u8]) -> bool {

@@ -92,6 +92,26 @@ fn columns_are_not_used_where_they_gain_nothing() {
 }
 
 #[test]
+fn the_thread_count_changes_nothing_where_text_and_other_data_take_turns() {
+    let parts = [text::csv(25_000), data::prose(300_000), text::log(9000), data::mixed(500_000)];
+    let original = parts.join(&[0; 512][..]).repeat(2);
+    for level in LEVELS {
+        let expected = compress(&original, level);
+        for threads in [1, 3] {
+            let mut packed = Vec::new();
+            Options::new()
+                .level(level)
+                .threads(threads)
+                .compress_stream(&original[..], &mut packed)
+                .unwrap();
+            assert!(packed == expected, "{threads} threads differ");
+        }
+        // The second half is found in the first, and is not cut again.
+        assert!(in_columns(&expected).abs_diff(parts[0].len() + parts[2].len()) < BLOCK / 2);
+    }
+}
+
+#[test]
 fn a_line_of_10_mb() {
     let original = text::json(100_000, ",");
     assert!(original.len() > 10_000_000);

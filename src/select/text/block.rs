@@ -7,7 +7,7 @@ use crate::buffer::Buffer;
 use crate::select::{Block, Parsers, PlanFinder, SHORT_STRETCH, Selector, Settings};
 use crate::simd::{Kernel, crc::crc32c};
 use crate::text::{Cut, Head, MAX_COLUMNS, Preamble, Rule, Span, most_strings};
-use memchr::memchr2_iter;
+use memchr::{memchr_iter, memchr2_iter};
 use std::mem;
 
 /// A text with more rows is divided, which bounds the memory for its columns.
@@ -43,15 +43,9 @@ impl Selector<'_> {
         rule: Rule,
         settings: &'static Settings,
     ) -> Option<Vec<Block<'a>>> {
-        if bytes.len() > SHORT_STRETCH
-            && !mem::replace(&mut self.text.get_or_insert_default().has_room, true)
-        {
-            let kernel = self.writer.kernel();
-            (*self.plans, *self.parsers) = (PlanFinder::new(kernel), Parsers::new(kernel));
-            (self.free_window)();
-        }
-        let rows = [b'\n', rule.row_end].map(|end| memchr::memchr_iter(end, bytes).count());
-        let rows = if rule.row_end == b'\n' { rows[0] } else { rows[0] + rows[1] };
+        self.make_room(bytes.len());
+        let count = |end| memchr_iter(end, bytes).count();
+        let rows = count(b'\n') + if rule.row_end == b'\n' { 0 } else { count(rule.row_end) };
         let (parts, mut ends) =
             (rows.div_ceil(MOST_ROWS), memchr2_iter(b'\n', rule.row_end, bytes));
         let (mut blocks, mut start) = (Vec::new(), 0);
@@ -67,6 +61,19 @@ impl Selector<'_> {
         Some(blocks)
     }
 
+    /// Frees the memory of the other finders, before the first long text of a series.
+    fn make_room(&mut self, len: usize) {
+        // Whether that happens depends on the thread, so the parsers must start afresh in any case.
+        self.parsers.forget();
+        if len > SHORT_STRETCH
+            && !mem::replace(&mut self.text.get_or_insert_default().has_room, true)
+        {
+            let kernel = self.writer.kernel();
+            (*self.plans, *self.parsers) = (PlanFinder::new(kernel), Parsers::new(kernel));
+            (self.free_window)();
+        }
+    }
+
     fn text_block<'a>(
         &mut self,
         bytes: &'a [u8],
@@ -76,24 +83,16 @@ impl Selector<'_> {
         let TextFinder { cut, holes, forms, joined, .. } = &mut **self.text.get_or_insert_default();
         let (kernel, search) = (self.writer.kernel(), settings.text.as_ref()?);
         cut.fill(kernel, bytes, rule.values);
-        if cut.values.len() > bytes.len() {
+        if bytes.is_empty() || cut.values.len() > bytes.len() {
             return None;
         }
-        holes.fill(
-            kernel,
-            cut,
-            rule,
-            (bytes.len() / search.bytes_per_column).clamp(FEW_COLUMNS, MAX_COLUMNS),
-        )?;
+        let most_columns = (bytes.len() / search.bytes_per_column).clamp(FEW_COLUMNS, MAX_COLUMNS);
+        holes.fill(kernel, cut, rule, most_columns)?;
         // The skeleton has done its work, and lends its memory to the strings of the columns.
         let mut strings = mem::take(&mut cut.skeleton);
         strings.clear();
-        let mut finder = forms.start(
-            search,
-            self.plans.for_columns(search.steps, bytes),
-            cut.text(),
-            &mut strings,
-        );
+        let steps = self.plans.for_columns(search.steps, bytes);
+        let mut finder = forms.start(search, steps, cut.text(), &mut strings);
         let (rows, templates) =
             (holes.rows.len(), finder.templates(&mut holes.rows, holes.templates)?);
         let (mut columns, mut fillings) = (Vec::new(), Vec::new());

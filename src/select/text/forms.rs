@@ -188,12 +188,11 @@ impl Reader {
         let (len, first) = (values.len(), values.len().min(FIRST));
         let formats = at_least(formats, len);
         let index = |dictionary: &mut Dictionary, codes: &mut [u64], values: &[Span]| {
-            vectorized!(
-                kernel,
-                for (code, value) in codes.iter_mut().zip(values) {
-                    *code = dictionary.index(text, value.start(), value.len()) as u64;
-                }
-            )
+            let strings = values.iter().enumerate().map(|(at, value)| {
+                Span::prefetch_ahead(text, values, at);
+                (value.start(), value.len())
+            });
+            vectorized!(kernel, dictionary.index(text, strings, codes));
         };
         dictionary.clear(len);
         index(dictionary, codes, &values[..first]);

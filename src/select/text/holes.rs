@@ -74,7 +74,7 @@ impl Holes {
         most_columns: usize,
     ) -> Option<()> {
         self.find_templates(kernel, &mut cut.skeleton, rule.row_end);
-        if self.marks.len() - self.templates > MOST_HOLES {
+        if self.rows.len() > MAX_VALUES || self.marks.len() - self.templates > MOST_HOLES {
             return None;
         }
         self.find_contexts(matches!(rule.values, Values::Fields(_)));
@@ -112,11 +112,14 @@ impl Holes {
         skeleton.put(&[0; STRIDE]);
         dictionary.clear(marks.len());
         rows.resize(marks.len(), 0);
-        let (skeleton, mut start) = (&**skeleton, 0);
-        vectorized!(kernel, |_cpu| for (row, &last) in rows.iter_mut().zip(&*marks) {
-            *row = dictionary.index(skeleton, start, last as usize + 1 - start) as u64;
-            start = last as usize + 1;
+        let mut start = 0;
+        let lines = marks.iter().map(|&last| {
+            let start = std::mem::replace(&mut start, last as usize + 1);
+            (start, last as usize + 1 - start)
         });
+        let skeleton = &**skeleton;
+        let (own, indices) = (&mut *dictionary, &mut rows[..]);
+        vectorized!(kernel, own.index(skeleton, lines, indices));
         joined.clear();
         joined.put(&[END; MARGIN]);
         for template in dictionary.entries() {
