@@ -79,7 +79,7 @@ int main(void) {
     allowed = LONG_MAX;
     largest = 4096;
     round_trip(2, HUFF_LEVEL_BEST);
-    round_trip(4, HUFF_LEVEL_FAST);
+    round_trip(4, HUFF_LEVEL_DEFAULT);
     free(original);
     return EXIT_SUCCESS;
 }

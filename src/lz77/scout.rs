@@ -11,8 +11,8 @@ use std::ops::Range;
 
 const STRIDE: usize = 2 << 10;
 const LINE: usize = 64;
-/// The bytes from an anchor on that must agree.
-const FINGERPRINT: usize = 24;
+/// The bytes from an anchor on that must agree. Fewer would come in every line of a log.
+const FINGERPRINT: usize = 96;
 const SLOTS: usize = 2 * WINDOW / STRIDE;
 
 /// The bytes at `position` of the window are most likely those at `source`.
@@ -104,6 +104,7 @@ fn note<S: Simd>(cpu: S, slots: &mut [Slot], chunk: &[u8], start: usize, lines: 
     }
 }
 
+/// The sighting with the oldest source. In a log, the newer ones are phrases that come in every line.
 #[inline(always)]
 fn look_up<S: Simd>(
     cpu: S,
@@ -112,6 +113,7 @@ fn look_up<S: Simd>(
     start: usize,
     lines: Range<usize>,
 ) -> Option<Sighting> {
+    let mut oldest: Option<Sighting> = None;
     for line in lines.step_by(LINE) {
         let mut anchors = anchors(cpu, chunk, line);
         while anchors != 0 {
@@ -119,12 +121,12 @@ fn look_up<S: Simd>(
             anchors &= anchors - 1;
             let (slot, check) = fingerprint(chunk, anchor);
             let (position, source) = (start + anchor, slots[slot].1 as usize);
-            if slots[slot].0 == check && source < position {
-                return Some(Sighting { position, source });
+            if slots[slot].0 == check && source < oldest.map_or(position, |it| it.source) {
+                oldest = Some(Sighting { position, source });
             }
         }
     }
-    None
+    oldest
 }
 
 /// A bit for each anchor among the positions from `line` on. It is about one in 16, and none in a run.
@@ -140,9 +142,9 @@ fn anchors<S: Simd>(cpu: S, chunk: &[u8], line: usize) -> u64 {
 #[inline(always)]
 fn fingerprint(chunk: &[u8], anchor: usize) -> (usize, u32) {
     let words = chunk[anchor..anchor + FINGERPRINT].as_chunks().0;
-    let mix = |hash: u64, &word| {
-        (hash.rotate_left(29) ^ u64::from_le_bytes(word)).wrapping_mul(super::hash::GOLDEN)
-    };
-    let hash = words.iter().fold(1, mix);
+    let sum = words
+        .iter()
+        .fold(1u64, |sum, &word| sum.rotate_left(11).wrapping_add(u64::from_le_bytes(word)));
+    let hash = (sum ^ sum >> 29).wrapping_mul(super::hash::GOLDEN);
     ((hash >> (64 - SLOTS.ilog2())) as usize, (hash >> 16) as u32)
 }

@@ -112,6 +112,13 @@ fn the_thread_count_changes_nothing_where_text_and_other_data_take_turns() {
 }
 
 #[test]
+fn copies_of_a_log_cost_little_more_than_one() {
+    let log = text::log(3000);
+    let [one, many] = [1, 30].map(|copies| compress(&log.repeat(copies), Level::Default).len());
+    assert!(many < compress(&log, Level::Fast).len() + 1000 && one < many, "{one} and {many}");
+}
+
+#[test]
 fn a_line_of_10_mb() {
     let original = text::json(100_000, ",");
     assert!(original.len() > 10_000_000);

@@ -1,6 +1,6 @@
 //! Makes the text blocks for one rule.
 
-use super::forms::Forms;
+use super::columns::Columns;
 use super::holes::{Filling, Holes};
 use crate::block::{Columnar, Encoding};
 use crate::buffer::Buffer;
@@ -20,7 +20,7 @@ const FEW_COLUMNS: usize = 32;
 pub struct TextFinder {
     cut: Cut,
     holes: Holes,
-    forms: Forms,
+    columns: Columns,
     /// The head and all strings.
     joined: Buffer,
     /// Whether the other finders have made room for it.
@@ -80,7 +80,8 @@ impl Selector<'_> {
         rule: Rule,
         settings: &'static Settings,
     ) -> Option<Block<'a>> {
-        let TextFinder { cut, holes, forms, joined, .. } = &mut **self.text.get_or_insert_default();
+        let TextFinder { cut, holes, columns, joined, .. } =
+            &mut **self.text.get_or_insert_default();
         let (kernel, search) = (self.writer.kernel(), settings.text.as_ref()?);
         cut.fill(kernel, bytes, rule.values);
         if bytes.is_empty() || cut.values.len() > bytes.len() {
@@ -92,7 +93,7 @@ impl Selector<'_> {
         let mut strings = mem::take(&mut cut.skeleton);
         strings.clear();
         let steps = self.plans.for_columns(search.steps, bytes);
-        let mut finder = forms.start(search, steps, cut.text(), &mut strings);
+        let mut finder = columns.start(search, steps, cut.text(), &mut strings);
         let (rows, templates) =
             (holes.rows.len(), finder.templates(&mut holes.rows, holes.templates)?);
         let (mut columns, mut fillings) = (Vec::new(), Vec::new());

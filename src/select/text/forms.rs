@@ -1,179 +1,34 @@
 //! Gives a column its form: a dictionary of strings, a dictionary of numbers, or a number for each value.
 
-use super::codings::Coder;
 use super::predictions::{Choice, Judge, Other};
 use super::style;
-use crate::buffer::{Buffer, at_least};
+use crate::buffer::at_least;
 use crate::select::cost::{BIT, Cost};
-use crate::select::numeric::ColumnFinder;
-use crate::select::settings::TextSearch;
 use crate::simd::{Kernel, vectorized};
-use crate::text::marks::END;
-use crate::text::{ColumnHead, Dictionary, Indices, NumberParser, Numbers, Span};
-use std::ops::Range;
-
-/// The codes of earlier columns are kept in a ring of about so many, which stays in the cache.
-const KEPT: usize = 144 << 10;
-
-/// Keeps its working memory from one block to the next.
-#[derive(Default)]
-pub struct Forms {
-    codes: Vec<u64>,
-    earlier: Vec<Earlier>,
-    reader: Reader,
-    judge: Judge,
-    left: Vec<u64>,
-}
-
-struct Earlier {
-    /// Where its codes lie. That is nowhere once they have been overwritten.
-    codes: Range<usize>,
-    has_integers: bool,
-}
+use crate::text::{Dictionary, NumberParser, Span};
 
 /// Reads the values of a column as strings or as numbers.
 #[derive(Default)]
-struct Reader {
+pub struct Reader {
     dictionary: Dictionary,
     /// The distinct values.
-    entries: Vec<Span>,
-    parser: NumberParser,
+    pub entries: Vec<Span>,
+    pub parser: NumberParser,
     /// The format of each number, and the integer of each entry.
-    formats: Vec<u64>,
-    integers: Vec<u64>,
+    pub formats: Vec<u64>,
+    pub integers: Vec<u64>,
 }
 
 /// With the predictions for its indices, its formats and its integers.
-enum Form {
+pub enum Form {
     Strings(Option<Choice>),
     Numbers(Option<Choice>, Choice),
     IndexedNumbers(Choice, Option<Choice>, Choice),
 }
 
-/// The search through the columns of one block.
-pub struct FormFinder<'a> {
-    forms: &'a mut Forms,
-    search: &'a TextSearch,
-    steps: ColumnFinder<'a>,
-    text: &'a [u8],
-    strings: &'a mut Buffer,
-    /// Where the next codes go.
-    start: usize,
-}
-
-impl Forms {
-    /// Starts on the values of `text`. Their strings will be appended to `strings`.
-    pub fn start<'a>(
-        &'a mut self,
-        search: &'a TextSearch,
-        steps: ColumnFinder<'a>,
-        text: &'a [u8],
-        strings: &'a mut Buffer,
-    ) -> FormFinder<'a> {
-        self.earlier.clear();
-        self.judge.start(steps.kernel(), search);
-        FormFinder { forms: self, search, steps, text, strings, start: 0 }
-    }
-}
-
-/// Each of its methods gives `None` if the block has no room for more columns.
-impl FormFinder<'_> {
-    /// For `rows` that have so many templates.
-    pub fn templates(&mut self, rows: &mut [u64], count: usize) -> Option<Option<Indices>> {
-        let Forms { judge, left, .. } = self.forms;
-        let choice = judge.for_indices(rows, count, &[]);
-        let mut coder =
-            Coder { steps: &mut self.steps, predictor: &mut judge.predictor, left, others: &[] };
-        coded(&mut coder, rows, choice)
-    }
-
-    pub fn column(&mut self, values: &[Span]) -> Option<ColumnHead> {
-        let Self {
-            forms: Forms { codes, earlier, reader, judge, left },
-            search,
-            steps,
-            text,
-            strings,
-            start,
-        } = self;
-        let len = values.len();
-        *start = if *start + len > KEPT.max(2 * len) { 0 } else { *start };
-        let own = *start..*start + len;
-        for it in
-            earlier.iter_mut().filter(|it| it.codes.start < own.end && own.start < it.codes.end)
-        {
-            it.codes = 0..0;
-        }
-        at_least(codes, own.end);
-        let (before, rest) = codes.split_at_mut(own.start);
-        let (codes, after) = rest.split_at_mut(len);
-        let other = |(it, back): (&Earlier, u8)| {
-            let codes = it
-                .codes
-                .start
-                .checked_sub(own.end)
-                .map_or_else(|| &before[it.codes.start..], |at| &after[at..]);
-            Other { back, codes: &codes[..len], has_integers: it.has_integers }
-        };
-        let others = earlier.iter().rev().zip(1..=u8::MAX).filter(|(it, _)| it.codes.len() == len);
-        let others: Vec<_> = others.map(other).take(search.keys).collect();
-
-        let form = reader.form(steps.kernel(), (text, values), (judge, &others), codes);
-        let coder = &mut Coder { steps, predictor: &mut judge.predictor, left, others: &others };
-        let Reader { entries, parser, formats, integers, .. } = reader;
-        let mut put = |string: &[u8]| {
-            strings.put(string);
-            strings.put(&[END]);
-        };
-        let mut numbers = |coder: &mut Coder, integers: &mut [u64], of_formats, choice: Choice| {
-            parser.entries.iter().for_each(|(string, _)| put(string));
-            let indices = &mut formats[..integers.len()];
-            let formats = coded(coder, indices, of_formats)?;
-            let (coding, base) = match parser.entries.iter().all(|&(_, is_format)| is_format) {
-                true => coder.numbers(integers, choice.prediction, |_| true),
-                false => coder.numbers(integers, choice.prediction, |at| {
-                    parser.entries[indices[at] as usize].1
-                }),
-            }?;
-            Some(Numbers { formats, coding, base })
-        };
-        let head = match form {
-            Form::Strings(choice) => {
-                entries.iter().for_each(|entry| put(entry.of(text)));
-                ColumnHead { indices: coded(coder, codes, choice)?, numbers: None }
-            }
-            Form::Numbers(of_formats, choice) => ColumnHead {
-                indices: None,
-                numbers: Some(numbers(coder, codes, of_formats, choice)?),
-            },
-            Form::IndexedNumbers(of_indices, of_formats, choice) => ColumnHead {
-                indices: Some(coder.indices(codes, of_indices)?),
-                numbers: Some(numbers(coder, &mut integers[..entries.len()], of_formats, choice)?),
-            },
-        };
-        *start = own.end;
-        earlier.push(Earlier { codes: own, has_integers: head.indices.is_none() });
-        Some(head)
-    }
-}
-
-/// Among so many values. Each takes long to find, and with more the values are hardly numbers.
-fn most_formats(values: usize) -> usize {
-    2 * values.isqrt()
-}
-
-/// Without a `choice` all `indices` are 0, and need no coding.
-fn coded(
-    coder: &mut Coder,
-    indices: &mut [u64],
-    choice: Option<Choice>,
-) -> Option<Option<Indices>> {
-    choice.map_or(Some(None), |choice| coder.indices(indices, choice).map(Some))
-}
-
 impl Reader {
     /// The cheapest form for some `values`, whose `codes` it fills.
-    fn form(
+    pub fn form(
         &mut self,
         kernel: Kernel,
         (text, values): (&[u8], &[Span]),
@@ -182,9 +37,7 @@ impl Reader {
     ) -> Form {
         /// So many values show whether any repeat.
         const FIRST: usize = 512;
-        /// So many distinct values are not worth reading as numbers, and so many are best stored as strings.
-        const FEW: (usize, usize) = (4, 48);
-        let Self { dictionary, entries, parser, formats, integers } = self;
+        let Self { dictionary, entries, parser, formats, .. } = self;
         let (len, first) = (values.len(), values.len().min(FIRST));
         let formats = at_least(formats, len);
         let index = |dictionary: &mut Dictionary, codes: &mut [u64], values: &[Span]| {
@@ -213,11 +66,25 @@ impl Reader {
         index(dictionary, &mut codes[first..], &values[first..]);
         entries.clear();
         entries.extend(dictionary.entries().map(|it| Span::new(it.start, it.len())));
-        let count = entries.len();
-        let Some(of_indices) = judge.for_indices(codes, count, others) else {
-            return Form::Strings(None);
-        };
+        match judge.for_indices(codes, entries.len(), others) {
+            Some(of_indices) => self.or_numbers(kernel, text, (judge, others), (codes, of_indices)),
+            None => Form::Strings(None),
+        }
+    }
 
+    /// The cheapest form for a column whose `codes` are the indices of [`Self::entries`] so far.
+    fn or_numbers(
+        &mut self,
+        kernel: Kernel,
+        text: &[u8],
+        (judge, others): (&mut Judge, &[Other]),
+        (codes, of_indices): (&mut [u64], Choice),
+    ) -> Form {
+        /// So many distinct values are not worth reading as numbers, and so many are best stored as strings.
+        const FEW: (usize, usize) = (4, 48);
+        let Self { entries, parser, formats, integers, .. } = self;
+        let (len, count) = (codes.len(), entries.len());
+        let formats = &mut formats[..len];
         let (kinds, integers) = (&mut formats[..count], at_least(integers, count));
         let style = (count > FEW.0).then(|| style::of(text, entries)).flatten();
         let parsed = style.and_then(|it| {
@@ -267,4 +134,9 @@ impl Reader {
             None => Form::Strings(Some(of_indices)),
         }
     }
+}
+
+/// Among so many values. Each takes long to find, and with more the values are hardly numbers.
+fn most_formats(values: usize) -> usize {
+    2 * values.isqrt()
 }

@@ -7,12 +7,14 @@
 //! | `trial` | from a sample, whether columns are worth their time |
 //! | `block` | the block for one rule, with the help of the following |
 //! | `holes` | the templates, and the column of each hole |
+//! | `columns` | the head of each column, and the earlier ones that it may refer to |
 //! | `forms` | whether a column holds strings or numbers, whose `style` says how they are written |
 //! | `predictions` | what to expect of each value |
 //! | `codings` | the steps for what a prediction leaves |
 
 mod block;
 mod codings;
+mod columns;
 mod forms;
 mod holes;
 mod lines;
