@@ -51,7 +51,8 @@ def _rows(paths: list[Path]) -> Iterator[list[str]]:
     for path in paths:
         text = path.read_bytes()
         separator = max(",\t;", key=lambda it: text.partition(b"\n")[0].count(it.encode()))
-        sizes = [_huff(text, 3), _huff(text, 9), _parquet(text, separator), _openzl(path, separator)]
+        rivals = [_parquet(text, separator), _openzl(path, separator)]
+        sizes = [_huff(text, 3), _huff(text, 9), *rivals]
         table.append([100 * size / len(text) if size and text else None for size in sizes])
         yield [path.name, *(f"{size:.2f}" if size else "" for size in table[-1])]
     columns = [[size for size in column if size] for column in zip(*table, strict=True)]
