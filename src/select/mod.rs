@@ -92,7 +92,9 @@ impl Selector<'_> {
     ) -> Vec<Block<'a>> {
         let (rivals, mut groups) = (&settings.rivals, bwt::Groups::default());
         self.parsers.long_matches.clear();
-        if chunk.bytes.len() > SHORT_STRETCH && chunk.history.is_some() {
+        // At the start of an input the window is short, and there is room for both.
+        if chunk.bytes.len() > SHORT_STRETCH && chunk.history.is_some() && chunk.position >= 2 << 20
+        {
             *self.text = None;
         }
         for Region { range, kind } in self.regions(chunk, settings) {

@@ -2,7 +2,7 @@
 
 use crate::select::sample::spread;
 use crate::text::{Rule, Values};
-use memchr::{memchr2, memrchr2};
+use memchr::{memchr_iter, memchr2, memchr2_iter, memrchr2};
 
 /// So many lines are looked at.
 const LINES: usize = 16;
@@ -19,41 +19,49 @@ pub struct Lines<'a> {
     lines: Vec<&'a [u8]>,
     row_end: u8,
     are_long: bool,
-    /// How many of their bytes there are: in all, that are no blanks, that are digits, and so on.
     len: usize,
+    /// Among the first bytes of each line: those that are no blanks, those that are digits, and so on.
     printed: usize,
     digits: usize,
     quotes: usize,
 }
 
 impl<'a> Lines<'a> {
-    pub fn of(text: &'a [u8]) -> Self {
+    /// `None` if nothing divides `text` into rows.
+    pub fn of(text: &'a [u8]) -> Option<Self> {
         let places = spread(LINES, text.len());
         let mut lines: Vec<_> = places.clone().filter_map(|at| line(text, at)).collect();
         let are_long = 2 * lines.len() < LINES;
         let (lines, row_end): (Vec<_>, _) = if are_long {
             let pieces: Vec<_> = places.map(|at| &text[at..text.len().min(at + PIECE)]).collect();
-            let is_common =
-                |end: &&u8| 4 * pieces.iter().filter(|it| it.contains(end)).count() >= 3 * LINES;
+            // A byte that is everywhere is padding.
+            let ends_rows =
+                |piece: &[u8], end| (1..PIECE / 3).contains(&memchr_iter(end, piece).count());
+            let is_common = |&&end: &&u8| {
+                4 * pieces.iter().filter(|it| ends_rows(it, end)).count() >= 3 * LINES
+            };
             let row_end = ROW_ENDS.iter().find(is_common).copied();
-            (pieces, row_end.unwrap_or(b'\n'))
+            (pieces, row_end?)
         } else {
             lines.retain(|line| !line.is_empty());
             let has_feeds = text[text.len() / 2..].iter().take(LONGEST).any(|&byte| byte == b'\n');
             (lines, if has_feeds { b'\n' } else { b'\r' })
         };
-        let count = |is: fn(&u8) -> bool| {
-            lines.iter().map(|it| it.iter().filter(|it| is(it)).count()).sum()
-        };
-        Self {
+        let (mut printed, mut digits, mut quotes) = (0, 0, 0);
+        for &byte in lines.iter().flat_map(|line| &line[..line.len().min(PIECE)]) {
+            printed += usize::from(byte > b' ');
+            digits += usize::from(byte.is_ascii_digit());
+            quotes += usize::from(byte == b'"');
+        }
+        Some(Self {
             len: lines.iter().map(|it| it.len()).sum(),
-            printed: count(|&byte| byte > b' '),
-            digits: count(u8::is_ascii_digit),
-            quotes: count(|&byte| byte == b'"'),
+            printed,
+            digits,
+            quotes,
             lines,
             row_end,
             are_long,
-        }
+        })
     }
 
     /// Whether one printed byte in so many is a digit.
@@ -118,8 +126,11 @@ fn line(text: &[u8], at: usize) -> Option<&[u8]> {
 
 /// How many lie outside quotes. One that ends the line is rather punctuation.
 fn separators(line: &[u8], separator: u8) -> usize {
-    let outside = line.split(|&byte| byte == b'"').step_by(2);
-    let count = outside.map(|it| it.iter().filter(|&&byte| byte == separator).count()).sum();
+    let (mut count, mut is_quoted) = (0, false);
+    for at in memchr2_iter(separator, b'"', line) {
+        is_quoted ^= line[at] == b'"';
+        count += usize::from(line[at] == separator && !is_quoted);
+    }
     if count == 1 && line.ends_with(&[separator]) { 0 } else { count }
 }
 

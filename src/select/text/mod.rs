@@ -69,7 +69,7 @@ impl Selector<'_> {
 
     /// The blocks for a `text`, if a sample of it has promise.
     fn text<'a>(&mut self, text: Chunk<'a>, settings: &'static Settings) -> Option<Vec<Block<'a>>> {
-        let rule = Lines::of(text.bytes).rules(DIGITS).next()?;
+        let rule = Lines::of(text.bytes)?.rules(DIGITS).next()?;
         let Promise { sure, has_far_repeats } = self.trial(text, rule, settings)?;
         let mut blocks = self.columns(text.bytes, rule, settings)?;
         let size = self.total_size(&mut blocks);
@@ -104,7 +104,8 @@ impl Selector<'_> {
         {
             return blocks;
         }
-        let sized = Lines::of(bytes).rules(2 * DIGITS).filter_map(|rule| {
+        let rules = Lines::of(bytes).into_iter().flat_map(|lines| lines.rules(2 * DIGITS));
+        let sized = rules.filter_map(|rule| {
             let mut blocks = self.columns(bytes, rule, floor)?;
             let size = self.total_size(&mut blocks);
             blocks.iter().rev().for_each(|block| self.writer.discard(block.encoding));

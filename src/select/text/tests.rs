@@ -4,7 +4,7 @@ use crate::text::{Rule, Values};
 /// The likeliest rule for a text that repeats `line`.
 fn rule(line: &str) -> Option<(Values, char)> {
     let text = line.repeat(40_000 / line.len());
-    let rule = Lines::of(text.as_bytes()).rules(DIGITS).next();
+    let rule = Lines::of(text.as_bytes())?.rules(DIGITS).next();
     rule.map(|Rule { values, row_end }| (values, row_end.into()))
 }
 
@@ -27,6 +27,7 @@ fn other_text_needs_digits() {
     assert_eq!(rule(log), Some((Values::Words, '\n')));
     assert_eq!(rule("{\"a\":1,\"b\":\"x\"}\n"), Some((Values::Strings, '\n')));
     assert_eq!(rule("{\"a\":1,\"b\":\"x\"},"), Some((Values::Strings, '}')));
+    assert_eq!(rule("  12     7.5"), None);
     assert_eq!(rule("Words alone make no record.\n"), None);
     assert_eq!(rule("    return sum;\n"), None);
 }
