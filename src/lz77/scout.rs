@@ -6,7 +6,7 @@
 
 use super::{Match, WINDOW};
 use crate::simd::{Kernel, vectorized};
-use fearless_simd::{prelude::*, u8x64};
+use fearless_simd::{prelude::*, u8x32, u8x64};
 use std::ops::Range;
 
 const STRIDE: usize = 2 << 10;
@@ -99,7 +99,7 @@ fn walk<S: Simd>(cpu: S, slots: &mut [Slot], chunk: &[u8], start: usize, out: &m
 fn note<S: Simd>(cpu: S, slots: &mut [Slot], chunk: &[u8], start: usize, lines: Range<usize>) {
     for line in lines.step_by(STRIDE) {
         let anchor = line + anchors(cpu, chunk, line).trailing_zeros() as usize;
-        let (slot, check) = fingerprint(chunk, anchor);
+        let (slot, check) = fingerprint(cpu, chunk, anchor);
         slots[slot] = (check, (start + anchor) as u32);
     }
 }
@@ -119,7 +119,7 @@ fn look_up<S: Simd>(
         while anchors != 0 {
             let anchor = line + anchors.trailing_zeros() as usize;
             anchors &= anchors - 1;
-            let (slot, check) = fingerprint(chunk, anchor);
+            let (slot, check) = fingerprint(cpu, chunk, anchor);
             let (position, source) = (start + anchor, slots[slot].1 as usize);
             if slots[slot].0 == check && source < oldest.map_or(position, |it| it.source) {
                 oldest = Some(Sighting { position, source });
@@ -140,11 +140,16 @@ fn anchors<S: Simd>(cpu: S, chunk: &[u8], line: usize) -> u64 {
 }
 
 #[inline(always)]
-fn fingerprint(chunk: &[u8], anchor: usize) -> (usize, u32) {
-    let words = chunk[anchor..anchor + FINGERPRINT].as_chunks().0;
-    let sum = words
-        .iter()
-        .fold(1u64, |sum, &word| sum.rotate_left(11).wrapping_add(u64::from_le_bytes(word)));
+fn fingerprint<S: Simd>(cpu: S, chunk: &[u8], anchor: usize) -> (usize, u32) {
+    let vectors = chunk[anchor..anchor + FINGERPRINT].as_chunks().0;
+    let [a, b, c] = [
+        u8x32::load_array_ref(cpu, &vectors[0]),
+        u8x32::load_array_ref(cpu, &vectors[1]),
+        u8x32::load_array_ref(cpu, &vectors[2]),
+    ];
+    let folded: [u8; 32] = ((a + b + b) ^ c).into();
+    let add = |sum: u64, &word| sum.rotate_left(11).wrapping_add(u64::from_le_bytes(word));
+    let sum = folded.as_chunks().0.iter().fold(1, add);
     let hash = (sum ^ sum >> 29).wrapping_mul(super::hash::GOLDEN);
     ((hash >> (64 - SLOTS.ilog2())) as usize, (hash >> 16) as u32)
 }
