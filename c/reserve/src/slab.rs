@@ -8,8 +8,9 @@ use std::sync::atomic::{AtomicBool, AtomicPtr, AtomicUsize, Ordering};
 use std::{iter, ptr};
 
 /// Enough for two threads at the best level, or four at the default one. Each asks for room for the
-/// worst block, which is 25 MiB to sort one and 20 to undo a plan, and touches far less.
-const SIZE: usize = 104 << 20;
+/// worst block, which is 25 MiB to sort one, 25 to cut it into columns and 20 to undo a plan, and touches
+/// far less. The rest is for the gaps that are left when one finder's memory gives way to another's.
+const SIZE: usize = 192 << 20;
 /// Small things, such as an error's text, may outlive their call without spoiling the slab.
 const LEFTOVERS: usize = 256 << 10;
 
