@@ -211,12 +211,14 @@ impl Selector<'_> {
     pub(super) fn strings_payload(&mut self, strings: &[u8], settings: &Settings) -> Buffer {
         let (params, rivals) = (settings.entropy, &settings.rivals);
         let parser = settings.lz77.as_ref().map_or(Parser::DoubleHash, |it| it.parser);
-        let mut matches = self.parsers.find_alone(strings, parser).to_vec();
+        let matches = self.parsers.find_alone(strings, parser).iter().copied();
+        let long: Option<Vec<_>> = rivals
+            .bwt
+            .then(|| matches.filter(|it| it.len >= super::bwt::LONG_INNER_MATCH).collect());
         let mut best = self.lz77_payload(strings, None, params);
         let quick = best.len();
-        if rivals.bwt {
-            matches.retain(|it| it.len >= super::bwt::LONG_INNER_MATCH);
-            self.parsers.sequences.fill(self.writer.kernel(), strings, 0, &matches);
+        if let Some(long) = long {
+            self.parsers.sequences.fill(self.writer.kernel(), strings, 0, &long);
             let literals = self.parsers.sequences.literals().to_vec();
             let sorted = self.sorted_payload(&literals);
             best = cmp::min_by_key(

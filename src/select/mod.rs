@@ -238,11 +238,16 @@ impl Selector<'_> {
         blocks.iter_mut().map(|block| self.size(block)).sum()
     }
 
+    /// Lets later drafts have the memory of `blocks`, if those were drafted last.
+    fn discard(&mut self, blocks: &[Block]) {
+        blocks.iter().rev().for_each(|block| self.writer.discard(block.encoding));
+    }
+
     /// What `len` bytes would take, if `blocks` are a sample of them of which `fixed` bytes would
     /// not grow with the input.
     fn extrapolated(&mut self, blocks: &mut [Block], fixed: usize, len: usize) -> usize {
         let size = self.total_size(blocks).saturating_sub(HEADER + fixed);
-        blocks.iter().rev().for_each(|block| self.writer.discard(block.encoding));
+        self.discard(blocks);
         let sampled: usize = blocks.iter().map(|block| block.bytes.len()).sum();
         (size as u64 * len as u64 / sampled as u64) as usize
     }
@@ -251,7 +256,7 @@ impl Selector<'_> {
     fn shorter<'a, B: AsMut<[Block<'a>]>>(&mut self, mut first: B, mut second: B) -> B {
         let is_first = self.total_size(first.as_mut()) <= self.total_size(second.as_mut());
         let (winner, mut loser) = if is_first { (first, second) } else { (second, first) };
-        loser.as_mut().iter().rev().for_each(|block| self.writer.discard(block.encoding));
+        self.discard(loser.as_mut());
         winner
     }
 }

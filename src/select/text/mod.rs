@@ -108,7 +108,7 @@ impl Selector<'_> {
         let sized = rules.filter_map(|rule| {
             let mut blocks = self.columns(bytes, rule, floor)?;
             let size = self.total_size(&mut blocks);
-            blocks.iter().rev().for_each(|block| self.writer.discard(block.encoding));
+            self.discard(&blocks);
             Some((size, rule))
         });
         // The thorough search seldom saves a third.
