@@ -1,9 +1,7 @@
 //! What can go wrong, as types.
 
-use std::{io, path::PathBuf};
-
-/// The most bases in a chain, with the one that was given.
-pub(crate) const MOST_LINKS: usize = 100;
+use std::io;
+use std::path::{Path, PathBuf};
 
 /// Why compressing or decompressing failed.
 #[derive(Debug, thiserror::Error)]
@@ -114,12 +112,14 @@ pub enum BaseError {
     /// A compressed base needs itself, at once or through others.
     #[error("the chain of bases is a loop, which leads back to this file")]
     Loop,
-    /// The chain of compressed bases has more than 100 links.
-    #[error("the chain has more than {MOST_LINKS} bases; decompress one of them first")]
+    /// No call gives this, since a chain may have any length.
+    #[error("the chain has too many bases; decompress one of them first")]
     TooDeep,
-    /// One block needs more than 32 GiB of a chain of compressed bases to be decoded.
+    /// One block needs more of a chain of compressed bases than memory may hold, and a temporary file
+    /// could not take its place.
     #[error(
-        "the parts needed are scattered all over the chain of bases; decompress the base first"
+        "the parts needed are scattered all over the chain of bases, and there is no room for it in \
+         the folder for temporary files; set TMPDIR, or decompress the base first"
     )]
     Scattered,
     /// The base was written to or replaced after it was opened.
@@ -134,6 +134,37 @@ pub enum BaseError {
         /// What is wrong with it. This is never another `File`.
         error: Box<BaseError>,
     },
+}
+
+impl BaseError {
+    /// The same error again. It is no `Clone`, because an `io::Error` is none.
+    pub(crate) fn again(&self) -> Self {
+        match *self {
+            Self::Missing { size, ref folder } => Self::Missing { size, folder: folder.clone() },
+            Self::Shorter { size, expected } => Self::Shorter { size, expected },
+            Self::Different { original_offset } => Self::Different { original_offset },
+            Self::Read(ref error) => Self::Read(match error.raw_os_error() {
+                Some(code) => io::Error::from_raw_os_error(code),
+                None => io::Error::new(error.kind(), error.to_string()),
+            }),
+            Self::Absent { ref name } => Self::Absent { name: name.clone() },
+            Self::Invalid { cause, offset } => Self::Invalid { cause, offset },
+            Self::NoSibling { ref name } => Self::NoSibling { name: name.clone() },
+            Self::Loop => Self::Loop,
+            Self::TooDeep => Self::TooDeep,
+            Self::Scattered => Self::Scattered,
+            Self::Changed => Self::Changed,
+            Self::File { ref path, ref error } => error.again().in_file(Some(path)),
+        }
+    }
+
+    /// Adds the `path` of the file at fault. An error that names one further down the chain stays as it is.
+    pub(crate) fn in_file(self, path: Option<&Path>) -> Self {
+        match (path, self) {
+            (None, error) | (_, error @ (Self::File { .. } | Self::Scattered)) => error,
+            (Some(path), error) => Self::File { path: path.to_owned(), error: Box::new(error) },
+        }
+    }
 }
 
 fn wanted(size: u64, folder: &Option<String>) -> String {
@@ -326,7 +357,7 @@ impl From<Flaw> for Cause {
             Flaw::RunLengths => "the lengths of its runs do not add up",
             Flaw::BwtContexts => "a list does not fit its contexts",
             Flaw::StreamDrained => "its context map drains a stream",
-            Flaw::ExtentCount => "it does not have 1 to 4,096 extents of the base",
+            Flaw::ExtentCount => "it has too many or too few extents of the base",
             Flaw::ExtentLengths => "the lengths of its extents do not add up",
             Flaw::ExtentOutside => "an extent reaches past the end of the base",
             Flaw::ExtentFile => "an extent lies in no file of the base",

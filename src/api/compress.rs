@@ -13,7 +13,7 @@ impl Options {
         let (mut prepass, mut sealer) = (self.prepass(), Sealer::default());
         let mut out = Buffer::reusing(mem::take(output));
         out.put(&START);
-        Context::of_thread(self, |context| {
+        Context::of_thread(|context| {
             let encoder = context.encoder(self);
             for source in prepass.sources(input) {
                 // The blocks are right even if the base could not be read.
@@ -42,7 +42,7 @@ impl Options {
     /// [`Error::TooLarge`] if `output` is too short.
     pub fn compress_into(&self, input: &[u8], output: &mut [u8]) -> Result<usize, Error> {
         if self.works_alone(input.len()) {
-            return Context::of_thread(self, |context| context.compress_into(self, input, output));
+            return Context::of_thread(|context| context.compress_into(self, input, output));
         }
         let (prepass, limit) = (self.prepass(), output.len() as u64);
         let mut sources = prepass.sources(input);

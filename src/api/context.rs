@@ -83,31 +83,31 @@ impl Context {
         Ok(parser.original_offset() as usize)
     }
 
-    /// An encoder that has the hints of `options`.
+    /// An encoder that has the hints and the base of `options`.
     pub(crate) fn encoder(&mut self, options: &Options) -> &mut frame::ChunkEncoder {
         let encoder = kept(&mut self.encoder, &mut self.made_with[0], options, Options::encoder);
-        encoder.hints = options.hints.clone();
+        (encoder.hints, encoder.base) = (options.hints.clone(), options.base_to_compress());
         encoder
     }
 
     pub(crate) fn decoder(&mut self, options: &Options) -> &mut frame::BlockDecoder {
         // One decoder serves every level.
         let options = options.clone().level(Level::default());
-        kept(&mut self.decoder, &mut self.made_with[1], &options, Options::decoder)
+        let decoder = kept(&mut self.decoder, &mut self.made_with[1], &options, Options::decoder);
+        decoder.base = options.files();
+        decoder
     }
 
-    /// Lends `work` the calling thread's context. A base gets a new one, so that it is let go of
-    /// after the call.
-    pub(crate) fn of_thread<R>(options: &Options, work: impl FnOnce(&mut Self) -> R) -> R {
+    /// Lends `work` the calling thread's context. A base is let go of after the call.
+    pub(crate) fn of_thread<R>(work: impl FnOnce(&mut Self) -> R) -> R {
         thread_local! {
             static KEPT: Cell<Option<Context>> = const { Cell::new(None) };
-        }
-        if options.has_base() {
-            return work(&mut Self::new());
         }
         // A panic leaves nothing behind, and neither does a thread that is ending.
         let mut context = KEPT.try_with(Cell::take).ok().flatten().unwrap_or_default();
         let result = work(&mut context);
+        context.encoder.iter_mut().for_each(|encoder| encoder.base = None);
+        context.decoder.iter_mut().for_each(|decoder| decoder.base = None);
         _ = KEPT.try_with(|kept| kept.set(Some(context)));
         result
     }
@@ -121,7 +121,7 @@ fn kept<'a, T>(
     make: fn(&Options) -> T,
 ) -> &'a mut T {
     if slot.is_none() || !made_with.shares_coders_with(options) {
-        (*slot, *made_with) = (None, options.clone());
+        (*slot, *made_with) = (None, options.without_base());
     }
     slot.get_or_insert_with(|| Box::new(make(options)))
 }

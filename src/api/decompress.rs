@@ -13,7 +13,7 @@ impl Options {
     pub fn decompress(&self, mut input: &[u8], output: &mut Vec<u8>) -> Result<(), Error> {
         let mut parser = Parser::new(self.bounds);
         let mut out = Buffer::reusing(mem::take(output));
-        let result = Context::of_thread(self, |context| {
+        let result = Context::of_thread(|context| {
             let decoder = context.decoder(self);
             while let Some((header, payload)) = parser.block(&mut input)? {
                 header.verify(payload)?;
@@ -37,9 +37,7 @@ impl Options {
     /// blocks before the fault, and arbitrary bytes after them.
     pub fn decompress_into(&self, mut input: &[u8], mut output: &mut [u8]) -> Result<usize, Error> {
         if self.works_alone(output.len()) {
-            return Context::of_thread(self, |context| {
-                context.decompress_into(self, input, output)
-            });
+            return Context::of_thread(|context| context.decompress_into(self, input, output));
         }
         let (mut parser, limit) = (Parser::new(self.bounds), output.len() as u64);
         let (history, mut is_kept) = (Turns::new(History::default()), false);

@@ -138,11 +138,11 @@ impl Options {
         Self { reference, ..self }
     }
 
-    fn files(&self) -> Option<Arc<dyn Files>> {
+    pub(crate) fn files(&self) -> Option<Arc<dyn Files>> {
         self.base.as_ref().map(Base::files)
     }
 
-    fn base_to_compress(&self) -> Option<Arc<dyn Files>> {
+    pub(crate) fn base_to_compress(&self) -> Option<Arc<dyn Files>> {
         self.files().filter(|_| self.level.settings().delta.is_some())
     }
 
@@ -172,11 +172,11 @@ impl Options {
     /// Whether an encoder or a decoder that was made with these settings serves `other` too.
     pub(crate) fn shares_coders_with(&self, other: &Self) -> bool {
         let key = |it: &Self| (it.level, it.kernel.name(), it.reference);
-        key(self) == key(other) && !self.has_base() && !other.has_base()
+        key(self) == key(other)
     }
 
-    pub(crate) fn has_base(&self) -> bool {
-        self.base.is_some()
+    pub(crate) fn without_base(&self) -> Self {
+        Self { base: None, ..self.clone() }
     }
 
     /// Whether a call on `len` original bytes would neither start a thread nor ask when to stop.

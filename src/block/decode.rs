@@ -3,10 +3,11 @@
 use super::legacy::{contexts, differences, records};
 use super::{LINKED, Split, bwt, lz77, planes, text};
 use crate::bits::{take, take_u32};
-use crate::delta::{self, Differences};
 use crate::simd::crc::crc32c;
-use crate::{buffer::Scratch, entropy::EntropyDecoder, error::Flaw, simd::Kernel, transform};
-use crate::{lz77::Lz77Decoder, text::TextDecoder};
+use crate::transform::{self, Plan};
+use crate::{buffer::Scratch, entropy::EntropyDecoder, error::Flaw, simd::Kernel};
+use crate::{delta, lz77::Lz77Decoder, text::TextDecoder};
+use std::ops::Range;
 
 /// Keeps its working memory from one block to the next.
 pub struct BlockReader {
@@ -70,11 +71,12 @@ impl BlockReader {
         if is_right { Ok(()) } else { Err(Flaw::Content) }
     }
 
-    /// Turns the base's bytes in `out` into the content of a block of this `kind`.
+    /// Turns the base's bytes in `out` into the content of a block of this `kind`. The `payload` is
+    /// what follows its head.
     pub fn add_differences(
         &mut self,
         kind: u8,
-        Differences { mut payload, content }: Differences,
+        mut payload: &[u8],
         out: &mut [u8],
     ) -> Result<(), Flaw> {
         let (Self { entropy, scratch, .. }, input) = (self, &mut payload);
@@ -84,9 +86,32 @@ impl BlockReader {
         } else if !input.is_empty() {
             transform::decode(input, entropy, &mut scratch[0], true, out)?;
         }
-        if !payload.is_empty() {
-            return Err(Flaw::PayloadLong);
-        }
-        if content.is_none_or(|sum| sum == crc32c(out)) { Ok(()) } else { Err(Flaw::BaseContent) }
+        if payload.is_empty() { Ok(()) } else { Err(Flaw::PayloadLong) }
+    }
+
+    /// The ranges of such a block's reference that the `wanted` ranges of its content are made from.
+    /// Both lists ascend. Where the rest of the reference is arbitrary, the block still decodes.
+    pub fn sources(
+        &mut self,
+        (kind, size): (u8, usize),
+        (reference_len, mut payload): (usize, &[u8]),
+        wanted: &[Range<usize>],
+    ) -> Result<Vec<Range<usize>>, Flaw> {
+        let numbers = match kind {
+            delta::PATCH => {
+                self.read_lists(kind, payload, size)?;
+                return self.matches.sources(reference_len, size, wanted);
+            }
+            delta::PLANNED if payload.is_empty() => Some((0, 1)),
+            delta::PLANNED => Plan::read(&mut payload, size)?.subtracted_records(),
+            _ => differences::plain_numbers(payload),
+        };
+        // Contexts make the place of each difference depend on the whole reference.
+        let Some((lead, width)) = numbers else { return Ok(Vec::from_iter(Some(0..size))) };
+        let whole = |range: &Range<usize>| {
+            let start = range.start - range.start.saturating_sub(lead) % width;
+            start..size.min(lead + range.end.saturating_sub(lead).next_multiple_of(width))
+        };
+        Ok(wanted.iter().map(whole).collect())
     }
 }

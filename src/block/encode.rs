@@ -24,6 +24,8 @@ pub enum Encoding<'a> {
     BwtRows(&'a Bwt<'a>),
     /// The bytes of a base that the head names, and the differences from them if there are any.
     Delta(&'a Head<'a>, Option<Transformed<'a>>),
+    /// LZ77 whose history is the bytes of a base that the head names.
+    Patch(&'a Head<'a>, Matched<'a>),
     /// Any of those, which the writer has coded already.
     Draft(Draft),
 }
@@ -170,6 +172,11 @@ impl BlockWriter {
                 head.write(out);
                 differences.into_iter().for_each(|it| put_plan(it, out));
                 delta::PLANNED
+            }
+            Encoding::Patch(head, Matched { sequences, sorted, params, .. }) => {
+                head.write_for_patch(out);
+                lz77::encode(sequences, None, sorted, (entropy, params.for_block(len)), out);
+                delta::PATCH
             }
             Encoding::Draft(Draft { kind, start, end }) => {
                 out.put(&drafts[start..end]);

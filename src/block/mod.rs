@@ -72,7 +72,7 @@ impl Split {
     /// `None` for a kind that is not known. All kinds that need a base count as one, and so do both of LZ77.
     pub(crate) fn of_kind(kind: u8) -> Option<Self> {
         match kind {
-            delta::NAMED | delta::PLANNED => Some(Self::Base),
+            delta::NAMED | delta::PLANNED | delta::PATCH => Some(Self::Base),
             LINKED => Some(Self::Lz77),
             _ => Self::ALL.into_iter().find(|&split| split as u8 == kind),
         }

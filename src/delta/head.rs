@@ -1,16 +1,19 @@
 //! The start of a block's payload, which names the bytes of the base that the block differs from.
 
 use super::place::Place;
-use super::record::{BaseRecord, MAX_EXTENTS, UNNAMED};
+use super::record::{BaseRecord, MAX_EXTENTS, PATCH, UNNAMED};
 use super::source::Files;
 use crate::bits::{put_long, put_varint, take_byte, take_size, take_u32, take_varint};
 use crate::buffer::Buffer;
 use crate::error::{BaseError, Flaw};
-use crate::simd::crc::crc32c;
-use crate::simd::{Cast, Float};
+use crate::lz77::WINDOW;
+use crate::simd::{Cast, Float, Number};
 use crc_fast::{CrcAlgorithm, Digest};
 use std::collections::BTreeMap;
 use std::ops::Range;
+
+/// A patch may have an extent for every line of a file that was sorted anew.
+pub const MAX_PATCH_EXTENTS: usize = 16 << 10;
 
 /// The casts, by the numbers that stand for them.
 const CASTS: [Option<Cast>; 7] = [
@@ -32,22 +35,22 @@ pub struct Extent {
 
 pub struct Head<'a> {
     pub record: BaseRecord<'a>,
-    /// Joined, they are the reference, which is as long as the block. Their files are numbered as
-    /// in the record.
+    /// Joined, they are the reference. That is as long as the block, unless the block is a patch.
+    /// Their files are numbered as in the record.
     pub extents: Vec<Extent>,
     /// For each file, that of its extents.
     pub checksums: Vec<u32>,
-    /// That of the block's content. Release 1.1 stored none.
+    /// That of the block's content. A patch has none, and release 1.1 stored none.
     pub content: Option<u32>,
 }
 
 impl<'a> Head<'a> {
-    /// The head for `content`, whose `reference` is the `extents` of `files`.
+    /// The head of a block whose `reference` is the `extents` of `files`.
     pub fn new(
         files: &'a dyn Files,
         mut extents: Vec<Extent>,
         reference: &[u8],
-        content: &[u8],
+        content: Option<u32>,
     ) -> Result<Self, BaseError> {
         let mut record = BaseRecord { label: files.label(), files: Vec::new() };
         let mut numbers = BTreeMap::new();
@@ -58,7 +61,6 @@ impl<'a> Head<'a> {
             }
             *file = number;
         }
-        let content = Some(crc32c(content));
         let mut head = Self { record, extents, checksums: Vec::new(), content };
         let by_file = head.by_file();
         head.checksums = by_file.iter().map(|own| checksum(own, reference)).collect();
@@ -66,6 +68,16 @@ impl<'a> Head<'a> {
             files.rely_on(file, &by_file[number], head.checksums[number]);
         }
         Ok(head)
+    }
+
+    pub fn reference_len(&self) -> usize {
+        self.extents.last().map_or(0, |extent| extent.range.end)
+    }
+
+    /// The first file, by its number in the record, whose extents in `reference` fail their checksum.
+    pub fn wrong_file(&self, reference: &[u8]) -> Option<usize> {
+        let sums = self.by_file().into_iter().map(|extents| checksum(&extents, reference));
+        sums.zip(&self.checksums).position(|(sum, &stated)| sum != stated)
     }
 
     /// The extents of each file.
@@ -88,9 +100,29 @@ impl<'a> Head<'a> {
         self.checksums.iter().chain(&self.content).for_each(|sum| out.put(&sum.to_le_bytes()));
     }
 
+    /// The same for a patch, whose extents have no cast, and come file by file. Each states its
+    /// offset as the distance from the end of the one before.
+    pub fn write_for_patch(&self, out: &mut Buffer) {
+        self.record.write(out);
+        for (extents, sum) in self.by_file().iter().zip(&self.checksums) {
+            put_varint(out, extents.len());
+            let mut end = 0;
+            for Extent { place, range } in extents {
+                put_long(out, place.offset.minus(end).zigzag());
+                put_varint(out, range.len());
+                end = place.end(range.len());
+            }
+            out.put(&sum.to_le_bytes());
+        }
+    }
+
     /// Takes the head of a block of this `kind` and `size` off the front of `input`.
     pub fn read(kind: u8, input: &mut &'a [u8], size: usize) -> Result<Self, Flaw> {
-        let (record, count) = (BaseRecord::read(kind, input)?, take_varint(input)?);
+        let record = BaseRecord::read(kind, input)?;
+        if kind == PATCH {
+            return Self::read_for_patch(record, input, size);
+        }
+        let count = take_varint(input)?;
         if !(1..=MAX_EXTENTS).contains(&count) {
             return Err(Flaw::ExtentCount);
         }
@@ -116,6 +148,35 @@ impl<'a> Head<'a> {
         let checksums = record.files.iter().map(|_| take_u32(input)).collect::<Result<_, _>>()?;
         let content = (kind != UNNAMED).then(|| take_u32(input)).transpose()?;
         Ok(Self { record, extents, checksums, content })
+    }
+
+    fn read_for_patch(
+        record: BaseRecord<'a>,
+        input: &mut &[u8],
+        size: usize,
+    ) -> Result<Self, Flaw> {
+        let (mut extents, mut checksums, mut done) = (Vec::new(), Vec::new(), 0);
+        for (file, &(_, file_size)) in record.files.iter().enumerate() {
+            let (count, mut end) = (take_varint(input)?, 0);
+            if count == 0 || extents.len() + count > MAX_PATCH_EXTENTS {
+                return Err(Flaw::ExtentCount);
+            }
+            for _ in 0..count {
+                let (offset, len) = (take_size(input)?.unzigzag().plus(end), take_size(input)?);
+                if len == 0 || len > (WINDOW - size - done) as u64 {
+                    return Err(Flaw::ExtentLengths);
+                }
+                end = offset.saturating_add(len);
+                if end > file_size {
+                    return Err(Flaw::ExtentOutside);
+                }
+                let range = done..done + len as usize;
+                done = range.end;
+                extents.push(Extent { place: Place::plain(file, offset), range });
+            }
+            checksums.push(take_u32(input)?);
+        }
+        Ok(Self { record, extents, checksums, content: None })
     }
 }
 

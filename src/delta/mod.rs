@@ -1,22 +1,33 @@
 //! Matches data against a base, which is one other file or several.
 //!
-//! `align` finds where in the base each part of the input came from. It is the only part that sees
-//! the input in order, and the only one that knows a file format. The selector then judges those
-//! matches. A block names the base's bytes in its `head`, and `fetch` reads them for the decoder.
-//! `source` is all that they know of files.
+//! | file | job |
+//! |---|---|
+//! | `align/` | Finds the numbers of the base that each part of the input is close to. It alone sees the input in order, and knows a file format. |
+//! | `index`, `copies` | Find the bytes that the base has as they are. |
+//! | `reference` | Chooses the parts of the base around those, for LZ77. |
+//! | `head`, `record`, `place` | Say in a block which bytes of the base it needs. |
+//! | `fetch` | Reads those for the decoder. |
+//! | `source` | Is all that the others know of files. |
 
 mod align;
+pub mod copies;
 mod fetch;
 mod head;
+mod index;
 mod place;
 mod record;
+mod reference;
 mod source;
 
-pub use align::{Aligner, Catalogue, Match};
-pub use fetch::{Differences, Fault, Fetch, read_extents};
-pub use head::{Extent, Head};
-pub use record::{BaseRecord, MAX_EXTENTS, NAMED, PLANNED, is_name, is_path};
-pub use source::{Budget, Files};
+pub use align::{Aligner, Alignment, Match};
+pub use copies::Copied;
+pub use fetch::{Fetch, read_extents};
+pub use head::{Extent, Head, checksum};
+pub use index::Index;
+pub use place::Place;
+pub use record::{BaseRecord, MAX_EXTENTS, NAMED, PATCH, PLANNED, is_name, is_path};
+pub use reference::{Dictionary, Reference};
+pub use source::{Files, Prepared};
 
 /// How bytes are read as little-endian numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,7 +1,8 @@
 //! A place in the base, from which bytes are read as they are, or as floats of another type.
 
-use super::source::{Budget, Files};
-use crate::{error::BaseError, simd::Cast};
+use super::source::Files;
+use crate::error::BaseError;
+use crate::simd::{Cast, Kernel};
 
 /// The bytes that are read and then cast together, which stay in the processor's cache meanwhile.
 const PIECE: usize = 96 << 10;
@@ -38,22 +39,32 @@ impl Place {
         self.offset + ((self.skip + len).div_ceil(to) * from) as u64
     }
 
-    /// Fills `out`. All that it is made from must lie within the file.
-    pub fn read(
+    /// Fills `out`, as [`Files::read`] does. All that it is made from must lie within the file.
+    pub fn read(self, kernel: Kernel, files: &dyn Files, out: &mut [u8]) -> Result<(), BaseError> {
+        let mut first_error = None;
+        self.fill(kernel, out, |offset, out| {
+            let error = files.read(kernel, self.file, offset, out).err();
+            first_error = first_error.take().or(error);
+        });
+        first_error.map_or(Ok(()), Err)
+    }
+
+    /// The same from a function that reads the file at an offset.
+    pub fn fill(
         mut self,
-        files: &dyn Files,
+        kernel: Kernel,
         mut out: &mut [u8],
-        budget: &Budget,
-    ) -> Result<(), BaseError> {
+        mut read: impl FnMut(u64, &mut [u8]),
+    ) {
         let Some(cast) = self.cast else {
-            return files.read(self.file, self.offset, out, budget);
+            return read(self.offset, out);
         };
-        let ((from, to), kernel) = (self.widths(), budget.kernel);
+        let (from, to) = self.widths();
         let mut scratch = vec![0; ((self.end(out.len()) - self.offset) as usize).min(PIECE)];
         while !out.is_empty() {
             let whole = if self.skip == 0 { (out.len() / to).min(PIECE / from) } else { 0 };
             let floats = &mut scratch[..whole.max(1) * from];
-            files.read(self.file, self.offset, floats, budget)?;
+            read(self.offset, floats);
             let len = if whole > 0 { whole * to } else { out.len().min(to - self.skip) };
             let piece;
             (piece, out) = out.split_at_mut(len);
@@ -66,6 +77,5 @@ impl Place {
             }
             self = self.after(len as u64);
         }
-        Ok(())
     }
 }

@@ -4,16 +4,20 @@
 //! none can lead out of a folder or send commands to a terminal.
 
 use crate::bits::{put_long, put_varint, take, take_size, take_varint};
-use crate::{buffer::Buffer, error::Flaw};
+use crate::buffer::Buffer;
+use crate::error::{BaseError, Flaw};
 
 /// The block kind of release 1.1, which names nothing. It is only read.
 pub const UNNAMED: u8 = 7;
 /// That of release 1.2, which is only read too.
 pub const NAMED: u8 = 10;
-/// The block kind that is written: the same head, and then a plan.
+/// The same head, and then a plan.
 pub const PLANNED: u8 = 11;
+/// A shorter head, and then LZ77 with the reference for its history.
+pub const PATCH: u8 = 15;
 
-/// The most extents in a block, and so the most files. This bounds the reads that it takes.
+/// The most extents in a block of differences, and the most files in any. This bounds the reads that
+/// it takes.
 pub const MAX_EXTENTS: usize = 4096;
 /// Linux opens no longer path.
 const MAX_NAME: usize = 4096;
@@ -29,6 +33,18 @@ pub struct BaseRecord<'a> {
 impl<'a> BaseRecord<'a> {
     pub fn is_folder(&self) -> bool {
         !self.files[0].0.is_empty()
+    }
+
+    /// The error if there is no base.
+    pub fn missing(&self) -> BaseError {
+        let folder = self.is_folder().then(|| self.label.to_owned());
+        BaseError::Missing { size: self.files[0].1, folder }
+    }
+
+    /// The error if the base has nothing for one of the files.
+    pub fn absent(&self, file: usize) -> BaseError {
+        let name = if self.is_folder() { self.files[file].0 } else { self.label };
+        BaseError::Absent { name: name.to_owned() }
     }
 
     pub fn write(&self, out: &mut Buffer) {

@@ -1,8 +1,7 @@
 //! What the coder asks of a base: files that any thread can read at any offset.
 
-use super::{align::Catalogue, head::Extent};
+use super::{align::Catalogue, head::Extent, index::Indexes};
 use crate::{error::BaseError, lock::ProcessLock, simd::Kernel};
-use std::cell::Cell;
 use std::sync::Arc;
 
 /// The files of a base, by their numbers. A base that is no folder has one name, the empty one.
@@ -22,18 +21,25 @@ pub trait Files: Send + Sync {
     /// The file that has the input's name, or the only one.
     fn namesake(&self) -> Option<usize>;
 
+    /// Where the input would stand in the list of files.
+    fn own_place(&self) -> usize;
+
     /// How likely the input's tensors are to come from `file`, if several files have their names.
     fn nearness(&self, file: usize) -> usize;
 
     fn size(&self, file: usize) -> Result<u64, BaseError>;
 
-    /// Fills `out` with the bytes from `offset` on, which must lie within the size.
+    /// That of all files together, as far as it can be told.
+    fn total_size(&self) -> u64;
+
+    /// Fills `out` with the bytes from `offset` on, which must lie within the size. After an error,
+    /// those that do not stem from the damage are still right.
     fn read(
         &self,
+        kernel: Kernel,
         file: usize,
         offset: u64,
         out: &mut [u8],
-        budget: &Budget,
     ) -> Result<(), BaseError>;
 
     /// Notes that a block needs these extents of `file`, so that a change to it matters.
@@ -42,34 +48,15 @@ pub trait Files: Send + Sync {
     /// Adds the path of `file` to `error`. `None` stands for the base as a whole.
     fn blame(&self, file: Option<usize>, error: BaseError) -> BaseError;
 
-    /// Where the base keeps the list of its tensors, once that is made.
-    fn catalogue(&self) -> &ProcessLock<Option<Arc<Catalogue>>>;
+    /// A number that is the same again for a file that has not changed.
+    fn identity(&self, file: usize) -> Result<u64, BaseError>;
+
+    fn prepared(&self) -> &Prepared;
 }
 
-/// The work that may still go into fetching one block's bytes from a base.
-///
-/// A block of a compressed base may need thousands of blocks of the next base, and so may each of
-/// those. Without a limit, a small forged chain would take for ever.
-pub struct Budget {
-    pub kernel: Kernel,
-    left: Cell<u64>,
-}
-
-impl Budget {
-    /// Where each link is shifted against the next, the first block of the longest chain needs
-    /// 5,000 MiB decoded. This allows for wider numbers and for tensors that have moved.
-    const BYTES: u64 = 32 << 30;
-    /// About as many bytes are decoded in the time that the shortest read or block takes.
-    const LEAST_STEP: usize = 16 << 10;
-
-    pub fn new(kernel: Kernel) -> Self {
-        Self { kernel, left: Cell::new(Self::BYTES) }
-    }
-
-    /// Accounts for reading or decoding `len` bytes.
-    pub fn spend(&self, len: usize) -> Result<(), BaseError> {
-        let left = self.left.get().checked_sub(len.max(Self::LEAST_STEP) as u64);
-        self.left.set(left.unwrap_or(0));
-        left.map(drop).ok_or(BaseError::Scattered)
-    }
+/// What is learnt of a base once, for all inputs.
+#[derive(Default)]
+pub struct Prepared {
+    pub(super) catalogue: ProcessLock<Option<Arc<Catalogue>>>,
+    pub(super) indexes: ProcessLock<Indexes>,
 }

@@ -3,18 +3,18 @@
 use super::{BLOCK, CHECK, END_MARK, HEADER, Joiner, Leads, Prepass, Source};
 use super::{chain, crc32c, end_mark, sizes};
 use crate::block::{BlockWriter, Encoding, Split};
-use crate::buffer::{Buffer, Scratch};
-use crate::delta::{Budget, Files, Match};
 use crate::select::{
-    AlignedBase, Block, Chunk, History, Parsers, PlanFinder, Selector, Settings, TextFinder,
+    AlignedBase, Block, Chunk, DeltaMemory, History, Parsers, PlanFinder, Selector, Settings,
+    TextFinder,
 };
+use crate::{buffer::Buffer, delta::Files};
 use crate::{error::Error, hints::Hints, simd::Kernel};
 use std::cell::{Cell, LazyCell};
 use std::sync::Arc;
 
 pub struct ChunkEncoder {
     settings: &'static Settings,
-    base: Option<Arc<dyn Files>>,
+    pub base: Option<Arc<dyn Files>>,
     /// What is known of the input at hand.
     pub hints: Hints,
     plans: PlanFinder,
@@ -22,7 +22,7 @@ pub struct ChunkEncoder {
     text: Option<Box<TextFinder>>,
     writer: BlockWriter,
     joiner: Joiner,
-    aligned: Scratch,
+    delta: DeltaMemory,
 }
 
 impl ChunkEncoder {
@@ -33,7 +33,7 @@ impl ChunkEncoder {
         base: Option<Arc<dyn Files>>,
     ) -> Self {
         let (plans, writer) = (PlanFinder::new(kernel), BlockWriter::new(kernel, is_reference));
-        let (hints, text, joiner, aligned) = Default::default();
+        let (hints, text, joiner, delta) = Default::default();
         Self {
             settings,
             base,
@@ -43,7 +43,7 @@ impl ChunkEncoder {
             text,
             writer,
             joiner,
-            aligned,
+            delta,
         }
     }
 
@@ -57,7 +57,7 @@ impl ChunkEncoder {
     ) -> Result<(), Error> {
         let (mut leads, aligned) = prepass.run(source.chunk());
         self.encode(source, &leads, out).or_else(|error| {
-            leads.matches.clear();
+            leads.alignment = None;
             self.encode(source, &leads, out).and(Err(error))
         })?;
         aligned
@@ -71,8 +71,8 @@ impl ChunkEncoder {
         leads: &Leads,
         out: &mut Buffer,
     ) -> Result<(), Error> {
-        let Self { settings, base, hints, plans, parsers, text, writer, joiner, aligned } = self;
-        let (bytes, &Leads { position, start, ref matches, ref sightings }) =
+        let Self { settings, base, hints, plans, parsers, text, writer, joiner, delta } = self;
+        let (bytes, &Leads { position, start, ref alignment, ref sightings }) =
             (source.chunk(), leads);
         debug_assert!((1..=BLOCK).contains(&bytes.len()));
         writer.discard_all();
@@ -87,18 +87,14 @@ impl ChunkEncoder {
         let free_window = &|| joiner.set(joiner.take().map(Joiner::freed));
         let history = Some(History { window: &|| *window, pieces: &pieces, len: start, sightings });
         let chunk = Chunk { bytes, position, hints, history };
-        let (kernel, mut selector) =
-            (writer.kernel(), Selector { plans, parsers, text, writer, free_window });
-        let blocks = match base.as_deref().filter(|_| !matches.is_empty()) {
+        let mut selector = Selector { plans, parsers, text, writer, free_window };
+        let blocks = match base.as_deref().zip(alignment.as_ref()) {
             None => selector.select(chunk, settings),
-            Some(files) => {
-                let (bytes, budget) = (aligned.take(bytes.len()), Budget::new(kernel));
-                for run in matches.chunk_by(Match::runs_into) {
-                    let range = run[0].range.start..run[run.len() - 1].range.end;
-                    run[0].from.read(files, &mut bytes[range], &budget)?;
-                }
-                selector.select_against(chunk, &AlignedBase { files, matches, bytes }, settings)?
-            }
+            Some((files, alignment)) => selector.select_against(
+                chunk,
+                &mut AlignedBase { files, alignment, memory: delta },
+                settings,
+            )?,
         };
         let start = out.len();
         blocks.into_iter().for_each(|block| put_block(writer, block, out));

@@ -2,7 +2,7 @@
 //! read, so that the number of threads changes no byte.
 
 use super::{BLOCK, GROUP, Source};
-use crate::delta::{Aligner, Match};
+use crate::delta::{Aligner, Alignment};
 use crate::lz77::{Scout, Sighting};
 use crate::{error::Error, simd::Kernel};
 
@@ -17,8 +17,8 @@ pub struct Leads {
     /// Where the chunk starts in the input, and in its window.
     pub position: u64,
     pub start: usize,
-    /// The places in the base that resemble it.
-    pub matches: Vec<Match>,
+    /// What a base may have for it.
+    pub alignment: Option<Alignment>,
     pub sightings: Vec<Sighting>,
 }
 
@@ -51,8 +51,8 @@ impl Prepass {
         let start = (position % self.window_len() as u64) as usize;
         let sightings =
             self.scout.as_mut().map(|scout| scout.look(chunk, start)).unwrap_or_default();
-        let mut leads = Leads { position, start, matches: Vec::new(), sightings };
-        let aligned = self.aligner.align(chunk).map(|matches| leads.matches = matches);
+        let mut leads = Leads { position, start, alignment: None, sightings };
+        let aligned = self.aligner.align(chunk).map(|found| leads.alignment = found);
         (leads, aligned.map_err(Error::Base))
     }
 }

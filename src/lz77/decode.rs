@@ -2,14 +2,14 @@
 //!
 //! Only the copying needs the history, so threads can read the lists of several blocks at once.
 
-use super::{MIN_MATCH, WINDOW};
+use super::{MIN_MATCH, Match, WINDOW, trace};
 use crate::bits::{take, take_varint};
 use crate::buffer::Buffer;
 use crate::buffer::at_least;
 use crate::simd::copy::{self, Lists, Overrun, Token};
 use crate::simd::{Kernel, vectorized};
 use crate::{entropy::EntropyDecoder, error::Flaw};
-use std::hint::select_unpredictable;
+use std::{hint::select_unpredictable, ops::Range};
 
 /// An offset has at most so many raw bits.
 const MAX_WIDTH: u32 = WINDOW.ilog2();
@@ -63,8 +63,7 @@ impl Lz77Decoder {
         window: &mut [u8],
         start: usize,
     ) -> Result<(), Flaw> {
-        let Self { literals, tokens, rests, offsets, .. } = self;
-        let lists = Lists { literals, tokens, rests, offsets };
+        let lists = self.lists();
         let copied = match entropy.is_reference {
             true => copy_bytewise(lists, window, start),
             false => copy::copy(entropy.kernel, lists, window, start),
@@ -74,14 +73,38 @@ impl Lz77Decoder {
             Overrun::Offset => Flaw::MatchOffset,
         })
     }
+
+    /// The ranges of a history of `start` bytes that the `wanted` ranges of the `size` bytes after it
+    /// are copied from. Short gaps between them are included.
+    pub fn sources(
+        &self,
+        start: usize,
+        size: usize,
+        wanted: &[Range<usize>],
+    ) -> Result<Vec<Range<usize>>, Flaw> {
+        let (mut matches, mut end) = (Vec::with_capacity(self.tokens.len()), start);
+        for [count, len, offset] in sequences(self.lists()) {
+            end += count + len;
+            if end > start + size {
+                return Err(Flaw::MatchLengths);
+            } else if offset > end - len {
+                return Err(Flaw::MatchOffset);
+            }
+            matches.push(Match::new(end - len, len, offset));
+        }
+        Ok(trace::sources(&matches, start, size, wanted))
+    }
+
+    fn lists(&self) -> Lists<'_> {
+        let Self { literals, tokens, rests, offsets, .. } = self;
+        Lists { literals, tokens, rests, offsets }
+    }
 }
 
-/// LZ77 as a book has it.
-fn copy_bytewise(lists: Lists, window: &mut [u8], mut at: usize) -> Result<(), Overrun> {
-    let (mut literals, mut rests) = (lists.literals, lists.rests.iter());
-    let mut offsets = lists.offsets;
-    for &token in lists.tokens {
-        let token = Token(token);
+/// For each token: how many literals come first, and the length and the offset of its match.
+fn sequences(lists: Lists<'_>) -> impl Iterator<Item = [usize; 3]> {
+    let (mut rests, mut offsets) = (lists.rests.iter(), lists.offsets);
+    lists.tokens.iter().copied().map(Token).map(move |token| {
         let mut rest =
             |is_long| if is_long { rests.next().map_or(0, |&it| it as usize) } else { 0 };
         let count = token.literals() + rest(token.has_long_literals());
@@ -89,6 +112,14 @@ fn copy_bytewise(lists: Lists, window: &mut [u8], mut at: usize) -> Result<(), O
         if !token.is_repeat() {
             offsets = &offsets[1..];
         }
+        [count, len, offsets[0] as usize]
+    })
+}
+
+/// LZ77 as a book has it.
+fn copy_bytewise(lists: Lists, window: &mut [u8], mut at: usize) -> Result<(), Overrun> {
+    let mut literals = lists.literals;
+    for [count, len, offset] in sequences(lists) {
         if count > literals.len() || at + count + len > window.len() {
             return Err(Overrun::Lengths);
         }
@@ -98,7 +129,7 @@ fn copy_bytewise(lists: Lists, window: &mut [u8], mut at: usize) -> Result<(), O
         }
         literals = &literals[count..];
         for _ in 0..len {
-            window[at] = window[at.checked_sub(offsets[0] as usize).ok_or(Overrun::Offset)?];
+            window[at] = window[at.checked_sub(offset).ok_or(Overrun::Offset)?];
             at += 1;
         }
     }

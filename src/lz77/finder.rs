@@ -36,7 +36,7 @@ const FULLY_PRIMED: usize = 256 << 10;
 const SPARSEST: usize = 16;
 /// A shorter repeat is left to the parser, which may know a nearer source.
 const LONG_REPEAT: usize = 8 << 10;
-const LEAST_CAPACITY: usize = 1 << 10;
+pub(super) const LEAST_CAPACITY: usize = 1 << 10;
 
 /// Keeps its tables from one call to the next.
 pub struct MatchFinder {
@@ -48,7 +48,7 @@ pub struct MatchFinder {
     matches: Vec<Match>,
 }
 
-enum Table {
+pub(super) enum Table {
     SingleHash(Greedy<false>),
     DoubleHash(Greedy<true>),
     Optimal(Optimal),
@@ -124,7 +124,7 @@ impl MatchFinder {
 }
 
 impl Table {
-    fn new(parser: Parser) -> Self {
+    pub fn new(parser: Parser) -> Self {
         match parser {
             Parser::SingleHash => Self::SingleHash(Greedy::new()),
             Parser::DoubleHash => Self::DoubleHash(Greedy::new()),
@@ -132,7 +132,7 @@ impl Table {
         }
     }
 
-    fn clear(&mut self, capacity: usize) {
+    pub fn clear(&mut self, capacity: usize) {
         match self {
             Self::SingleHash(table) => table.clear(capacity),
             Self::DoubleHash(table) => table.clear(capacity),
@@ -140,7 +140,17 @@ impl Table {
         }
     }
 
-    fn insert(&mut self, window: Window, positions: impl Iterator<Item = usize>, near: bool) {
+    /// `other` must be of the same parser.
+    pub fn copy_from(&mut self, other: &Self) {
+        match (self, other) {
+            (Self::SingleHash(table), Self::SingleHash(other)) => table.copy_from(other),
+            (Self::DoubleHash(table), Self::DoubleHash(other)) => table.copy_from(other),
+            (Self::Optimal(table), Self::Optimal(other)) => table.copy_from(other),
+            _ => unreachable!("each parser has tables of its own"),
+        }
+    }
+
+    pub fn insert(&mut self, window: Window, positions: impl Iterator<Item = usize>, near: bool) {
         match self {
             Self::SingleHash(table) => table.insert(window, positions, near),
             Self::DoubleHash(table) => table.insert(window, positions, near),
@@ -148,7 +158,7 @@ impl Table {
         }
     }
 
-    fn parse(&mut self, kernel: Kernel, window: Window, start: usize, out: &mut Vec<Match>) {
+    pub fn parse(&mut self, kernel: Kernel, window: Window, start: usize, out: &mut Vec<Match>) {
         match self {
             Self::SingleHash(table) => table.parse(kernel, window, start, out),
             Self::DoubleHash(table) => table.parse(kernel, window, start, out),

@@ -4,7 +4,7 @@
 //! whose matches are longer. zstd calls these strategies "fast" and "double fast".
 
 use super::hash::{Hash, zeroed};
-use super::{MIN_MATCH, Match};
+use super::{MIN_MATCH, Match, last_offset};
 use crate::simd::{Kernel, prefetch, vectorized, window::Window};
 use fearless_simd::Simd;
 use std::hint::select_unpredictable;
@@ -40,6 +40,15 @@ impl<const DOUBLE: bool> Greedy<DOUBLE> {
         self.short[..capacity.min(1 << SHORT_BITS)].fill(0);
         if DOUBLE {
             self.long[..capacity.min(1 << LONG_BITS)].fill(0);
+        }
+    }
+
+    pub fn copy_from(&mut self, other: &Self) {
+        self.mask = other.mask;
+        let [short, long] = [SHORT_BITS, LONG_BITS].map(|bits| (self.mask + 1).min(1 << bits));
+        self.short[..short].copy_from_slice(&other.short[..short]);
+        if DOUBLE {
+            self.long[..long].copy_from_slice(&other.long[..long]);
         }
     }
 
@@ -104,7 +113,8 @@ impl<const DOUBLE: bool> Tables<'_, DOUBLE> {
     fn parse(mut self, cpu: impl Simd, window: Window, start: usize, out: &mut Vec<Match>) {
         let end = window.words().saturating_sub(1);
         // The literals start at `anchor`. The repeat offsets are those of the last two matches.
-        let (mut at, mut anchor, mut repeats) = (start.max(1), start, [1, 1]);
+        let (mut at, mut anchor, mut repeats) =
+            (start.max(1), start, [last_offset(out) as usize, 1]);
         let mut misses = 0;
         while at < end {
             let (here, first) = (window.word(at), at);

@@ -14,15 +14,18 @@ mod finder;
 mod greedy;
 mod hash;
 mod optimal;
+mod patch;
 mod scout;
 #[cfg(test)]
 mod tests;
+mod trace;
 
 pub use decode::Lz77Decoder;
 pub use encode::Sequences;
 pub use finder::{MatchFinder, Parser};
 pub use hash::GOLDEN;
-pub use scout::{Scout, Sighting};
+pub use patch::PatchParser;
+pub use scout::{ANCHORED, LINE, Scout, Sighting, anchors};
 
 use crate::simd::copy::MIN_MATCH;
 
@@ -39,13 +42,19 @@ pub struct Match {
 
 impl Match {
     #[inline(always)]
-    fn new(start: usize, len: usize, offset: usize) -> Self {
+    pub fn new(start: usize, len: usize, offset: usize) -> Self {
         Self { start: start as u32, len: len as u32, offset: offset as u32 }
     }
 
     pub fn source(self) -> usize {
         (self.start - self.offset) as usize
     }
+}
+
+/// The offset that a match after these can repeat.
+#[inline(always)]
+fn last_offset(matches: &[Match]) -> u32 {
+    matches.last().map_or(1, |it| it.offset)
 }
 
 /// The most low bits of an offset that its symbol may hold.

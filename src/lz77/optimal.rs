@@ -5,7 +5,7 @@
 //! memory for any window, and bounds the work for each byte.
 
 use super::hash::{GOLDEN, Hash, zeroed};
-use super::{MIN_MATCH, Match};
+use super::{MIN_MATCH, Match, last_offset};
 use crate::simd::copy::LONG_MATCH;
 use crate::simd::{BIT, Kernel, log, vectorized, window::Window};
 use fearless_simd::Simd;
@@ -68,6 +68,12 @@ impl Optimal {
         self.long.resize(capacity.min(1 << LONG_BITS), 0);
     }
 
+    pub fn copy_from(&mut self, other: &Self) {
+        self.buckets.clone_from(&other.buckets);
+        self.counts[..other.buckets.len()].copy_from_slice(&other.counts[..other.buckets.len()]);
+        self.long.clone_from(&other.long);
+    }
+
     #[inline(always)]
     pub fn insert(&mut self, window: Window, positions: impl Iterator<Item = usize>) {
         for position in positions {
@@ -104,7 +110,7 @@ impl Optimal {
     fn parse_on(&mut self, cpu: impl Simd, window: Window, start: usize, out: &mut Vec<Match>) {
         let (end, literals) = (window.words(), literal_costs(&window.bytes[start..]));
         // The literals start at `anchor`.
-        let (mut at, mut anchor, mut repeats) = (start.max(1), start, [1, 1]);
+        let (mut at, mut anchor, mut repeats) = (start.max(1), start, [last_offset(out), 1]);
         self.insert(window, start..at.min(end));
         while at < end {
             self.arrivals.clear();

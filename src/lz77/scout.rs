@@ -10,7 +10,9 @@ use fearless_simd::{prelude::*, u8x32, u8x64};
 use std::ops::Range;
 
 const STRIDE: usize = 2 << 10;
-const LINE: usize = 64;
+/// Anchors are found in so many positions at once, for which it takes the second number of bytes.
+pub const LINE: usize = 64;
+pub const ANCHORED: usize = LINE + 3;
 /// The bytes from an anchor on that must agree. Fewer would come in every line of a log.
 const FINGERPRINT: usize = 96;
 const SLOTS: usize = 2 * WINDOW / STRIDE;
@@ -131,8 +133,8 @@ fn look_up<S: Simd>(
 
 /// A bit for each anchor among the positions from `line` on. It is about one in 16, and none in a run.
 #[inline(always)]
-fn anchors<S: Simd>(cpu: S, chunk: &[u8], line: usize) -> u64 {
-    let bytes = &chunk[line..line + LINE + 3];
+pub fn anchors<S: Simd>(cpu: S, chunk: &[u8], line: usize) -> u64 {
+    let bytes = &chunk[line..line + ANCHORED];
     let [a, b] =
         [u8x64::from_slice(cpu, &bytes[..LINE]), u8x64::from_slice(cpu, &bytes[1..][..LINE])];
     let [c, d] = [u8x64::from_slice(cpu, &bytes[2..][..LINE]), u8x64::from_slice(cpu, &bytes[3..])];

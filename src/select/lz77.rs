@@ -22,7 +22,7 @@ const SAVED: usize = 5;
 pub struct Parsers {
     kernel: Kernel,
     finders: [MatchFinder; 3],
-    sequences: Sequences,
+    pub(super) sequences: Sequences,
     /// The last parse of each region of the chunk, as far as the BWT wants it.
     pub(super) long_matches: Vec<Match>,
 }

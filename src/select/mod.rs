@@ -28,7 +28,7 @@ mod settings;
 mod text;
 
 pub use chunk::{Chunk, History};
-pub use delta::AlignedBase;
+pub use delta::{AlignedBase, DeltaMemory};
 pub use levels::Level;
 pub use lz77::Parsers;
 pub use numeric::PlanFinder;
@@ -53,7 +53,15 @@ pub struct Block<'a> {
 impl Block<'_> {
     /// Whether it is the draft of an LZ77 block.
     fn is_matched(&self) -> bool {
-        matches!(self.encoding, Encoding::Draft(it) if Split::of_kind(it.kind) == Some(Split::Lz77))
+        self.is_draft_of(Split::Lz77)
+    }
+
+    fn needs_base(&self) -> bool {
+        self.is_draft_of(Split::Base)
+    }
+
+    fn is_draft_of(&self, split: Split) -> bool {
+        matches!(self.encoding, Encoding::Draft(it) if Split::of_kind(it.kind) == Some(split))
     }
 }
 

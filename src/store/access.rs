@@ -1,15 +1,12 @@
-//! Reads the files of one link for one reader, and goes down the chain where they are compressed.
+//! Reads the files of the first link for one reader.
 
-use super::cache::FileId;
 use super::chain::Chain;
 use super::disk::{ChangeTime, Disk, State};
-use super::link::{BaseLink, Member};
+use super::flat;
+use super::link::{BaseLink, FileId, LinkFile};
 use super::needs::{Need, Needs};
-use super::packed::{Packed, of_base};
-use crate::delta::{Budget, Catalogue, Extent, Fetch, Files, is_name, read_extents};
-use crate::error::{BaseError, MOST_LINKS};
-use crate::frame::{BLOCK, BlockDecoder, Header};
-use crate::{block::Split, buffer::Buffer, lock::ProcessLock, simd::Kernel};
+use crate::delta::{Extent, Files, Prepared, checksum, is_name, read_extents};
+use crate::{error::BaseError, lock::ProcessLock, simd::Kernel};
 use std::collections::{BTreeSet, HashSet};
 use std::path::{Component, Path, PathBuf};
 use std::sync::{Arc, Weak};
@@ -20,11 +17,11 @@ pub struct Access {
     /// The path of the reader's original, and the file that has its name.
     input: PathBuf,
     namesake: Option<usize>,
+    /// Where it would stand among the files of the deepest folder that it shares with the link.
+    own_place: usize,
     /// The files that the reader's blocks have needed.
-    relied_on: Arc<ProcessLock<BTreeSet<usize>>>,
+    relied_on: ProcessLock<BTreeSet<usize>>,
     needs: ProcessLock<Needs>,
-    /// The compressed files that are waiting for this link, from the first link on.
-    waiting: Vec<FileId>,
 }
 
 impl Access {
@@ -40,12 +37,18 @@ impl Access {
             _ => None,
         });
         let (mut end, mut namesake) = (String::new(), link.named("").next());
+        let mut own_place = 0;
         for part in parts {
             end = if end.is_empty() { part.to_owned() } else { format!("{part}/{end}") };
-            namesake = link.named(&end).next().or(namesake);
+            let (named, folder) = (link.named(&end), &end[..end.rfind('/').map_or(0, |it| it + 1)]);
+            let mut around = link.files.iter().skip(named.start.saturating_sub(1)).take(2);
+            if around.any(|file| file.name.starts_with(folder)) {
+                own_place = named.start;
+            }
+            namesake = named.into_iter().next().or(namesake);
         }
-        let (relied_on, needs, waiting) = Default::default();
-        Self { chain, link, input, namesake, relied_on, needs, waiting }
+        let (relied_on, needs) = Default::default();
+        Self { chain, link, input, namesake, own_place, relied_on, needs }
     }
 
     /// See [`Base::check`](super::Base::check).
@@ -54,12 +57,13 @@ impl Access {
         let (mut seen, mut touches, mut suspicion) = (HashSet::new(), Vec::new(), None);
         while let Some((link, numbers)) = pending.pop() {
             let is_named = link.is_folder || !Arc::ptr_eq(&link, &self.link);
-            for file in numbers.iter().map(|&it| &link.files[it]).filter(|it| seen.insert(id(it))) {
-                let error = || in_file(file.bytes.path().filter(|_| is_named), BaseError::Changed);
+            for file in numbers.iter().map(|&it| &link.files[it]).filter(|it| seen.insert(it.id()))
+            {
+                let error = || BaseError::Changed.in_file(file.bytes.path().filter(|_| is_named));
                 match file.bytes.state(&self.chain.disk) {
                     State::Untouched => {}
                     State::Touched(time) => {
-                        touches.push((id(file), time));
+                        touches.push((file.id(), time));
                         suspicion.get_or_insert_with(error);
                     }
                     State::Changed => return Err(error()),
@@ -81,95 +85,26 @@ impl Access {
             return false;
         };
         let (fresh, mut scratch) = (Self::first(link, disk), Vec::new());
-        self.needs.lock().are_met(touches, |Need { file, extents, checksum }| {
-            let len = extents.iter().map(|it| it.range.end).fold(scratch.len(), usize::max);
-            scratch.resize(len, 0);
-            let budget = Budget::new(Kernel::default());
+        self.needs.lock().are_met(touches, |Need { file, extents, checksum: sum }| {
+            let len = extents.iter().map(|it| it.range.end).fold(0, usize::max);
             fresh.link.named(self.name(*file)).any(|file| {
-                read_extents(&*fresh, file, extents, &budget, &mut scratch).ok() == Some(*checksum)
+                // What a failed read leaves must not pass for its result.
+                scratch.clear();
+                scratch.resize(len, 0);
+                _ = read_extents(Kernel::default(), &*fresh, file, extents, &mut scratch);
+                checksum(extents, &scratch) == *sum
             })
         })
-    }
-
-    fn read_content(
-        &self,
-        file: &Packed,
-        mut offset: u64,
-        mut out: &mut [u8],
-        budget: &Budget,
-    ) -> Result<(), BaseError> {
-        if self.waiting.contains(&file.id()) {
-            return Err(BaseError::Loop);
-        }
-        while !out.is_empty() {
-            let header = file.block_at(offset)?;
-            let piece;
-            (piece, out) =
-                out.split_at_mut(out.len().min((header.original_end() - offset) as usize));
-            // A group counts for little, so that a shelf can hold the next one too.
-            let (start, size) = match header.is_linked() {
-                true => (header.group_start(), 2 * BLOCK),
-                false => (header.original_offset, header.size),
-            };
-            let key = (file.id(), start, header.is_linked());
-            self.chain.cache.with_entry(self.waiting.len(), key, size, |bytes| {
-                while start + bytes.len() as u64 <= offset {
-                    let next = file.block_at(start + bytes.len() as u64)?;
-                    bytes
-                        .try_append(next.size, |window| self.decode(file, next, window, budget))?;
-                }
-                piece.copy_from_slice(&bytes[(offset - start) as usize..][..piece.len()]);
-                Ok(())
-            })?;
-            offset += piece.len() as u64;
-        }
-        Ok(())
-    }
-
-    /// Fills the end of `window`, as [`BlockDecoder::decode_into`] does.
-    fn decode(
-        &self,
-        file: &Packed,
-        header: &Header,
-        window: &mut [u8],
-        budget: &Budget,
-    ) -> Result<(), BaseError> {
-        budget.spend(header.size)?;
-        let mut payload = Buffer::default();
-        file.payload(header, &mut payload)?;
-        if header.split != Split::Base {
-            let decode = |decoder: &mut BlockDecoder| decoder.decode_into(header, &payload, window);
-            return self.chain.cache.with_decoder(budget.kernel, decode).map_err(of_base);
-        }
-        if self.waiting.len() + 1 == MOST_LINKS {
-            return Err(BaseError::TooDeep);
-        }
-        let next = self.chain.next(&self.link, file)?.map(|link| Self {
-            relied_on: file.relied_on.clone(),
-            waiting: [&self.waiting[..], &[file.id()]].concat(),
-            ..Self::new(self.chain.clone(), link, None)
-        });
-        let files = next.as_ref().map(|next| next as &dyn Files);
-        let original_offset = header.original_offset;
-        let fetch = Fetch { files, budget, original_offset, accepts_shorter: false };
-        let start = window.len() - header.size;
-        let out = &mut window[start..];
-        let rest = header.fetch(&fetch, &payload, out).map_err(of_base)?;
-        let finish = |decoder: &mut BlockDecoder| decoder.add_differences(header, rest, out);
-        self.chain.cache.with_decoder(budget.kernel, finish).map_err(of_base)
     }
 }
 
 impl Files for Access {
     fn label(&self) -> &str {
-        // Data that has no name lies beside nothing, and gets the same bytes from any kind of file.
-        let is_recorded = self.link.is_folder || !self.input.as_os_str().is_empty();
-        if is_recorded && is_name(&self.link.label) { &self.link.label } else { "" }
+        if is_name(&self.link.label) { &self.link.label } else { "" }
     }
 
     fn list(&self) -> Vec<usize> {
-        let is_first = |&file: &usize| file == 0 || self.name(file - 1) != self.name(file);
-        (0..self.link.files.len()).filter(is_first).collect()
+        self.link.list().collect()
     }
 
     fn name(&self, file: usize) -> &str {
@@ -177,17 +112,19 @@ impl Files for Access {
     }
 
     fn find(&self, label: &str, name: &str) -> Vec<usize> {
-        let link = &self.link;
-        if !link.is_folder || !name.is_empty() {
-            return link.named(if link.is_folder { name } else { "" }).collect();
-        }
-        // The block was made against one file, which this folder may hold.
-        let own = self.namesake.map(|file| self.name(file)).filter(|&own| own != label);
-        own.into_iter().chain([label]).flat_map(|name| link.named(name)).collect()
+        self.link.find(label, name, self.namesake)
     }
 
     fn namesake(&self) -> Option<usize> {
         self.namesake
+    }
+
+    fn own_place(&self) -> usize {
+        self.own_place
+    }
+
+    fn total_size(&self) -> u64 {
+        self.link.total_size()
     }
 
     fn nearness(&self, file: usize) -> usize {
@@ -198,54 +135,46 @@ impl Files for Access {
     }
 
     fn size(&self, file: usize) -> Result<u64, BaseError> {
-        let member = &self.link.files[file];
-        let size = member.packed.as_ref().map_or(Ok(member.bytes.size), Packed::size);
-        size.map_err(|error| self.blame(Some(file), error))
+        self.link.files[file].size().map_err(|error| self.blame(Some(file), error))
     }
 
     fn read(
         &self,
+        kernel: Kernel,
         file: usize,
         offset: u64,
         out: &mut [u8],
-        budget: &Budget,
     ) -> Result<(), BaseError> {
         let member = &self.link.files[file];
-        let read = budget.spend(0).and_then(|()| match &member.packed {
-            Some(packed) => self.read_content(packed, offset, out, budget),
-            None => member.bytes.read(offset, out),
-        });
+        let read = if member.packed.is_some() {
+            let file = LinkFile { link: self.link.clone(), number: file };
+            flat::read(&self.chain, kernel, &file, offset, out)
+        } else {
+            member.bytes.read(offset, out)
+        };
         read.map_err(|error| self.blame(Some(file), error))
     }
 
     fn rely_on(&self, file: usize, extents: &[Extent], checksum: u32) {
         self.relied_on.lock().insert(file);
         // What the first link gives depends on all the others.
-        if self.waiting.is_empty() && self.link.path.is_some() {
+        if self.link.path.is_some() {
             self.needs.lock().add(Need { file, extents: extents.to_vec(), checksum });
         }
     }
 
     fn blame(&self, file: Option<usize>, error: BaseError) -> BaseError {
         // The caller knows the path that it gave.
-        let is_given = self.waiting.is_empty() && (file.is_none() || !self.link.is_folder);
+        let is_given = file.is_none() || !self.link.is_folder;
         let path = file.map_or(self.link.path.as_deref(), |it| self.link.files[it].bytes.path());
-        in_file(path.filter(|_| !is_given), error)
+        error.in_file(path.filter(|_| !is_given))
     }
 
-    fn catalogue(&self) -> &ProcessLock<Option<Arc<Catalogue>>> {
-        &self.link.catalogue
+    fn identity(&self, file: usize) -> Result<u64, BaseError> {
+        self.link.files[file].bytes.identity().map_err(|error| self.blame(Some(file), error))
     }
-}
 
-fn id(file: &Member) -> FileId {
-    std::ptr::from_ref(file).addr()
-}
-
-/// An error that names a file further down the chain stays as it is.
-fn in_file(path: Option<&Path>, error: BaseError) -> BaseError {
-    match (path, error) {
-        (None, error) | (_, error @ (BaseError::File { .. } | BaseError::Scattered)) => error,
-        (Some(path), error) => BaseError::File { path: path.to_owned(), error: Box::new(error) },
+    fn prepared(&self) -> &Prepared {
+        &self.link.prepared
     }
 }

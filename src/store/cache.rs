@@ -1,99 +1,63 @@
-//! The blocks of compressed bases that were decoded last, and the memory for decoding more.
+//! The units of compressed bases that were decoded last, and the memory for decoding more.
 //!
-//! A block mostly needs parts of two blocks of the next link. Without this cache, each link would
-//! double the work. Every depth in the chain has a shelf of its own, so a thread that decodes a block
-//! waits only for deeper ones, and no two threads can wait for each other.
+//! Reading in order needs only a few. The cache grows when it is asked for one that it has just let
+//! go of.
 
+use super::link::FileId;
 use crate::frame::{BLOCK, BlockDecoder};
 use crate::{buffer::Buffer, error::BaseError, lock::ProcessLock, simd::Kernel};
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-/// A shelf is searched from end to end, so it holds no more blocks than this, however short.
-const MOST_BLOCKS: usize = 64;
+/// The most bytes by which it grows.
+const MOST_GROWTH: usize = 48 << 20;
+/// The entries are searched from end to end, so none counts for less.
+const LEAST_SIZE: usize = 64 << 10;
+/// So many entries are kept whatever their size, since a read may span two.
+const FEWEST: usize = 3;
 
-/// A file, by the address of its entry in a link.
-pub type FileId = usize;
+/// A file, and where the unit starts in its content.
+pub type Key = (FileId, u64);
 
-/// A file, an offset in its content, and whether the entry has the blocks of a group from there on.
-/// Otherwise it has one block.
-pub type Key = (FileId, u64, bool);
-
-/// It is locked while a block is decoded into it.
-type Slot = Arc<ProcessLock<Option<Buffer>>>;
+/// A unit's bytes. With a `fault`, only those are right that do not stem from the damage.
+#[derive(Default)]
+pub struct Decoded {
+    pub bytes: Buffer,
+    pub fault: Option<BaseError>,
+}
 
 #[derive(Default)]
 pub struct Cache {
-    shelves: ProcessLock<Vec<Shelf>>,
+    shelf: ProcessLock<Shelf>,
     decoders: ProcessLock<Vec<(&'static str, Box<BlockDecoder>)>>,
-    /// Memory that held a full block, which saves asking the system for more.
-    spare: ProcessLock<Vec<Buffer>>,
 }
 
 #[derive(Default)]
 struct Shelf {
-    /// The latest first.
-    entries: VecDeque<CachedBlock>,
-    /// How many threads are using it now, and the most that ever were.
+    /// The latest first, in both lists.
+    entries: VecDeque<Entry>,
+    evicted: VecDeque<(Key, usize)>,
+    growth: usize,
+    /// How many entries are in use now, and the most that ever were.
     users: usize,
     most_users: usize,
 }
 
-struct CachedBlock {
+struct Entry {
     key: Key,
     size: usize,
-    bytes: Slot,
+    /// It is locked while the unit is decoded into it.
+    slot: Arc<ProcessLock<Decoded>>,
 }
 
 impl Cache {
-    /// Lends `work` what the shelf at `depth` has for `key`, which it may add to. That is nothing at
-    /// first. It counts for `size` bytes.
-    pub fn with_entry(
-        &self,
-        depth: usize,
-        key: Key,
-        size: usize,
-        work: impl FnOnce(&mut Buffer) -> Result<(), BaseError>,
-    ) -> Result<(), BaseError> {
-        let entry = self.enter(depth, key, size);
-        let mut slot = entry.lock();
-        let spare = || if size == BLOCK { self.spare.lock().pop() } else { None };
-        let result = work(slot.get_or_insert_with(|| spare().unwrap_or_default()));
-        drop(slot);
-        self.shelves.lock()[depth].users -= 1;
+    /// Lends `work` the entry for a unit of `size` bytes. At first that has none.
+    pub fn with_entry<T>(&self, key: Key, size: usize, work: impl FnOnce(&mut Decoded) -> T) -> T {
+        let slot = self.shelf.lock().enter(key, size.max(LEAST_SIZE));
+        let result = work(&mut slot.lock());
+        let mut shelf = self.shelf.lock();
+        shelf.users = shelf.users.saturating_sub(1);
         result
-    }
-
-    fn enter(&self, depth: usize, key: Key, size: usize) -> Slot {
-        let mut shelves = self.shelves.lock();
-        if shelves.len() <= depth {
-            shelves.resize_with(depth + 1, Shelf::default);
-        }
-        let Shelf { entries, users, most_users } = &mut shelves[depth];
-        *users += 1;
-        *most_users = (*users).max(*most_users);
-        let found = entries.iter().position(|entry| entry.key == key);
-        let entry = found.and_then(|at| entries.remove(at));
-        let entry = entry.unwrap_or_else(|| CachedBlock { key, size, bytes: Arc::default() });
-        let bytes = entry.bytes.clone();
-        entries.push_front(entry);
-        // Each thread moves on to a block of its own. The one that lags may still need three, where
-        // the numbers of the base are twice as wide.
-        let capacity = (*most_users + 3) * BLOCK;
-        while entries.len() > MOST_BLOCKS
-            || entries.iter().map(|it| it.size).sum::<usize>() > capacity
-        {
-            let oldest = entries.pop_back().and_then(|entry| Arc::into_inner(entry.bytes));
-            if let Some(mut buffer) = oldest.and_then(|slot| slot.lock().take())
-                && buffer.len() == BLOCK
-                && let mut spare = self.spare.lock()
-                && spare.len() < *most_users
-            {
-                buffer.clear();
-                spare.push(buffer);
-            }
-        }
-        bytes
     }
 
     /// Lends `work` a decoder that has no base.
@@ -106,7 +70,51 @@ impl Cache {
     }
 }
 
-/// Making a decoder takes much stack, which must not be taken once for each link of a chain.
+impl Shelf {
+    fn enter(&mut self, key: Key, size: usize) -> Arc<ProcessLock<Decoded>> {
+        self.users += 1;
+        self.most_users = self.most_users.max(self.users);
+        let found = self.entries.iter().position(|entry| entry.key == key);
+        let entry = found.and_then(|at| self.entries.remove(at));
+        let entry = entry.unwrap_or_else(|| self.new_entry(key, size));
+        let slot = entry.slot.clone();
+        self.entries.push_front(entry);
+        slot
+    }
+
+    fn new_entry(&mut self, key: Key, size: usize) -> Entry {
+        if self.evicted.iter().any(|&(other, _)| other == key) {
+            self.growth = MOST_GROWTH.min(self.growth + size);
+        }
+        // Each thread moves on to a block of its own. The one that lags may still need three, where
+        // the numbers of the base are twice as wide.
+        let capacity = (2 * self.most_users + 3) * BLOCK + self.growth;
+        let mut total = self.entries.iter().fold(size, |total, entry| total + entry.size);
+        let mut bytes = Buffer::default();
+        while total > capacity
+            && self.entries.len() >= FEWEST
+            && let Some(oldest) = self.entries.pop_back()
+        {
+            total -= oldest.size;
+            self.evicted.push_front((oldest.key, oldest.size));
+            // Memory that held as much saves asking the system for more.
+            if let Some(slot) = Arc::into_inner(oldest.slot).filter(|_| oldest.size == size) {
+                bytes = std::mem::take(&mut slot.lock().bytes);
+            }
+        }
+        let mut room = MOST_GROWTH as i64;
+        self.evicted.retain(|&(_, size)| {
+            room -= size as i64;
+            room >= 0
+        });
+        bytes.clear();
+        let slot = Arc::<ProcessLock<Decoded>>::default();
+        slot.lock().bytes = bytes;
+        Entry { key, size, slot }
+    }
+}
+
+/// Making a decoder takes much stack, which the callers need for decoding.
 #[inline(never)]
 fn new_decoder(kernel: Kernel) -> Box<BlockDecoder> {
     Box::new(BlockDecoder::new(kernel, false, None))

@@ -3,12 +3,12 @@
 //! That name is not trusted. It has one part, it is looked for only beside the file or beside its
 //! folder, and what it leads to must pass the checksums of every block that uses it.
 
+use super::ascent::Ascent;
 use super::cache::Cache;
 use super::disk::Disk;
 use super::link::BaseLink;
 use super::packed::Packed;
-use crate::error::{BaseError, MOST_LINKS};
-use crate::lock::ProcessLock;
+use crate::{error::BaseError, lock::ProcessLock};
 use std::collections::{HashMap, HashSet};
 use std::path::{Component, Path, PathBuf};
 use std::sync::{Arc, Weak};
@@ -17,13 +17,18 @@ use std::sync::{Arc, Weak};
 pub struct Chain {
     pub disk: Arc<Disk>,
     pub cache: Cache,
+    /// The memory of those that have ended.
+    pub ascents: ProcessLock<Vec<Ascent>>,
+    /// Held by the one thread that may take much memory.
+    pub heavy: ProcessLock<()>,
     /// The links after the first, by their real paths and whether they are folders.
     links: ProcessLock<HashMap<(PathBuf, bool), Arc<BaseLink>>>,
 }
 
 impl Chain {
     pub fn new(disk: Arc<Disk>) -> Self {
-        Self { disk, cache: Cache::default(), links: ProcessLock::default() }
+        let (cache, ascents, heavy, links) = Default::default();
+        Self { disk, cache, ascents, heavy, links }
     }
 
     /// The base of a compressed `file` of `link`. It is `None` if nothing says where that is.
@@ -92,14 +97,12 @@ impl Chain {
     /// The paths of the files of `first`, and of all links that can be reached from it.
     pub fn paths(&self, first: &Arc<BaseLink>) -> Vec<PathBuf> {
         let (mut paths, mut seen) = (Vec::new(), HashSet::new());
-        let mut level = vec![first.clone()];
-        for _ in 0..MOST_LINKS {
-            for link in std::mem::take(&mut level) {
-                paths.extend(link.files.iter().filter_map(|it| Some(it.bytes.path()?.to_owned())));
-                let packed = link.files.iter().filter_map(|file| file.packed.as_ref());
-                let nexts = packed.filter_map(|file| self.next(&link, file).ok().flatten());
-                level.extend(nexts.filter(|next| seen.insert(Arc::as_ptr(next))));
-            }
+        let mut pending = vec![first.clone()];
+        while let Some(link) = pending.pop() {
+            paths.extend(link.files.iter().filter_map(|it| Some(it.bytes.path()?.to_owned())));
+            let packed = link.files.iter().filter_map(|file| file.packed.as_ref());
+            let nexts = packed.filter_map(|file| self.next(&link, file).ok().flatten());
+            pending.extend(nexts.filter(|next| seen.insert(Arc::as_ptr(next))));
         }
         paths.sort();
         paths.dedup();

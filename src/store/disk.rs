@@ -1,8 +1,10 @@
 //! The raw bytes of a base's files, of which only a few are open at a time.
 
 use crate::{error::BaseError, lock::ProcessLock};
+use crc_fast::{CrcAlgorithm, Digest};
 use std::collections::VecDeque;
 use std::fs::{File, Metadata};
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -79,6 +81,7 @@ pub enum State {
     Changed,
 }
 
+#[derive(Hash)]
 struct Stamp {
     /// The size, the time of modification and the inode.
     looks: (u64, Option<SystemTime>, u64),
@@ -146,6 +149,28 @@ impl Bytes {
 
     pub fn path(&self) -> Option<&Path> {
         self.found.as_ref().map(|(path, _)| path.as_path())
+    }
+
+    /// A number that is the same again unless the bytes have changed. A large file's is made from its
+    /// stamp. Any other may be written again before the clock moves on, and is read.
+    pub fn identity(&self) -> Result<u64, BaseError> {
+        const LARGE: u64 = 1 << 20;
+        const PIECE: u64 = 64 << 10;
+        let mut hasher = DefaultHasher::new();
+        if let Some(found) =
+            self.found.as_ref().filter(|it| self.size >= LARGE && it.1.looks.0 == self.size)
+        {
+            found.hash(&mut hasher);
+        } else {
+            let (mut digest, mut piece) = (Digest::new(CrcAlgorithm::Crc32Iscsi), Vec::new());
+            for offset in (0..self.size).step_by(PIECE as usize) {
+                piece.resize(PIECE.min(self.size - offset) as usize, 0);
+                self.read(offset, &mut piece)?;
+                digest.update(&piece);
+            }
+            (self.size, digest.finalize()).hash(&mut hasher);
+        }
+        Ok(hasher.finish())
     }
 
     pub fn state(&self, disk: &Disk) -> State {

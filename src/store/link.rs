@@ -1,12 +1,15 @@
 //! One base of a chain: a file or a folder, and the list of its files.
 
 use super::disk::{Bytes, Disk};
+use super::flat::Ledger;
 use super::packed::{self, Packed};
-use crate::delta::{Catalogue, is_path};
-use crate::lock::ProcessLock;
+use crate::delta::{Prepared, is_path};
+use crate::{error::BaseError, lock::ProcessLock};
+use once_cell::race::OnceBox;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::{fs, io};
 
 #[derive(Default)]
@@ -18,7 +21,9 @@ pub struct BaseLink {
     pub is_folder: bool,
     /// Sorted by name. Of those that share a name, the first is the one to compress against.
     pub files: Vec<Member>,
-    pub catalogue: ProcessLock<Option<Arc<Catalogue>>>,
+    pub prepared: Prepared,
+    total_size: OnceBox<u64>,
+    pub ledger: ProcessLock<Ledger>,
 }
 
 pub struct Member {
@@ -27,11 +32,41 @@ pub struct Member {
     pub bytes: Arc<Bytes>,
     /// Set if the file stands for what it decompresses to.
     pub packed: Option<Packed>,
+    /// Whether another file of its name has served where this one failed.
+    pub is_passed_over: AtomicBool,
 }
+
+/// A file, by the address of its entry in a link.
+pub type FileId = usize;
 
 impl Member {
     fn new(name: &str, bytes: Arc<Bytes>, is_packed: bool) -> Self {
-        Self { name: name.to_owned(), packed: is_packed.then(|| Packed::new(bytes.clone())), bytes }
+        let packed = is_packed.then(|| Packed::new(bytes.clone()));
+        Self { name: name.to_owned(), packed, bytes, is_passed_over: false.into() }
+    }
+
+    pub fn id(&self) -> FileId {
+        std::ptr::from_ref(self).addr()
+    }
+
+    /// The size of the content.
+    pub fn size(&self) -> Result<u64, BaseError> {
+        self.packed.as_ref().map_or(Ok(self.bytes.size), Packed::size)
+    }
+}
+
+/// A file of any link.
+#[derive(Clone)]
+pub struct LinkFile {
+    pub link: Arc<BaseLink>,
+    pub number: usize,
+}
+
+impl std::ops::Deref for LinkFile {
+    type Target = Member;
+
+    fn deref(&self) -> &Member {
+        &self.link.files[self.number]
     }
 }
 
@@ -95,6 +130,38 @@ impl BaseLink {
     pub fn named(&self, name: &str) -> Range<usize> {
         self.files.partition_point(|file| *file.name < *name)
             ..self.files.partition_point(|file| *file.name <= *name)
+    }
+
+    /// The files that may be the one that a block calls `name`, in a base that it calls `label`.
+    /// `namesake` is the one that has the name of the block's original.
+    pub fn find(&self, label: &str, name: &str, namesake: Option<usize>) -> Vec<usize> {
+        if !self.is_folder || !name.is_empty() {
+            return self.named(if self.is_folder { name } else { "" }).collect();
+        }
+        // The block was made against one file, which this folder may hold.
+        let own = namesake.map(|file| &*self.files[file].name).filter(|&own| own != label);
+        own.into_iter().chain([label]).flat_map(|name| self.named(name)).collect()
+    }
+
+    /// The first file of each name.
+    pub fn list(&self) -> impl Iterator<Item = usize> {
+        let files = &self.files;
+        (0..files.len()).filter(|&file| file == 0 || files[file - 1].name != files[file].name)
+    }
+
+    /// The size of their content.
+    pub fn total_size(&self) -> u64 {
+        let sizes = self.list().filter_map(|file| self.files[file].size().ok());
+        *self.total_size.get_or_init(|| Box::new(sizes.fold(0, u64::saturating_add)))
+    }
+
+    /// The compressed files that are read, and not only kept in case their namesakes fail.
+    pub fn packed_in_use(&self) -> impl Iterator<Item = (usize, &Packed)> {
+        self.files.iter().enumerate().filter_map(|(number, file)| {
+            let before = self.files[..number].last().filter(|it| it.name == file.name);
+            let is_used = before.is_none_or(|it| it.is_passed_over.load(Relaxed));
+            Some((number, file.packed.as_ref().filter(|_| is_used)?))
+        })
     }
 }
 

@@ -1,17 +1,27 @@
 //! Finds and reads the files of a base: plain or compressed, alone or in a folder.
 //!
 //! A compressed file may need a base of its own, and so on. Each base of such a *chain* is a *link*.
-//! `link` lists the files of one, `chain` finds the next, and `access` reads through them all. `disk`
-//! has the bytes of a file, `packed` the blocks of a compressed one, and `cache` those just decoded.
-//! `needs` remembers what was used, to tell a change from a touch.
+//!
+//! | file | job |
+//! |---|---|
+//! | `disk`, `packed` | The bytes of a file, and the blocks of a compressed one. |
+//! | `link`, `chain` | List the files of one link, and find the next. |
+//! | `access`, `needs` | Serve one reader, and remember what it used, to tell a change from a touch. |
+//! | `descent`, `ascent` | Go down the chain to learn which bytes of each link a block needs, and decode those on the way back. |
+//! | `unpack`, `cache` | Drive those two, find the file at fault, and keep the results. |
+//! | `flat` | Decodes whole links, one after the other, where their parts are too scattered for that. |
 
 mod access;
+mod ascent;
 mod cache;
 mod chain;
+mod descent;
 mod disk;
+mod flat;
 mod link;
 mod needs;
 mod packed;
+mod unpack;
 
 use crate::{delta::Files, error::BaseError};
 use access::Access;
@@ -61,7 +71,7 @@ impl Base {
     ///
     /// What is compressed against a folder records that folder's name, and so it does for a file
     /// after `for_file`. If it later serves as a base itself, its own base is looked for beside it
-    /// under that name, up to 100 bases deep.
+    /// under that name, and so on.
     ///
     /// # Errors
     /// If `path` cannot be opened or listed, or is a pipe.

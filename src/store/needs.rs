@@ -3,8 +3,8 @@
 //! A new link, mode or owner moves a file's time of change, and so does a write whose author has put
 //! the time of modification back. Only the content tells the two apart.
 
-use super::cache::FileId;
 use super::disk::ChangeTime;
+use super::link::FileId;
 use crate::delta::Extent;
 use std::collections::HashMap;
 

@@ -1,6 +1,5 @@
 //! The blocks of a compressed file that serves as a base.
 
-use super::cache::FileId;
 use super::disk::Bytes;
 use super::link::BaseLink;
 use crate::error::{BaseError, Cause, Error};
@@ -8,6 +7,7 @@ use crate::frame::{Bounds, Header, Parser, Reader};
 use crate::{block::Split, buffer::Buffer, delta::BaseRecord, lock::ProcessLock};
 use once_cell::race::OnceBox;
 use std::collections::BTreeSet;
+use std::ops::Range;
 use std::sync::{Arc, Weak};
 
 pub struct Packed {
@@ -16,13 +16,34 @@ pub struct Packed {
     /// The base of this file, once it is found. The chain owns it, since links may form a loop.
     pub next: OnceBox<Weak<BaseLink>>,
     /// The files of that base that the blocks so far have needed.
-    pub relied_on: Arc<ProcessLock<BTreeSet<usize>>>,
+    pub relied_on: ProcessLock<BTreeSet<usize>>,
 }
 
 struct Blocks {
     headers: Vec<Header>,
+    /// The numbers of the blocks from the start of each group to its last linked block.
+    linked: Vec<Range<usize>>,
     /// What is wrong after the last of them, and at which offset.
     fault: Option<(Cause, u64)>,
+}
+
+/// Consecutive blocks that are decoded together: linked ones with their history, or any other alone.
+#[derive(Clone, Copy)]
+pub struct Unit<'a>(pub &'a [Header]);
+
+impl Unit<'_> {
+    /// Where it starts in the content.
+    pub fn start(self) -> u64 {
+        self.0[0].original_offset
+    }
+
+    pub fn size(self) -> usize {
+        (self.0[self.0.len() - 1].original_end() - self.start()) as usize
+    }
+
+    pub fn needs_base(self) -> bool {
+        self.0.iter().any(|header| header.split == Split::Base)
+    }
 }
 
 /// Whether `bytes` start with the magic and with a header or an end mark that passes its check.
@@ -39,11 +60,8 @@ pub fn starts_a_frame(bytes: &Bytes) -> bool {
 
 impl Packed {
     pub fn new(bytes: Arc<Bytes>) -> Self {
-        Self { bytes, blocks: OnceBox::new(), next: OnceBox::new(), relied_on: Arc::default() }
-    }
-
-    pub fn id(&self) -> FileId {
-        std::ptr::from_ref(self).addr()
+        let (blocks, next, relied_on) = Default::default();
+        Self { bytes, blocks, next, relied_on }
     }
 
     /// The size of the content.
@@ -55,13 +73,52 @@ impl Packed {
         }
     }
 
-    /// The block that holds the content's byte at `offset`.
-    pub fn block_at(&self, offset: u64) -> Result<&Header, BaseError> {
-        let Blocks { headers, fault } = self.blocks()?;
-        headers.get(headers.partition_point(|it| it.original_end() <= offset)).ok_or_else(|| {
+    /// The unit that holds the content's byte at `offset`.
+    pub fn unit_at(&self, offset: u64) -> Result<Unit<'_>, BaseError> {
+        let Blocks { headers, linked, fault } = self.blocks()?;
+        let number = headers.partition_point(|it| it.original_end() <= offset);
+        let group = linked.get(linked.partition_point(|it| it.end <= number));
+        let numbers = group.filter(|it| it.start <= number).cloned().unwrap_or(number..number + 1);
+        headers.get(numbers).map(Unit).ok_or_else(|| {
             let (cause, offset) = fault.unwrap_or((Cause::Truncated, self.bytes.size));
             BaseError::Invalid { cause, offset }
         })
+    }
+
+    /// Divides `range` of the content among its units, and tells where each part lies in its unit. It
+    /// ends after an error.
+    pub fn parts(
+        &self,
+        mut range: Range<u64>,
+    ) -> impl Iterator<Item = Result<(Unit<'_>, Range<usize>), BaseError>> {
+        std::iter::from_fn(move || {
+            let unit = (!range.is_empty()).then(|| self.unit_at(range.start))?;
+            let start = std::mem::replace(&mut range.start, range.end);
+            Some(unit.map(|unit| {
+                range.start = range.end.min(unit.start() + unit.size() as u64);
+                (unit, (start - unit.start()) as usize..(range.start - unit.start()) as usize)
+            }))
+        })
+    }
+
+    /// Fills `out` from `offset` on, by asking `read` for each part, with its start in its unit. It
+    /// goes on after an error, and returns the first.
+    pub fn read_parts(
+        &self,
+        offset: u64,
+        mut out: &mut [u8],
+        mut read: impl FnMut(Unit, usize, &mut [u8]) -> Result<(), BaseError>,
+    ) -> Result<(), BaseError> {
+        self.parts(offset..offset + out.len() as u64).fold(Ok(()), |outcome, part| {
+            outcome.and(part.and_then(|(unit, range)| {
+                read(unit, range.start, out.split_off_mut(..range.len()).unwrap_or_default())
+            }))
+        })
+    }
+
+    /// How much of the content has intact headers.
+    pub fn readable(&self) -> u64 {
+        self.blocks().ok().and_then(|it| it.headers.last()).map_or(0, Header::original_end)
     }
 
     /// Replaces the content of `payload` with that of a block, and verifies it.
@@ -94,7 +151,16 @@ impl Packed {
         };
         // A block that is cut off counts as missing.
         reader.index.pop_if(|last| fault.is_some_and(|(_, offset)| offset < last.payload_end()));
-        Ok(self.blocks.get_or_init(|| Box::new(Blocks { headers: reader.index, fault })))
+        let (mut headers, mut linked, mut first) = (reader.index, Vec::<Range<usize>>::new(), 0);
+        headers.shrink_to_fit();
+        for (number, header) in headers.iter().enumerate() {
+            first = if header.history == 0 { number } else { first };
+            if header.is_linked() {
+                linked.pop_if(|last| last.start == first);
+                linked.push(first..number + 1);
+            }
+        }
+        Ok(self.blocks.get_or_init(|| Box::new(Blocks { headers, linked, fault })))
     }
 }
 

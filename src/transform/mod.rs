@@ -55,6 +55,14 @@ impl Plan {
         self.nodes.iter().for_each(|node| node.write(out));
     }
 
+    /// The lead and the size of the records, if each only has its counterpart in a base subtracted.
+    pub fn subtracted_records(&self) -> Option<(usize, usize)> {
+        let is_plain =
+            |node: &PlanNode| matches!(&node.step, Step::Subtract(it) if it.bounds.is_empty());
+        let (_outside, fields) = self.nodes.split_last()?;
+        fields.iter().all(is_plain).then(|| (self.record.lead, self.record.size()))
+    }
+
     /// Takes the plan for a block of `size` bytes off the front of `input`.
     pub fn read(input: &mut &[u8], size: usize) -> Result<Self, Flaw> {
         let (record, tally) = (Record::read(input, size)?, &mut PlanSize::default());

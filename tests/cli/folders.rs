@@ -162,7 +162,7 @@ fn a_namesake_in_another_folder_is_missing_and_no_loop() {
 #[test]
 fn a_base_that_does_not_name_its_own_is_blamed() {
     let sandbox = with_run();
-    sandbox.ok("cp c2/0.safetensors 1; huff --base 1 < 1 > 2.huf");
+    sandbox.ok("cp c2/0.safetensors 1; mv 1 'no\\name'; cp no* 1; huff --base no* < 1 > 2.huf");
     let message = "1: --base 2.huf: the base needs its own base, and does not say where that is; \
                    decompress 2.huf first";
     sandbox.refuses("huff compress --base 2.huf 1", 1, message);

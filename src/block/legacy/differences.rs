@@ -40,6 +40,15 @@ pub fn decode(
     Ok(())
 }
 
+/// The lead and the width of the numbers, unless their differences are sorted into contexts.
+pub fn plain_numbers(payload: &[u8]) -> Option<(usize, usize)> {
+    match *payload {
+        [0] => Some((0, 1)),
+        [width @ 1..=8, lead, 0, ..] => Some((lead.into(), width.into())),
+        _ => None,
+    }
+}
+
 /// Adds a number list for each context to the numbers of one section.
 fn add<N: Number>(
     input: &mut &[u8],
@@ -74,15 +83,15 @@ fn add<N: Number>(
         let sum = read(number).plus(read(difference).unzigzag());
         number.copy_from_slice(bytes_of(&sum.in_order(false)));
     };
-    let numbers = section.chunks_exact_mut(N::WIDTH);
     if bounds.is_empty() {
-        vectorized!(
-            kernel,
-            numbers.zip(differences.chunks_exact(N::WIDTH)).for_each(|(a, b)| add(a, b))
-        );
+        vectorized!(kernel, {
+            for at in (0..count).map(|index| index * N::WIDTH) {
+                add(&mut section[at..at + N::WIDTH], &differences[at..at + N::WIDTH]);
+            }
+        });
         return Ok(());
     }
-    for number in numbers {
+    for number in section.chunks_exact_mut(N::WIDTH) {
         let next = &mut starts[context(number)];
         add(number, &differences[*next * N::WIDTH..][..N::WIDTH]);
         *next += 1;

@@ -17,16 +17,11 @@ pub struct Catalogue {
 impl Catalogue {
     /// Reads the headers, unless an earlier input has had that done.
     pub(super) fn of(files: &dyn Files, kernel: Kernel) -> Result<Arc<Self>, BaseError> {
-        let mut kept = files.catalogue().lock();
+        let mut kept = files.prepared().catalogue.lock();
         if let Some(catalogue) = &*kept {
             return Ok(catalogue.clone());
         }
-        let catalogue = Arc::new(Self::read(files, kernel)?);
-        // The one file of a base may be memory that the caller changes between calls.
-        if files.list().iter().any(|&file| !files.name(file).is_empty()) {
-            *kept = Some(catalogue.clone());
-        }
-        Ok(catalogue)
+        Ok(kept.insert(Arc::new(Self::read(files, kernel)?)).clone())
     }
 
     fn read(files: &dyn Files, kernel: Kernel) -> Result<Self, BaseError> {
@@ -47,15 +42,19 @@ impl Catalogue {
         Ok(Self { tensors, by_name, by_kind })
     }
 
-    /// The numbers of the tensors that have the name of `tensor`, ascending.
-    pub(super) fn namesakes(&self, tensor: &Tensor) -> impl Iterator<Item = usize> {
+    /// The numbers of the tensors that have the name of `tensor`, ascending. Of many, it takes those
+    /// whose files stand closest to `place` in the list.
+    pub(super) fn namesakes(&self, tensor: &Tensor, place: usize) -> impl Iterator<Item = usize> {
+        const EACH_SIDE: usize = 16;
         let half = tensor.name as u32;
-        let rest = &self.by_name[self.by_name.partition_point(|entry| entry.0 < half)..];
-        let numbers = rest.iter().take_while(move |it| it.0 == half).map(|it| it.1 as usize);
+        let first = self.tensors.partition_point(|&(file, _)| file < place) as u32;
+        let middle = self.by_name.partition_point(|&entry| entry < (half, first));
+        let near = self.by_name[middle.saturating_sub(EACH_SIDE)..].iter().take(2 * EACH_SIDE);
+        let numbers = near.filter(move |it| it.0 == half).map(|it| it.1 as usize);
         numbers.filter(|&number| self.tensors[number].1.name == tensor.name)
     }
 
-    /// The same for its kind.
+    /// The numbers of all tensors of its kind, ascending.
     pub(super) fn same_kind(&self, tensor: &Tensor) -> &[usize] {
         let kind = |number: &usize| self.tensors[*number].1.kind;
         let rest = &self.by_kind[self.by_kind.partition_point(|it| kind(it) < tensor.kind)..];

@@ -3,7 +3,7 @@
 //! Nothing in it is trusted. Names and shapes are kept only as hashes, which bounds the memory, and
 //! two that collide merely make a poor match.
 
-use crate::delta::{Budget, Files};
+use crate::delta::Files;
 use crate::error::BaseError;
 use crate::simd::{Float, Kernel};
 use serde::de::{self, Deserialize, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
@@ -75,7 +75,7 @@ pub fn read(
             return Ok(None);
         }
         piece.resize(wanted - bytes.len(), 0);
-        files.read(file, bytes.len() as u64, &mut piece, &Budget::new(kernel))?;
+        files.read(kernel, file, bytes.len() as u64, &mut piece)?;
         if !collect(&mut bytes, &piece) {
             break;
         }

@@ -2,11 +2,12 @@
 //!
 //! A fine-tune may share no run of bytes with its base, so hashes would find nothing. But the high
 //! bytes of its numbers mostly agree with the base's. So probes along the input count the bytes that
-//! agree, and where too few do, a search tries every shift within reach.
+//! agree. Where too few do, the index may know the shift, or else a search tries every one within reach.
 
 use super::{ChunkMatches, Shift};
 use crate::simd::likeness::{self, Needle};
-use crate::{error::BaseError, simd::GROUP};
+use crate::{delta::Index, error::BaseError, simd::GROUP};
+use std::ops::Range;
 
 const PROBE: usize = 1 << 10;
 /// How many gaps there are between the probes of a chunk.
@@ -88,16 +89,24 @@ impl ShiftFit {
         if rival.holds() && rival.gain() > self.gain() + self.gain() / 4 { rival } else { self }
     }
 
-    /// How many of the `pairs` of bytes belong to this fit: up to where the agreement is furthest
-    /// ahead of a rate midway between the fit's and that of chance.
-    fn reach<'a>(self, pairs: impl Iterator<Item = (&'a u8, &'a u8)>) -> usize {
-        let midway = self.agreeing.midpoint(self.by_chance) as i64;
-        let (mut ahead, mut best) = (0, (0, 0));
-        for (index, (a, b)) in pairs.enumerate() {
-            ahead += i64::from(a == b) * PROBE as i64 - midway;
-            best = best.max((ahead, index + 1));
-        }
-        best.1
+    /// How many of `ours` belong to this fit, from their start or else from their end: up to where the
+    /// agreement with `theirs` is furthest ahead of a rate midway between the fit's and that of chance.
+    fn reach(self, ours: &[u8], theirs: &[u8], from_start: bool) -> usize {
+        const STEP: usize = 128;
+        let midway = self.agreeing.midpoint(self.by_chance);
+        let furthest = |within: Range<usize>, step: usize| {
+            let (mut ahead, mut best) = (0, (0, within.start));
+            for start in within.clone().step_by(step) {
+                let end = within.end.min(start + step);
+                let at = if from_start { start..end } else { ours.len() - end..ours.len() - start };
+                ahead += (agreeing(&ours[at.clone()], &theirs[at]) * PROBE) as i64;
+                ahead -= (midway * (end - start)) as i64;
+                best = best.max((ahead, end));
+            }
+            best.1
+        };
+        let rough = furthest(0..ours.len(), STEP);
+        furthest(rough.saturating_sub(STEP)..ours.len().min(rough + STEP), 1)
     }
 }
 
@@ -129,10 +138,16 @@ impl Follower {
     }
 
     /// Adds the matches in the first `len` bytes of `chunk`. Bytes for which no shift holds get a
-    /// match of their own, at the shift before them.
-    pub fn follow(&mut self, chunk: &mut ChunkMatches, len: usize) -> Result<(), BaseError> {
+    /// match of their own, at the shift before them. Returns how many bytes look like trained numbers,
+    /// which stay at one shift and are changed in many places.
+    pub fn follow(
+        &mut self,
+        chunk: &mut ChunkMatches,
+        len: usize,
+        index: Option<&Index>,
+    ) -> Result<usize, BaseError> {
         let before = self.shift;
-        let probes = self.probe(chunk, len)?;
+        let probes = self.probe(chunk, len, index)?;
         let held = |fit: ShiftFit| fit.holds().then_some(fit.shift);
         let mut shift = probes.first().and_then(|&fit| held(fit)).unwrap_or(before);
         let mut done = 0;
@@ -144,40 +159,50 @@ impl Follower {
             if left.holds() {
                 let start = left.start.max(done);
                 let base = chunk.counterpart(start..end, left.shift)?;
-                let cut = start + left.reach(chunk.bytes[start..end].iter().zip(&base));
+                let cut = start + left.reach(&chunk.bytes[start..end], &base, true);
                 chunk.push(done..cut, shift, None);
                 done = cut;
             }
             if right.holds() {
                 let start = left.start.max(done);
                 let base = chunk.counterpart(start..end, right.shift)?;
-                let cut = end - right.reach(chunk.bytes[start..end].iter().zip(&base).rev());
+                let cut = end - right.reach(&chunk.bytes[start..end], &base, false);
                 chunk.push(done..cut, shift, None);
                 (done, shift) = (cut, right.shift);
             }
         }
         chunk.push(done..len, shift, None);
-        Ok(())
+        let steady = probes.windows(2).filter(|it| it[0].shift == it[1].shift && it[1].holds());
+        let (count, changed) =
+            (steady.clone().count(), steady.filter(|it| it[1].agreeing < PROBE).count());
+        Ok(if 4 * changed >= count { len.min(count * spacing(len)) } else { 0 })
     }
 
     /// The best fit that was found for each probe.
-    fn probe(&mut self, chunk: &ChunkMatches, len: usize) -> Result<Vec<ShiftFit>, BaseError> {
+    fn probe(
+        &mut self,
+        chunk: &ChunkMatches,
+        len: usize,
+        copies: Option<&Index>,
+    ) -> Result<Vec<ShiftFit>, BaseError> {
         self.credit = (self.credit + len).min(MAX_CREDIT);
         let Some(last) = len.checked_sub(PROBE) else {
             return Ok(Vec::new());
         };
-        let spread = (0..last).step_by(len.div_ceil(GAPS).max(4 * PROBE)).chain([last]);
-        // Padding and other bytes that repeat themselves would fit anywhere.
+        let spread = (0..last).step_by(spacing(len)).chain([last]);
+        // Padding and other bytes that repeat themselves would fit anywhere. Text is edited and not
+        // trained, so what it shares with the base is for the index to find.
         let is_telling = |&start: &usize| {
             let probe = &chunk.bytes[start..][..PROBE];
             PROBE - by_chance(probe, probe) >= 2 * LEAST_GAIN
+                && probe.iter().any(|&byte| byte < b'\t')
         };
         let starts: Vec<_> = spread.filter(is_telling).collect();
         let mut probes = Vec::new();
         for (index, &start) in starts.iter().enumerate() {
             // A search far afield is made where the trail ends, and then ever more seldom.
             let is_due = [2, 4].contains(&self.lost) || self.lost.is_multiple_of(GAPS / 2);
-            let fit = self.track(chunk, start, is_due || index + 1 == starts.len())?;
+            let fit = self.track(chunk, start, copies, is_due || index + 1 == starts.len())?;
             self.lost = if fit.holds() { 0 } else { self.lost + 1 };
             probes.push(fit);
         }
@@ -195,6 +220,7 @@ impl Follower {
         &mut self,
         chunk: &ChunkMatches,
         start: usize,
+        index: Option<&Index>,
         go_far: bool,
     ) -> Result<ShiftFit, BaseError> {
         let wanted = (self.expected / 2).max(LEAST_GAIN);
@@ -203,8 +229,14 @@ impl Follower {
             return Ok(best);
         }
         best = best.or_better(ShiftFit::of(chunk, start, 0)?);
-        best = best.or_better(ShiftFit::search(chunk, start, self.shift, NEAR)?);
-        if best.gain() < wanted && go_far && self.credit >= FAILURE_PRICE {
+        let hit = index.and_then(|index| index.glance(chunk.kernel, chunk.bytes, start));
+        if let Some(hit) = hit {
+            let shift = hit.diagonal().1.wrapping_sub(chunk.offset).cast_signed();
+            best = best.or_better(ShiftFit::of(chunk, start, shift)?);
+        } else {
+            best = best.or_better(ShiftFit::search(chunk, start, self.shift, NEAR)?);
+        }
+        if hit.is_none() && best.gain() < wanted && go_far && self.credit >= FAILURE_PRICE {
             let near = best.shift;
             best = best.or_better(ShiftFit::search(chunk, start, self.shift, FAR)?);
             if best.shift == near {
@@ -218,6 +250,11 @@ impl Follower {
         }
         Ok(best)
     }
+}
+
+/// The distance between the probes in so many bytes.
+fn spacing(len: usize) -> usize {
+    len.div_ceil(GAPS).max(4 * PROBE)
 }
 
 /// Where the first of the highest scores is.

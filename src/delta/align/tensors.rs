@@ -4,7 +4,7 @@ use super::catalogue::Catalogue;
 use super::safetensors::{Tensor, TensorTable};
 use super::{ChunkMatches, Match};
 use crate::delta::{Numbering, bit_length};
-use crate::{delta::place::Place, delta::source::Budget, error::BaseError, simd::Cast};
+use crate::{delta::place::Place, error::BaseError, simd::Cast};
 use std::{cmp::Reverse, ops::Range, sync::Arc};
 
 /// How many bytes of a renamed tensor are compared with each candidate.
@@ -17,16 +17,20 @@ pub struct Matcher {
     base: Arc<Catalogue>,
     /// The last tensor of the input that has found a partner, and that partner, by their numbers.
     last_pair: Option<(usize, usize)>,
+    /// Whether the two have one name, or are plainly alike.
+    is_sure: bool,
 }
 
 impl Matcher {
     /// `None` if the base has no tensors.
     pub fn new(input: TensorTable, base: Arc<Catalogue>) -> Option<Self> {
-        (!base.tensors.is_empty()).then_some(Self { input, base, last_pair: None })
+        (!base.tensors.is_empty()).then_some(Self { input, base, last_pair: None, is_sure: false })
     }
 
-    /// Adds the matches in `chunk` from `done` on, where the header must have ended.
-    pub fn pair(&mut self, chunk: &mut ChunkMatches, mut done: usize) -> Result<(), BaseError> {
+    /// Adds the matches in `chunk` from `done` on, where the header must have ended. Returns how many
+    /// bytes have a partner that is more than a guess.
+    pub fn pair(&mut self, chunk: &mut ChunkMatches, mut done: usize) -> Result<usize, BaseError> {
+        let mut paired = 0;
         let (offset, len) = (chunk.offset, chunk.bytes.len());
         let within = |at: u64| at.saturating_sub(offset).min(len as u64) as usize;
         let first = self.input.tensors.partition_point(|tensor| tensor.range.end <= offset);
@@ -39,10 +43,12 @@ impl Matcher {
             let phase = tensor.range.start.wrapping_sub(offset) as usize;
             let numbering = Some(Numbering::through(phase, tensor.width.into()));
             let known = self.last_pair.filter(|pair| pair.0 == number).map(|pair| pair.1);
-            let partner = match known.or_else(|| self.namesake(tensor, chunk)) {
+            let (partner, is_sure) = match known.or_else(|| self.namesake(tensor, chunk)) {
                 None => self.lookalike(tensor, chunk, range.clone())?,
-                found => found,
+                found => (found, known.is_none() || self.is_sure),
             };
+            self.is_sure = is_sure;
+            paired += if is_sure { range.len() } else { 0 };
             done = range.end;
             let Some(partner) = partner else {
                 self.guess(chunk, range, numbering)?;
@@ -56,7 +62,27 @@ impl Matcher {
                 done = range.start;
             }
         }
-        self.guess(chunk, done..len, None)
+        self.guess(chunk, done..len, None).map(|()| paired)
+    }
+
+    /// The places in `chunk` where blocks should end whose differences have contexts. Such a block needs
+    /// all of its reference. These places move with the tensors, so they are the same in every link of a
+    /// chain, and no block needs anything beyond the two around it.
+    pub fn cuts(&self, chunk: &ChunkMatches) -> Vec<usize> {
+        const CELL: u64 = 1 << 20;
+        let (start, end) = (chunk.offset, chunk.offset + chunk.bytes.len() as u64);
+        let (tensors, mut cuts) = (&self.input.tensors, Vec::new());
+        let rest = &tensors[tensors.partition_point(|it| it.range.end <= start)..];
+        for Tensor { range, .. } in rest.iter().take_while(|it| it.range.start < end) {
+            // A long tensor has cells of its own, which stay the same in any shard.
+            let is_long = range.end - range.start >= CELL;
+            let origin = if is_long { range.start } else { self.input.data_start };
+            let first = origin + (range.start.max(start) - origin).next_multiple_of(CELL);
+            cuts.extend((first..range.end.min(end)).step_by(CELL as usize));
+            cuts.extend(Some(range.end).filter(|&it| is_long && it < end));
+        }
+        cuts.dedup();
+        cuts.into_iter().map(|cut| (cut - start) as usize).collect()
     }
 
     /// Matches bytes that have no partner with what follows the last partner, or the base's header.
@@ -109,17 +135,21 @@ impl Matcher {
             let (file, other) = &self.base.tensors[number];
             (chunk.files.nearness(*file), other.float == tensor.float)
         };
-        self.base.namesakes(tensor).filter(fits).min_by_key(|&number| Reverse(rank(number)))
+        self.base
+            .namesakes(tensor, chunk.files.own_place())
+            .filter(fits)
+            .min_by_key(|&number| Reverse(rank(number)))
     }
 
     /// Among the base's tensors of the same kind near the last pair, the one whose bytes are most
-    /// like `range` of the chunk. Place alone would be misled by every added tensor.
+    /// like `range` of the chunk. Place alone would be misled by every added tensor. Also returns
+    /// whether the likeness is plain.
     fn lookalike(
         &self,
         tensor: &Tensor,
         chunk: &ChunkMatches,
         range: Range<usize>,
-    ) -> Result<Option<usize>, BaseError> {
+    ) -> Result<(Option<usize>, bool), BaseError> {
         let own_file = chunk.files.namesake().unwrap_or(0);
         let next = match self.last_pair {
             Some((_, partner)) => partner + 1,
@@ -141,7 +171,7 @@ impl Matcher {
         for &partner in candidates {
             let mut other = vec![0; bytes.len()];
             if let Some((part, from)) = self.overlap(tensor, partner, chunk, sample.clone()) {
-                from.read(chunk.files, &mut other[..part.len()], &Budget::new(chunk.kernel))?;
+                from.read(chunk.kernel, chunk.files, &mut other[..part.len()])?;
             }
             let distance = distance(bytes, other, width);
             if distance < best.0 {
@@ -152,7 +182,7 @@ impl Matcher {
                 break;
             }
         }
-        Ok(best.1)
+        Ok((best.1, best.0 <= by_chance - by_chance / 8))
     }
 }
 

@@ -1,19 +1,108 @@
 //! Finds the parts of a chunk that a base helps, and codes the rest alone.
+//!
+//! Numbers that are close to the base's become `differences`. Bytes that the base has as they are,
+//! wherever that may be, become a `patch`.
 
+mod differences;
 mod parts;
+mod patch;
 
 use super::{Block, Chunk, Selector, Settings, sample};
-use crate::block::{Encoding, HEADER, Transformed};
-use crate::delta::{Files, Head, Match};
+use crate::buffer::{Buffer, Scratch};
+use crate::delta::{Alignment, Copied, Dictionary, Files, copies};
 use crate::error::BaseError;
-use parts::DeltaPart;
+use crate::lz77::PatchParser;
+use std::ops::Range;
+
+/// So many bytes without a copy may be shorter in blocks of their own.
+const LONG_GAP: usize = 32 << 10;
+/// A copy takes about so many bytes.
+const COPY: usize = 4;
+/// A shorter one may be a phrase that any file of the kind has.
+const LONG_COPY: usize = 256;
+/// A block and its head take about so many bytes.
+const OVERHEAD: usize = 64;
 
 /// What a base has for one chunk.
 pub struct AlignedBase<'a> {
     pub files: &'a dyn Files,
-    pub matches: &'a [Match],
-    /// For each byte of the chunk that has a match, the base's byte.
-    pub bytes: &'a [u8],
+    pub alignment: &'a Alignment,
+    pub memory: &'a mut DeltaMemory,
+}
+
+/// Is kept from one chunk to the next.
+#[derive(Default)]
+pub struct DeltaMemory {
+    /// What was read of the base.
+    bytes: Scratch,
+    excerpt: Buffer,
+    parsers: [Option<PatchParser>; 3],
+}
+
+/// Some bytes of a chunk, and the copies among them.
+#[derive(Clone)]
+struct Stretch<'a, 'c> {
+    chunk: Chunk<'a>,
+    range: Range<usize>,
+    copies: &'c [Copied],
+}
+
+impl<'a> Stretch<'a, '_> {
+    /// No copy may cross an end of `range`.
+    fn part(&self, range: Range<usize>) -> Self {
+        let before = |at| self.copies.partition_point(|it| it.range.start < at);
+        Self {
+            chunk: self.chunk,
+            copies: &self.copies[before(range.start)..before(range.end)],
+            range,
+        }
+    }
+
+    fn bytes(&self) -> &'a [u8] {
+        &self.chunk.bytes[self.range.clone()]
+    }
+
+    fn copied(&self) -> usize {
+        self.copies.iter().map(|it| it.range.len()).sum()
+    }
+
+    fn copied_at_length(&self) -> usize {
+        self.copies.iter().map(|it| it.range.len()).filter(|&len| len >= LONG_COPY).sum()
+    }
+
+    fn is_mostly_new(&self) -> bool {
+        4 * self.copied_at_length() < self.range.len() && 4 * self.copied() < 3 * self.range.len()
+    }
+
+    /// About the most that a patch would save of the `size` that it takes without. A long copy may be
+    /// of noise, while a short one is as cheap as the bytes around it.
+    fn saving(&self, size: usize) -> usize {
+        let share = (size as u64 * self.copied() as u64 / self.range.len() as u64) as usize;
+        share.max(2 * self.copied_at_length()).saturating_sub(COPY * self.copies.len())
+    }
+
+    /// The base's dictionary, if that serves these bytes and enough of them are not copied.
+    fn dictionary<'b>(&self, base: &AlignedBase<'b>) -> Option<&'b Dictionary> {
+        let (dictionary, served) = base.alignment.dictionary.as_ref()?;
+        (self.range.end <= *served && self.copied() < self.range.len() - self.range.len() / 8)
+            .then_some(dictionary)
+    }
+
+    /// Its ends, and between them those of its long gaps. A few copies do not end a gap.
+    fn cuts(&self) -> Vec<usize> {
+        let Range { start, end } = self.range;
+        let zones = self.copies.chunk_by(|a, b| b.range.start - a.range.end < LONG_GAP);
+        let zones =
+            zones.map(|zone| self.part(zone[0].range.start..zone[zone.len() - 1].range.end));
+        let inner = zones.filter(|zone| zone.copied() >= LONG_GAP / 8).flat_map(|zone| {
+            let Range { start: first, end: last } = zone.range;
+            [
+                Some(first).filter(|_| first - start >= LONG_GAP),
+                Some(last).filter(|_| end - last >= LONG_GAP),
+            ]
+        });
+        [start].into_iter().chain(inner.flatten()).chain([end]).collect()
+    }
 }
 
 impl Selector<'_> {
@@ -21,61 +110,121 @@ impl Selector<'_> {
     pub fn select_against<'a>(
         &mut self,
         chunk: Chunk<'a>,
-        base: &AlignedBase,
+        base: &mut AlignedBase,
         settings: &'static Settings,
     ) -> Result<Vec<Block<'a>>, BaseError> {
-        let (bytes, parts) = (chunk.bytes, parts::find(self.writer.kernel(), chunk.bytes, base));
-        // A few bytes in common, or mere padding, are not worth making the file depend on the base.
-        let pieces = parts.iter().map(|part| &bytes[part.range.clone()]);
-        let varied = pieces.filter(|piece| piece[1..] != piece[..piece.len() - 1]);
-        if varied.map(<[u8]>::len).sum::<usize>() <= bytes.len() / 32 {
-            return Ok(self.select(chunk, settings));
+        let Alignment { ref matches, ref index, header, follows_base, .. } = *base.alignment;
+        let chunk = if follows_base { beside_base(chunk) } else { chunk };
+        let (kernel, len) = (self.writer.kernel(), chunk.bytes.len());
+        let expected = matches.first().filter(|it| it.range.start == 0).map(|it| it.from);
+        let excerpt = &mut base.memory.excerpt;
+        let find =
+            |index| copies::find(kernel, (base.files, index), chunk.bytes, expected, excerpt);
+        let mut copies = index.as_deref().map(find).transpose()?.unwrap_or_default();
+        copies::cut_at(&mut copies, header);
+        let (all, mut blocks) = (Stretch { chunk, range: 0..len, copies: &copies }, Vec::new());
+        for range in [0..header, header..len].into_iter().filter(|range| !range.is_empty()) {
+            blocks.extend(self.stretch(all.part(range), base, settings)?);
         }
-        let trusts_sample = settings.delta.as_ref().is_some_and(|it| it.trusts_sample)
-            || parts.iter().all(|part| part.record.is_none());
-        let (mut blocks, mut done) = (Vec::new(), 0);
-        for part in parts {
-            let range = part.range.clone();
-            let mut block = self.part(bytes, base, part, settings)?;
-            if self.size(&mut block) < HEADER + range.len() {
-                if done < range.start {
-                    blocks.extend(self.select(chunk.part(done..range.start), settings));
-                }
-                blocks.push(block);
-                done = range.end;
+        // A few bytes in common are not worth making the file depend on the base.
+        if header > 0 && header < len && !blocks.last().is_some_and(Block::needs_base) {
+            let alone = self.select(chunk, settings);
+            return Ok(self.unless_useless(blocks, alone));
+        }
+        Ok(blocks)
+    }
+
+    fn stretch<'a>(
+        &mut self,
+        stretch: Stretch<'a, '_>,
+        base: &mut AlignedBase,
+        settings: &'static Settings,
+    ) -> Result<Vec<Block<'a>>, BaseError> {
+        let (whole, len) = (stretch.chunk.part(stretch.range.clone()), stretch.range.len());
+        if stretch.is_mostly_new() && stretch.dictionary(base).is_none() {
+            let differences = self.differences(&stretch, base, settings)?;
+            let mut blocks = self.or_alone(differences, whole, settings);
+            let size = self.total_size(&mut blocks);
+            if stretch.saving(size) <= size / 4 {
+                return Ok(blocks);
             }
+            let patch = self.patch(&stretch, base, settings)?;
+            let patched = self.or_divided(patch, &stretch, base, settings)?;
+            return Ok(self.unless_useless(patched, blocks));
         }
-        if done < bytes.len() {
-            blocks.extend(self.select(chunk.part(done..bytes.len()), settings));
+        let patch = self.patch(&stretch, base, settings)?;
+        let mut blocks = self.or_divided(patch, &stretch, base, settings)?;
+        if blocks.len() > 1 {
+            return Ok(blocks);
         }
-        if trusts_sample && self.total_size(&mut blocks) < self.size_alone(chunk, settings) / 8 * 7
+        // Where bytes were added or dropped all along, no shift holds for long.
+        let moves = stretch.copies.windows(2).filter(|it| it[0].diagonal() != it[1].diagonal());
+        if (2 * moves.count() < stretch.copies.len() || 4 * stretch.copied() < 3 * len)
+            && let Some(differences) = self.differences(&stretch, base, settings)?
+        {
+            blocks = self.shorter(blocks, differences);
+        }
+        // LZ77 has looked for repeats, so only another transform could do better, and seldom by much.
+        let (size, floor) = (self.total_size(&mut blocks), settings.rivals.floor);
+        let lead = if floor.is_some() { 4 } else { 2 };
+        if size < len / 256 && stretch.copied() > len / 2
+            || size * lead < self.size_alone(whole, floor.unwrap_or(settings))
         {
             return Ok(blocks);
         }
-        let alone = self.select(chunk, settings);
-        Ok(self.shorter(blocks, alone))
+        let alone = self.select(whole, settings);
+        Ok(self.unless_useless(blocks, alone))
     }
 
-    fn part<'a>(
+    /// The `patch` for a `stretch`, unless that is shorter with blocks of their own for its long gaps.
+    fn or_divided<'a>(
         &mut self,
-        chunk: &'a [u8],
-        base: &AlignedBase,
-        DeltaPart { range, extents, record }: DeltaPart,
+        mut patch: Block<'a>,
+        stretch: &Stretch<'a, '_>,
+        base: &mut AlignedBase,
         settings: &'static Settings,
-    ) -> Result<Block<'a>, BaseError> {
-        let (bytes, reference) = (&chunk[range.clone()], &base.bytes[range]);
-        let head = &Head::new(base.files, extents, reference, bytes)?;
-        let mut draft = |settings: &'static Settings| {
-            let found =
-                record.clone().map(|it| self.plans.find_against(settings, bytes, it, reference));
-            let params = settings.entropy;
-            let differences =
-                found.as_ref().map(|(plan, leaves)| Transformed { plan, leaves, params });
-            let draft = self.writer.draft(bytes, Encoding::Delta(head, differences));
-            Block { bytes, encoding: Encoding::Draft(draft) }
-        };
-        let (floor, block) = (settings.rivals.floor.map(&mut draft), draft(settings));
-        Ok(floor.map_or(block, |floor| self.shorter([floor], [block])[0]))
+    ) -> Result<Vec<Block<'a>>, BaseError> {
+        let (cuts, mut blocks) = (stretch.cuts(), Vec::new());
+        if cuts.len() == 2 || self.size(&mut patch) < 8 * OVERHEAD * cuts.len() {
+            return Ok(vec![patch]);
+        }
+        for ends in cuts.windows(2) {
+            let part =
+                Stretch { chunk: beside_base(stretch.chunk), ..stretch.part(ends[0]..ends[1]) };
+            blocks.extend(self.stretch(part, base, settings)?);
+        }
+        Ok(self.shorter(vec![patch], blocks))
+    }
+
+    /// The `differences` of a `stretch`, unless that is as short without them.
+    fn or_alone<'a>(
+        &mut self,
+        differences: Option<Vec<Block<'a>>>,
+        stretch: Chunk<'a>,
+        settings: &'static Settings,
+    ) -> Vec<Block<'a>> {
+        let Some(mut blocks) = differences else { return self.select(stretch, settings) };
+        let (size, is_trusting) = (
+            self.total_size(&mut blocks),
+            settings.delta.as_ref().is_some_and(|it| it.trusts_sample),
+        );
+        if (is_trusting || size <= 2 * OVERHEAD)
+            && size < self.size_alone(stretch, settings) / 8 * 7
+        {
+            return blocks;
+        }
+        let alone = self.select(stretch, settings);
+        self.shorter(blocks, alone)
+    }
+
+    /// `blocks`, if they are so much shorter than the same bytes `alone` that the base is worth keeping.
+    fn unless_useless<'a>(
+        &mut self,
+        mut blocks: Vec<Block<'a>>,
+        mut alone: Vec<Block<'a>>,
+    ) -> Vec<Block<'a>> {
+        let bound = self.total_size(&mut alone);
+        if self.total_size(&mut blocks) < bound - bound / 64 { blocks } else { alone }
     }
 
     /// A low estimate of what `chunk` takes without a base, from coding a sample. It is 0 where the
@@ -93,4 +242,10 @@ impl Selector<'_> {
         let mut blocks = self.select(Chunk { bytes, history: None, ..chunk }, settings);
         self.extrapolated(&mut blocks, FIXED, chunk.bytes.len())
     }
+}
+
+/// `chunk` without its history, which has blocks that need the base. In a chain, a linked block would
+/// need all of those, and all that they need in turn. Only a long repeat is worth that.
+fn beside_base(chunk: Chunk) -> Chunk {
+    Chunk { history: chunk.history.filter(|_| chunk.has_sightings()), ..chunk }
 }

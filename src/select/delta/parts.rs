@@ -1,6 +1,5 @@
 //! Judges each match by a sample, and joins those that help into the parts that become blocks.
 
-use super::AlignedBase;
 use crate::delta::{Extent, MAX_EXTENTS, Match, Numbering};
 use crate::select::cost::{self, Cost};
 use crate::select::sample::{signed, spread};
@@ -14,6 +13,37 @@ pub struct DeltaPart {
     pub extents: Vec<Extent>,
     /// How its bytes are read as numbers. `None` if they are the base's.
     pub record: Option<Record>,
+}
+
+impl DeltaPart {
+    /// The parts of it between these `cuts` of the chunk.
+    pub fn divided(&self, cuts: &[usize]) -> Vec<Self> {
+        let Range { start, end } = self.range;
+        let inner = cuts.iter().filter(|&&cut| start < cut && cut < end).map(|cut| cut - start);
+        let ends = Vec::from_iter([0].into_iter().chain(inner).chain([end - start]));
+        let part = |ends: &[usize]| {
+            let clipped = |Extent { place, range }: &Extent| {
+                let (from, to) = (range.start.max(ends[0]), range.end.min(ends[1]));
+                let place = place.after((from - range.start) as u64);
+                (from < to).then(|| Extent { place, range: from - ends[0]..to - ends[0] })
+            };
+            let numbering =
+                |it: &Record| Numbering { width: it.size(), lead: it.lead }.after(ends[0]);
+            Self {
+                range: start + ends[0]..start + ends[1],
+                extents: self.extents.iter().filter_map(clipped).collect(),
+                record: self.record.as_ref().map(|it| record(numbering(it), ends[1] - ends[0])),
+            }
+        };
+        ends.windows(2).map(part).collect()
+    }
+}
+
+/// The record for so many bytes of such numbers.
+fn record(numbering: Numbering, len: usize) -> Record {
+    let Numbering { width, lead } =
+        if len >= 2 * numbering.width { numbering } else { Numbering::through(0, 1) };
+    Record { lead, fields: vec![Field { width, big_endian: false, count: 1 }] }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -31,12 +61,9 @@ struct MatchRun {
     verdict: Verdict,
 }
 
-/// The parts of `input` that are worth coding against the base.
-pub fn find(
-    kernel: Kernel,
-    input: &[u8],
-    &AlignedBase { matches, bytes: aligned, .. }: &AlignedBase,
-) -> Vec<DeltaPart> {
+/// The parts of `input` that are worth coding against the base. `aligned` has the base's byte for each
+/// that has a match.
+pub fn find(kernel: Kernel, input: &[u8], matches: &[Match], aligned: &[u8]) -> Vec<DeltaPart> {
     let judged = matches.iter().enumerate().map(|(index, found)| MatchRun {
         matches: index..index + 1,
         range: found.range.clone(),
@@ -81,15 +108,8 @@ fn part(joined: &[&[Match]], verdict: Verdict) -> DeltaPart {
     };
     let extents: Vec<_> = joined.iter().map(extent).collect();
     let len = extents[extents.len() - 1].range.end;
-    let record = |Numbering { width, lead }| Record {
-        lead,
-        fields: vec![Field { width, big_endian: false, count: 1 }],
-    };
     let record = match verdict {
-        Verdict::Close(numbering) if len >= 2 * numbering.width => {
-            Some(record(numbering.after(start)))
-        }
-        Verdict::Close(_) => Some(record(Numbering { width: 1, lead: 0 })),
+        Verdict::Close(numbering) => Some(record(numbering.after(start), len)),
         _ => None,
     };
     DeltaPart { range: start..start + len, extents, record }

@@ -112,12 +112,14 @@ fn of_several_namesakes_the_nearest_counts() {
 }
 
 #[test]
-fn another_file_is_compressed_against_its_namesake_or_alone() {
+fn another_file_is_compressed_against_its_namesake_or_any_file_that_has_its_bytes() {
     let (root, noise) = (Root::new(), data::noise(9000));
     root.write("old/deep/state", &noise);
     let packed = root.pack("old", "new/deep/state", &noise);
     assert!(packed.len() < 100 && root.unpack("old", &packed) == Ok(noise.clone()));
-    assert!(root.pack("old", "new/deep/other", &noise) == compress(&noise, Level::Default));
+    assert!(root.pack("old", "new/renamed", &noise).len() < 100);
+    let prose = data::prose(9000);
+    assert!(root.pack("old", "new/other", &prose) == compress(&prose, Level::Default));
     // A file and the folder that holds it can take each other's place.
     assert!(root.unpack("old/deep/state", &packed) == Ok(noise.clone()));
     assert!(root.unpack("old/deep", &root.pack("old/deep/state", "new", &noise)) == Ok(noise));
@@ -197,12 +199,10 @@ fn chain(root: &Root, last: usize, len: usize) -> Vec<u8> {
 }
 
 #[test]
-fn a_chain_may_have_a_hundred_bases_and_no_more() {
+fn a_chain_may_have_any_length() {
     let root = Root::new();
-    let bytes = chain(&root, 101, 9000);
-    let packed = |number: usize| fs::read(root.path(&format!("{number}.huf"))).unwrap();
-    assert!(root.unpack("99.huf", &packed(100)) == Ok(bytes[8..].to_vec()));
-    assert_eq!(root.unpack("100.huf", &packed(101)), root.in_file("1.huf", Fault::TooDeep));
+    let bytes = chain(&root, 300, 9000);
+    assert!(root.unpack("299.huf", &fs::read(root.path("300.huf")).unwrap()) == Ok(bytes));
 }
 
 /// Without a cache, this would decode 2⁴⁰ blocks.

@@ -70,7 +70,7 @@ fn a_class_starts_at_its_bound_ignores_the_sign_and_is_left_out_if_empty() {
 
 #[test]
 fn each_broken_rule_has_its_error() {
-    const COUNT: &str = "it does not have 1 to 4,096 extents of the base";
+    const COUNT: &str = "it has too many or too few extents of the base";
     const LENGTHS: &str = "the lengths of its extents do not add up";
     const OUTSIDE: &str = "an extent reaches past the end of the base";
     const FORMAT: &str = "its planes have no known number format";

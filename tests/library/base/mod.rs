@@ -26,8 +26,6 @@ enum Fault {
     InvalidBase(Cause, u64),
     NoSibling(String),
     Loop,
-    TooDeep,
-    Scattered,
     Changed,
     File(PathBuf, Box<Fault>),
 }
@@ -48,8 +46,6 @@ impl From<Error> for Fault {
             BaseError::Invalid { cause, offset, .. } => Self::InvalidBase(cause, offset),
             BaseError::NoSibling { name, .. } => Self::NoSibling(name),
             BaseError::Loop => Self::Loop,
-            BaseError::TooDeep => Self::TooDeep,
-            BaseError::Scattered => Self::Scattered,
             BaseError::Changed => Self::Changed,
             BaseError::File { path, error, .. } => {
                 Self::File(path, Box::new(Error::Base(*error).into()))

@@ -78,7 +78,7 @@ fn each_broken_rule_has_its_error() {
         (record(b"", &[(b"", 1), (b"b", 1)]), NAME),
         (record(b"", &[]), FILES),
         ([&[0], &varint(4097)[..]].concat(), FILES),
-        ([&good[..], &[0]].concat(), "it does not have 1 to 4,096 extents of the base"),
+        ([&good[..], &[0]].concat(), "it has too many or too few extents of the base"),
         (one(0, 1, 0), "an extent lies in no file of the base"),
         (one(0, 0, 7), CAST),
         (one(0, 0, 0x10), CAST),
@@ -142,9 +142,9 @@ fn a_plan_subtracts_the_base_from_each_field() {
     }
 }
 
-/// Each block needs all hundred blocks of the next link, so nine links would take 10¹⁶ reads.
+/// Each block needs all hundred blocks of the next link, so block by block nine links would take 10¹⁶ reads.
 #[test]
-fn a_chain_whose_work_explodes_is_given_up() {
+fn a_chain_whose_blocks_all_need_one_another_opens() {
     const SIZE: usize = 1000;
     let (root, zeros) = (Root::new(), [0; SIZE]);
     let list: Vec<_> = (0..100).map(|k| [10, k * SIZE as u64, 0, 0]).collect();
@@ -157,7 +157,7 @@ fn a_chain_whose_work_explodes_is_given_up() {
     };
     root.write("0", &zeros.repeat(100));
     (1..9).for_each(|number| root.write(&format!("{number}.huf"), &link(number - 1)));
-    assert_eq!(root.unpack("8.huf", &link(8)), Err(Fault::Scattered));
+    assert_eq!(root.unpack("8.huf", &link(8)), Ok(zeros.repeat(100)));
 }
 
 #[test]

@@ -1,0 +1,209 @@
+//! Says where in the base some bytes may lie, whatever the size of the base.
+//!
+//! As the scout of `lz77` does, it notes one anchor in every *stride*, and the input's anchors are all
+//! looked up. The stride grows with the base, so the table never takes more than 64 MiB. A larger base
+//! thus needs a longer copy for that to be found.
+
+use super::source::Files;
+use crate::lz77::{ANCHORED, GOLDEN, LINE, anchors};
+use crate::simd::{Kernel, prefetch, vectorized};
+use crate::{error::BaseError, lock::ProcessLock};
+use fearless_simd::Simd;
+use once_cell::race::OnceBox;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::ops::Range;
+use std::sync::Arc;
+
+/// The bytes from an anchor on that must agree.
+pub const FINGERPRINT: usize = 32;
+/// The bytes from a line's start on that its anchors and their fingerprints may take.
+const REACH: usize = LINE + FINGERPRINT;
+const _: () = assert!(REACH >= ANCHORED);
+const MOST_SLOTS: u64 = 8 << 20;
+/// The stride is only below `FINE` while the table has no more slots than a processor's cache holds.
+const FINE: u64 = 128;
+const CACHED_SLOTS: u64 = 512 << 10;
+/// A slot has a position in so many bits, and further bits of the hash above them.
+const POSITION_BITS: u32 = 44;
+/// The base is read in such pieces.
+const PIECE: usize = 256 << 10;
+/// How many anchors are hashed before the first of them is looked up, so that the cache misses overlap.
+const BATCH: usize = 32;
+
+pub struct Index {
+    slots: Vec<u64>,
+    pub stride: usize,
+    /// Each file, and where it starts if all are joined.
+    starts: Vec<(usize, u64)>,
+}
+
+/// The bytes at `position` of a chunk are most likely those at `offset` of a file of the base.
+#[derive(Clone, Copy, Default)]
+pub struct Hit {
+    pub position: usize,
+    pub file: usize,
+    pub offset: u64,
+}
+
+impl Hit {
+    /// It is the same for all hits in one copy.
+    pub fn diagonal(self) -> (usize, u64) {
+        (self.file, self.offset.wrapping_sub(self.position as u64))
+    }
+}
+
+/// The indexes that were made for a base: of one file, which it names, and of all.
+pub type Indexes = [Option<(Option<usize>, Arc<Index>)>; 2];
+
+impl Index {
+    /// That of one file of the base, or of all. It is made only if no earlier input has had that done.
+    pub fn of(
+        kernel: Kernel,
+        files: &dyn Files,
+        only: Option<usize>,
+    ) -> Result<Arc<Self>, BaseError> {
+        /// A program that names its base anew in each call finds the index here.
+        static LAST: OnceBox<ProcessLock<Option<(u64, Arc<Index>)>>> = OnceBox::new();
+
+        let kept = &mut files.prepared().indexes.lock()[usize::from(only.is_none())];
+        if let Some((_, index)) = kept.take().filter(|(file, _)| *file == only) {
+            return Ok(kept.insert((only, index)).1.clone());
+        }
+        let numbers = only.map_or_else(|| files.list(), |file| vec![file]);
+        let mut identity = DefaultHasher::new();
+        for &file in &numbers {
+            (file, files.identity(file)?).hash(&mut identity);
+        }
+        let (identity, last) = (identity.finish(), LAST.get_or_init(Box::default));
+        let known = last.lock().take().filter(|(other, _)| *other == identity);
+        let (index, is_whole) =
+            known.map_or_else(|| Self::read(kernel, files, &numbers), |it| (it.1, true));
+        if is_whole {
+            *last.lock() = Some((identity, index.clone()));
+            *kept = Some((only, index.clone()));
+        }
+        Ok(index)
+    }
+
+    /// Also returns whether all could be read. Damage is reported once its bytes are needed.
+    fn read(kernel: Kernel, files: &dyn Files, numbers: &[usize]) -> (Arc<Self>, bool) {
+        let sizes = Vec::from_iter(numbers.iter().map(|&file| files.size(file).unwrap_or(0)));
+        let total = sizes.iter().fold(0u64, |total, &size| total.saturating_add(size));
+        let stride_for = |slots: u64| total.div_ceil(slots * 3 / 4).next_power_of_two();
+        let stride = stride_for(CACHED_SLOTS).clamp(32, FINE).max(stride_for(MOST_SLOTS));
+        let slots =
+            vec![0; (total / stride * 4 / 3).next_power_of_two().clamp(2, MOST_SLOTS) as usize];
+        let stride = stride.min(PIECE as u64) as usize;
+        let (mut index, mut is_whole) = (Self { slots, stride, starts: Vec::new() }, true);
+        let (mut piece, mut start) = (vec![0; (PIECE + REACH).min(total as usize | REACH)], 0);
+        for (&file, &size) in numbers.iter().zip(&sizes) {
+            index.starts.push((file, start));
+            let size = size.min((1 << POSITION_BITS) - start);
+            for offset in (0..size).step_by(PIECE) {
+                let bytes = &mut piece[..(size - offset).min((PIECE + REACH) as u64) as usize];
+                match files.read(kernel, file, offset, bytes) {
+                    Ok(()) => vectorized!(kernel, |cpu| index.note(cpu, bytes, start + offset)),
+                    Err(_) => is_whole = false,
+                }
+            }
+            start += size;
+        }
+        (Arc::new(index), is_whole)
+    }
+
+    /// Notes the first anchor of each stride of `bytes`, which lie at `start` of the joined files.
+    #[inline(always)]
+    fn note(&mut self, cpu: impl Simd, bytes: &[u8], start: u64) {
+        for line in (0..bytes.len().saturating_sub(REACH)).step_by(self.stride) {
+            let found = anchors(cpu, bytes, line);
+            if found != 0 {
+                let anchor = line + found.trailing_zeros() as usize;
+                let (slot, check) = self.fingerprint(bytes, anchor);
+                self.slots[slot] = check | (start + anchor as u64);
+            }
+        }
+    }
+
+    /// The slot for the bytes from `anchor` on, and the top bits of its content.
+    #[inline(always)]
+    fn fingerprint(&self, bytes: &[u8], anchor: usize) -> (usize, u64) {
+        let words = bytes[anchor..anchor + FINGERPRINT].as_chunks().0.iter();
+        let mix = |hash: u64, &word| {
+            (hash.rotate_left(29) ^ u64::from_le_bytes(word)).wrapping_mul(GOLDEN)
+        };
+        let hash = words.fold(0, mix);
+        let hash = (hash ^ hash >> 32).wrapping_mul(GOLDEN);
+        ((hash >> (64 - self.slots.len().ilog2())) as usize, (hash >> 20 | 1) << POSITION_BITS)
+    }
+
+    /// The first hit in `range` of `bytes` that is worth reading the base for. That is one which `is_near`,
+    /// or the second of a copy. Lone ones are mostly phrases that come all over the base.
+    pub fn find(
+        &self,
+        kernel: Kernel,
+        bytes: &[u8],
+        range: Range<usize>,
+        is_near: impl Fn(Hit) -> bool,
+    ) -> Option<Hit> {
+        let mut lone = [None::<Hit>; 64];
+        vectorized!(kernel, |cpu| self.scan(cpu, bytes, range, |hit| {
+            let place = (hit.diagonal().1.wrapping_mul(GOLDEN) >> 58) as usize;
+            let first = lone[place].filter(|it| it.diagonal() == hit.diagonal());
+            lone[place] = first.or(Some(hit));
+            first.is_some_and(|it| hit.position >= it.position + FINGERPRINT) || is_near(hit)
+        }))
+    }
+
+    #[inline(always)]
+    fn scan(
+        &self,
+        cpu: impl Simd,
+        bytes: &[u8],
+        range: Range<usize>,
+        mut accepts: impl FnMut(Hit) -> bool,
+    ) -> Option<Hit> {
+        let end = range.end.min(bytes.len().saturating_sub(REACH));
+        let (mut batch, mut line, mut wanted) = ([(0, (0, 0)); BATCH + LINE], range.start, 4);
+        while line < end {
+            let mut len = 0;
+            while line < end && len < wanted {
+                let mut found = anchors(cpu, bytes, line);
+                while found != 0 {
+                    let anchor = line + found.trailing_zeros() as usize;
+                    batch[len] = (anchor, self.fingerprint(bytes, anchor));
+                    prefetch(&raw const self.slots[batch[len].1.0]);
+                    (found, len) = (found & (found - 1), len + 1);
+                }
+                line += LINE;
+            }
+            for &(position, (slot, check)) in &batch[..len] {
+                let joined = self.slots[slot] ^ check;
+                if joined < 1 << POSITION_BITS {
+                    let (file, start) =
+                        self.starts[self.starts.partition_point(|it| it.1 <= joined) - 1];
+                    let hit = Hit { position, file, offset: joined - start };
+                    if accepts(hit) {
+                        return Some(hit);
+                    }
+                }
+            }
+            // After an edit the next hit is close, and a long batch would be wasted.
+            wanted = BATCH.min(2 * wanted);
+        }
+        None
+    }
+
+    /// About how many of `bytes` lie in copies, by a few glances.
+    pub fn copied(&self, kernel: Kernel, bytes: &[u8]) -> usize {
+        const GLANCES: usize = 8;
+        let step = bytes.len().div_ceil(GLANCES).max(1 << 10);
+        (0..bytes.len()).step_by(step).filter_map(|at| self.glance(kernel, bytes, at)).count()
+            * step
+    }
+
+    /// A hit in a copy that covers the bytes after `position`, if a glance shows one.
+    pub fn glance(&self, kernel: Kernel, bytes: &[u8], position: usize) -> Option<Hit> {
+        let len = (8 * self.stride).clamp(1 << 10, 8 << 10);
+        self.find(kernel, bytes, position..position + len, |_| false)
+    }
+}
