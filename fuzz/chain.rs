@@ -9,7 +9,7 @@
 mod common;
 
 use common::forge::{self, Block};
-use common::models::{cast, layers, safetensors, tuned};
+use common::models::{cast, layers, safetensors_with_note, tuned};
 use huff::{Base, Options};
 use std::path::{Path, PathBuf};
 use std::{fs, io::Cursor, sync::LazyLock};
@@ -35,7 +35,8 @@ static CHAIN: LazyLock<Chain> = LazyLock::new(|| {
         model = cast(&tuned(&model, 20), dtype);
         for (shard, tensors) in model.chunks(*each).enumerate() {
             let (name, mut packed) = (format!("c{step}/{shard}"), Vec::new());
-            original = safetensors(tensors);
+            // The note moves from step to step, so that the header becomes a patch.
+            original = safetensors_with_note(tensors, &" ".repeat(step));
             if step == 0 {
                 [&root, &run].iter().for_each(|folder| write(&folder.join(&name), &original));
                 continue;
@@ -59,7 +60,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         (new, edits) = edits[5..].split_at(usize::from(added % 16).min(edits.len() - 5));
         let count = files.len();
         let blocks = files[usize::from(file) % count].1.iter_mut();
-        let mut blocks: Vec<_> = blocks.filter(|it| it.kind == forge::NAMED_BASE).collect();
+        let mut blocks: Vec<_> = blocks.filter(|it| [forge::PLANNED_BASE, forge::PATCH].contains(&it.kind)).collect();
         let count = blocks.len();
         let payload = &mut blocks[usize::from(block) % count].payload;
         let at = usize::from(at).min(payload.len());

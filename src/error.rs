@@ -57,13 +57,15 @@ pub enum Error {
 #[non_exhaustive]
 pub enum BaseError {
     /// The data was compressed against a base, and none was given.
-    #[error("the base is missing: this was compressed against {}", wanted(*size, folder))]
+    #[error("the base is missing: this was compressed against {}", wanted(*size, folder, name))]
     #[non_exhaustive]
     Missing {
         /// The size of the base that is needed, or of one file of it.
         size: u64,
         /// If the base is a folder, its name, which may be empty.
         folder: Option<String>,
+        /// The name that the file or the folder had, if that was recorded.
+        name: Option<String>,
     },
     /// The base given is shorter than the one that is needed.
     #[error(
@@ -109,6 +111,13 @@ pub enum BaseError {
         /// The name that was looked for.
         name: String,
     },
+    /// [`Base::find`](crate::Base::find) has not found the base that a file has recorded.
+    #[error("its base {name} is gone, or is not beside it")]
+    #[non_exhaustive]
+    NotFound {
+        /// The name that was looked for.
+        name: String,
+    },
     /// A compressed base needs itself, at once or through others.
     #[error("the chain of bases is a loop, which leads back to this file")]
     Loop,
@@ -140,7 +149,9 @@ impl BaseError {
     /// The same error again. It is no `Clone`, because an `io::Error` is none.
     pub(crate) fn again(&self) -> Self {
         match *self {
-            Self::Missing { size, ref folder } => Self::Missing { size, folder: folder.clone() },
+            Self::Missing { size, ref folder, ref name } => {
+                Self::Missing { size, folder: folder.clone(), name: name.clone() }
+            }
             Self::Shorter { size, expected } => Self::Shorter { size, expected },
             Self::Different { original_offset } => Self::Different { original_offset },
             Self::Read(ref error) => Self::Read(match error.raw_os_error() {
@@ -150,6 +161,7 @@ impl BaseError {
             Self::Absent { ref name } => Self::Absent { name: name.clone() },
             Self::Invalid { cause, offset } => Self::Invalid { cause, offset },
             Self::NoSibling { ref name } => Self::NoSibling { name: name.clone() },
+            Self::NotFound { ref name } => Self::NotFound { name: name.clone() },
             Self::Loop => Self::Loop,
             Self::TooDeep => Self::TooDeep,
             Self::Scattered => Self::Scattered,
@@ -167,11 +179,12 @@ impl BaseError {
     }
 }
 
-fn wanted(size: u64, folder: &Option<String>) -> String {
-    match folder.as_deref() {
-        None => format!("a file of {size} bytes"),
-        Some("") => "a folder".into(),
-        Some(name) => format!("the folder {name}"),
+fn wanted(size: u64, folder: &Option<String>, name: &Option<String>) -> String {
+    match (folder, name) {
+        (None, None) => format!("a file of {size} bytes"),
+        (None, Some(name)) => format!("a file of {size} bytes named {name}"),
+        (Some(_), None) => "a folder".into(),
+        (Some(_), Some(name)) => format!("the folder {name}"),
     }
 }
 

@@ -4,7 +4,7 @@ mod cli;
 
 use anyhow::Result;
 use cli::args::{self, Command, Task, Usage, completions, manual};
-use cli::commands::{convert, explain, info, recover, test};
+use cli::commands::{convert, explain, info, rebase, recover, test};
 use cli::system;
 use cli::terminal::{print, print_help, report};
 use std::process::ExitCode;
@@ -30,6 +30,7 @@ fn run() -> Result<ExitCode> {
         }
         Command::Test(arguments) => test::run(&arguments, options),
         Command::Recover(arguments) => recover::run(&arguments, options),
+        Command::Rebase(arguments) => rebase::run(&arguments, options),
         Command::Info(arguments) => info::run(&arguments),
         Command::Explain(arguments) => done(explain::run(&arguments, options)),
         Command::Completions { shell } => done(print(|out| completions::write(shell, out))),

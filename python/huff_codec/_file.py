@@ -45,10 +45,13 @@ class HuffFile(io.BufferedIOBase):
         *,
         threads: int | None = None,
         base: Base | None = None,
+        find_base: bool = False,
     ) -> None:
         self._lock = threading.RLock()
         if mode not in ("r", "rb", "w", "wb", "a", "ab", "x", "xb"):
             raise ValueError(f"invalid mode: {mode!r}")
+        if find_base and mode[0] != "r":
+            raise ValueError("find_base is only for reading")
         self.mode = mode[0] + "b"
         self._written = 0
         path = os.fsdecode(file) if isinstance(file, str | bytes | os.PathLike) else None
@@ -61,14 +64,15 @@ class HuffFile(io.BufferedIOBase):
         if self.mode == "rb":
             self._attach(file, path)
             try:
-                self._reading = io.BufferedReader(self._original(path, threads, base), 1 << 16)
+                original = self._original(path, threads, base, find_base)
+                self._reading = io.BufferedReader(original, 1 << 16)
             except BaseException:
                 self.close()
                 raise
         else:
             # A wrong level or base must be found before the file is emptied. The garbage collector
             # cannot see the writer's hold on the carrier, so it never closes that one first.
-            writer = Writer(self._carrier.send, _name_for(self.name, base), level, threads, base)
+            writer = Writer(self._carrier.send, self.name or None, level, threads, base)
             if path is not None:
                 refuse_base_as_output(path, base)
             self._attach(file, path)
@@ -87,12 +91,12 @@ class HuffFile(io.BufferedIOBase):
             carrier.file, carrier.turn = Turn.on_path(path, self.mode)
         self._owns_file = path is not None
 
-    def _original(self, path: str | None, threads: int | None, base: Base | None) -> OriginalStream:
+    def _original(self, path: str | None, threads: int | None, base: Base | None, find_base: bool) -> OriginalStream:
         # Only a regular file can be read at several offsets at once, and without the GIL.
         if path is not None and os.path.isfile(path):
-            return OriginalStream(Reader(path, path, threads, base), self._carrier, None)
+            return OriginalStream(Reader(path, path, threads, base, find_base), self._carrier, None)
         source = FileObjectSource(self._carrier.file)
-        reader = Reader(source, self.name or None, threads, base)
+        reader = Reader(source, self.name or None, threads, base, find_base)
         return OriginalStream(reader, self._carrier, source)
 
     def __repr__(self) -> str:
@@ -262,13 +266,6 @@ class HuffFile(io.BufferedIOBase):
         return not turn.is_superseded and (self._written > 0 or not turn.is_overtaken)
 
 
-def _name_for(name: str, base: Base | None) -> str | None:
-    """A writer that knows its name records its base's. Against a plain file it needs neither, and
-    then writes the same bytes as `compress`."""
-    path = os.fsdecode(base) if isinstance(base, str | os.PathLike) else ""
-    return name if name and (os.path.isdir(path) or path.endswith(".huf")) else None
-
-
 @overload
 def open(
     file: Path | Readable | Writable,
@@ -280,6 +277,7 @@ def open(
     *,
     threads: int | None = None,
     base: Base | None = None,
+    find_base: bool = False,
 ) -> HuffFile: ...
 @overload
 def open(
@@ -292,6 +290,7 @@ def open(
     *,
     threads: int | None = None,
     base: Base | None = None,
+    find_base: bool = False,
 ) -> io.TextIOWrapper: ...
 @overload
 def open(
@@ -304,6 +303,7 @@ def open(
     *,
     threads: int | None = None,
     base: Base | None = None,
+    find_base: bool = False,
 ) -> HuffFile | io.TextIOWrapper: ...
 def open(
     file: Path | Readable | Writable,
@@ -315,21 +315,24 @@ def open(
     *,
     threads: int | None = None,
     base: Base | None = None,
+    find_base: bool = False,
 ) -> HuffFile | io.TextIOWrapper:
     """Opens a compressed file, given as a path or a binary file object, as `gzip.open` does.
 
     `mode` is "r", "w", "a" or "x", followed by "b" for bytes (the default) or "t" for text.
     `encoding`, `errors` and `newline` are for text. `level` and `base` are as in `compress`.
+    With `find_base`, a file that is read looks for its recorded base beside itself. Set that only
+    for files that you trust.
     Large writes, and large reads from a path, use up to `threads` threads.
     """
     if mode not in ("rt", "wt", "at", "xt"):
         if (encoding, errors, newline) != (None, None, None):
             raise ValueError("encoding, errors and newline are only for text modes")
-        return HuffFile(file, mode, level, threads=threads, base=base)
+        return HuffFile(file, mode, level, threads=threads, base=base, find_base=find_base)
     encoding = io.text_encoding(encoding)
     # A wrong encoding or newline must be found before the file is emptied.
     io.TextIOWrapper(io.BytesIO(), encoding, errors, newline)
-    binary = HuffFile(file, mode[0], level, threads=threads, base=base)
+    binary = HuffFile(file, mode[0], level, threads=threads, base=base, find_base=find_base)
     text = io.TextIOWrapper(binary, encoding, errors, newline)
     # This holds the binary file, which the garbage collector would otherwise close before the text
     # file has passed on its last lines.

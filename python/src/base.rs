@@ -1,9 +1,11 @@
 //! The argument `base`, which is a buffer, or the path of a file or a folder.
 
-use crate::{buffer::Buffer, error::os_error, interrupt::without_gil};
+use crate::error::{Names, os_error};
+use crate::{buffer::Buffer, interrupt::without_gil};
 use pyo3::exceptions::PyMemoryError;
 use pyo3::{intern, prelude::*, types::PyString};
-use std::{ops::Range, path::PathBuf};
+use std::ops::Range;
+use std::path::{Path, PathBuf};
 
 pub struct Base {
     pub content: huff::Base,
@@ -27,6 +29,22 @@ impl Base {
             None => (0..0, huff::Base::from_bytes(gather(py, &buffer)?)),
         };
         Ok(Self { content, path: None, addresses })
+    }
+
+    /// The base that the compressed file at `path` has recorded, if it needs one.
+    pub fn found(py: Python, path: &Path) -> PyResult<Option<Self>> {
+        let both = || Ok(huff::Base::find(path, "")?.zip(huff::Base::locate(path, "")?));
+        let names = Names { file: Some(path.to_owned()), ..Names::default() };
+        let found = without_gil(py, both)?.map_err(|error| names.blame(error))?;
+        Ok(found.map(|(content, path)| Self { content, path: Some(path), addresses: 0..0 }))
+    }
+
+    /// For compressing. A missing link of its chain is reported before any output is opened.
+    pub fn whole(object: &Bound<PyAny>) -> PyResult<Self> {
+        let base = Self::of(object)?;
+        let names = Names { file: None, base: base.path.clone(), has_base: true };
+        base.content.check_chain().map_err(|error| names.blame(error.into()))?;
+        Ok(base)
     }
 }
 

@@ -18,6 +18,8 @@ pyo3::create_exception!(
 pub struct Names {
     pub file: Option<PathBuf>,
     pub base: Option<PathBuf>,
+    /// Also true of a base that has no path.
+    pub has_base: bool,
 }
 
 impl Names {
@@ -31,7 +33,17 @@ impl Names {
             }
             Error::Base(BaseError::Read(error)) => return os_error(error, self.base.as_deref()),
             Error::OutOfMemory => return PyMemoryError::new_err(error.to_string()),
-            Error::Base(BaseError::Missing { .. }) => format!("{error}; give it with base="),
+            Error::Base(BaseError::Missing { .. }) if self.has_base => {
+                let name = self.base.as_ref().map(|base| format!("base={}: ", base.display()));
+                let cause = "the base needs its own base, and does not say where that is";
+                format!("{}{cause}; decompress it first", name.unwrap_or_default())
+            }
+            Error::Base(BaseError::Missing { name: Some(_), .. }) if self.file.is_some() => {
+                format!("{error}; give it with base=, or let find_base=True look beside the file")
+            }
+            Error::Base(BaseError::Missing { .. } | BaseError::NotFound { .. }) => {
+                format!("{error}; give it with base=")
+            }
             // The data names no file, and the folder has none that could be meant.
             Error::Base(BaseError::Absent { ref name, .. }) if name.is_empty() => {
                 let error = io::Error::new(io::ErrorKind::IsADirectory, error.to_string());

@@ -29,7 +29,7 @@ pub fn compress<'py>(
     base: Option<&Bound<PyAny>>,
 ) -> PyResult<Bound<'py, PyBytes>> {
     let input = Buffer::of(data)?;
-    let settings = Settings::new(level, threads, base)?.hinted(input.hints(data));
+    let settings = Settings::for_compressing(None, level, threads, base)?.hinted(input.hints(data));
     encode_to_bytes(data.py(), &[input], &settings)
 }
 
@@ -44,7 +44,7 @@ pub fn compress_parts<'py>(
     base: Option<&Bound<PyAny>>,
 ) -> PyResult<Bound<'py, PyBytes>> {
     let parts = parts.iter().map(Buffer::of).collect::<PyResult<Vec<_>>>()?;
-    encode_to_bytes(py, &parts, &Settings::new(level, threads, base)?.hinted(hints))
+    encode_to_bytes(py, &parts, &Settings::for_compressing(None, level, threads, base)?.hinted(hints))
 }
 
 /// Compresses `data` into the start of the buffer `out`, and returns the number of bytes written.
@@ -63,7 +63,7 @@ pub fn compress_into(
     base: Option<&Bound<PyAny>>,
 ) -> PyResult<usize> {
     let input = Buffer::of(data)?;
-    let settings = Settings::new(level, threads, base)?.hinted(input.hints(data));
+    let settings = Settings::for_compressing(None, level, threads, base)?.hinted(input.hints(data));
     let mut output = output_apart(out, &input, &settings)?;
     encode(data.py(), &[input], output.as_slice(), &settings)
 }
@@ -89,7 +89,7 @@ pub fn decompress<'py>(
     base: Option<&Bound<PyAny>>,
 ) -> PyResult<Bound<'py, PyBytes>> {
     let (py, input) = (data.py(), Buffer::of(data)?);
-    let settings = Settings::new(Level::default(), threads, base)?;
+    let settings = Settings::for_decompressing(threads, base)?;
     let size = original_size(py, &input)?;
     if let Some(Count(limit)) = max_output_size.filter(|limit| size > limit.0) {
         let message = format!("the original has {size} bytes, but max_output_size is {limit}");
@@ -111,7 +111,7 @@ pub fn decompress_into(
     base: Option<&Bound<PyAny>>,
 ) -> PyResult<usize> {
     let (py, input) = (data.py(), Buffer::of(data)?);
-    let settings = Settings::new(Level::default(), threads, base)?;
+    let settings = Settings::for_decompressing(threads, base)?;
     let mut output = output_apart(out, &input, &settings)?;
     let (size, out) = (original_size(py, &input)?, output.as_slice());
     if size > out.len() as u64 {
@@ -156,7 +156,7 @@ fn encode(py: Python, parts: &[Buffer], out: &mut [u8], settings: &Settings) -> 
     let (options, len, room) = (&settings.options, total_len(parts), out.len());
     let constant = if let [only] = parts { only.as_constant() } else { None };
     // Only a stream reports how much of the base was used.
-    let encoded = match (settings.has_base, constant) {
+    let encoded = match (settings.names.has_base, constant) {
         (false, _) if len <= SMALL => {
             let is_kept = is_worth_keeping(settings.level, len);
             with_workspace(py, is_kept, |Workspace { context, copy }| {
@@ -195,7 +195,7 @@ fn gather<'a>(parts: &[Buffer], storage: &'a mut Vec<u8>) -> &'a [u8] {
 fn decode(py: Python, input: &Buffer, out: &mut [u8], settings: &Settings) -> PyResult<usize> {
     let (options, len) = (&settings.options, out.len());
     let decoded = match input.as_contiguous() {
-        Some(bytes) if len <= SMALL && !settings.has_base => {
+        Some(bytes) if len <= SMALL && !settings.names.has_base => {
             with_workspace(py, true, |kept| kept.context.decompress_into(options, bytes, out))?
         }
         Some(bytes) => without_gil(py, || options.decompress_into(bytes, out))?,

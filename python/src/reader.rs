@@ -1,5 +1,6 @@
 //! Reads any part of the original from a compressed file.
 
+use crate::base::Base;
 use crate::buffer::{Buffer, Output};
 use crate::error::{Names, os_error, unwrap_io};
 use crate::new_memory::new_bytes;
@@ -36,17 +37,29 @@ pub struct Reader {
 #[pymethods]
 impl Reader {
     #[new]
+    #[pyo3(signature = (source, name, threads, base, find_base = false))]
     fn new(
         source: &Bound<PyAny>,
         name: Option<PathBuf>,
         threads: Option<Count>,
         base: Option<&Bound<PyAny>>,
+        find_base: bool,
     ) -> PyResult<Self> {
+        let base = match (find_base, base) {
+            (false, base) => base.map(Base::of).transpose()?,
+            (true, None) if source.is_instance_of::<PyString>() => {
+                Base::found(source.py(), &source.extract::<PathBuf>()?)?
+            }
+            (true, _) => {
+                let rule = "find_base needs the path of a regular file, and no base";
+                return Err(pyo3::exceptions::PyValueError::new_err(rule));
+            }
+        };
         // A file object may only work on the thread that made it.
         let has_threads = !source.hasattr(intern!(source.py(), "read_at"))?;
         let threads = if has_threads { threads } else { Some(Count(1)) };
         let Settings { options, names, .. } =
-            Settings::for_file(name, Level::default(), threads, base)?;
+            Settings::new(name, Level::default(), threads, base);
         let source: Arc<dyn Source> = if source.is_instance_of::<PyString>() {
             let path: PathBuf = source.extract()?;
             let file = source.py().detach(|| File::open(&path));

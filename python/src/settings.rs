@@ -56,51 +56,38 @@ pub struct Settings {
     pub options: huff::Options,
     pub level: huff::Level,
     pub names: Names,
-    pub has_base: bool,
     /// Where the base lies, if it is in the caller's memory.
     pub base_addresses: Range<usize>,
 }
 
 impl Settings {
-    pub fn new(
-        level: Level,
-        threads: Option<Count>,
-        base: Option<&Bound<PyAny>>,
-    ) -> PyResult<Self> {
-        Self::for_file(None, level, threads, base)
-    }
-
     /// The `name` of the compressed file picks its namesake in a base that is a folder.
-    pub fn for_file(
+    pub fn for_compressing(
         name: Option<PathBuf>,
         level: Level,
         threads: Option<Count>,
         base: Option<&Bound<PyAny>>,
     ) -> PyResult<Self> {
+        Ok(Self::new(name, level, threads, base.map(Base::whole).transpose()?))
+    }
+
+    pub fn for_decompressing(threads: Option<Count>, base: Option<&Bound<PyAny>>) -> PyResult<Self> {
+        Ok(Self::new(None, Level::default(), threads, base.map(Base::of).transpose()?))
+    }
+
+    pub fn new(name: Option<PathBuf>, level: Level, threads: Option<Count>, base: Option<Base>) -> Self {
         let threads = threads.map_or(0, |count| count.0.try_into().unwrap_or(usize::MAX));
-        let options = huff::Options::new()
+        let mut options = huff::Options::new()
             .level(level.0)
             .threads(threads)
             .stop_when(|| interrupt::check().is_err());
-        Ok(match base.map(Base::of).transpose()? {
-            Some(Base { content, path, addresses }) => Self {
-                options: options.base(match name.as_deref().map(original_name) {
-                    Some(original) => content.for_file(original),
-                    None => content,
-                }),
-                level: level.0,
-                names: Names { file: name, base: path },
-                has_base: true,
-                base_addresses: addresses,
-            },
-            None => Self {
-                options,
-                level: level.0,
-                names: Names { file: name, base: None },
-                has_base: false,
-                base_addresses: 0..0,
-            },
-        })
+        let (mut names, mut base_addresses) = (Names { file: name, ..Names::default() }, 0..0);
+        if let Some(Base { content, path, addresses }) = base {
+            let original = names.file.as_deref().map(original_name).unwrap_or_default();
+            options = options.base(content.for_file(original));
+            (names.base, names.has_base, base_addresses) = (path, true, addresses);
+        }
+        Self { options, level: level.0, names, base_addresses }
     }
 
     pub fn hinted(self, hints: Option<Hints>) -> Self {
@@ -113,7 +100,7 @@ impl Settings {
     /// Warns, as the command does, if the base gained nothing or next to nothing.
     pub fn warn_of_useless_base(&self, py: Python, sizes: huff::Sizes) -> PyResult<()> {
         let message = match sizes.against_base {
-            _ if !self.has_base || sizes.original == 0 => return Ok(()),
+            _ if !self.names.has_base || sizes.original == 0 => return Ok(()),
             0 => c"the base did not help, and the output does not need it",
             _ if sizes.base_hardly_helped() => c"the base hardly helped, but the output needs it",
             _ => return Ok(()),

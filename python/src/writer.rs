@@ -48,7 +48,7 @@ impl Writer {
         threads: Option<Count>,
         base: Option<&Bound<PyAny>>,
     ) -> PyResult<Self> {
-        let Settings { options, names, .. } = Settings::for_file(name, level, threads, base)?;
+        let Settings { options, names, .. } = Settings::for_compressing(name, level, threads, base)?;
         let outbox = Outbox::new(send);
         let options = outbox.emptied_by(options);
         let (state, gathered) = (State::Finished, vec![0; GATHERED].into());
@@ -151,7 +151,7 @@ pub fn send_parts(
     let py = send.py();
     let parts = parts.iter().map(Buffer::of).collect::<PyResult<Vec<_>>>()?;
     let (settings, outbox) = (
-        Settings::for_file(Some(name), level, threads, base)?.hinted(hints),
+        Settings::for_compressing(Some(name), level, threads, base)?.hinted(hints),
         Outbox::new(send.unbind()),
     );
     let options = outbox.emptied_by(settings.options.clone());

@@ -53,7 +53,8 @@ impl Hit {
 }
 
 /// The indexes that were made for a base: of one file, which it names, and of all.
-pub type Indexes = [Option<(Option<usize>, Arc<Index>)>; 2];
+pub type Indexes = [Kept<Option<usize>>; 2];
+type Kept<Key> = Option<(Key, Arc<Index>)>;
 
 impl Index {
     /// That of one file of the base, or of all. It is made only if no earlier input has had that done.
@@ -63,7 +64,7 @@ impl Index {
         only: Option<usize>,
     ) -> Result<Arc<Self>, BaseError> {
         /// A program that names its base anew in each call finds the index here.
-        static LAST: OnceBox<ProcessLock<Option<(u64, Arc<Index>)>>> = OnceBox::new();
+        static LAST: OnceBox<ProcessLock<Kept<u64>>> = OnceBox::new();
 
         let kept = &mut files.prepared().indexes.lock()[usize::from(only.is_none())];
         if let Some((_, index)) = kept.take().filter(|(file, _)| *file == only) {

@@ -37,8 +37,9 @@ impl<'a> BaseRecord<'a> {
 
     /// The error if there is no base.
     pub fn missing(&self) -> BaseError {
-        let folder = self.is_folder().then(|| self.label.to_owned());
-        BaseError::Missing { size: self.files[0].1, folder }
+        let [folder, name] =
+            [self.is_folder(), !self.label.is_empty()].map(|it| it.then(|| self.label.to_owned()));
+        BaseError::Missing { size: self.files[0].1, folder, name }
     }
 
     /// The error if the base has nothing for one of the files.

@@ -5,10 +5,11 @@
 
 use super::ascent::Ascent;
 use super::cache::Cache;
-use super::disk::Disk;
-use super::link::BaseLink;
+use super::disk::{Bytes, Disk};
+use super::link::{BaseLink, LinkFile};
 use super::packed::Packed;
-use crate::{error::BaseError, lock::ProcessLock};
+use crate::error::{BaseError, Error};
+use crate::{delta::BaseRecord, lock::ProcessLock};
 use std::collections::{HashMap, HashSet};
 use std::path::{Component, Path, PathBuf};
 use std::sync::{Arc, Weak};
@@ -21,8 +22,21 @@ pub struct Chain {
     pub ascents: ProcessLock<Vec<Ascent>>,
     /// Held by the one thread that may take much memory.
     pub heavy: ProcessLock<()>,
-    /// The links after the first, by their real paths and whether they are folders.
-    links: ProcessLock<HashMap<(PathBuf, bool), Arc<BaseLink>>>,
+    /// The links after the first, by their real paths.
+    links: ProcessLock<HashMap<PathBuf, Arc<BaseLink>>>,
+}
+
+/// The base that a file has recorded.
+struct Wanted {
+    name: String,
+    is_folder: bool,
+}
+
+impl Wanted {
+    fn of(record: &BaseRecord) -> Option<Self> {
+        (!record.label.is_empty())
+            .then(|| Self { name: record.label.to_owned(), is_folder: record.is_folder() })
+    }
 }
 
 impl Chain {
@@ -36,33 +50,75 @@ impl Chain {
         if let Some(next) = file.next.get() {
             return Ok(Weak::upgrade(next));
         }
-        let named = file.base_name().filter(|(name, _)| !name.is_empty());
-        let (Some(path), Some((name, is_folder))) = (file.bytes.path(), named) else {
+        let named = file.record(|it| Wanted::of(&it)).flatten();
+        let (Some(path), Some(wanted)) = (file.bytes.path(), named) else {
             return Ok(None);
         };
-        let (mut near, mut far) = (self.homes(path), Vec::new());
-        match &link.path {
-            Some(folder) if link.is_folder => far = self.homes(folder),
-            _ if is_folder => far = near.first().map(|it| self.homes(it)).unwrap_or_default(),
-            _ => {}
+        let folder = match &link.path {
+            Some(folder) if link.is_folder => Some(&**folder),
+            _ => path.parent().filter(|_| wanted.is_folder),
+        };
+        let paths = self.places(path, folder.as_slice(), &wanted, link.is_folder);
+        let next = self
+            .open(&paths, wanted.is_folder)
+            .ok_or(BaseError::NoSibling { name: wanted.name })?;
+        _ = file.next.set(Box::new(Arc::downgrade(&next)));
+        Ok(Some(next))
+    }
+
+    /// Where the base is that the file at `path` has recorded, and whether that is a folder. Nothing
+    /// of it is read. See [`Base::find`](super::Base::find) for `root`.
+    pub fn locate(&self, path: &Path, root: &Path) -> Result<Option<(Vec<PathBuf>, bool)>, Error> {
+        let file = Packed::new(Arc::new(Bytes::open(&self.disk, path).map_err(Error::Read)?));
+        let Some(wanted) =
+            file.record(|it| Wanted::of(&it).ok_or_else(|| it.missing())).transpose()?
+        else {
+            return Ok(None);
+        };
+        let is_named = |folder: &Path| match root.as_os_str().is_empty() {
+            true => folder.is_relative() && folder.file_name().is_some(),
+            false => folder.starts_with(root),
+        };
+        let outer = path.ancestors().skip(2).take_while(|folder| is_named(folder));
+        let paths = self.places(
+            path,
+            &Vec::from_iter(path.parent().into_iter().chain(outer)),
+            &wanted,
+            true,
+        );
+        match paths.is_empty() {
+            true => Err(BaseError::NotFound { name: wanted.name }.into()),
+            false => Ok(Some((paths, wanted.is_folder))),
         }
+    }
+
+    /// The paths that may be the base of the file at `path`. They lie beside that, or beside one of the
+    /// `folders` that hold it.
+    fn places(
+        &self,
+        path: &Path,
+        folders: &[&Path],
+        wanted: &Wanted,
+        is_in_link: bool,
+    ) -> Vec<PathBuf> {
+        let Wanted { name, is_folder } = wanted;
+        let (mut near, mut far) =
+            (self.homes(path), Vec::from_iter(folders.iter().flat_map(|it| self.homes(it))));
         // A folder is most likely beside a folder, and a file beside a file.
-        if is_folder && link.is_folder {
+        if *is_folder && is_in_link {
             std::mem::swap(&mut near, &mut far);
         }
         // Checkpoints in different folders often share a name, and none is its own base.
         let (own, own_name) = match is_folder {
-            true => (link.path.as_deref().and_then(|it| self.disk.real(it)), name.clone()),
-            false => (self.disk.real(path), format!("{name}.huf")),
+            true => (if is_in_link { folders } else { &[] }, name.clone()),
+            false => (&[path][..], format!("{name}.huf")),
         };
-        let mut homes = near
-            .iter()
-            .chain(&far)
-            .filter(|it| self.disk.real(&it.join(&own_name)) != own || own.is_none());
-        let found = homes.find_map(|home| self.sibling(home, &name, is_folder));
-        let next = found.ok_or(BaseError::NoSibling { name })?;
-        _ = file.next.set(Box::new(Arc::downgrade(&next)));
-        Ok(Some(next))
+        let own = Vec::from_iter(own.iter().filter_map(|it| self.disk.real(it)));
+        let is_own = |home: &&PathBuf| {
+            self.disk.real(&home.join(&own_name)).is_some_and(|it| own.contains(&it))
+        };
+        let homes = near.iter().chain(&far).filter(|home| !is_own(home));
+        homes.map(|home| self.siblings(home, wanted)).find(|it| !it.is_empty()).unwrap_or_default()
     }
 
     /// The folder that holds `path` as it is written, and the one that holds what it leads to.
@@ -72,26 +128,56 @@ impl Chain {
         written.into_iter().chain(real).collect()
     }
 
-    fn sibling(&self, home: &Path, name: &str, is_folder: bool) -> Option<Arc<BaseLink>> {
+    fn siblings(&self, home: &Path, Wanted { name, is_folder }: &Wanted) -> Vec<PathBuf> {
         // On Windows, a name such as `C:` is more than a name.
-        if !Path::new(name).components().all(|part| matches!(part, Component::Normal(_))) {
-            return None;
-        }
-        let real_home = self.disk.real(&home.join("."))?;
-        let key = (real_home.join(name), is_folder);
+        let is_plain =
+            Path::new(name).components().all(|part| matches!(part, Component::Normal(_)));
+        let real_home = self.disk.real(&home.join(".")).filter(|_| is_plain);
+        // A symlink must not lead out of the folder either.
+        let serves = |path: &PathBuf| {
+            self.disk.real(path).is_some_and(|real| {
+                let fits = if *is_folder { real.is_dir() } else { real.is_file() };
+                fits && real_home.is_some() && real.parent() == real_home.as_deref()
+            })
+        };
+        let packed = (!is_folder).then(|| home.join(format!("{name}.huf")));
+        [home.join(name)].into_iter().chain(packed).filter(serves).collect()
+    }
+
+    /// The link that is made of the files at `paths`, or of the folder there.
+    pub fn open(&self, paths: &[PathBuf], is_folder: bool) -> Option<Arc<BaseLink>> {
+        let first = paths.first()?;
+        let key = self.disk.real(&first.with_file_name("."))?.join(first.file_name()?);
         let mut links = self.links.lock();
         if let Some(link) = links.get(&key) {
             return Some(link.clone());
         }
-        // A symlink must not lead out of the folder either.
-        let stays =
-            |path: &PathBuf| self.disk.real(path).is_some_and(|it| it.parent() == Some(&real_home));
-        let mut paths = [home.join(name), home.join(format!("{name}.huf"))].into_iter();
         let link = match is_folder {
-            true => BaseLink::folder(&self.disk, &paths.next().filter(stays)?).ok()?,
-            false => BaseLink::one_of(&self.disk, paths.filter(stays))?,
+            true => BaseLink::folder(&self.disk, first).ok()?,
+            false => BaseLink::one_of(&self.disk, paths)?,
         };
         Some(links.entry(key).or_insert(Arc::new(link)).clone())
+    }
+
+    /// Follows the largest file of `first` to the end of its chain, by the names alone.
+    pub fn check(&self, first: &Arc<BaseLink>) -> Result<(), BaseError> {
+        let largest = first.list().max_by_key(|&number| first.files[number].size().unwrap_or(0));
+        let (mut next, mut seen) =
+            (largest.map(|number| LinkFile { link: first.clone(), number }), HashSet::new());
+        while let Some(file) = next.take().filter(|file| seen.insert(file.id())) {
+            let Some(packed) = &file.packed else { break };
+            let step = |record: BaseRecord| {
+                let link = self.next(&file.link, packed)?.ok_or_else(|| record.missing())?;
+                let number = link.find(record.label, record.files[0].0, None).first().copied();
+                let number =
+                    number.ok_or_else(|| record.absent(0).in_file(link.path.as_deref()))?;
+                Ok(LinkFile { link, number })
+            };
+            let is_given = Arc::ptr_eq(&file.link, first) && !first.is_folder;
+            let blame = |error: BaseError| error.in_file(file.bytes.path().filter(|_| !is_given));
+            next = packed.record(step).transpose().map_err(blame)?;
+        }
+        Ok(())
     }
 
     /// The paths of the files of `first`, and of all links that can be reached from it.

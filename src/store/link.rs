@@ -83,18 +83,22 @@ impl BaseLink {
         if disk.locate(path).is_dir() {
             return Self::folder(disk, path);
         }
-        let (files, name) = (readings(Bytes::open(disk, path)?), lasting_name(disk, path));
+        Ok(Self::single(disk, path, readings(Bytes::open(disk, path)?)))
+    }
+
+    fn single(disk: &Disk, path: &Path, files: Vec<Member>) -> Self {
+        let name = lasting_name(disk, path);
         let stem = without_extension(&name).filter(|_| files[0].packed.is_some());
         let label = stem.unwrap_or(&name).to_owned();
-        Ok(Self { path: Some(path.to_owned()), label, files, ..Self::default() })
+        Self { path: Some(path.to_owned()), label, files, ..Self::default() }
     }
 
     /// The files at `paths`, of which any may be the one that is wanted. `None` if there is none.
-    pub fn one_of(disk: &Arc<Disk>, paths: impl Iterator<Item = PathBuf>) -> Option<Self> {
-        let found = paths.filter_map(|path| Bytes::at(disk, path));
+    pub fn one_of(disk: &Arc<Disk>, paths: &[PathBuf]) -> Option<Self> {
+        let found = paths.iter().filter_map(|path| Bytes::at(disk, path.clone()));
         let files: Vec<_> = found.flat_map(readings).collect();
         let path = files.first()?.bytes.path()?.to_owned();
-        Some(Self { path: Some(path), files, ..Self::default() })
+        Some(Self::single(disk, &path, files))
     }
 
     /// All regular files under `path`. A symlink may lead to a file, as in a cache of downloads, but

@@ -23,8 +23,10 @@ mod needs;
 mod packed;
 mod unpack;
 
-use crate::{delta::Files, error::BaseError};
+use crate::delta::Files;
+use crate::error::{BaseError, Error};
 use access::Access;
+use chain::Chain;
 use disk::{Bytes, Disk};
 use link::BaseLink;
 use std::fs::File;
@@ -41,7 +43,8 @@ use std::{fmt, io};
 /// A base that huff has compressed stands for its content, so the plain and the compressed one can
 /// take each other's place. Only the blocks that are needed get decoded.
 ///
-/// Threads may share a base, and a forked process can use it whatever they were doing.
+/// A base is indexed once, for all calls that share it or a clone of it. Threads may share a base, and
+/// a forked process can use it whatever they were doing.
 ///
 /// ```
 /// use huff::{Base, BaseError, Error, Options};
@@ -69,15 +72,47 @@ impl Base {
     /// In a folder, a tensor of a safetensors file finds its namesake in any shard. For other data,
     /// see [`for_file`](Self::for_file). `NAME.huf` in a folder stands for `NAME`.
     ///
-    /// What is compressed against a folder records that folder's name, and so it does for a file
-    /// after `for_file`. If it later serves as a base itself, its own base is looked for beside it
-    /// under that name, and so on.
+    /// What is compressed against it records its name. If that later serves as a base itself, its own
+    /// base is looked for beside it under that name, and so on.
     ///
     /// # Errors
     /// If `path` cannot be opened or listed, or is a pipe.
     pub fn open(path: impl AsRef<Path>) -> io::Result<Self> {
         let disk = Disk::new();
         Ok(Self(Access::first(BaseLink::open(&disk, path.as_ref())?, disk)))
+    }
+
+    /// The base that the compressed file at `path` has recorded, or `None` if it needs none.
+    ///
+    /// The base is looked for as a link of a chain is: beside the file, and beside its folder. `root`
+    /// names an outer folder of `path`, and then the place beside each folder up to that one counts too.
+    /// If it is empty, those folders count that a relative `path` names.
+    ///
+    /// **The file chooses what is read,** so use this only on files that you trust.
+    ///
+    /// # Errors
+    /// [`Error::Read`], [`BaseError::NotFound`], or [`BaseError::Missing`] if the file has no name for its base.
+    pub fn find(path: impl AsRef<Path>, root: impl AsRef<Path>) -> Result<Option<Self>, Error> {
+        let chain = Chain::new(Disk::new());
+        let Some((paths, is_folder)) = chain.locate(path.as_ref(), root.as_ref())? else {
+            return Ok(None);
+        };
+        let unreadable =
+            || BaseError::Read(io::ErrorKind::PermissionDenied.into()).in_file(Some(&paths[0]));
+        let link = chain.open(&paths, is_folder).ok_or_else(unreadable)?;
+        Ok(Some(Self(Arc::new(Access::new(Arc::new(chain), link, None)))))
+    }
+
+    /// The path of the base that [`find`](Self::find) would open. Nothing of that base is read.
+    ///
+    /// # Errors
+    /// Those of `find`.
+    pub fn locate(
+        path: impl AsRef<Path>,
+        root: impl AsRef<Path>,
+    ) -> Result<Option<PathBuf>, Error> {
+        let found = Chain::new(Disk::new()).locate(path.as_ref(), root.as_ref())?;
+        Ok(found.and_then(|(paths, _)| paths.into_iter().next()))
     }
 
     /// All of `file`, which is read piece by piece as it is needed. Its position may move.
@@ -94,8 +129,8 @@ impl Base {
     }
 
     /// The same base, for the original at `path`, which need not exist. Of a folder, this picks the
-    /// file whose name is the longest end of `path`. Data that is no tensor is compressed against
-    /// that file, and a tensor that several files have is taken from that file or its neighbours.
+    /// file whose name is the longest end of `path`. Data that is no tensor is looked for in that
+    /// file first, and a tensor that several files have is taken from that file or its neighbours.
     ///
     /// It is cheap, and shares all that was read with `self`.
     #[must_use]
@@ -108,6 +143,15 @@ impl Base {
     /// files that must be kept.
     pub fn paths(&self) -> Vec<PathBuf> {
         self.0.chain.paths(&self.0.link)
+    }
+
+    /// Checks that a compressed base can find its own base, and that one the next. Of a folder, it follows
+    /// the largest file. This decodes nothing, and is worth a call before any input is taken.
+    ///
+    /// # Errors
+    /// What reading the base would give for the missing link.
+    pub fn check_chain(&self) -> Result<(), BaseError> {
+        self.0.chain.check(&self.0.link)
     }
 
     /// Checks that the files which were needed so far are still at their paths, and unchanged.

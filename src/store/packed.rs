@@ -3,6 +3,7 @@
 use super::disk::Bytes;
 use super::link::BaseLink;
 use crate::error::{BaseError, Cause, Error};
+use crate::frame::salvage::{self, Find};
 use crate::frame::{Bounds, Header, Parser, Reader};
 use crate::{block::Split, buffer::Buffer, delta::BaseRecord, lock::ProcessLock};
 use once_cell::race::OnceBox;
@@ -109,11 +110,13 @@ impl Packed {
         mut out: &mut [u8],
         mut read: impl FnMut(Unit, usize, &mut [u8]) -> Result<(), BaseError>,
     ) -> Result<(), BaseError> {
-        self.parts(offset..offset + out.len() as u64).fold(Ok(()), |outcome, part| {
-            outcome.and(part.and_then(|(unit, range)| {
+        let mut outcome = Ok(());
+        for part in self.parts(offset..offset + out.len() as u64) {
+            outcome = outcome.and(part.and_then(|(unit, range)| {
                 read(unit, range.start, out.split_off_mut(..range.len()).unwrap_or_default())
-            }))
-        })
+            }));
+        }
+        outcome
     }
 
     /// How much of the content has intact headers.
@@ -129,14 +132,26 @@ impl Packed {
         header.verify(payload).map_err(of_base)
     }
 
-    /// The name of the file's own base and whether that is a folder, by the first block that tells.
-    pub fn base_name(&self) -> Option<(String, bool)> {
+    /// What `read` makes of the record of the file's own base, in the first intact block that has one.
+    pub fn record<T>(&self, read: impl Fn(BaseRecord) -> T) -> Option<T> {
+        let of = |header: &Header, mut payload: &[u8]| {
+            let is_based = header.split == Split::Base;
+            is_based.then(|| BaseRecord::read(header.kind, &mut payload).ok().map(&read)).flatten()
+        };
         let (mut payload, blocks) = (Buffer::default(), self.blocks().ok()?);
-        blocks.headers.iter().filter(|header| header.split == Split::Base).find_map(|header| {
-            self.payload(header, &mut payload).ok()?;
-            let record = BaseRecord::read(header.kind, &mut &payload[..]).ok()?;
-            Some((record.label.to_owned(), record.is_folder()))
-        })
+        let mut based = blocks.headers.iter().filter(|header| header.split == Split::Base);
+        let mut found = based
+            .find_map(|it| self.payload(it, &mut payload).ok().and_then(|()| of(it, &payload)));
+        // That block may lie behind a damaged header.
+        if found.is_none() && blocks.fault.is_some() {
+            _ = salvage::walk(&mut self.bytes.reader(0), &mut |find| {
+                if let Find::Block { header, payload, .. } = find {
+                    found = of(&header, payload);
+                }
+                if found.is_some() { Err(Error::Stopped) } else { Ok(()) }
+            });
+        }
+        found
     }
 
     fn blocks(&self) -> Result<&Blocks, BaseError> {

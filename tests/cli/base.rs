@@ -67,7 +67,7 @@ fn a_missing_shorter_or_different_base_is_called_that() {
         (
             "",
             format!(
-                "t.huf: the base is missing: this was compressed against a file of {SIZE} bytes; name it with --base"
+                "t.huf: the base is missing: this was compressed against a file of {SIZE} bytes named old; name it with --base, or let --find-base look beside the file"
             ),
         ),
         (

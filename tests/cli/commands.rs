@@ -4,8 +4,17 @@ use crate::common::{BLOCK, data};
 use crate::{Sandbox, packed, remedy};
 use serde_json::{Value, json};
 
-const COMMANDS: [&str; 8] =
-    ["compress", "decompress", "test", "recover", "info", "explain", "completions", "man"];
+const COMMANDS: [&str; 9] = [
+    "compress",
+    "decompress",
+    "test",
+    "recover",
+    "rebase",
+    "info",
+    "explain",
+    "completions",
+    "man",
+];
 
 #[test]
 fn a_newer_kind_of_block_asks_for_a_newer_huff() {

@@ -15,7 +15,7 @@ fn write_shards(sandbox: &Sandbox, folder: &str, model: &[Tensor], each: usize) 
 }
 
 /// Has the checkpoints `c1` to `c3`, which are cut at different tensors, and a copy in `plain`.
-fn with_run() -> Sandbox {
+pub fn with_run() -> Sandbox {
     let (sandbox, mut model) = (Sandbox::new(), cast(&layers(6, "F32", [50, 100], 1), "F32"));
     for (folder, each) in [("c1", 2), ("c2", 3), ("c3", 6)] {
         write_shards(&sandbox, folder, &model, each);
@@ -27,7 +27,7 @@ fn with_run() -> Sandbox {
     sandbox
 }
 
-const CHAIN: &str = "huff -r --rm --base c2 c3; huff -r --rm --base c1 c2; huff -r --rm c1";
+pub const CHAIN: &str = "huff -r --rm --base c2 c3; huff -r --rm --base c1 c2; huff -r --rm c1";
 
 #[test]
 fn a_chain_opens_after_it_was_moved_in_whatever_order_it_was_made() {
@@ -79,13 +79,13 @@ fn info_and_test_need_no_base() {
 
     let warning = |name| {
         format!(
-            "huff: c3/{name}.huf: warning: its checksums hold, but its base c2 was not checked\n"
+            "huff: c3/{name}.huf: warning: its checksums hold, but its base c2 was not checked; --find-base does that\n"
         )
     };
     let said = warning("0.safetensors") + &warning("tokens");
     assert_eq!(sandbox.run("huff test -r c1 c3"), (Some(0), vec![], said));
-    let missing =
-        "the base is missing: this was compressed against the folder c2; name it with --base";
+    let missing = "the base is missing: this was compressed against the folder c2; name it with --base, \
+         or let --find-base look beside the file";
     sandbox.refuses("huff test c3/tokens.huf", 1, &format!("c3/tokens.huf: {missing}"));
     assert_eq!(sandbox.run("huff test -r --limit 9K c3").0, Some(1));
     sandbox.ok("huff -r --base c2 plain/c3; head -c 40 c3/tokens.huf >> plain/c3/tokens.huf");
@@ -163,8 +163,8 @@ fn a_namesake_in_another_folder_is_missing_and_no_loop() {
 fn a_base_that_does_not_name_its_own_is_blamed() {
     let sandbox = with_run();
     sandbox.ok("cp c2/0.safetensors 1; mv 1 'no\\name'; cp no* 1; huff --base no* < 1 > 2.huf");
-    let message = "1: --base 2.huf: the base needs its own base, and does not say where that is; \
-                   decompress 2.huf first";
+    let message = "2.huf: cannot open the base: the base needs its own base, and does not say where \
+                   that is; decompress 2.huf first, or rebase it";
     sandbox.refuses("huff compress --base 2.huf 1", 1, message);
 }
 

@@ -15,6 +15,7 @@ pub const SORTED: u8 = 8;
 pub const PLAN: u8 = 9;
 pub const NAMED_BASE: u8 = 10;
 pub const PLANNED_BASE: u8 = 11;
+pub const PATCH: u8 = 15;
 pub const LZ77: u8 = 12;
 pub const LINKED: u8 = 13;
 pub const TEXT: u8 = 14;

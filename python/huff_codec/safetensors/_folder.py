@@ -28,6 +28,7 @@ def load_folder(
     *,
     threads: int | None = None,
     base: Base | None = None,
+    find_base: bool = False,
 ) -> dict[str, Any]:
     """All tensors of the shards in `folder`, by name. The other arguments are `safe_open`'s.
 
@@ -40,7 +41,7 @@ def load_folder(
         path = os.path.join(directory, name)
         packed = path + ".huf"
         if os.path.lexists(packed):
-            content = Reader(packed, packed, threads, base)
+            content = Reader(packed, packed, threads, base, find_base)
             if os.path.exists(path) and not _is_twin(path, packed, content):
                 raise HuffError(f"{path} and {packed} differ: remove the one that is out of date")
             return content, packed

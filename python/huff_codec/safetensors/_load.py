@@ -13,7 +13,8 @@ class safe_open:
     """Opens a compressed safetensors file, and decodes tensors only when they are asked for.
 
     `framework` is "numpy" or "torch", and `device` is where torch puts the tensors. `threads` and
-    `base` are as in `huff_codec.decompress`. Several threads may use the object at once.
+    `base` are as in `huff_codec.decompress`, and `find_base` as in `huff_codec.open`. Several
+    threads may use the object at once.
     `backend` is "mmap" or "pread", as in safetensors, and changes nothing: blocks are always read.
     """
 
@@ -26,11 +27,13 @@ class safe_open:
         backend: str = "mmap",
         threads: int | None = None,
         base: Base | None = None,
+        find_base: bool = False,
     ) -> None:
         if backend not in ("mmap", "pread"):
             raise ValueError(f"backend must be 'mmap' or 'pread', not {backend!r}")
         path, maker = os.fsdecode(filename), _frameworks.by_name(framework, device)
-        self._file: TensorFile | None = TensorFile(Reader(path, path, threads, base), path, maker)
+        reader = Reader(path, path, threads, base, find_base)
+        self._file: TensorFile | None = TensorFile(reader, path, maker)
 
     def __enter__(self) -> Self:
         return self
@@ -95,10 +98,11 @@ def load_file(
     backend: str = "mmap",
     threads: int | None = None,
     base: Base | None = None,
+    find_base: bool = False,
 ) -> dict[str, Any]:
     """All tensors of a compressed safetensors file, by name. The arguments are `safe_open`'s."""
     with safe_open(
-        filename, framework, device, backend=backend, threads=threads, base=base
+        filename, framework, device, backend=backend, threads=threads, base=base, find_base=find_base
     ) as file:
         return file.get_tensors()
 

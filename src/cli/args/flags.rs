@@ -2,7 +2,8 @@
 
 use super::{explain, level::LevelFlags, values};
 use crate::{cli::files::input::STANDARD, cli::terminal::report::Reporter};
-use clap::{Args, Parser, Subcommand, ValueHint, builder::StyledStr};
+use clap::builder::{Resettable, StyledStr};
+use clap::{Args, Parser, Subcommand, ValueHint};
 use huff::{Dtype, Options};
 use std::{ops::Range, path::PathBuf, time::Duration};
 
@@ -75,6 +76,7 @@ pub enum Command {
   huff decompress -c a.huf b.huf | less        print both
   huff decompress --base old.bin new.bin.huf   restore a file that was stored as a difference
   huff decompress -r --base old new            the same for a folder
+  huff decompress --find-base new.bin.huf      look for the base beside the file
   huff decompress --limit 2G unknown.huf       refuse to write more than 2 GiB
   huff decompress --range 1G:4K big.huf -c     print 4 KiB from the middle")]
     Decompress {
@@ -96,6 +98,15 @@ pub enum Command {
     #[command(after_help = "Examples:
   huff recover broken.huf saved   write what is intact, and list what is lost")]
     Recover(Recover),
+    /// Store compressed files against another base, or against none
+    ///
+    /// Each file is decoded and coded again in memory. It is replaced once the new one has been checked
+    /// and is on disk. Its content stays the same, so the files that use it as their base keep working.
+    /// Files that are done already are skipped, so an interrupted run can be repeated.
+    #[command(after_help = "Examples:
+  huff rebase -r --base c7 c8                 let c8 stand alone, so that c1 to c7 can go
+  huff rebase --base tue --onto mon wed.huf   store wed against mon, so that tue can go")]
+    Rebase(Rebase),
     /// Show the sizes of compressed files, how they are coded, and which base they need
     ///
     /// huff compresses blocks of up to 1 MiB, and divides each into streams of similar bytes. A way
@@ -175,6 +186,14 @@ pub struct BaseFlag {
 }
 
 #[derive(Args)]
+pub struct FindBase {
+    /// Look for each file's base beside it, by the name that it has recorded. Use this only on files
+    /// that you trust, since they then choose what is read
+    #[arg(long, conflicts_with = "base")]
+    pub find_base: bool,
+}
+
+#[derive(Args)]
 pub struct Running {
     /// Use up to N threads. 0 means one for each core, up to 8
     #[arg(short = 'T', long, value_name = "N", default_value_t = 0, value_hint = ValueHint::Other)]
@@ -244,6 +263,8 @@ pub struct Holes {
 #[derive(Args)]
 pub struct DecompressFlags {
     #[command(flatten)]
+    pub find: FindBase,
+    #[command(flatten)]
     pub holes: Holes,
     /// Decompress only these bytes of the original, such as 1G:4K. K, M and G are powers of 1024
     #[arg(long, value_name = "START:LENGTH", value_parser = values::range, conflicts_with = "rm")]
@@ -261,8 +282,8 @@ pub struct Test {
     /// The compressed files. With none, or with -, huff reads stdin
     #[arg(value_name = "FILE", default_value = STANDARD, hide_default_value = true)]
     pub operands: Vec<PathBuf>,
-    /// Check the .huf files under directories. Without --base, those that need a folder as their
-    /// base are checked as far as their own checksums go
+    /// Check the .huf files under directories. Without --base or --find-base, those that need a
+    /// folder as their base are checked as far as their own checksums go
     #[arg(short, long)]
     pub recursive: bool,
     /// Use the slow and simple decoder, which walks the Huffman tree bit by bit
@@ -272,6 +293,8 @@ pub struct Test {
     pub limit: Limit,
     #[command(flatten)]
     pub base: BaseFlag,
+    #[command(flatten)]
+    pub find: FindBase,
     #[command(flatten)]
     pub running: Running,
 }
@@ -290,11 +313,38 @@ pub struct Recover {
     #[command(flatten)]
     pub base: BaseFlag,
     #[command(flatten)]
+    pub find: FindBase,
+    #[command(flatten)]
     pub limit: Limit,
     #[command(flatten)]
     pub holes: Holes,
     #[command(flatten)]
     pub messages: Messages,
+}
+
+#[derive(Args)]
+#[command(
+    mut_arg("base", |base| base.value_name("OLD").help("The base that the files need now")),
+    mut_arg("huffman", |level| level.conflicts_with(Resettable::Reset).conflicts_with("onto"))
+)]
+pub struct Rebase {
+    /// The compressed files
+    #[arg(value_name = "FILE", required = true)]
+    pub operands: Vec<PathBuf>,
+    /// Take the .huf files under directories
+    #[arg(short, long)]
+    pub recursive: bool,
+    #[command(flatten)]
+    pub base: BaseFlag,
+    #[command(flatten)]
+    pub find: FindBase,
+    /// The base that they are to need. Without it they will need none
+    #[arg(long, value_name = "NEW", value_hint = ValueHint::AnyPath)]
+    pub onto: Option<PathBuf>,
+    #[command(flatten)]
+    pub level: LevelFlags,
+    #[command(flatten)]
+    pub running: Running,
 }
 
 #[derive(Args)]

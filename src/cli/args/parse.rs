@@ -82,5 +82,6 @@ fn command_for(filter: Cli, words: &[OsString]) -> Result<Command> {
     let has_decoder_flag = decoding.reference || decoding.range.is_some();
     ensure!(!has_decoder_flag, usage("--range and --reference are for decompressing: add -d"));
     ensure!(decoding.limit.bytes.is_none(), usage("--limit is for decompressing: add -d"));
+    ensure!(!decoding.find.find_base, usage("--find-base is for decompressing: add -d"));
     Ok(Command::Compress { files, encoding })
 }

@@ -17,6 +17,7 @@ pub struct Task {
     pub range: Option<Range<u64>>,
     /// Whether long runs of zeros become holes.
     pub sparse: bool,
+    pub finds_base: bool,
 }
 
 /// Where the output of each input goes.
@@ -40,7 +41,8 @@ impl Task {
 
     pub fn decompress(flags: DecompressFlags, options: Options) -> Self {
         let options = flags.limit.apply(options).reference(flags.reference);
-        Self { options, range: flags.range, sparse: !flags.holes.no_sparse, ..Self::default() }
+        let (sparse, finds_base) = (!flags.holes.no_sparse, flags.find.find_base);
+        Self { options, range: flags.range, sparse, finds_base, ..Self::default() }
     }
 
     pub fn verb(&self) -> &'static str {

@@ -3,5 +3,7 @@
 pub mod convert;
 pub mod explain;
 pub mod info;
+pub mod rebase;
+mod recode;
 pub mod recover;
 pub mod test;

@@ -1,9 +1,9 @@
 //! `huff recover`.
 
 use crate::cli::args::Recover;
-use crate::cli::files::base::{Coder, OpenBase};
 use crate::cli::files::batch::{Batch, Delivery};
 use crate::cli::files::patient::{Hole, Patient};
+use crate::cli::files::{base::Coder, bases::Bases, walk::Found};
 use crate::cli::files::{input::Input, output::Output, site::OutputSite, transfer};
 use crate::cli::terminal::report::{self, Names, Reporter};
 use crate::cli::terminal::text;
@@ -13,11 +13,12 @@ use std::{io::IsTerminal, process::ExitCode};
 
 pub fn run(arguments: &Recover, options: Options) -> Result<ExitCode> {
     let options = arguments.limit.apply(options);
-    let base = OpenBase::open(arguments.base.path.as_deref())?;
-    let options = Coder::reading(&options, base.as_ref(), &arguments.input).options;
+    let mut bases = Bases::new(&arguments.base, arguments.find.find_base)?;
     let reporter = arguments.messages.reporter();
-    let mut batch = Batch::new(base.as_ref(), Reporter::default());
+    let mut batch = Batch::new(bases.given(), Reporter::default());
     let input = Input::open(&arguments.input)?.refuse_terminal()?;
+    let base = bases.of(&Found::named(&arguments.input), &input, &mut batch)?;
+    let options = Coder::reading(&options, base.as_deref(), &arguments.input).options;
     let site = OutputSite::at(&arguments.output)?;
     batch.spared.check(&site, &input)?;
     site.refuse_second_input(&input, false, "name another output")?;
@@ -33,14 +34,13 @@ pub fn run(arguments: &Recover, options: Options) -> Result<ExitCode> {
     let sizes = options.recover(&mut reader, writer, list);
     bar.suspend(|| reader.holes.iter().for_each(|hole| losses.list_hole(hole, &input.name)));
     drop(reader);
-    let base = base.as_ref().map_or("", |base| &base.name);
-    let names = Names { input: &input.name, output: &output.name, base };
+    let names = Names { output: &output.name, ..bases.names(&input, base.as_deref()) };
     let sizes = sizes.map_err(|error| names.blame(error))?;
     input.warn_if_changed(reporter);
 
     let (name, saved) = (output.name.clone(), text::size(sizes.original - losses.bytes));
     if let Some(output) = output.finish(&input, losses.is_empty(), reporter)? {
-        batch.add(Delivery { output, removal: None, line: String::new() });
+        batch.add(Delivery { output, removal: None, replaces: None, line: String::new() });
     }
     if batch.finish() == ExitCode::FAILURE {
         return Ok(ExitCode::FAILURE);

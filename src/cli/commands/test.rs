@@ -1,8 +1,8 @@
 //! `huff test`.
 
 use crate::cli::args::Test;
-use crate::cli::files::{base::Coder, base::OpenBase, input::Input, walk};
-use crate::cli::terminal::report::{self, Names};
+use crate::cli::files::{base::Coder, bases::Bases, batch::Batch, input::Input, walk};
+use crate::cli::terminal::report;
 use crate::cli::terminal::text;
 use anyhow::Result;
 use huff::{BaseError, Error, Options};
@@ -12,21 +12,34 @@ use std::process::ExitCode;
 pub fn run(arguments: &Test, options: Options) -> Result<ExitCode> {
     let options = options.threads(arguments.running.threads).reference(arguments.reference);
     let options = arguments.limit.apply(options);
-    let base = OpenBase::open(arguments.base.path.as_deref())?;
-    let base_name = base.as_ref().map_or("", |base| &base.name);
+    let mut bases = Bases::new(&arguments.base, arguments.find.find_base)?;
     let reporter = arguments.running.messages.reporter();
+    let mut batch = Batch::new(None, reporter);
     let inputs = walk::find(&arguments.operands, arguments.recursive, walk::is_huf_file, None);
     Ok(report::each(inputs, |found| {
         let input = Input::open(&found.path)?.refuse_terminal()?;
-        let advise = |error| Names { base: base_name, ..Names::of(&input.name) }.advise(error);
-        let options = Coder::reading(&options, base.as_ref(), &found.path).options;
+        let base = bases.of(&found, &input, &mut batch)?;
+        let advise = |error| bases.names(&input, base.as_deref()).advise(error);
+        let options = Coder::reading(&options, base.as_deref(), &found.path).options;
         match options.decompress_range(input.watched(reporter), .., io::sink()) {
-            Err(Error::Base(BaseError::Missing { folder: Some(folder), .. })) if found.by_walk => {
+            Err(error @ Error::Base(BaseError::Missing { .. }))
+                if found.by_walk && base.is_none() =>
+            {
+                let gone = huff::Base::locate(&found.path, &found.root).err();
+                let gone = gone.filter(|it| matches!(it, Error::Base(BaseError::NotFound { .. })));
+                let Error::Base(BaseError::Missing { folder: Some(folder), .. }) = error else {
+                    return Err(advise(gone.unwrap_or(error)));
+                };
                 check_without_base(&input, &options).map_err(advise)?;
-                let base = format!("its base {}", text::name(folder));
-                let warning =
-                    format!("its checksums hold, but {} was not checked", base.trim_end());
-                reporter.warn(&input.name, &warning);
+                let rest = match gone {
+                    Some(gone) => text::name(gone.to_string()),
+                    None if folder.is_empty() => "its base was not checked".into(),
+                    None => format!(
+                        "its base {} was not checked; --find-base does that",
+                        text::name(folder)
+                    ),
+                };
+                reporter.warn(&input.name, &format!("its checksums hold, but {rest}"));
             }
             result => {
                 let sizes = result.map_err(advise)?;

@@ -3,8 +3,9 @@
 use super::input::{Input, STANDARD, identity_of};
 use super::names::{directory_of, with_extension, without_extension};
 use crate::cli::system::{self, Identity};
-use crate::cli::terminal::{report::Reporter, text};
-use anyhow::{Context, Result, ensure};
+use crate::cli::terminal::report::{self, Reporter};
+use crate::cli::terminal::text;
+use anyhow::{Context, Result, anyhow, ensure};
 use huff::{Options, Sizes};
 use std::cell::OnceCell;
 use std::collections::HashSet;
@@ -13,7 +14,7 @@ use std::path::{Path, PathBuf};
 pub struct OpenBase {
     /// For messages.
     pub name: String,
-    path: PathBuf,
+    pub path: PathBuf,
     pub is_folder: bool,
     /// `None` for a folder, and for a file that the system cannot tell from others.
     own: Option<Identity>,
@@ -64,9 +65,36 @@ impl OpenBase {
         let is_single = metadata.is_file() || system::is_disk(&metadata);
         ensure!(is_single || metadata.is_dir(), "{name}: {MUST_SEEK}");
         let content = huff::Base::open(path).with_context(cannot_open)?;
-        let own = system::identity(&metadata).filter(|_| is_single);
-        let (path, is_folder) = (path.to_owned(), !is_single);
-        Ok(Some(Self { name, path, is_folder, own, content, needed: OnceCell::new() }))
+        Ok(Some(Self::of(content, path.to_owned())))
+    }
+
+    pub fn of(content: huff::Base, path: PathBuf) -> Self {
+        let (name, is_folder) = (text::name(&path), path.is_dir());
+        let own = identity_of(path.metadata()).filter(|_| !is_folder);
+        Self { name, path, is_folder, own, content, needed: OnceCell::new() }
+    }
+
+    /// Fails if a link of its chain is missing, so that no input is taken in vain.
+    pub fn check_chain(&self) -> Result<()> {
+        let cause = |error| {
+            anyhow!("{}: cannot open the base: {}", self.name, report::in_base(&error, &self.name))
+        };
+        self.content.check_chain().map_err(cause)
+    }
+
+    /// Whether a file that was compressed against it may have recorded this `name`.
+    pub fn is_called(&self, name: &str) -> bool {
+        let paths = [self.path.clone()].into_iter().chain(self.path.canonicalize());
+        let mut paths = paths.flat_map(|path| without_extension(&path).into_iter().chain([path]));
+        paths.any(|path| path.file_name().is_some_and(|it| it == name))
+    }
+
+    /// Whether `path` leads to it, or to its plain or compressed twin.
+    pub fn is_at(&self, path: &Path) -> bool {
+        let [theirs, ours] = [path, &self.path].map(|path| {
+            path.canonicalize().ok().map(|real| without_extension(&real).unwrap_or(real))
+        });
+        ours.is_some() && ours == theirs
     }
 
     fn needed(&self) -> &Needed {

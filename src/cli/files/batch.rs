@@ -12,14 +12,15 @@ use super::base::OpenBase;
 use super::names::directory_of;
 use super::output::Finished;
 use super::removal::{self, Removal};
-use super::site::{Spared, THE_BASE};
+use super::site::Spared;
 use crate::cli::system::{self, Identity};
 use crate::cli::terminal::report::{self, Reporter};
-use anyhow::{Context, anyhow};
+use anyhow::{Context, anyhow, ensure};
 use std::collections::{BTreeMap, BTreeSet};
+use std::fs::{File, Metadata};
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
-use std::{fs::File, io, mem, process::ExitCode};
+use std::{io, mem, process::ExitCode};
 
 /// The batch is settled once its outputs have this many bytes, or the first has waited this long.
 const MOST_BYTES: u64 = 64 << 20;
@@ -30,6 +31,8 @@ const MANY: usize = 8;
 pub struct Delivery {
     pub output: Finished,
     pub removal: Option<Removal>,
+    /// Set if the output takes the place of its own input, as that was before the first read.
+    pub replaces: Option<Metadata>,
     /// What to say once all went well.
     pub line: String,
 }
@@ -53,7 +56,7 @@ impl Batch {
         let most_entries = (system::most_open_files().saturating_sub(16) / 4)
             .min(system::MOST_WATCHED as u64) as usize;
         let mut spared = Spared::default();
-        spared.add(base.into_iter().flat_map(OpenBase::identities).copied(), THE_BASE);
+        spared.set_base(base);
         Self {
             spared,
             new_parents: BTreeSet::new(),
@@ -91,10 +94,11 @@ impl Batch {
         self.entries.is_empty()
     }
 
-    /// Whether a name of this file is waiting to be removed.
+    /// Whether a name of this file is waiting to be removed or replaced.
     pub fn will_remove(&self, identity: Option<Identity>) -> bool {
-        let mut removals = self.entries.iter().flat_map(|entry| &entry.removal);
-        removals.any(|removal| system::identity(&removal.metadata) == identity)
+        let removed = self.entries.iter().flat_map(|entry| &entry.removal).map(|it| &it.metadata);
+        let mut going = removed.chain(self.entries.iter().flat_map(|entry| &entry.replaces));
+        going.any(|metadata| system::identity(metadata) == identity)
     }
 
     /// Reports the failure of one file.
@@ -115,13 +119,25 @@ impl Batch {
         let files: Vec<_> = entries.iter().map(|entry| &entry.output.file).collect();
         let synced = sync_all(&files, |index| system::sync(files[index]));
         let (mut to_remove, mut directories) = (Vec::new(), BTreeMap::new());
-        for (Delivery { output, removal, line }, synced) in entries.into_iter().zip(synced) {
+        for (Delivery { output, removal, replaces, line }, synced) in
+            entries.into_iter().zip(synced)
+        {
             let (name, target) = (output.name.clone(), output.temporary.target.clone());
             let synced = synced.with_context(|| format!("{name}: cannot write"));
-            match (synced.and_then(|()| output.rename(&mut self.spared)), removal) {
-                (Err(error), _) => self.fail(&error),
-                (Ok(_), None) => self.reporter.line(&line),
-                (Ok(file), Some(removal)) => {
+            let is_as_read =
+                |before| target.metadata().is_ok_and(|now| system::looks_the_same(before, &now));
+            let renamed = synced.and_then(|()| {
+                ensure!(
+                    replaces.as_ref().is_none_or(is_as_read),
+                    "{name}: changed while it was read, so it is kept"
+                );
+                output.rename(&mut self.spared)
+            });
+            match renamed {
+                Err(error) => self.fail(&error),
+                Ok(_) if removal.is_none() && replaces.is_none() => self.reporter.line(&line),
+                // After a replacement too, the user may remove what the input has needed.
+                Ok(file) => {
                     directories.entry(directory_of(&target).to_owned()).or_insert(file);
                     to_remove.push((removal, name, target, line));
                 }
@@ -134,7 +150,7 @@ impl Batch {
             let is_needed = |path: &PathBuf| path == directory || self.new_parents.contains(path);
             let removed = match failures.iter().find(|(path, _)| is_needed(path)) {
                 Some((_, error)) => Err(anyhow!("{name}: cannot sync its directory: {error}")),
-                None => removal.carry_out(&target, self.reporter),
+                None => removal.map_or(Ok(None), |it| it.carry_out(&target, self.reporter)),
             };
             match removed.map(|file| held.extend(file)) {
                 Ok(()) => self.reporter.line(&line),

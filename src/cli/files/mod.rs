@@ -1,6 +1,7 @@
 //! Handles files so that no data is lost and none becomes more readable.
 
 pub mod base;
+pub mod bases;
 pub mod batch;
 pub mod input;
 pub mod mirror;

@@ -10,6 +10,7 @@ use crate::cli::{system, terminal::report::Reporter};
 use anyhow::{Context, Result};
 use std::fs::{File, Metadata};
 use std::io::{self, ErrorKind};
+use std::path::Path;
 
 /// An open output. Dropping it before [`Self::finish`] removes its temporary file.
 pub struct Output {
@@ -37,6 +38,11 @@ impl Output {
 
     pub fn is_file(&self) -> bool {
         self.temporary.is_some()
+    }
+
+    /// Where a file can be read until it gets its name.
+    pub fn temporary_path(&self) -> Option<&Path> {
+        self.temporary.as_ref().map(|temporary| &*temporary.path)
     }
 
     /// Ends the writing. A file gets the input's permissions and owner, and its time if it

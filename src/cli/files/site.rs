@@ -1,5 +1,6 @@
 //! Where an output is to go, and whether it may take the place of what is there.
 
+use super::base::OpenBase;
 use super::input::{Input, STANDARD};
 use super::names::is_huf_name;
 use crate::cli::system::{self, Identity};
@@ -95,13 +96,19 @@ pub fn sniff(reader: impl Read + Send) -> Result<(), Error> {
 #[derive(Default)]
 pub struct Spared(HashMap<Identity, &'static str>);
 
-pub const THE_BASE: &str = "is the base, and cannot be an output";
+const THE_BASE: &str = "is the base, and cannot be an output";
 pub const AN_INPUT: &str = "is one of the inputs, and cannot be an output";
 pub const AN_OUTPUT: &str = "was just written for another input, and cannot be replaced";
 
 impl Spared {
     pub fn add(&mut self, files: impl IntoIterator<Item = Identity>, reason: &'static str) {
         self.0.extend(files.into_iter().map(|identity| (identity, reason)));
+    }
+
+    /// Spares the files of this base, and those of no other.
+    pub fn set_base(&mut self, base: Option<&OpenBase>) {
+        self.0.retain(|_, reason| *reason != THE_BASE);
+        self.add(base.into_iter().flat_map(OpenBase::identities).copied(), THE_BASE);
     }
 
     /// Refuses a site that holds `input` or a spared file.

@@ -22,7 +22,7 @@ pub fn is_temporary(path: &Path) -> bool {
 
 /// A private file that is removed on drop, and on Unix also when a signal ends the process.
 pub struct Temporary {
-    path: PathBuf,
+    pub path: PathBuf,
     /// The name that it is to get.
     pub target: PathBuf,
     /// Whether an old file of that name has to make way.

@@ -11,8 +11,16 @@ use std::{fs, fs::FileType, io};
 pub struct Found {
     pub path: PathBuf,
     pub by_walk: bool,
+    /// The directory whose walk came across it. Otherwise it is empty.
+    pub root: PathBuf,
     /// What had this name when the walk came across it.
     listed: Option<Identity>,
+}
+
+impl Found {
+    pub fn named(path: &Path) -> Self {
+        Self { path: path.to_owned(), by_walk: false, root: PathBuf::new(), listed: None }
+    }
 }
 
 /// The operands in order. With `recursive`, each directory gives way to the other entries under it
@@ -24,8 +32,7 @@ pub fn find(
     avoided: Option<&Path>,
 ) -> impl Iterator<Item = Result<Found>> {
     let avoided = avoided.and_then(|path| fs::canonicalize(path).ok());
-    let named = |path: &PathBuf| Found { path: path.clone(), by_walk: false, listed: None };
-    let mut pending: Vec<_> = operands.iter().rev().map(named).collect();
+    let mut pending: Vec<_> = operands.iter().rev().map(|path| Found::named(path)).collect();
     let mut next = move || {
         while let Some(found) = pending.pop() {
             let name = || text::name(&found.path);
@@ -43,7 +50,8 @@ pub fn find(
                 continue;
             }
             // A directory is listed whole before any output appears in it.
-            let inside = list(&found.path, &wanted);
+            let root = if found.by_walk { &found.root } else { &found.path };
+            let inside = list(&found.path, root, &wanted);
             pending.extend(inside.with_context(|| format!("{}: cannot list", name()))?);
         }
         Ok(None)
@@ -57,14 +65,18 @@ pub fn is_huf_file(path: &Path, kind: FileType) -> bool {
 }
 
 /// In descending order of names.
-fn list(directory: &Path, wanted: impl Fn(&Path, FileType) -> bool) -> io::Result<Vec<Found>> {
+fn list(
+    directory: &Path,
+    root: &Path,
+    wanted: impl Fn(&Path, FileType) -> bool,
+) -> io::Result<Vec<Found>> {
     let mut inside = Vec::new();
     for entry in fs::read_dir(directory)? {
         let entry = entry?;
         let (kind, path) = (entry.file_type()?, entry.path());
         if kind.is_dir() || wanted(&path, kind) {
             let listed = identity_of(path.symlink_metadata());
-            inside.push(Found { path, by_walk: true, listed });
+            inside.push(Found { path, by_walk: true, root: root.to_owned(), listed });
         }
     }
     inside.sort_by(|a, b| b.path.cmp(&a.path));

@@ -39,31 +39,39 @@ pub struct Names<'a> {
     pub input: &'a str,
     pub output: &'a str,
     pub base: &'a str,
+    /// What comes before the base's name.
+    pub flag: &'a str,
 }
 
 impl<'a> Names<'a> {
     /// For work with no output and no base.
     pub fn of(input: &'a str) -> Self {
-        Self { input, output: "", base: "" }
+        Self { input, output: "", base: "", flag: "--base" }
     }
 
     /// Names the file that `error` is about.
     pub fn blame(&self, error: Error) -> anyhow::Error {
-        let Self { input, output, base } = *self;
+        let Self { input, output, base, flag } = *self;
         // Some errors quote names that came from a file.
         let escaped = text::name(error.to_string());
         match error {
             Error::Base(BaseError::Missing { .. }) if base.is_empty() => {
+                let can_find = input != "stdin"
+                    && matches!(error, Error::Base(BaseError::Missing { name: Some(_), .. }));
+                let or_find =
+                    if can_find { ", or let --find-base look beside the file" } else { "" };
+                anyhow!("{input}: {escaped}; name it with --base{or_find}")
+            }
+            Error::Base(BaseError::NotFound { .. }) => {
                 anyhow!("{input}: {escaped}; name it with --base")
             }
-            Error::Base(BaseError::Missing { .. }) => {
-                let cause = "the base needs its own base, and does not say where that is";
-                anyhow!("{input}: --base {base}: {cause}; decompress {base} first")
-            }
             Error::Base(
-                BaseError::File { .. } | BaseError::Absent { .. } | BaseError::NoSibling { .. },
-            ) => anyhow!("{input}: --base {base}: {escaped}"),
-            Error::Base(_) => anyhow!(error).context(format!("{input}: --base {base}")),
+                cause @ (BaseError::Missing { .. }
+                | BaseError::File { .. }
+                | BaseError::Absent { .. }
+                | BaseError::NoSibling { .. }),
+            ) => anyhow!("{input}: {flag} {base}: {}", in_base(&cause, base)),
+            Error::Base(_) => anyhow!(error).context(format!("{input}: {flag} {base}")),
             Error::Write(_) => anyhow!(error).context(output.to_owned()),
             _ => anyhow!(error).context(input.to_owned()),
         }
@@ -85,6 +93,19 @@ impl<'a> Names<'a> {
             _ => return self.blame(error),
         };
         anyhow!("{input}: {error}; {lead} `huff recover` saves what is intact")
+    }
+}
+
+/// The words for an `error` in the base that has this `name`. It may quote names that came from a file.
+pub fn in_base(error: &BaseError, name: &str) -> String {
+    const UNNAMED: &str = "the base needs its own base, and does not say where that is";
+    match error {
+        BaseError::Missing { .. } => format!("{UNNAMED}; decompress {name} first, or rebase it"),
+        BaseError::File { path, error, .. } if matches!(**error, BaseError::Missing { .. }) => {
+            let name = text::name(path);
+            format!("{name}: {}", in_base(error, &name))
+        }
+        _ => text::name(error.to_string()),
     }
 }
 

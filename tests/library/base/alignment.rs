@@ -57,8 +57,7 @@ fn small_tensors_share_a_block_whatever_their_shifts() {
     let expected = aligned(&model, &new);
     new.reverse();
     let file = safetensors(&new);
-    // The base serves for the header too, about as well as LZ77 alone does.
-    let header = compress(&file[..file.len() - raw(&new).len()], Level::Fast).len();
+    let header = alone(&file[..file.len() - raw(&new).len()]);
     // More than one block can name, at seven bytes for each extent.
     assert_about(&safetensors(&model), &file, expected + header + 7 * new.len());
 }

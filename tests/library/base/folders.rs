@@ -26,25 +26,25 @@ impl Root {
         fs::write(self.path(name), bytes).unwrap();
     }
 
-    fn shards(&self, folder: &str, model: &[Tensor], each: usize) {
+    pub fn shards(&self, folder: &str, model: &[Tensor], each: usize) {
         for (number, shard) in model.chunks(each).enumerate() {
             self.write(&format!("{folder}/{number}.safetensors"), &safetensors(shard));
         }
     }
 
-    fn options(&self, base: &str, name: &str) -> Options {
+    pub fn options(&self, base: &str, name: &str) -> Options {
         Options::new().base(Base::open(self.path(base)).unwrap().for_file(name))
     }
 
     /// `bytes`, which have this name, compressed against `base`.
-    fn pack(&self, base: &str, name: &str, bytes: &[u8]) -> Vec<u8> {
+    pub fn pack(&self, base: &str, name: &str, bytes: &[u8]) -> Vec<u8> {
         let mut packed = Vec::new();
         self.options(base, name).compress_stream(bytes, &mut packed).unwrap();
         packed
     }
 
     /// Puts `NAME.huf` in the place of `name`.
-    fn replace(&self, name: &str, base: Option<&str>) {
+    pub fn replace(&self, name: &str, base: Option<&str>) {
         let bytes = fs::read(self.path(name)).unwrap();
         let packed = match base {
             Some(base) => self.pack(base, name, &bytes),
@@ -65,7 +65,7 @@ impl Root {
     }
 }
 
-fn needs(packed: &[u8]) -> Vec<String> {
+pub fn needs(packed: &[u8]) -> Vec<String> {
     let files = huff::inspect(Cursor::new(packed)).unwrap().base_files;
     files.into_iter().map(|(name, _)| name).collect()
 }
@@ -178,52 +178,6 @@ fn a_chain_of_folders_opens_after_it_was_moved() {
     fs::rename(root.path("moved/c1"), root.path("c1")).unwrap();
     let lost = root.in_file("moved/c2/0.safetensors.huf", Fault::NoSibling("c1".into()));
     assert_eq!(root.unpack("moved/c2", &last), lost);
-}
-
-/// Writes files 0 to `last`, each compressed against the one before, and returns the last's content.
-fn chain(root: &Root, last: usize, len: usize) -> Vec<u8> {
-    let mut bytes = data::noise(len);
-    root.write("0", &bytes);
-    for number in 1..=last {
-        // Each is shifted, so that a block needs two of the next link.
-        bytes.splice(0..0, [number as u8; 8]);
-        root.write(&number.to_string(), &bytes);
-        let before = (number - 1).to_string();
-        root.write(&format!("{number}.huf"), &root.pack(&before, "x", &bytes));
-        if number > 1 {
-            fs::remove_file(root.path(&before)).unwrap();
-        }
-    }
-    fs::remove_file(root.path(&last.to_string())).unwrap();
-    bytes
-}
-
-#[test]
-fn a_chain_may_have_any_length() {
-    let root = Root::new();
-    let bytes = chain(&root, 300, 9000);
-    assert!(root.unpack("299.huf", &fs::read(root.path("300.huf")).unwrap()) == Ok(bytes));
-}
-
-/// Without a cache, this would decode 2⁴⁰ blocks.
-#[test]
-fn the_work_does_not_double_with_each_link() {
-    let root = Root::new();
-    let bytes = chain(&root, 40, 3 * BLOCK);
-    assert!(root.unpack("39.huf", &fs::read(root.path("40.huf")).unwrap()) == Ok(bytes));
-}
-
-#[test]
-fn a_loop_is_refused() {
-    let (root, noise) = (Root::new(), data::noise(9000));
-    ["a", "b"].iter().for_each(|name| root.write(name, &noise));
-    let packed = root.pack("a", "new", &noise);
-    root.write("b.huf", &root.pack("a", "b", &noise));
-    root.replace("a", Some("b"));
-    assert!(root.unpack("a.huf", &packed) == Ok(noise));
-    fs::remove_file(root.path("b")).unwrap();
-    assert_eq!(root.unpack("a.huf", &packed), root.in_file("b.huf", Fault::Loop));
-    assert_eq!(Base::open(root.path("a.huf")).unwrap().paths().len(), 2);
 }
 
 #[cfg(unix)]

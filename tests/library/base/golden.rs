@@ -67,7 +67,8 @@ fn all_decoders_agree_on_damage_behind_correct_checksums() {
     let blocks = files().into_iter().flat_map(|golden| forge::blocks(&golden.packed));
     for block in blocks.filter(|block| {
         block.kind == forge::BASE && block.size < 20_000
-            || block.kind == forge::PLANNED_BASE && block.payload.len() < 1200
+            || [forge::PLANNED_BASE, forge::PATCH].contains(&block.kind)
+                && block.payload.len() < 1200
     }) {
         // The head, the classes and the first tables, where a bit changes the most, come first.
         for payload in flips(&block.payload).take(800) {

@@ -3,10 +3,12 @@
 mod alignment;
 mod calls;
 mod casts;
+mod chains;
 mod folders;
 mod format;
 mod golden;
 mod named;
+mod patches;
 
 use crate::common::models;
 use crate::decoders;

@@ -12,7 +12,7 @@ fn text(bytes: &[u8]) -> Vec<u8> {
     [&varint(bytes.len() as u64), bytes].concat()
 }
 
-fn record(label: &[u8], files: &[(&[u8], usize)]) -> Vec<u8> {
+pub fn record(label: &[u8], files: &[(&[u8], usize)]) -> Vec<u8> {
     let entries = files.iter().flat_map(|&(name, size)| [text(name), varint(size as u64)]);
     [text(label), varint(files.len() as u64)].into_iter().chain(entries).flatten().collect()
 }

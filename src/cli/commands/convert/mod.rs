@@ -5,6 +5,7 @@ mod walk_totals;
 
 use crate::cli::args::{Destination, FileFlags, Task, usage};
 use crate::cli::files::base::{Coder, OpenBase};
+use crate::cli::files::bases::Bases;
 use crate::cli::files::batch::{Batch, Delivery};
 use crate::cli::files::input::{Input, STANDARD, identity_of};
 use crate::cli::files::site::{AN_INPUT, OutputSite, sniff};
@@ -27,14 +28,15 @@ pub fn run(mut task: Task, files: &FileFlags) -> Result<ExitCode> {
         bail!(usage("--flush does not work on this operating system"));
     }
     task.options = task.options.threads(files.running.threads);
-    let base = OpenBase::open(files.base.path.as_deref())?;
-    let (base, reporter) = (base.as_ref(), files.running.messages.reporter());
-    let mut batch = Batch::new(base, reporter);
+    let (bases, reporter) =
+        (Bases::new(&files.base, task.finds_base)?, files.running.messages.reporter());
+    bases.given().filter(|_| task.compressing).map_or(Ok(()), OpenBase::check_chain)?;
+    let mut batch = Batch::new(bases.given(), reporter);
     let named = operands.iter().filter(|path| path.as_os_str() != STANDARD);
     batch.spared.add(named.filter_map(|path| identity_of(path.metadata())), AN_INPUT);
     let root = files.output_dir.as_deref();
     let mirror = root.map(|root| Mirror::create(root, &mut batch.new_parents)).transpose()?;
-    let mut converter = Converter { task, destination, files, base, reporter, mirror, batch };
+    let mut converter = Converter { task, destination, files, bases, reporter, mirror, batch };
     operands.iter().for_each(|operand| converter.convert_operand(operand));
     Ok(converter.batch.finish())
 }
@@ -43,7 +45,7 @@ struct Converter<'a> {
     task: Task,
     destination: Destination<'a>,
     files: &'a FileFlags,
-    base: Option<&'a OpenBase>,
+    bases: Bases,
     reporter: Reporter,
     mirror: Option<Mirror<'a>>,
     batch: Batch,
@@ -69,7 +71,7 @@ impl Converter<'_> {
                 totals.has_failure.set(true);
             }
         }
-        totals.report(&text::name(operand), self.base, reporter);
+        totals.report(&text::name(operand), self.bases.given(), reporter);
     }
 
     /// On a full disk, the inputs that are waiting to be removed may be all that is in the way.
@@ -94,7 +96,9 @@ impl Converter<'_> {
     fn convert(&mut self, found: &Found, totals: &WalkTotals) -> Result<()> {
         let (compressing, force) = (self.task.compressing, self.files.force);
         let input = self.open(&found.path)?;
-        if let Some(base) = self.base {
+        let own_base = self.bases.of(found, &input, &mut self.batch)?;
+        let base = own_base.as_deref();
+        if let Some(base) = base {
             let is_held = compressing && !base.is(&input) && base.holds(&input);
             if found.by_walk && (is_held || base.is(&input)) {
                 totals.of_base.update(|count| count + u64::from(is_held));
@@ -111,8 +115,8 @@ impl Converter<'_> {
         let target = self.output_path(&input)?;
         let site = OutputSite::at(&target)?;
         let coder = match compressing {
-            true => Coder::new(&self.task.options, self.base, &found.path, &target),
-            false => Coder::reading(&self.task.options, self.base, &found.path),
+            true => Coder::new(&self.task.options, base, &found.path, &target),
+            false => Coder::reading(&self.task.options, base, &found.path),
         };
         // The two files, the compressed one first.
         let pair = if compressing { [&target, &found.path] } else { [&found.path, &target] };
@@ -142,11 +146,10 @@ impl Converter<'_> {
         } else {
             self.reporter
         };
-        let base = self.base.map_or("", |base| &base.name);
-        let names = Names { input: &input.name, output: &output.name, base };
+        let names = Names { output: &output.name, ..self.bases.names(&input, base) };
         let sizes = coding::code(&self.task, &input, &output, &coder.options, reporter)
             .map_err(|error| names.advise(error))?;
-        match self.base.filter(|_| compressing) {
+        match base.filter(|_| compressing) {
             Some(base) if base.is_folder && found.by_walk => {
                 totals.sizes.update(|all| sum(all, sizes))
             }
@@ -156,13 +159,14 @@ impl Converter<'_> {
             }
             None => {}
         }
-        self.conclude(&input, output, sizes, coder, reporter)
+        let is_needed = base.is_some_and(|base| base.needs(&input));
+        self.conclude((&input, is_needed), output, sizes, coder, reporter)
     }
 
-    /// Gives the warnings, and hands a finished file to the batch.
+    /// Gives the warnings, and hands a finished file to the batch. The input may be one that the base needs.
     fn conclude(
         &mut self,
-        input: &Input,
+        (input, is_needed): (&Input, bool),
         output: Output,
         sizes: Sizes,
         coder: Coder,
@@ -170,7 +174,7 @@ impl Converter<'_> {
     ) -> Result<()> {
         let (compressing, is_partial) = (self.task.compressing, self.task.range.is_some());
         let mut may_remove = self.files.rm && output.is_file();
-        if may_remove && self.base.is_some_and(|base| base.needs(input)) {
+        if may_remove && is_needed {
             reporter.warn(&input.name, "it is the base, so it is not removed");
             may_remove = false;
         }
@@ -186,7 +190,7 @@ impl Converter<'_> {
             }
         }
         match output.finish(input, !is_partial, reporter)? {
-            Some(output) => self.batch.add(Delivery { output, removal, line }),
+            Some(output) => self.batch.add(Delivery { output, removal, replaces: None, line }),
             None => reporter.line(&line),
         }
         Ok(())
