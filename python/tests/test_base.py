@@ -31,9 +31,11 @@ def old_path(old, tmp_path):
 
 def test_a_base_of_any_kind_gives_the_commands_bytes(command, old, old_path):
     new = tune(old).tobytes()
-    expected = command("compress", "--base", old_path, stdin=new).stdout
-    assert len(expected) < len(new) // 10
+    named = command("compress", "--base", old_path, stdin=new).stdout
+    nameless = compress(new, base=old.tobytes())
+    assert len(nameless) < len(named) < len(new) // 10
     for base in (old_path, str(old_path), old.tobytes(), old, np.repeat(old, 2)[::2]):
+        expected = named if isinstance(base, str | type(old_path)) else nameless
         for kind in (bytes, bytearray):
             assert compress(kind(new), base=base) == expected
             assert decompress(kind(expected), base=base) == new
@@ -46,7 +48,7 @@ def test_files(old, old_path, path):
     new = tune(old).tobytes()
     with huff_codec.open(path, "wb", base=old_path) as file:
         file.write(new)
-    assert path.read_bytes() == compress(new, base=old)
+    assert path.read_bytes() == compress(new, base=old_path)
     with huff_codec.open(path, base=old_path) as file:
         file.seek(3 * MIB + 1)
         assert file.read(100) == new[3 * MIB + 1 :][:100]
@@ -116,3 +118,40 @@ def test_a_fine_tune_is_matched_by_tensor(command, tmp_path, path):
         assert_same(file.get_slice("layer3")[500:, ::7], tune(tensors["layer3"])[500:, ::7])
     with pytest.raises(HuffError, match="base="):
         load_file(path)
+
+
+def test_a_base_that_is_changed_between_calls_is_indexed_again(tmp_path):
+    path, buffer = tmp_path / "base", bytearray(100_000)
+    for seed in range(3):
+        buffer[:] = random.Random(seed).randbytes(len(buffer))
+        path.write_bytes(buffer)
+        new = bytes(buffer[60_000:] + buffer[:60_000])
+        for base in (buffer, path):
+            packed = compress(new, base=base)
+            assert len(packed) < 100
+            assert decompress(packed, base=base) == new
+
+
+def test_files_make_a_chain_whose_missing_link_is_named_at_once(tmp_path):
+    first, second, third, fourth = (tmp_path / name for name in ("a", "b.huf", "c.huf", "d.huf"))
+    first.write_bytes(content := random.Random(1).randbytes(9000))
+    for path, base in [(second, first), (third, second)]:
+        with huff_codec.open(path, "wb", base=base) as file:
+            file.write(content := b"more" + content)
+    with huff_codec.open(third, find_base=True) as file:
+        assert file.read() == content
+    with pytest.raises(HuffError, match="find_base=True"), huff_codec.open(third) as file:
+        file.read()
+    for arguments in [{"mode": "wb"}, {"base": second}]:
+        with pytest.raises(ValueError, match="find_base"):
+            huff_codec.open(third, find_base=True, **arguments)
+
+    first.unlink()
+    with pytest.raises(HuffError, match=r"b\.huf: its base a is gone"):
+        huff_codec.open(second, find_base=True)
+    with pytest.raises(HuffError, match=r"b\.huf: the base needs its own base a"):
+        huff_codec.open(fourth, "wb", base=third)
+    second.write_bytes(compress(content, base=content))
+    with pytest.raises(HuffError, match=r"^base=.*b\.huf: .* does not say where"):
+        huff_codec.open(fourth, "wb", base=second)
+    assert not fourth.exists()

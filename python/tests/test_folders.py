@@ -163,6 +163,7 @@ def test_a_chain_of_folders_that_has_moved(tmp_path):
     assert size_of(run / "c3") < size_of(run / "c1") / 5
     moved = shutil.move(run, tmp_path / "moved")
     assert_all_same(load_folder(moved / "c3", base=moved / "c2"), tensors)
+    assert_all_same(load_folder(moved / "c3", find_base=True), tensors)
 
 
 def test_a_chain_of_files_is_never_written_over(tmp_path):
@@ -176,6 +177,7 @@ def test_a_chain_of_files_is_never_written_over(tmp_path):
         with pytest.raises(HuffError, match="the base cannot be the output"):
             huff_codec.open(first, "wb", base=base)
     assert_all_same(load_file(third, base=second), tensors)
+    assert_all_same(load_file(third, find_base=True), tensors)
 
 
 def test_a_compressed_base_stands_for_its_content(path):
