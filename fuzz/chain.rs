@@ -60,7 +60,8 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         (new, edits) = edits[5..].split_at(usize::from(added % 16).min(edits.len() - 5));
         let count = files.len();
         let blocks = files[usize::from(file) % count].1.iter_mut();
-        let mut blocks: Vec<_> = blocks.filter(|it| [forge::PLANNED_BASE, forge::PATCH].contains(&it.kind)).collect();
+        let mut blocks: Vec<_> =
+            blocks.filter(|it| [forge::PLANNED_BASE, forge::PATCH].contains(&it.kind)).collect();
         let count = blocks.len();
         let payload = &mut blocks[usize::from(block) % count].payload;
         let at = usize::from(at).min(payload.len());

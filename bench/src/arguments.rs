@@ -50,6 +50,10 @@ pub enum Section {
     Process,
     /// --base on pairs/, against cat and zstd --patch-from
     Base,
+    /// Long chains of checkpoints, and folders of many files
+    Chains,
+    /// --base on edited files, against zstd --patch-from and zstd -D
+    Patches,
     /// Sound beside flac, and pictures beside cjxl
     Fields,
     /// The size of every file, at both levels

@@ -32,6 +32,8 @@ fn main() -> Result<()> {
         let run = match section {
             Section::Process => sections::process::run,
             Section::Base => sections::base::run,
+            Section::Chains => sections::chains::run,
+            Section::Patches => sections::patches::run,
             Section::Fields => sections::fields::run,
             Section::Sizes => sections::sizes::run,
             Section::General => sections::general::run,

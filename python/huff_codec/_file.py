@@ -91,7 +91,9 @@ class HuffFile(io.BufferedIOBase):
             carrier.file, carrier.turn = Turn.on_path(path, self.mode)
         self._owns_file = path is not None
 
-    def _original(self, path: str | None, threads: int | None, base: Base | None, find_base: bool) -> OriginalStream:
+    def _original(
+        self, path: str | None, threads: int | None, base: Base | None, find_base: bool
+    ) -> OriginalStream:
         # Only a regular file can be read at several offsets at once, and without the GIL.
         if path is not None and os.path.isfile(path):
             return OriginalStream(Reader(path, path, threads, base, find_base), self._carrier, None)

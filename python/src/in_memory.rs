@@ -44,7 +44,11 @@ pub fn compress_parts<'py>(
     base: Option<&Bound<PyAny>>,
 ) -> PyResult<Bound<'py, PyBytes>> {
     let parts = parts.iter().map(Buffer::of).collect::<PyResult<Vec<_>>>()?;
-    encode_to_bytes(py, &parts, &Settings::for_compressing(None, level, threads, base)?.hinted(hints))
+    encode_to_bytes(
+        py,
+        &parts,
+        &Settings::for_compressing(None, level, threads, base)?.hinted(hints),
+    )
 }
 
 /// Compresses `data` into the start of the buffer `out`, and returns the number of bytes written.

@@ -58,8 +58,7 @@ impl Reader {
         // A file object may only work on the thread that made it.
         let has_threads = !source.hasattr(intern!(source.py(), "read_at"))?;
         let threads = if has_threads { threads } else { Some(Count(1)) };
-        let Settings { options, names, .. } =
-            Settings::new(name, Level::default(), threads, base);
+        let Settings { options, names, .. } = Settings::new(name, Level::default(), threads, base);
         let source: Arc<dyn Source> = if source.is_instance_of::<PyString>() {
             let path: PathBuf = source.extract()?;
             let file = source.py().detach(|| File::open(&path));

@@ -71,11 +71,19 @@ impl Settings {
         Ok(Self::new(name, level, threads, base.map(Base::whole).transpose()?))
     }
 
-    pub fn for_decompressing(threads: Option<Count>, base: Option<&Bound<PyAny>>) -> PyResult<Self> {
+    pub fn for_decompressing(
+        threads: Option<Count>,
+        base: Option<&Bound<PyAny>>,
+    ) -> PyResult<Self> {
         Ok(Self::new(None, Level::default(), threads, base.map(Base::of).transpose()?))
     }
 
-    pub fn new(name: Option<PathBuf>, level: Level, threads: Option<Count>, base: Option<Base>) -> Self {
+    pub fn new(
+        name: Option<PathBuf>,
+        level: Level,
+        threads: Option<Count>,
+        base: Option<Base>,
+    ) -> Self {
         let threads = threads.map_or(0, |count| count.0.try_into().unwrap_or(usize::MAX));
         let mut options = huff::Options::new()
             .level(level.0)

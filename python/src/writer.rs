@@ -48,7 +48,8 @@ impl Writer {
         threads: Option<Count>,
         base: Option<&Bound<PyAny>>,
     ) -> PyResult<Self> {
-        let Settings { options, names, .. } = Settings::for_compressing(name, level, threads, base)?;
+        let Settings { options, names, .. } =
+            Settings::for_compressing(name, level, threads, base)?;
         let outbox = Outbox::new(send);
         let options = outbox.emptied_by(options);
         let (state, gathered) = (State::Finished, vec![0; GATHERED].into());

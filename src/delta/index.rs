@@ -5,9 +5,9 @@
 //! thus needs a longer copy for that to be found.
 
 use super::source::Files;
+use crate::lock::ProcessLock;
 use crate::lz77::{ANCHORED, GOLDEN, LINE, anchors};
 use crate::simd::{Kernel, prefetch, vectorized};
-use crate::{error::BaseError, lock::ProcessLock};
 use fearless_simd::Simd;
 use once_cell::race::OnceBox;
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -58,22 +58,18 @@ type Kept<Key> = Option<(Key, Arc<Index>)>;
 
 impl Index {
     /// That of one file of the base, or of all. It is made only if no earlier input has had that done.
-    pub fn of(
-        kernel: Kernel,
-        files: &dyn Files,
-        only: Option<usize>,
-    ) -> Result<Arc<Self>, BaseError> {
+    pub fn of(kernel: Kernel, files: &dyn Files, only: Option<usize>) -> Arc<Self> {
         /// A program that names its base anew in each call finds the index here.
         static LAST: OnceBox<ProcessLock<Kept<u64>>> = OnceBox::new();
 
         let kept = &mut files.prepared().indexes.lock()[usize::from(only.is_none())];
         if let Some((_, index)) = kept.take().filter(|(file, _)| *file == only) {
-            return Ok(kept.insert((only, index)).1.clone());
+            return kept.insert((only, index)).1.clone();
         }
         let numbers = only.map_or_else(|| files.list(), |file| vec![file]);
         let mut identity = DefaultHasher::new();
         for &file in &numbers {
-            (file, files.identity(file)?).hash(&mut identity);
+            (file, files.identity(file)).hash(&mut identity);
         }
         let (identity, last) = (identity.finish(), LAST.get_or_init(Box::default));
         let known = last.lock().take().filter(|(other, _)| *other == identity);
@@ -83,7 +79,7 @@ impl Index {
             *last.lock() = Some((identity, index.clone()));
             *kept = Some((only, index.clone()));
         }
-        Ok(index)
+        index
     }
 
     /// Also returns whether all could be read. Damage is reported once its bytes are needed.
@@ -96,7 +92,7 @@ impl Index {
             vec![0; (total / stride * 4 / 3).next_power_of_two().clamp(2, MOST_SLOTS) as usize];
         let stride = stride.min(PIECE as u64) as usize;
         let (mut index, mut is_whole) = (Self { slots, stride, starts: Vec::new() }, true);
-        let (mut piece, mut start) = (vec![0; (PIECE + REACH).min(total as usize | REACH)], 0);
+        let (mut piece, mut start) = (vec![0; total.min((PIECE + REACH) as u64) as usize], 0);
         for (&file, &size) in numbers.iter().zip(&sizes) {
             index.starts.push((file, start));
             let size = size.min((1 << POSITION_BITS) - start);

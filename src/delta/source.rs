@@ -48,8 +48,8 @@ pub trait Files: Send + Sync {
     /// Adds the path of `file` to `error`. `None` stands for the base as a whole.
     fn blame(&self, file: Option<usize>, error: BaseError) -> BaseError;
 
-    /// A number that is the same again for a file that has not changed.
-    fn identity(&self, file: usize) -> Result<u64, BaseError>;
+    /// A number that is the same again for a file that has not changed, unless that cannot be read.
+    fn identity(&self, file: usize) -> Option<u64>;
 
     fn prepared(&self) -> &Prepared;
 }

@@ -44,7 +44,7 @@ impl PatchParser {
         seeds: &[Match],
     ) -> &[Match] {
         let gaps = window.len() - start - seeds.iter().map(|it| it.len as usize).sum::<usize>();
-        let entries = dictionary.len() + 4 * gaps + LEAD_IN / 2 * seeds.len();
+        let entries = dictionary.len().max(4 * gaps + LEAD_IN / 2 * seeds.len());
         self.prime(
             &window[..dictionary.end],
             dictionary,

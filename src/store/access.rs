@@ -170,8 +170,8 @@ impl Files for Access {
         error.in_file(path.filter(|_| !is_given))
     }
 
-    fn identity(&self, file: usize) -> Result<u64, BaseError> {
-        self.link.files[file].bytes.identity().map_err(|error| self.blame(Some(file), error))
+    fn identity(&self, file: usize) -> Option<u64> {
+        self.link.files[file].bytes.identity().ok()
     }
 
     fn prepared(&self) -> &Prepared {

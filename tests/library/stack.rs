@@ -2,6 +2,7 @@
 
 use crate::common::{data, data::Image, text};
 use crate::{LEVELS, decode, golden, round_trip};
+use huff::{Base, Options};
 use std::thread;
 
 /// If the stack is too small, the process ends.
@@ -38,5 +39,25 @@ fn every_kind_of_data_at_every_level_on_every_kernel() {
 fn every_golden_file() {
     for golden in golden::all() {
         on_a_small_stack(|| assert_eq!(decode(&golden.packed).1, None));
+    }
+}
+
+#[test]
+fn a_patch_and_differences_against_a_chain() {
+    let (folder, mut bytes) =
+        (tempfile::tempdir().unwrap(), [data::f32(200_000), text::log(2000)].concat());
+    let (mut options, mut packed) = (Options::new(), Vec::new());
+    for link in 0..4 {
+        bytes.iter_mut().take(200_000).step_by(4).for_each(|byte| *byte ^= link);
+        bytes.insert(300_000, link);
+        on_a_small_stack(|| {
+            options.compress(&bytes, &mut packed);
+            let mut back = Vec::new();
+            options.decompress(&packed, &mut back).unwrap();
+            assert!(back == bytes && (link == 0 || packed.len() < 20_000));
+        });
+        let path = folder.path().join(format!("{link}.huf"));
+        std::fs::write(&path, &packed).unwrap();
+        options = options.base(Base::open(path).unwrap());
     }
 }

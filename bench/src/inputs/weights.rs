@@ -39,3 +39,13 @@ fn numbers<const N: usize>(file: &[u8], dtype: Dtype) -> Result<impl Iterator<It
     contents.sort_by_key(|content| content.as_ptr());
     Ok(contents.into_iter().flat_map(|content| content.as_chunks().0).copied())
 }
+
+/// The start of a safetensors file whose BF16 tensors have these numbers in their names, and `len` bytes each.
+pub fn header(names: impl Iterator<Item = u64>, len: u64) -> Vec<u8> {
+    let entries = names.zip(0..).map(|(name, k)| {
+        let (count, offsets) = (len / 2, [k * len, (k + 1) * len]);
+        format!(r#""t{name}":{{"dtype":"BF16","shape":[{count}],"data_offsets":{offsets:?}}}"#)
+    });
+    let json = format!("{{{}}}", Vec::from_iter(entries).join(","));
+    [&(json.len() as u64).to_le_bytes(), json.as_bytes()].concat()
+}

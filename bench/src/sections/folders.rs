@@ -1,5 +1,6 @@
 //! The part of `base` that is about folders of shards, and chains of them.
 
+use crate::inputs::weights;
 use crate::report::{table, target::Target};
 use crate::setup::Setup;
 use anyhow::{Context, Result};
@@ -115,12 +116,7 @@ fn write_checkpoint(folder: &Path, step: usize) -> Result<()> {
     fs::create_dir(folder)?;
     let tensors = Vec::from_iter(0..TENSORS as u64);
     for (shard, tensors) in tensors.chunks(20 + step).enumerate() {
-        let entries = tensors.iter().zip(0..).map(|(name, k)| {
-            let (len, offsets) = (TENSOR / 2, [k * TENSOR, (k + 1) * TENSOR]);
-            format!(r#""t{name}":{{"dtype":"BF16","shape":[{len}],"data_offsets":{offsets:?}}}"#)
-        });
-        let json = format!("{{{}}}", entries.collect::<Vec<_>>().join(","));
-        let header = [&(json.len() as u64).to_le_bytes(), json.as_bytes()].concat();
+        let header = weights::header(tensors.iter().copied(), TENSOR);
         let file = File::create(folder.join(format!("{shard:02}.safetensors")))?;
         let (start, len) = (header.len() as u64, tensors.len() as u64 * TENSOR);
         file.write_all_at(&header, 0)?;

@@ -3,6 +3,7 @@
 pub mod arrays;
 pub mod base;
 pub mod best;
+pub mod chains;
 pub mod chunks;
 pub mod columns;
 pub mod fields;
@@ -10,6 +11,7 @@ pub mod files;
 mod folders;
 pub mod general;
 pub mod kernels;
+pub mod patches;
 pub mod pieces;
 pub mod process;
 pub mod records;

@@ -102,7 +102,13 @@ def load_file(
 ) -> dict[str, Any]:
     """All tensors of a compressed safetensors file, by name. The arguments are `safe_open`'s."""
     with safe_open(
-        filename, framework, device, backend=backend, threads=threads, base=base, find_base=find_base
+        filename,
+        framework,
+        device,
+        backend=backend,
+        threads=threads,
+        base=base,
+        find_base=find_base,
     ) as file:
         return file.get_tensors()
 

@@ -6,20 +6,15 @@
 mod differences;
 mod parts;
 mod patch;
+mod stretch;
 
 use super::{Block, Chunk, Selector, Settings, sample};
 use crate::buffer::{Buffer, Scratch};
-use crate::delta::{Alignment, Copied, Dictionary, Files, copies};
+use crate::delta::{Alignment, Files, copies};
 use crate::error::BaseError;
 use crate::lz77::PatchParser;
-use std::ops::Range;
+use stretch::Stretch;
 
-/// So many bytes without a copy may be shorter in blocks of their own.
-const LONG_GAP: usize = 32 << 10;
-/// A copy takes about so many bytes.
-const COPY: usize = 4;
-/// A shorter one may be a phrase that any file of the kind has.
-const LONG_COPY: usize = 256;
 /// A block and its head take about so many bytes.
 const OVERHEAD: usize = 64;
 
@@ -37,72 +32,6 @@ pub struct DeltaMemory {
     bytes: Scratch,
     excerpt: Buffer,
     parsers: [Option<PatchParser>; 3],
-}
-
-/// Some bytes of a chunk, and the copies among them.
-#[derive(Clone)]
-struct Stretch<'a, 'c> {
-    chunk: Chunk<'a>,
-    range: Range<usize>,
-    copies: &'c [Copied],
-}
-
-impl<'a> Stretch<'a, '_> {
-    /// No copy may cross an end of `range`.
-    fn part(&self, range: Range<usize>) -> Self {
-        let before = |at| self.copies.partition_point(|it| it.range.start < at);
-        Self {
-            chunk: self.chunk,
-            copies: &self.copies[before(range.start)..before(range.end)],
-            range,
-        }
-    }
-
-    fn bytes(&self) -> &'a [u8] {
-        &self.chunk.bytes[self.range.clone()]
-    }
-
-    fn copied(&self) -> usize {
-        self.copies.iter().map(|it| it.range.len()).sum()
-    }
-
-    fn copied_at_length(&self) -> usize {
-        self.copies.iter().map(|it| it.range.len()).filter(|&len| len >= LONG_COPY).sum()
-    }
-
-    fn is_mostly_new(&self) -> bool {
-        4 * self.copied_at_length() < self.range.len() && 4 * self.copied() < 3 * self.range.len()
-    }
-
-    /// About the most that a patch would save of the `size` that it takes without. A long copy may be
-    /// of noise, while a short one is as cheap as the bytes around it.
-    fn saving(&self, size: usize) -> usize {
-        let share = (size as u64 * self.copied() as u64 / self.range.len() as u64) as usize;
-        share.max(2 * self.copied_at_length()).saturating_sub(COPY * self.copies.len())
-    }
-
-    /// The base's dictionary, if that serves these bytes and enough of them are not copied.
-    fn dictionary<'b>(&self, base: &AlignedBase<'b>) -> Option<&'b Dictionary> {
-        let (dictionary, served) = base.alignment.dictionary.as_ref()?;
-        (self.range.end <= *served && self.copied() < self.range.len() - self.range.len() / 8)
-            .then_some(dictionary)
-    }
-
-    /// Its ends, and between them those of its long gaps. A few copies do not end a gap.
-    fn cuts(&self) -> Vec<usize> {
-        let Range { start, end } = self.range;
-        let zones = self.copies.chunk_by(|a, b| b.range.start - a.range.end < LONG_GAP);
-        let zones =
-            zones.map(|zone| self.part(zone[0].range.start..zone[zone.len() - 1].range.end));
-        let inner = zones.filter(|zone| zone.copied() >= LONG_GAP / 8).flat_map(|zone| {
-            let Range { start: first, end: last } = zone.range;
-            [
-                Some(first).filter(|_| first - start >= LONG_GAP),
-                Some(last).filter(|_| end - last >= LONG_GAP),
-            ]
-        });
-        [start].into_iter().chain(inner.flatten()).chain([end]).collect()
-    }
 }
 
 impl Selector<'_> {
@@ -141,6 +70,7 @@ impl Selector<'_> {
         settings: &'static Settings,
     ) -> Result<Vec<Block<'a>>, BaseError> {
         let (whole, len) = (stretch.chunk.part(stretch.range.clone()), stretch.range.len());
+        // A patch takes as long as LZ77 does, so the less likely winner waits for a reason.
         if stretch.is_mostly_new() && stretch.dictionary(base).is_none() {
             let differences = self.differences(&stretch, base, settings)?;
             let mut blocks = self.or_alone(differences, whole, settings);
@@ -157,9 +87,7 @@ impl Selector<'_> {
         if blocks.len() > 1 {
             return Ok(blocks);
         }
-        // Where bytes were added or dropped all along, no shift holds for long.
-        let moves = stretch.copies.windows(2).filter(|it| it[0].diagonal() != it[1].diagonal());
-        if (2 * moves.count() < stretch.copies.len() || 4 * stretch.copied() < 3 * len)
+        if stretch.may_keep_its_place()
             && let Some(differences) = self.differences(&stretch, base, settings)?
         {
             blocks = self.shorter(blocks, differences);
@@ -204,10 +132,8 @@ impl Selector<'_> {
         settings: &'static Settings,
     ) -> Vec<Block<'a>> {
         let Some(mut blocks) = differences else { return self.select(stretch, settings) };
-        let (size, is_trusting) = (
-            self.total_size(&mut blocks),
-            settings.delta.as_ref().is_some_and(|it| it.trusts_sample),
-        );
+        let size = self.total_size(&mut blocks);
+        let is_trusting = settings.delta.as_ref().is_some_and(|it| it.trusts_sample);
         if (is_trusting || size <= 2 * OVERHEAD)
             && size < self.size_alone(stretch, settings) / 8 * 7
         {

@@ -7,8 +7,10 @@ use crate::error::BaseError;
 use crate::lz77::{Parser, PatchParser};
 use crate::select::{Block, Selector, Settings};
 
-/// On so few bytes the careful parser takes less time than the rest of the call.
+/// On so few bytes, with a reference no longer than the second number, the careful parser takes little
+/// more time than the rest of the call.
 const SHORT: usize = 4 << 10;
+const SHORT_REFERENCE: usize = 64 << 10;
 
 impl Selector<'_> {
     /// The `stretch` must have copies or a dictionary.
@@ -32,7 +34,8 @@ impl Selector<'_> {
         window[start..].copy_from_slice(bytes);
         let head = &Head::new(*files, extents, window, None)?;
         let usual = settings.lz77.as_ref().map_or(Parser::DoubleHash, |it| it.parser);
-        let quick = if bytes.len() < SHORT { Parser::Optimal } else { usual };
+        let quick =
+            if bytes.len() < SHORT && start <= SHORT_REFERENCE { Parser::Optimal } else { usual };
         let mut draft = |parser: Parser, params| {
             let finder =
                 parsers[parser as usize].get_or_insert_with(|| PatchParser::new(kernel, parser));

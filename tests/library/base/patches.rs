@@ -127,8 +127,8 @@ fn each_broken_rule_has_its_error() {
     let lists = &one_match(37)[..11];
     assert_eq!(decode(&base, &patch(&base, &good, &reference, lists)), (reference.clone(), None));
     assert_eq!(decode(&base, &patch(&base, &good, &base, lists)).1, Some(Fault::Different(0)));
-    let cases: [(&[[u64; 2]], &[u8], &str); 8] = [
-        (&[], lists, COUNT),
+    let cases = [
+        (&[][..], lists, COUNT),
         (&[[0, 0]], lists, LENGTHS),
         (&[[0, 8 * BLOCK as u64 - 99]], lists, LENGTHS),
         (&[[1800, 101]], lists, OUTSIDE),
