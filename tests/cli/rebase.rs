@@ -48,11 +48,19 @@ fn a_file_that_fails_stays_as_it_was() {
     let cases = [
         (
             "--base c1 --onto c3 c2/tokens.huf",
-            "c2/tokens.huf: is needed by c3, and cannot be stored against that",
+            "c2/tokens.huf: is a part of the base c3 or of its chain, so it is left as it is",
         ),
         (
             "--base c1/0.safetensors.huf c2/tokens.huf",
             "c2/tokens.huf: --base c1/0.safetensors.huf: the base has no file tokens",
+        ),
+        (
+            "--onto a a.huf",
+            "a.huf: is a part of the base a.huf or of its chain, so it is left as it is",
+        ),
+        (
+            "--base c1/tokens c2/tokens.huf",
+            "c1/tokens: cannot open the base: there is no such file, but there is c1/tokens.huf, which serves as well",
         ),
         ("--base c1 c2", "c2: is a directory; -r walks it"),
         ("--base c1 -", "-: is no file that can be replaced"),
@@ -82,4 +90,25 @@ fn a_symlink_is_followed_and_a_hard_link_is_told_of() {
     let said = "huff: latest.huf: warning: its old form stays under 1 other hard link\n";
     assert_eq!(sandbox.run("huff rebase --base c2 latest.huf"), (Some(0), vec![], said.into()));
     sandbox.ok("test -L latest.huf; huff test c3/tokens.huf");
+}
+
+/// The next command would remove the old base.
+#[test]
+fn a_walk_fails_if_any_file_still_needs_the_old_base() {
+    let sandbox = with_run();
+    sandbox.ok(CHAIN);
+    for slip in ["--base c2", "--base .", "--base c1 --onto c2", "--base c1 --onto c3"] {
+        assert_eq!(sandbox.run(&format!("huff rebase -qr {slip} c2")).0, Some(1), "{slip}");
+    }
+    sandbox.ok("mv c2/tokens.huf .; huff rebase -r --base c1 c2");
+    for (script, name) in
+        [("ln -s ../tokens.huf c2", "c2/tokens.huf"), ("cp tokens.huf c2/x", "c2/x")]
+    {
+        sandbox.ok(script);
+        let message = format!(
+            "{name}: still needs its base, as -r takes only regular .huf files; name it itself"
+        );
+        sandbox.refuses("huff rebase -r --base c1 c2", 1, &message);
+        sandbox.ok(&format!("rm {name}"));
+    }
 }

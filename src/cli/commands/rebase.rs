@@ -10,14 +10,16 @@ use crate::cli::files::bases::Bases;
 use crate::cli::files::batch::{Batch, Delivery};
 use crate::cli::files::input::{Input, STANDARD};
 use crate::cli::files::walk::{self, Found};
-use crate::cli::files::{output::Output, site::OutputSite};
+use crate::cli::files::{
+    names::is_huf_name, output::Output, site::OutputSite, temporary::is_temporary,
+};
 use crate::cli::system;
 use crate::cli::terminal::report::{self, Names, Reporter};
 use crate::cli::terminal::text;
 use anyhow::{Context, Result, bail, ensure};
 use huff::{Options, Summary};
 use std::io::{self, Seek};
-use std::{fs::File, process::ExitCode, slice};
+use std::{fs::File, path::Path, process::ExitCode, slice};
 
 pub fn run(arguments: &Rebase, options: Options) -> Result<ExitCode> {
     let options = options.threads(arguments.running.threads).level(arguments.level.0);
@@ -25,11 +27,21 @@ pub fn run(arguments: &Rebase, options: Options) -> Result<ExitCode> {
     let bases = Bases::new(&arguments.base, arguments.find.find_base)?;
     let onto = OpenBase::open(arguments.onto.as_deref())?;
     onto.iter().try_for_each(OpenBase::check_chain)?;
-    let mut rebaser = Rebaser { options, bases, onto, reporter, batch: Batch::new(None, reporter) };
+    let twin = onto.as_ref().and_then(OpenBase::twin);
+    let mut rebaser =
+        Rebaser { options, bases, onto, twin, reporter, batch: Batch::new(None, reporter) };
     for operand in &arguments.operands {
-        for found in
-            walk::find(slice::from_ref(operand), arguments.recursive, walk::is_huf_file, None)
-        {
+        // Whatever still needs the old base must be told of, since that is about to be removed.
+        let wanted = |path: &Path, _| {
+            if is_temporary(path) {
+                reporter.warn(
+                    &text::name(path),
+                    "it is an unfinished output of huff, and can be removed",
+                );
+            }
+            !is_temporary(path) && path.is_file()
+        };
+        for found in walk::find(slice::from_ref(operand), arguments.recursive, wanted, None) {
             if let Err(error) = found.and_then(|found| rebaser.rebase(&found)) {
                 rebaser.batch.fail(&error);
             }
@@ -46,30 +58,40 @@ struct Rebaser {
     options: Options,
     bases: Bases,
     onto: Option<OpenBase>,
+    /// The compressed form of a plain `onto`, which may be all that is kept of that.
+    twin: Option<OpenBase>,
     reporter: Reporter,
     batch: Batch,
 }
 
 impl Rebaser {
     fn rebase(&mut self, found: &Found) -> Result<()> {
+        let is_taken = !found.by_walk || is_huf_name(&found.path) && !found.path.is_symlink();
         let input = self.open(found)?;
         let name = &input.name;
-        let summary = huff::inspect(&input).map_err(|error| Names::of(name).advise(error))?;
+        let summary = match huff::inspect(&input) {
+            Ok(summary) if is_taken || summary.base_size.is_some() => summary,
+            Err(error) if is_taken => return Err(Names::of(name).advise(error)),
+            _ => return Ok(()),
+        };
         let new = Coder::reading(&self.options, self.onto.as_ref(), &found.path).options;
         if self.is_done(&input, &summary, &new) {
             self.reporter.if_verbose().line(&format!("{name}: already done"));
             return Ok(());
         }
+        ensure!(
+            is_taken,
+            "{name}: still needs its base, as -r takes only regular .huf files; name it itself"
+        );
         let base = self.bases.of(found, &input, &mut self.batch)?;
-        if let Some(holder) = self.onto.iter().chain(base.as_deref()).find(|it| it.needs(&input)) {
-            let is_harmless =
-                found.by_walk && (summary.base_size.is_none() || holder.holds(&input));
+        let mut bases = self.onto.iter().chain(&self.twin).chain(base.as_deref());
+        if let Some(holder) = bases.find(|it| it.needs(&input)).map(|it| &it.name) {
+            let is_harmless = found.by_walk && summary.base_size.is_none();
             ensure!(
                 is_harmless,
-                "{name}: is needed by {}, and cannot be stored against that",
-                holder.name
+                "{name}: is a part of the base {holder} or of its chain, so it is left as it is"
             );
-            self.reporter.note(name, &format!("skipped, as {} needs it", holder.name));
+            self.reporter.note(name, &format!("skipped, as it is a part of the base {holder}"));
             return Ok(());
         }
 
@@ -102,7 +124,6 @@ impl Rebaser {
         ensure!(again == original, "{name}: is kept, as the new file has another content");
 
         if let Some(onto) = self.onto.as_ref().filter(|_| sizes.against_base > 0) {
-            onto.warn_of_loop(&input, name, sizes, self.reporter);
             let located = huff::Base::locate(temporary, &found.root).ok().flatten();
             if !located.is_some_and(|path| onto.is_at(&path)) {
                 let warning = format!(

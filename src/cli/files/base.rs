@@ -61,6 +61,11 @@ impl OpenBase {
         ensure!(path.as_os_str() != STANDARD, "stdin: {MUST_SEEK}");
         let name = text::name(path);
         let cannot_open = || format!("{name}: cannot open the base");
+        ensure!(
+            path.exists() || !with_extension(path).is_file(),
+            "{}: there is no such file, but there is {name}.huf, which serves as well",
+            cannot_open()
+        );
         let metadata = path.metadata().with_context(cannot_open)?;
         let is_single = metadata.is_file() || system::is_disk(&metadata);
         ensure!(is_single || metadata.is_dir(), "{name}: {MUST_SEEK}");
@@ -141,11 +146,15 @@ impl OpenBase {
         reporter.warn(name, &format!("the base {} {warning}", self.name));
     }
 
+    /// The file that has its name and `.huf`, if there is one.
+    pub fn twin(&self) -> Option<Self> {
+        Self::open(Some(&with_extension(&self.path))).ok().flatten()
+    }
+
     /// Warns if the compressed twin of a plain base needs `input`, whose output `name` now needs
     /// the base. Whoever kept only those two would lose both originals.
     pub fn warn_of_loop(&self, input: &Input, name: &str, sizes: Sizes, reporter: Reporter) {
-        let twin = (sizes.against_base > 0).then(|| Self::open(Some(&with_extension(&self.path))));
-        if let Some(Ok(Some(twin))) = twin
+        if let Some(twin) = (sizes.against_base > 0).then(|| self.twin()).flatten()
             && twin.needs(input)
         {
             let (twin, base, input) = (twin.name, &self.name, &input.name);
