@@ -1,18 +1,33 @@
-//! Finds the stretches of a chunk that the base has byte for byte. The index says where to look.
+//! Finds the stretches of a chunk that the base has byte for byte.
+//!
+//! After a long copy, the next is first looked for just beyond the edit, as `diff` would. Otherwise the
+//! index says where to look.
 
-use super::index::{FINGERPRINT, Hit, Index};
+use super::excerpt::Excerpt;
+use super::index::{FINGERPRINT, Hit, Index, PASSAGE};
 use super::{place::Place, source::Files};
-use crate::buffer::Buffer;
-use crate::{error::BaseError, simd::Kernel};
+use crate::{buffer::Buffer, error::BaseError, simd::Kernel};
+use memchr::memmem;
 use std::ops::Range;
 
 /// A hit within so many bytes of where the last copy would go on needs no second one.
 const NEAR: u64 = 64 << 10;
-/// A copy that goes on for so many bytes after an edit is kept, whatever other source the index knows.
-const STEADY: usize = 256;
-/// The reads of the base grow from the one length to the other, while they follow one another.
-const SHORTEST_READ: usize = 1 << 10;
-const LONGEST_READ: usize = 128 << 10;
+/// A copy from further away needs so many bytes to pay for its offset.
+const FAR: usize = 64;
+/// A shorter copy may be there by chance. One of the second length is not even in a file that repeats itself.
+const LONG: usize = PASSAGE;
+const SURE: usize = 4 << 10;
+/// After an edit, a needle is taken at each of these distances, and looked for so far around its old place.
+const SKIPS: [usize; 3] = [0, 96, 768];
+const NEEDLE: usize = 32;
+const BEHIND: u64 = 2 << 10;
+const AHEAD: u64 = 4 << 10;
+const MOST_CANDIDATES: usize = 12;
+/// While no long copy turns up, passages are looked for ever more seldom, down to once in so many bytes.
+const LONGEST_PAUSE: usize = 64 << 10;
+
+/// A file of the base, and how much further on bytes lie in it than in the chunk, modulo 2⁶⁴.
+type Diagonal = (usize, u64);
 
 /// `range` of the chunk is what a file of the base has from `offset` on.
 #[derive(Clone)]
@@ -28,7 +43,7 @@ impl Copied {
     }
 
     /// It stays the same across an edit that neither adds nor drops bytes.
-    pub fn diagonal(&self) -> (usize, u64) {
+    pub fn diagonal(&self) -> Diagonal {
         Hit { position: self.range.start, file: self.file, offset: self.offset }.diagonal()
     }
 }
@@ -42,116 +57,178 @@ pub fn find(
     expected: Option<Place>,
     space: &mut Buffer,
 ) -> Result<Vec<Copied>, BaseError> {
-    space.clear();
-    let mut base = Excerpt { kernel, files, file: 0, start: 0, bytes: space };
-    let (mut copies, mut at) = (Vec::<Copied>::new(), 0);
-    // A copy may reach back over shorter ones that were found before it, for so many bytes in all.
-    let mut allowance = 2 * bytes.len();
-    loop {
-        let last = copies.last().map(Copied::diagonal).or(expected.map(|it| (it.file, it.offset)));
-        let is_near = |hit: Hit| {
-            let (file, diagonal) = hit.diagonal();
-            last.is_some_and(|it| {
-                it.0 == file && it.1.wrapping_sub(diagonal).wrapping_add(NEAR) < 2 * NEAR
-            })
-        };
-        let Some(hit) = index.find(kernel, bytes, at..bytes.len(), is_near) else {
-            return Ok(copies);
-        };
-        let (position, ours) = (hit.position, &bytes[hit.position..]);
-        let onward =
-            last.map(|(file, it)| Hit { position, file, offset: it.wrapping_add(position as u64) });
-        let (hit, len) = match onward
-            .map(|it| Ok::<_, BaseError>((it, base.agreement_after(it, ours)?)))
-            .transpose()?
-        {
-            Some((onward, len)) if len >= STEADY || onward.diagonal() == hit.diagonal() => {
-                (onward, len)
+    let (base, home) =
+        (Excerpt::new(kernel, files, space), expected.map(|it| (it.file, it.offset)));
+    let (copies, allowance) = (Vec::new(), 2 * bytes.len());
+    let (needles, lone_hits) = Default::default();
+    let mut search =
+        Search { kernel, index, bytes, base, copies, home, allowance, needles, lone_hits };
+    // The next look for a passage is `due` there, and the one after it a `pause` later.
+    let (mut at, mut due, mut pause, mut len) = (0, 0, 0, LONG);
+    while at < bytes.len() {
+        if len >= LONG {
+            len = search.go_on()?;
+            (due, pause) = (search.done() + LONG, index.passage_reach());
+        } else if at >= due {
+            (due, pause) = (at + pause, LONGEST_PAUSE.min(2 * pause));
+            len = search.take(index.find_passage(bytes, at), FINGERPRINT)?;
+        } else {
+            let takes_lone = index.is_small() && search.lone_hits.is_due();
+            let hit = index.find(kernel, bytes, at..due, |hit| takes_lone || search.is_near(hit));
+            let is_near = hit.is_some_and(|it| search.is_near(it));
+            at = hit.map_or(due, |hit| hit.position + 1);
+            len = search.take(hit, if is_near { FINGERPRINT } else { FAR })?;
+            if takes_lone && !is_near {
+                search.lone_hits.note(len > 0);
             }
-            _ => (hit, base.agreement_after(hit, ours)?),
-        };
-        let (done, end) = (copies.last().map_or(0, |it| it.range.end), position + len);
-        at = end.max(position + 1);
-        if end < position + FINGERPRINT {
-            continue;
         }
-        let mut start = position
-            - base.agreement_before(hit, &bytes[done.saturating_sub(allowance)..position])?;
-        allowance -= done.saturating_sub(start);
-        while copies.pop_if(|it| it.range.start >= start).is_some() {}
-        start = start.max(copies.last().map_or(0, |it| it.range.end));
-        let offset = hit.offset - (position - start) as u64;
-        copies.push(Copied { range: start..end, file: hit.file, offset });
+        at = at.max(search.done());
+    }
+    Ok(search.copies)
+}
+
+/// Lets something be tried ever more seldom while it fails more often than not.
+#[derive(Default)]
+struct Backoff {
+    failures: u32,
+    occasions: u32,
+}
+
+impl Backoff {
+    fn is_due(&mut self) -> bool {
+        self.occasions += 1;
+        self.occasions.is_multiple_of(1 << (self.failures / 4))
+    }
+
+    fn note(&mut self, has_worked: bool) {
+        self.failures =
+            if has_worked { self.failures.saturating_sub(2) } else { 20.min(self.failures + 1) };
     }
 }
 
-/// The bytes of the base that were read last.
-struct Excerpt<'a> {
+struct Search<'a> {
     kernel: Kernel,
-    files: &'a dyn Files,
-    file: usize,
-    start: u64,
-    bytes: &'a mut Buffer,
+    index: &'a Index,
+    bytes: &'a [u8],
+    base: Excerpt<'a>,
+    copies: Vec<Copied>,
+    /// That of the last copy that was sure.
+    home: Option<Diagonal>,
+    /// A copy may reach back over shorter ones that were found before it, for so many bytes in all.
+    allowance: usize,
+    /// Where all pieces have moved, needles are wasted. Where all is new, so are reads for lone hits.
+    needles: Backoff,
+    lone_hits: Backoff,
 }
 
-impl Excerpt<'_> {
-    /// How many of `ours`, which end at the `hit`, agree with what the base has before it.
-    fn agreement_before(&mut self, hit: Hit, ours: &[u8]) -> Result<usize, BaseError> {
-        let mut len = 0;
-        while len < ours.len() && (len as u64) < hit.offset {
-            let Some(last) = self.load(hit.file, hit.offset - len as u64 - 1)? else { break };
-            let pairs = self.bytes[..=last].iter().rev().zip(ours[..ours.len() - len].iter().rev());
-            let agreeing = pairs.take_while(|(theirs, ours)| theirs == ours).count();
-            len += agreeing;
-            if agreeing <= last {
+impl Search<'_> {
+    fn done(&self) -> usize {
+        self.copies.last().map_or(0, |it| it.range.end)
+    }
+
+    fn is_near(&self, hit: Hit) -> bool {
+        let ((file, diagonal), last) =
+            (hit.diagonal(), self.copies.last().map(Copied::diagonal).or(self.home));
+        last.is_some_and(|it| {
+            it.0 == file && it.1.wrapping_sub(diagonal).wrapping_add(NEAR) < 2 * NEAR
+        })
+    }
+
+    /// Adds the copy after the edit that has ended the last one, if that is long and near. Returns its length.
+    fn go_on(&mut self) -> Result<usize, BaseError> {
+        let soon = self.done()..self.done() + LONG;
+        let hit = self.index.find(self.kernel, self.bytes, soon, |hit| self.is_near(hit));
+        let mut best =
+            self.measure(hit.filter(|&hit| self.is_near(hit)))?.filter(|&(_, len)| len >= LONG);
+        if best.is_none() && self.needles.is_due() {
+            best = self.by_needles()?;
+            self.needles.note(best.is_some());
+        }
+        best.map_or(Ok(0), |(hit, len)| self.add(hit, len, LONG))
+    }
+
+    /// The long copy that goes furthest, of those that the needles find.
+    fn by_needles(&mut self) -> Result<Option<(Hit, usize)>, BaseError> {
+        let (done, last) = (self.done(), self.copies.last().map(Copied::diagonal));
+        let diagonals = [self.home.filter(|_| self.home != last), last];
+        let mut best: Option<(Hit, usize)> = None;
+        for (position, diagonal) in SKIPS
+            .iter()
+            .flat_map(|skip| diagonals.iter().flatten().map(move |&it| (done + skip, it)))
+        {
+            // A copy that covers this needle has been seen, and is most likely the right one.
+            if best.is_some_and(|(hit, len)| hit.position + len >= position + SURE) {
                 break;
             }
-        }
-        Ok(len)
-    }
-
-    /// The same for those that start at it.
-    fn agreement_after(&mut self, hit: Hit, ours: &[u8]) -> Result<usize, BaseError> {
-        let mut len = 0;
-        while len < ours.len() {
-            let Some(first) = self.load(hit.file, hit.offset + len as u64)? else { break };
-            let agreeing = common_prefix(&self.bytes[first..], &ours[len..]);
-            len += agreeing;
-            if first + agreeing < self.bytes.len() {
-                break;
+            for hit in self.candidates(position, diagonal)? {
+                let len = self.base.agreement_after(hit, &self.bytes[position..])?;
+                if len >= LONG && best.is_none_or(|(it, its)| position + len > it.position + its) {
+                    best = Some((hit, len));
+                }
             }
         }
+        Ok(best)
+    }
+
+    /// The places near a `diagonal` that have the needle at `position`, the nearest first.
+    fn candidates(
+        &mut self,
+        position: usize,
+        (file, diagonal): Diagonal,
+    ) -> Result<Vec<Hit>, BaseError> {
+        // Padding would fit anywhere.
+        let needle =
+            self.bytes.get(position..position + NEEDLE).filter(|it| it[1..] != it[..NEEDLE - 1]);
+        let (Some(needle), Some(old)) =
+            (needle, diagonal.cast_signed().checked_add(position as i64))
+        else {
+            return Ok(Vec::new());
+        };
+        let old = old.max(0).cast_unsigned();
+        let start = old.saturating_sub(BEHIND);
+        let places = memmem::find_iter(self.base.get(file, start..old + AHEAD)?, needle);
+        let mut hits =
+            Vec::from_iter(places.map(|at| Hit { position, file, offset: start + at as u64 }));
+        hits.sort_by_key(|hit| hit.offset.abs_diff(old));
+        hits.truncate(MOST_CANDIDATES);
+        Ok(hits)
+    }
+
+    /// For how many bytes a `hit` holds.
+    fn measure(&mut self, hit: Option<Hit>) -> Result<Option<(Hit, usize)>, BaseError> {
+        hit.map(|hit| Ok((hit, self.base.agreement_after(hit, &self.bytes[hit.position..])?)))
+            .transpose()
+    }
+
+    /// Adds the copy around a `hit`, if it has the `least` length. Returns its length.
+    fn take(&mut self, hit: Option<Hit>, least: usize) -> Result<usize, BaseError> {
+        let found = self.measure(hit)?.filter(|&(_, len)| len >= FINGERPRINT);
+        found.map_or(Ok(0), |(hit, len)| self.add(hit, len, least))
+    }
+
+    /// The same for a hit that holds for `len` bytes.
+    fn add(&mut self, hit: Hit, len: usize, least: usize) -> Result<usize, BaseError> {
+        let (done, Hit { position, file, offset }) = (self.done(), hit);
+        let before = &self.bytes[done.saturating_sub(self.allowance)..position];
+        let start = position - self.base.agreement_before(hit, before)?;
+        self.allowance -= done.saturating_sub(start);
+        if position + len - start < least {
+            return Ok(0);
+        }
+        // What it leaves of a copy before it may be too little to count.
+        while self
+            .copies
+            .pop_if(|it| it.range.end > start && it.range.start + FINGERPRINT / 4 > start)
+            .is_some()
+        {}
+        let range = start.max(self.done())..position + len;
+        if range.len() >= SURE {
+            self.home = Some(hit.diagonal());
+        }
+        let len = range.len();
+        self.copies.push(Copied { offset: offset - (position - range.start) as u64, range, file });
         Ok(len)
     }
-
-    /// Makes sure that it has the byte at `offset` of `file`, and returns its place, if there is one.
-    fn load(&mut self, file: usize, offset: u64) -> Result<Option<usize>, BaseError> {
-        let (end, size) = (self.start + self.bytes.len() as u64, self.files.size(file)?);
-        if offset >= size {
-            return Ok(None);
-        }
-        if file != self.file || !(self.start..end).contains(&offset) {
-            let slack = self.bytes.len() as u64;
-            let follows = file == self.file
-                && (self.start.saturating_sub(slack)..end + slack).contains(&offset);
-            let len = if follows { LONGEST_READ.min(2 * self.bytes.len()) } else { SHORTEST_READ };
-            let before =
-                if follows && offset < self.start { len - 1 } else { len.min(SHORTEST_READ) / 2 };
-            (self.file, self.start) = (file, offset.saturating_sub(before as u64));
-            let len = (size - self.start).min(len as u64) as usize;
-            self.bytes.clear();
-            self.files.read(self.kernel, file, self.start, self.bytes.spare(len))?;
-            self.bytes.advance(len);
-        }
-        Ok(Some((offset - self.start) as usize))
-    }
-}
-
-fn common_prefix(a: &[u8], b: &[u8]) -> usize {
-    const STEP: usize = 32;
-    let pairs = a.as_chunks::<STEP>().0.iter().zip(b.as_chunks::<STEP>().0);
-    let len = STEP * pairs.take_while(|(a, b)| a == b).count();
-    len + a[len..].iter().zip(&b[len..]).take_while(|(a, b)| a == b).count()
 }
 
 /// Divides the copy that crosses `position`, and drops a part that is too short to count.

@@ -3,7 +3,7 @@
 //! | file | job |
 //! |---|---|
 //! | `align/` | Finds the numbers of the base that each part of the input is close to. It alone sees the input in order, and knows a file format. |
-//! | `index`, `copies` | Find the bytes that the base has as they are. |
+//! | `index`, `copies`, `excerpt` | Find the bytes that the base has as they are. |
 //! | `reference` | Chooses the parts of the base around those, for LZ77. |
 //! | `head`, `record`, `place` | Say in a block which bytes of the base it needs. |
 //! | `fetch` | Reads those for the decoder. |
@@ -11,6 +11,7 @@
 
 mod align;
 pub mod copies;
+mod excerpt;
 mod fetch;
 mod head;
 mod index;

@@ -60,6 +60,13 @@ impl Cache {
         result
     }
 
+    /// Gives back all memory.
+    pub fn clear(&self) {
+        let Shelf { entries, evicted, growth, .. } = &mut *self.shelf.lock();
+        (*entries, *evicted, *growth) = Default::default();
+        self.decoders.lock().clear();
+    }
+
     /// Lends `work` a decoder that has no base.
     pub fn with_decoder<T>(&self, kernel: Kernel, work: impl FnOnce(&mut BlockDecoder) -> T) -> T {
         let kept = self.decoders.lock().pop().filter(|(name, _)| *name == kernel.name());

@@ -63,6 +63,7 @@ pub fn read(
         ledger.waste += (unpacker.work / unpacker.depth as u64) as i64;
         ledger.waste -= (USUAL_WORK * out.len() as u64) as i64;
         if ledger.flat.is_none() && (is_stuck || ledger.is_in_debt(link)) {
+            chain.cache.clear();
             ledger.flat = Some(flatten(chain, kernel, link).ok());
         }
         if !is_stuck {

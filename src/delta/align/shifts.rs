@@ -229,7 +229,10 @@ impl Follower {
             return Ok(best);
         }
         best = best.or_better(ShiftFit::of(chunk, start, 0)?);
-        let hit = index.and_then(|index| index.glance(chunk.kernel, chunk.bytes, start));
+        let hit = index.and_then(|index| {
+            let passage = || go_far.then(|| index.find_passage(chunk.bytes, start)).flatten();
+            index.glance(chunk.kernel, chunk.bytes, start).or_else(passage)
+        });
         if let Some(hit) = hit {
             let shift = hit.diagonal().1.wrapping_sub(chunk.offset).cast_signed();
             best = best.or_better(ShiftFit::of(chunk, start, shift)?);

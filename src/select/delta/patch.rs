@@ -23,7 +23,7 @@ impl Selector<'_> {
         let (kernel, bytes, dictionary) =
             (self.writer.kernel(), stretch.bytes(), stretch.dictionary(base));
         let AlignedBase { files, memory, .. } = base;
-        let Reference { extents, dictionary, seeds } =
+        let Reference { extents, dictionary, mut seeds } =
             Reference::new(*files, stretch.range.clone(), stretch.copies, dictionary)?;
         let DeltaMemory { bytes: window, parsers, .. } = memory;
         let start = extents.last().map_or(0, |extent| extent.range.end);
@@ -32,6 +32,11 @@ impl Selector<'_> {
             place.read(kernel, *files, &mut window[range.clone()])?;
         }
         window[start..].copy_from_slice(bytes);
+        // Either side may be memory that has changed since the copies were found.
+        seeds.retain(|it| {
+            let len = it.len as usize;
+            window[it.source()..][..len] == window[it.start as usize..][..len]
+        });
         let head = &Head::new(*files, extents, window, None)?;
         let usual = settings.lz77.as_ref().map_or(Parser::DoubleHash, |it| it.parser);
         let quick =

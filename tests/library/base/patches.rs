@@ -9,7 +9,8 @@ use crate::common::data::{self, Random};
 use crate::common::forge::{self, Block, PATCH, crc32c};
 use crate::common::models::{layers, raw, safetensors};
 use crate::{LEVELS, compress};
-use huff::{Cause, Level};
+use huff::{Base, Cause, Level, Options};
+use std::sync::atomic::{AtomicIsize, Ordering::Relaxed};
 
 /// Lines of some 70 bytes, each with numbers of its own.
 fn log(count: usize, seed: u64) -> Vec<String> {
@@ -57,6 +58,25 @@ fn pieces_are_found_wherever_they_lie() {
 }
 
 #[test]
+fn data_of_a_few_distinct_values_is_found_after_edits() {
+    let alphabets: [&[&[u8]]; 4] = [
+        &[&[0], &[1]],
+        &[&[0; 8], &[1, 0, 0, 0, 0, 0, 0, 0], &[2, 0, 0, 0, 0, 0, 0, 0]],
+        &[b"true,", b"false,"],
+        &[b"0/0\t", b"0/0\t", b"0/0\t", b"0/1\t"],
+    ];
+    for words in alphabets {
+        let mut random = Random(1);
+        let mut words = std::iter::repeat_with(|| words[random.below(words.len())]).flatten();
+        let old = Vec::from_iter(words.by_ref().take(3 * BLOCK).copied());
+        let edited = old[BLOCK + 8..].chunks(100_000).enumerate();
+        let new = Vec::from_iter(edited.map(|(number, it)| &it[it.len().min(number * 400)..]))
+            .join(&b'x');
+        assert!(size(&old, &new) < 500, "{} bytes", size(&old, &new));
+    }
+}
+
+#[test]
 fn the_same_weights_are_found_in_another_container_or_under_other_names_and_shapes() {
     let model = layers(9, "BF16", [300, 500], 1);
     let mut other = model.clone();
@@ -87,6 +107,29 @@ fn a_small_base_is_a_dictionary_and_gives_the_same_bytes_in_every_call() {
         assert!(packed.len() < 75, "{} bytes", packed.len());
         let afresh = || round_trip(sample.as_bytes(), document.as_bytes(), Level::Default);
         assert!(std::thread::scope(|scope| scope.spawn(afresh).join().unwrap()) == packed);
+    }
+}
+
+/// Gives its first bytes for so many reads, and then its second.
+struct Changing([Vec<u8>; 2], AtomicIsize);
+
+impl AsRef<[u8]> for Changing {
+    fn as_ref(&self) -> &[u8] {
+        &self.0[usize::from(self.1.fetch_sub(1, Relaxed) <= 0)]
+    }
+}
+
+#[test]
+fn a_base_that_changes_between_two_reads_gives_no_wrong_bytes() {
+    let old = data::noise(50_000);
+    let (new, mut changed) = ([&old[20_000..], &old[..20_000]].concat(), old.clone());
+    changed[777] ^= 1;
+    for reads in 1..80 {
+        let (base, mut packed) =
+            (Changing([old.clone(), changed.clone()], reads.into()), Vec::new());
+        Options::new().base(Base::from_bytes(base)).compress(&new, &mut packed);
+        let outcomes = [&old, &changed].map(|base| decode(base, &packed));
+        assert!(outcomes.iter().all(|(back, fault)| fault.is_some() || *back == new), "{reads}");
     }
 }
 
