@@ -85,7 +85,7 @@ impl<'a> Columns<'a> {
         };
         proposals.sort_by_key(|proposal| !is_close(proposal));
         let rivals = proposals.iter().filter(|it| is_close(it)).count();
-        let rivals = if matches!(about.role, Role::Values | Role::Residuals(_)) {
+        let rivals = if matches!(about.role, Role::Values | Role::Residuals(_) | Role::Edits) {
             rivals.min(settings.steps.trials)
         } else {
             1
