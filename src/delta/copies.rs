@@ -61,30 +61,63 @@ pub fn find(
         (Excerpt::new(kernel, files, space), expected.map(|it| (it.file, it.offset)));
     let (copies, allowance) = (Vec::new(), 2 * bytes.len());
     let (needles, lone_hits) = Default::default();
-    let mut search =
-        Search { kernel, index, bytes, base, copies, home, allowance, needles, lone_hits };
+    let mut search = Search {
+        kernel,
+        index,
+        bytes,
+        base,
+        copies,
+        home,
+        allowance,
+        needles,
+        lone_hits,
+        jumps: 0,
+    };
     // The next look for a passage is `due` there, and the one after it a `pause` later.
     let (mut at, mut due, mut pause, mut len) = (0, 0, 0, LONG);
+    // One that was found waits until the bytes before it have been searched.
+    let mut passage = None;
     while at < bytes.len() {
         if len >= LONG {
             len = search.go_on()?;
             (due, pause) = (search.done() + LONG, index.passage_reach());
+        } else if let Some(hit) = passage.take_if(|it: &mut Hit| it.position <= at) {
+            len = search.take(Some(hit.at(hit.position.max(search.done()))), FINGERPRINT)?;
         } else if at >= due {
             (due, pause) = (at + pause, LONGEST_PAUSE.min(2 * pause));
-            len = search.take(index.find_passage(bytes, at), FINGERPRINT)?;
+            passage = passage.or_else(|| index.find_passage(bytes, at));
         } else {
-            let takes_lone = index.is_small() && search.lone_hits.is_due();
-            let hit = index.find(kernel, bytes, at..due, |hit| takes_lone || search.is_near(hit));
+            let end = passage.map_or(due, |it| due.min(it.position));
+            let takes_lone = (index.is_small() || search.jumps > 1) && search.lone_hits.is_due();
+            let hit = index.find(kernel, bytes, at..end, |hit| takes_lone || search.is_near(hit));
             let is_near = hit.is_some_and(|it| search.is_near(it));
-            at = hit.map_or(due, |hit| hit.position + 1);
+            at = hit.map_or(end, |hit| hit.position + 1);
             len = search.take(hit, if is_near { FINGERPRINT } else { FAR })?;
-            if takes_lone && !is_near {
+            if takes_lone && hit.is_some() && !is_near {
                 search.lone_hits.note(len > 0);
             }
         }
         at = at.max(search.done());
     }
+    drop_strays(&mut search.copies, bytes.len());
     Ok(search.copies)
+}
+
+fn are_near(a: Diagonal, b: Diagonal) -> bool {
+    a.0 == b.0 && a.1.wrapping_sub(b.1).wrapping_add(NEAR) < 2 * NEAR
+}
+
+/// Where long copies make up nearly all of `len` bytes, drops the short ones from far away. They save
+/// little, and would make each block of a chain need every other, and share its damage.
+fn drop_strays(copies: &mut Vec<Copied>, len: usize) {
+    let long = || copies.iter().filter(|it| it.range.len() >= LONG);
+    let is_mostly_long = long().map(|it| it.range.len()).sum::<usize>() > len - len / 8;
+    if let Some(mut last) = long().next().map(Copied::diagonal).filter(|_| is_mostly_long) {
+        copies.retain(|copy| {
+            last = if copy.range.len() >= LONG { copy.diagonal() } else { last };
+            are_near(last, copy.diagonal())
+        });
+    }
 }
 
 /// Lets something be tried ever more seldom while it fails more often than not.
@@ -119,6 +152,8 @@ struct Search<'a> {
     /// Where all pieces have moved, needles are wasted. Where all is new, so are reads for lone hits.
     needles: Backoff,
     lone_hits: Backoff,
+    /// How many copies were far from the one before, and more than a phrase. In a large base, lone hits wait for that sign.
+    jumps: usize,
 }
 
 impl Search<'_> {
@@ -127,11 +162,8 @@ impl Search<'_> {
     }
 
     fn is_near(&self, hit: Hit) -> bool {
-        let ((file, diagonal), last) =
-            (hit.diagonal(), self.copies.last().map(Copied::diagonal).or(self.home));
-        last.is_some_and(|it| {
-            it.0 == file && it.1.wrapping_sub(diagonal).wrapping_add(NEAR) < 2 * NEAR
-        })
+        let last = self.copies.last().map(Copied::diagonal).or(self.home);
+        last.is_some_and(|last| are_near(last, hit.diagonal()))
     }
 
     /// Adds the copy after the edit that has ended the last one, if that is long and near. Returns its length.
@@ -215,6 +247,7 @@ impl Search<'_> {
         if position + len - start < least {
             return Ok(0);
         }
+        self.jumps += usize::from(position + len - start >= 2 * FAR && !self.is_near(hit));
         // What it leaves of a copy before it may be too little to count.
         while self
             .copies

@@ -29,7 +29,7 @@ const LEAST_SPACING: usize = 512;
 const MOST_SLOTS: u64 = 8 << 20;
 const LEAST_STRIDE: u64 = 32;
 /// The stride is only below `FINE` while the table has no more slots than a processor's cache holds.
-const FINE: u64 = 128;
+const FINE: u64 = 64;
 const CACHED_SLOTS: u64 = 512 << 10;
 /// A slot has a position in so many bits, and further bits of the hash above them.
 const POSITION_BITS: u32 = 44;
@@ -54,6 +54,11 @@ pub struct Hit {
 }
 
 impl Hit {
+    /// The same copy at another `position`.
+    pub fn at(self, position: usize) -> Self {
+        Self { position, offset: self.diagonal().1.wrapping_add(position as u64), ..self }
+    }
+
     /// It is the same for all hits in one copy.
     pub fn diagonal(self) -> (usize, u64) {
         (self.file, self.offset.wrapping_sub(self.position as u64))

@@ -92,7 +92,7 @@ impl Lz77Decoder {
             }
             matches.push(Match::new(end - len, len, offset));
         }
-        Ok(trace::sources(&matches, start, size, wanted))
+        Ok(trace::sources(&matches, start, wanted))
     }
 
     fn lists(&self) -> Lists<'_> {
