@@ -7,6 +7,7 @@ use crate::bits::{put_long, put_varint, take_byte, take_size, take_u32, take_var
 use crate::buffer::Buffer;
 use crate::error::{BaseError, Flaw};
 use crate::lz77::WINDOW;
+use crate::simd::crc::crc32c;
 use crate::simd::{Cast, Float, Number};
 use crc_fast::{CrcAlgorithm, Digest};
 use std::collections::BTreeMap;
@@ -40,17 +41,17 @@ pub struct Head<'a> {
     pub extents: Vec<Extent>,
     /// For each file, that of its extents.
     pub checksums: Vec<u32>,
-    /// That of the block's content. A patch has none, and release 1.1 stored none.
+    /// That of the block's content. Release 1.1 stored none.
     pub content: Option<u32>,
 }
 
 impl<'a> Head<'a> {
-    /// The head of a block whose `reference` is the `extents` of `files`.
+    /// The head for `content`, whose `reference` is the `extents` of `files`.
     pub fn new(
         files: &'a dyn Files,
         mut extents: Vec<Extent>,
         reference: &[u8],
-        content: Option<u32>,
+        content: &[u8],
     ) -> Result<Self, BaseError> {
         let mut record = BaseRecord { label: files.label(), files: Vec::new() };
         let mut numbers = BTreeMap::new();
@@ -61,6 +62,7 @@ impl<'a> Head<'a> {
             }
             *file = number;
         }
+        let content = Some(crc32c(content));
         let mut head = Self { record, extents, checksums: Vec::new(), content };
         let by_file = head.by_file();
         head.checksums = by_file.iter().map(|own| checksum(own, reference)).collect();
@@ -114,6 +116,7 @@ impl<'a> Head<'a> {
             }
             out.put(&sum.to_le_bytes());
         }
+        self.content.iter().for_each(|sum| out.put(&sum.to_le_bytes()));
     }
 
     /// Takes the head of a block of this `kind` and `size` off the front of `input`.
@@ -176,7 +179,7 @@ impl<'a> Head<'a> {
             }
             checksums.push(take_u32(input)?);
         }
-        Ok(Self { record, extents, checksums, content: None })
+        Ok(Self { record, extents, checksums, content: Some(take_u32(input)?) })
     }
 }
 

@@ -76,17 +76,18 @@ impl BlockDecoder {
     ) -> Result<(), Error> {
         let (Self { reader, window, .. }, fault) = (self, |flaw| header.fault(flaw));
         let head = Head::read(header.kind, &mut payload, header.size).map_err(fault)?;
+        let is_right;
         if header.kind == delta::PATCH {
             let start = head.reference_len();
             let window = window.take_afresh(start + out.len());
-            fetch(&head, &mut window[..start])?;
+            is_right = fetch(&head, &mut window[..start])?;
             reader.read_lists(header.kind, payload, out.len()).map_err(fault)?;
             reader.copy_matches(window, start).map_err(fault)?;
             out.copy_from_slice(&window[start..]);
-            return Ok(());
+        } else {
+            is_right = fetch(&head, out)?;
+            reader.add_differences(header.kind, payload, out).map_err(fault)?;
         }
-        let is_right = fetch(&head, out)?;
-        reader.add_differences(header.kind, payload, out).map_err(fault)?;
         match head.content {
             Some(sum) if is_right && sum != crc32c(out) => Err(fault(Flaw::BaseContent)),
             _ => Ok(()),

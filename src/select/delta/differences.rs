@@ -4,8 +4,8 @@ use super::parts::{self, DeltaPart};
 use super::{AlignedBase, Stretch, beside_base};
 use crate::block::{Encoding, HEADER, Transformed};
 use crate::delta::{Files, Head, Match};
+use crate::error::BaseError;
 use crate::select::{Block, Selector, Settings};
-use crate::{error::BaseError, simd::crc::crc32c};
 
 impl Selector<'_> {
     /// The blocks for a `stretch`, of which some are differences. `None` if the base has little for it.
@@ -65,7 +65,7 @@ impl Selector<'_> {
         settings: &'static Settings,
     ) -> Result<Block<'a>, BaseError> {
         let (bytes, reference) = (&chunk[range.clone()], &aligned[range.clone()]);
-        let head = &Head::new(files, extents.clone(), reference, Some(crc32c(bytes)))?;
+        let head = &Head::new(files, extents.clone(), reference, bytes)?;
         let found =
             record.clone().map(|it| self.plans.find_against(settings, bytes, it, reference));
         let params = settings.entropy;

@@ -37,7 +37,7 @@ impl Selector<'_> {
             let len = it.len as usize;
             window[it.source()..][..len] == window[it.start as usize..][..len]
         });
-        let head = &Head::new(*files, extents, window, None)?;
+        let head = &Head::new(*files, extents, window, &window[start..])?;
         let usual = settings.lz77.as_ref().map_or(Parser::DoubleHash, |it| it.parser);
         let quick =
             if bytes.len() < SHORT && start <= SHORT_REFERENCE { Parser::Optimal } else { usual };

@@ -104,7 +104,7 @@ fn a_small_base_is_a_dictionary_and_gives_the_same_bytes_in_every_call() {
     let (options, mut packed) = (against(sample.as_bytes()), Vec::new());
     for document in documents.chunks(1).map(<[_]>::concat) {
         options.compress(document.as_bytes(), &mut packed);
-        assert!(packed.len() < 75, "{} bytes", packed.len());
+        assert!(packed.len() < 79, "{} bytes", packed.len());
         let afresh = || round_trip(sample.as_bytes(), document.as_bytes(), Level::Default);
         assert!(std::thread::scope(|scope| scope.spawn(afresh).join().unwrap()) == packed);
     }
@@ -143,15 +143,16 @@ fn a_file_may_be_made_of_several_of_a_folder() {
         .for_each(|(name, it)| root.write(&format!("old/{name}"), it));
     let new = [parts[2], parts[0]].concat();
     let packed = root.pack("old", "new/b", &new);
-    assert!(packed.len() < 120 && root.unpack("old", &packed) == Ok(new));
+    assert!(packed.len() < 124 && root.unpack("old", &packed) == Ok(new));
     assert_eq!(needs(&packed), ["a", "c"]);
 }
 
-/// A block of 100 bytes against `base`. Its `extents` are zigzagged distances and lengths.
+/// A block of 100 bytes against `base`, whose content is its reference. Its `extents` are
+/// zigzagged distances and lengths.
 fn patch(base: &[u8], extents: &[[u64; 2]], reference: &[u8], lists: &[u8]) -> Vec<u8> {
     let numbers = [extents.len() as u64].into_iter().chain(extents.iter().flatten().copied());
     let head = [record(b"", &[(b"", base.len())]), numbers.flat_map(varint).collect()].concat();
-    let payload = [&head[..], &crc32c(reference).to_le_bytes(), lists].concat();
+    let payload = [&head[..], &crc32c(reference).to_le_bytes().repeat(2), lists].concat();
     forge::frame(&[Block { kind: PATCH, size: 100, payload }])
 }
 
@@ -177,6 +178,7 @@ fn each_broken_rule_has_its_error() {
         (&[[1800, 101]], lists, OUTSIDE),
         (&[[1, 1]], lists, OUTSIDE),
         (&good, &one_match(38)[..11], "a match reaches back further than it may"),
+        (&good, &one_match(36)[..11], "its differences do not give the content that it states"),
         (&good, &one_match(37), "its payload has bytes left over"),
         (&good, &lists[..10], "its payload ends too early"),
     ];
