@@ -14,8 +14,9 @@ use std::ops::Range;
 const NEAR: u64 = 64 << 10;
 /// A copy from further away needs so many bytes to pay for its offset.
 const FAR: usize = 64;
-/// A shorter copy may be there by chance. One of the second length is not even in a file that repeats itself.
+/// A shorter copy may be there by chance.
 const LONG: usize = PASSAGE;
+/// One of this length is not, even in a file that repeats itself.
 const SURE: usize = 4 << 10;
 /// After an edit, a needle is taken at each of these distances, and looked for so far around its old place.
 const SKIPS: [usize; 3] = [0, 96, 768];
@@ -152,7 +153,8 @@ struct Search<'a> {
     /// Where all pieces have moved, needles are wasted. Where all is new, so are reads for lone hits.
     needles: Backoff,
     lone_hits: Backoff,
-    /// How many copies were far from the one before, and more than a phrase. In a large base, lone hits wait for that sign.
+    /// How many copies were far from the one before, and more than a phrase. In a large base, lone hits
+    /// wait for that sign.
     jumps: usize,
 }
 

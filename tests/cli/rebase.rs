@@ -111,4 +111,5 @@ fn a_walk_fails_if_any_file_still_needs_the_old_base() {
         sandbox.refuses("huff rebase -r --base c1 c2", 1, &message);
         sandbox.ok(&format!("rm {name}"));
     }
+    assert_eq!(sandbox.run("ln -s ../unmounted/x.huf c2; huff rebase -r --base c1 c2").0, Some(1));
 }

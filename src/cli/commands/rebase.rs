@@ -39,7 +39,7 @@ pub fn run(arguments: &Rebase, options: Options) -> Result<ExitCode> {
                     "it is an unfinished output of huff, and can be removed",
                 );
             }
-            !is_temporary(path) && path.is_file()
+            !is_temporary(path) && (path.is_file() || is_huf_name(path))
         };
         for found in walk::find(slice::from_ref(operand), arguments.recursive, wanted, None) {
             if let Err(error) = found.and_then(|found| rebaser.rebase(&found)) {
