@@ -5,7 +5,7 @@
 
 use super::excerpt::Excerpt;
 use super::index::{FINGERPRINT, Hit, Index, PASSAGE};
-use super::{place::Place, source::Files};
+use super::{is_padding, place::Place, source::Files};
 use crate::{buffer::Buffer, error::BaseError, simd::Kernel};
 use memchr::memmem;
 use std::ops::Range;
@@ -210,9 +210,7 @@ impl Search<'_> {
         position: usize,
         (file, diagonal): Diagonal,
     ) -> Result<Vec<Hit>, BaseError> {
-        // Padding would fit anywhere.
-        let needle =
-            self.bytes.get(position..position + NEEDLE).filter(|it| it[1..] != it[..NEEDLE - 1]);
+        let needle = self.bytes.get(position..position + NEEDLE).filter(|it| !is_padding(it));
         let (Some(needle), Some(old)) =
             (needle, diagonal.cast_signed().checked_add(position as i64))
         else {

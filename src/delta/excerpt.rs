@@ -1,7 +1,8 @@
 //! Compares a chunk with the base, which is read as far as the comparison goes.
 
 use super::{index::Hit, source::Files};
-use crate::{buffer::Buffer, error::BaseError, simd::Kernel};
+use crate::simd::{Kernel, window::common_prefix};
+use crate::{buffer::Buffer, error::BaseError};
 use std::ops::Range;
 
 /// The reads grow from the one length to the other, while they follow one another.
@@ -96,11 +97,4 @@ impl<'a> Excerpt<'a> {
         }
         Ok(Some((offset - self.start) as usize))
     }
-}
-
-fn common_prefix(a: &[u8], b: &[u8]) -> usize {
-    const STEP: usize = 32;
-    let pairs = a.as_chunks::<STEP>().0.iter().zip(b.as_chunks::<STEP>().0);
-    let len = STEP * pairs.take_while(|(a, b)| a == b).count();
-    len + a[len..].iter().zip(&b[len..]).take_while(|(a, b)| a == b).count()
 }

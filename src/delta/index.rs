@@ -8,7 +8,7 @@
 //! index also notes a long *passage* at fixed places. As in rsync, a rolling hash then looks up every
 //! position of the input, but only here and there.
 
-use super::source::Files;
+use super::{is_padding, source::Files};
 use crate::lock::ProcessLock;
 use crate::lz77::{ANCHORED, GOLDEN, LINE, anchors};
 use crate::simd::{Kernel, prefetch, vectorized};
@@ -46,7 +46,7 @@ pub struct Index {
 }
 
 /// The bytes at `position` of a chunk are most likely those at `offset` of a file of the base.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub struct Hit {
     pub position: usize,
     pub file: usize,
@@ -133,8 +133,7 @@ impl Index {
             }
         }
         let places = (0..bytes.len().saturating_sub(PASSAGE)).step_by(self.spacing());
-        // Padding would fit anywhere.
-        for at in places.filter(|&at| bytes[at + 1..at + PASSAGE] != bytes[at..at + PASSAGE - 1]) {
+        for at in places.filter(|&at| !is_padding(&bytes[at..at + PASSAGE])) {
             let (slot, check) = self.slot(passage(&bytes[at..]));
             self.slots[slot] = check | (start + at as u64);
         }

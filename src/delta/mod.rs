@@ -51,6 +51,11 @@ impl Numbering {
     }
 }
 
+/// Whether all `bytes` are the same one. They would fit anywhere, and so say nothing about a base.
+pub fn is_padding(bytes: &[u8]) -> bool {
+    bytes.split_first().is_none_or(|(_, rest)| bytes.starts_with(rest))
+}
+
 /// How many bits a little-endian number needs.
 fn bit_length(number: &[u8]) -> usize {
     let top = number.iter().rposition(|&byte| byte != 0);

@@ -1,6 +1,6 @@
 //! What the selector is given.
 
-use crate::{hints::Hints, lz77::Sighting};
+use crate::{hints::Hints, lz77::Sighting, simd::window::common_prefix};
 use std::ops::Range;
 
 /// Up to a block's worth of the input, and what is known of it.
@@ -47,17 +47,14 @@ impl<'a> History<'a> {
 
     /// For how long the window agrees with `bytes` from `source` on. That needs no copy of it.
     pub(super) fn agreement(self, mut source: usize, bytes: &[u8]) -> usize {
-        const STEP: usize = 64;
         let mut len = 0;
         for piece in self.pieces {
             let theirs = piece.get(source..).unwrap_or_default();
             source = source.saturating_sub(piece.len());
-            for theirs in theirs.chunks(STEP) {
-                if !bytes[len..].starts_with(theirs) {
-                    return len
-                        + theirs.iter().zip(&bytes[len..]).take_while(|(a, b)| a == b).count();
-                }
-                len += theirs.len();
+            let agreeing = common_prefix(theirs, &bytes[len..]);
+            len += agreeing;
+            if agreeing < theirs.len() {
+                break;
             }
         }
         len

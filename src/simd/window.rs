@@ -53,11 +53,19 @@ impl<'a> Window<'a> {
             }
             len += LANES;
         }
-        len + common_prefix(&self.bytes[source + len..], &self.bytes[position + len..])
+        len + last_bytes(&self.bytes[source + len..], &self.bytes[position + len..])
     }
 }
 
+/// Keeps the end of the window out of a parser's loop.
 #[cold]
-fn common_prefix(ours: &[u8], theirs: &[u8]) -> usize {
-    ours.iter().zip(theirs).take_while(|(a, b)| a == b).count()
+fn last_bytes(ours: &[u8], theirs: &[u8]) -> usize {
+    common_prefix(ours, theirs)
+}
+
+/// For how many bytes the two agree.
+pub fn common_prefix(a: &[u8], b: &[u8]) -> usize {
+    let pairs = a.as_chunks::<LANES>().0.iter().zip(b.as_chunks::<LANES>().0);
+    let len = LANES * pairs.take_while(|(a, b)| a == b).count();
+    len + a[len..].iter().zip(&b[len..]).take_while(|(a, b)| a == b).count()
 }

@@ -43,7 +43,6 @@ pub struct Ascent {
 }
 
 /// Why a unit is not right.
-#[derive(Default)]
 pub struct Faults {
     /// The first damage that was met, which may lie outside the wanted bytes.
     pub damage: Option<Failure>,

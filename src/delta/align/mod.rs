@@ -125,7 +125,10 @@ impl Aligner {
             let all = (strays > len / 2)
                 .then(|| self.scope.all(kernel, files, strays, is_typed))
                 .flatten();
-            known += all.as_ref().map_or(0, copied);
+            // A base that is one file has only the one index.
+            let is_other =
+                |all: &&Arc<Index>| own_index.as_ref().is_none_or(|own| !Arc::ptr_eq(own, all));
+            known += all.as_ref().filter(is_other).map_or(0, copied);
             found.index = all.or(own_index);
         }
         found.follows_base =

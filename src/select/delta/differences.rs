@@ -3,7 +3,7 @@
 use super::parts::{self, DeltaPart};
 use super::{AlignedBase, Stretch, beside_base};
 use crate::block::{Encoding, HEADER, Transformed};
-use crate::delta::{Files, Head, Match};
+use crate::delta::{Files, Head, Match, is_padding};
 use crate::error::BaseError;
 use crate::select::{Block, Selector, Settings};
 
@@ -26,7 +26,7 @@ impl Selector<'_> {
         let parts = parts::find(kernel, bytes, &matches, aligned);
         // A few bytes in common, or mere padding, are not worth making the file depend on the base.
         let pieces = parts.iter().map(|part| &bytes[part.range.clone()]);
-        let varied = pieces.filter(|piece| piece[1..] != piece[..piece.len() - 1]);
+        let varied = pieces.filter(|piece| !is_padding(piece));
         if varied.map(<[u8]>::len).sum::<usize>() <= stretch.range.len() / 32 {
             return Ok(None);
         }
