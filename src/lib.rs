@@ -45,7 +45,7 @@ pub use select::Level;
 pub use simd::{Kernel, KernelError};
 pub use store::Base;
 #[doc(hidden)]
-pub use {api::text_columns, text::TextColumn};
+pub use {api::feed, api::text_columns, frame::sniff, text::TextColumn};
 
 use std::io::{Read, Write};
 

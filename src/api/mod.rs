@@ -4,6 +4,7 @@ mod adapters;
 mod compress;
 mod context;
 mod decompress;
+pub mod feed;
 mod options;
 mod recover;
 mod summary;

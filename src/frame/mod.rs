@@ -13,6 +13,7 @@ mod parser;
 mod prepass;
 mod reader;
 pub mod salvage;
+pub mod sniff;
 mod span;
 mod tail;
 

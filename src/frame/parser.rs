@@ -1,22 +1,12 @@
 //! Finds the block headers in compressed bytes that arrive in pieces of any size.
 
+use super::sniff::other_format;
 use super::{
     BLOCK, CHECK, END, END_MARK, GROUP, HEADER, Header, MAGIC, START, VERSION, chain, end_mark,
     sizes,
 };
 use crate::block::Split;
 use crate::error::{Cause, Error, Flaw};
-
-/// The formats that people mistake for huff's, by how their files start.
-const OTHER_FORMATS: [(&[u8], &str); 7] = [
-    (b"\x1f\x8b", "gzip"),
-    (b"\x28\xb5\x2f\xfd", "zstd"),
-    (b"\xfd7zXZ", "xz"),
-    (b"BZh", "bzip2"),
-    (b"PK\x03\x04", "zip"),
-    (b"PK\x05\x06", "zip"),
-    (b"\x04\x22\x4d\x18", "lz4"),
-];
 
 /// How far a parser may go.
 #[derive(Clone, Copy, Debug, Default)]
@@ -42,6 +32,8 @@ pub struct Parser {
     previous: Option<[u8; CHECK]>,
     /// How many frames have ended.
     pub frames: u64,
+    /// How many frames came before the single one that is asked for.
+    earlier_frames: u64,
 }
 
 impl Parser {
@@ -51,7 +43,11 @@ impl Parser {
 
     /// Whether the one frame that was asked for has ended, so that no more input is taken.
     pub fn is_done(&self) -> bool {
-        self.bounds.single_frame && self.frames > 0
+        self.bounds.single_frame && self.frames > self.earlier_frames
+    }
+
+    pub fn allow_next_frame(&mut self) {
+        self.earlier_frames = self.frames;
     }
 
     /// Takes bytes off `input` until it is empty or a block's header is complete. After a header
@@ -177,8 +173,7 @@ impl Parser {
         if self.frames > 0 {
             return Err(self.fault(Cause::TrailingBytes));
         }
-        let other = OTHER_FORMATS.iter().find(|(magic, _)| start.starts_with(magic));
-        Err(self.fault(other.map_or(Cause::NotHuff, |&(_, name)| Cause::OtherFormat(name))))
+        Err(self.fault(other_format(start).map_or(Cause::NotHuff, Cause::OtherFormat)))
     }
 }
 

@@ -5,9 +5,8 @@
 //! looks complete. A call that fails because the inner writer did has taken none of its input, and
 //! can be tried again.
 
-use super::{frame_builder::FrameBuilder, unsent::Unsent};
-use crate::frame::{self, Header, History, Parser};
-use crate::{api::Options, buffer::Buffer};
+use crate::api::Options;
+use crate::api::feed::{Compressor, Decompressor, Output};
 use std::io::{self, Read, Write};
 use std::{fmt, thread};
 
@@ -35,7 +34,7 @@ use std::{fmt, thread};
 #[must_use = "the compressed data is incomplete until `finish` is called"]
 pub struct Encoder<W> {
     writer: W,
-    frame: FrameBuilder,
+    frame: Compressor,
 }
 
 impl<W: Write> Encoder<W> {
@@ -46,7 +45,7 @@ impl<W: Write> Encoder<W> {
 
     /// Compresses with these settings.
     pub fn with_options(writer: W, options: &Options) -> Self {
-        Self { writer, frame: FrameBuilder::new(options) }
+        Self { writer, frame: Compressor::new(options) }
     }
 
     /// The inner writer.
@@ -114,7 +113,7 @@ impl<W: Write + Send> Encoder<W> {
     /// is not given back, and what it has written reads as truncated.
     pub fn write_from(mut self, reader: impl Read + Send) -> io::Result<Self> {
         self.refuse_if_finished()?;
-        self.frame.encode_from(reader, &mut self.writer)?;
+        self.frame.feed_from(reader, &mut self.writer)?;
         Ok(self)
     }
 }
@@ -148,19 +147,14 @@ impl<W: Write> fmt::Debug for AutoFinish<W> {
 impl<W: Write> Write for Encoder<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.refuse_if_finished()?;
-        let frame = &mut self.frame;
-        if frame.room() == 0 {
-            frame.encode()?;
-        }
-        frame.unsent.send(&mut self.writer)?;
-        let len = bytes.len().min(frame.room());
-        frame.window.put(&bytes[..len]);
-        Ok(len)
+        self.frame.feed(&[])?;
+        self.frame.send(&mut self.writer)?;
+        Ok(self.frame.feed(bytes)?)
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.frame.encode()?;
-        self.frame.unsent.send(&mut self.writer)?;
+        self.frame.flush()?;
+        self.frame.send(&mut self.writer)?;
         self.writer.flush()
     }
 }
@@ -180,13 +174,7 @@ impl<W> fmt::Debug for Encoder<W> {
 #[must_use = "only `finish` tells whether the compressed data was complete"]
 pub struct Decoder<W> {
     writer: W,
-    parser: Parser,
-    decoder: frame::BlockDecoder,
-    /// The block whose payload is arriving.
-    header: Option<Header>,
-    payload: Buffer,
-    history: History,
-    unsent: Unsent,
+    frames: Decompressor,
 }
 
 impl<W: Write> Decoder<W> {
@@ -197,15 +185,7 @@ impl<W: Write> Decoder<W> {
 
     /// Decompresses with these settings.
     pub fn with_options(writer: W, options: &Options) -> Self {
-        Self {
-            writer,
-            parser: Parser::new(options.bounds),
-            decoder: options.decoder(),
-            header: None,
-            payload: Buffer::default(),
-            history: History::default(),
-            unsent: Unsent::default(),
-        }
+        Self { writer, frames: Decompressor::new(options) }
     }
 
     /// The inner writer.
@@ -221,10 +201,7 @@ impl<W: Write> Decoder<W> {
     /// Flushes, and checks that the compressed data may end here.
     pub fn try_finish(&mut self) -> io::Result<()> {
         self.flush()?;
-        if let Some(header) = &self.header {
-            header.verify(&self.payload)?;
-        }
-        Ok(self.parser.finish()?)
+        Ok(self.frames.finish()?)
     }
 
     /// [`try_finish`](Self::try_finish), and gives the inner writer back.
@@ -234,34 +211,15 @@ impl<W: Write> Decoder<W> {
 
     /// Decodes and writes the current block if all of it has arrived.
     fn drain(&mut self) -> io::Result<()> {
-        match &self.header {
-            Some(header) if self.payload.len() == header.payload_len => {
-                header.verify(&self.payload)?;
-                let window = self.history.before(header);
-                self.decoder.decode(header, &self.payload, window)?;
-                self.unsent.bytes.put(&window[window.len() - header.size..]);
-                self.header = None;
-                self.payload.clear();
-            }
-            Some(_) => {}
-            // This repeats the parser's error, if it had one.
-            None => _ = self.parser.feed(&mut &[][..])?,
-        }
-        self.unsent.send(&mut self.writer)
+        self.frames.feed(&[])?;
+        self.frames.send(&mut self.writer)
     }
 }
 
 impl<W: Write> Write for Decoder<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.drain()?;
-        let mut rest = bytes;
-        if self.header.is_none() {
-            self.header = self.parser.feed(&mut rest)?;
-        }
-        let missing = self.header.map_or(0, |header| header.payload_len - self.payload.len());
-        let (more, rest) = rest.split_at(missing.min(rest.len()));
-        self.payload.put(more);
-        Ok(bytes.len() - rest.len())
+        Ok(self.frames.feed(bytes)?)
     }
 
     fn flush(&mut self) -> io::Result<()> {

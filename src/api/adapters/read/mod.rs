@@ -4,8 +4,8 @@
 
 mod seek;
 
-use super::frame_builder::FrameBuilder;
-use crate::frame::{self, Header, History, Reader};
+use crate::api::feed::{Compressor, Original, Output};
+use crate::frame::{Header, Reader};
 use crate::{api::Options, block::Split, buffer::Buffer, error::Error};
 use std::fmt;
 use std::io::{self, BufRead, Read};
@@ -24,7 +24,7 @@ use std::io::{self, BufRead, Read};
 /// ```
 pub struct Encoder<R> {
     reader: R,
-    frame: FrameBuilder,
+    frame: Compressor,
 }
 
 impl<R: Read> Encoder<R> {
@@ -35,7 +35,7 @@ impl<R: Read> Encoder<R> {
 
     /// Compresses with these settings.
     pub fn with_options(reader: R, options: &Options) -> Self {
-        Self { reader, frame: FrameBuilder::new(options) }
+        Self { reader, frame: Compressor::new(options) }
     }
 
     /// The inner reader.
@@ -57,11 +57,10 @@ impl<R: Read> Encoder<R> {
 impl<R: Read> Read for Encoder<R> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         let frame = &mut self.frame;
-        if frame.unsent.rest().is_empty() && !frame.has_ended() && !out.is_empty() {
-            frame.fill(&mut self.reader)?;
-            if frame.room() == 0 { frame.encode()? } else { frame.end()? }
+        if frame.waiting().is_empty() && !frame.has_ended() && !out.is_empty() {
+            if frame.fill(&mut self.reader)? { frame.flush()? } else { frame.end()? }
         }
-        frame.unsent.rest().read(out).inspect(|&len| frame.unsent.consume(len))
+        Ok(frame.take(out))
     }
 }
 
@@ -84,14 +83,10 @@ impl<R> fmt::Debug for Encoder<R> {
 pub struct Decoder<R> {
     reader: Reader<R>,
     options: Options,
-    decoder: frame::BlockDecoder,
     /// The block whose payload is being read.
     header: Option<Header>,
     payload: Buffer,
-    /// The blocks that were decoded last.
-    history: History,
-    /// Where in the original the next read starts.
-    position: u64,
+    original: Original,
     /// `None` while the blocks are read in order.
     find: Option<FindBlock<R>>,
 }
@@ -110,11 +105,9 @@ impl<R: Read> Decoder<R> {
         Self {
             reader: Reader::new(reader, options.bounds),
             options: options.clone(),
-            decoder: options.decoder(),
             header: None,
             payload: Buffer::default(),
-            history: History::default(),
-            position: 0,
+            original: Original::new(options),
             find: None,
         }
     }
@@ -134,15 +127,10 @@ impl<R: Read> Decoder<R> {
         self.reader.input.into_inner()
     }
 
-    /// What is decoded already from the position on.
-    fn at_hand(&self) -> &[u8] {
-        self.history.rest(self.position).unwrap_or_default()
-    }
-
-    /// Decodes the block at the position if nothing is at hand: into `out` if all of it is wanted
+    /// Decodes the block at the position if nothing is waiting: into `out` if all of it is wanted
     /// and fits, and otherwise into the decoder's own memory. Returns how many bytes went to `out`.
     fn refill(&mut self, out: &mut [u8]) -> Result<usize, Error> {
-        while self.at_hand().is_empty() {
+        while self.original.waiting().is_empty() {
             if self.header.is_none() {
                 self.payload.clear();
                 self.header = self.next_header()?;
@@ -151,13 +139,14 @@ impl<R: Read> Decoder<R> {
             self.reader.payload(&header, &mut self.payload)?;
             // What is not kept must be found again, if a later block needs it.
             let may_bypass = self.find.is_some() && header.split != Split::Lz77;
-            let is_whole = self.position == header.original_offset && header.size <= out.len();
+            let Original { decoder, position, .. } = &mut self.original;
+            let is_whole = *position == header.original_offset && header.size <= out.len();
             if may_bypass && is_whole {
-                self.decoder.decode_into(&header, &self.payload, &mut out[..header.size])?;
-                (self.header, self.position) = (None, header.original_end());
+                decoder.decode_into(&header, &self.payload, &mut out[..header.size])?;
+                (self.header, *position) = (None, header.original_end());
                 return Ok(header.size);
             }
-            self.decoder.decode(&header, &self.payload, self.history.before(&header))?;
+            self.original.add(&header, &self.payload)?;
             self.header = None;
         }
         Ok(0)
@@ -166,8 +155,8 @@ impl<R: Read> Decoder<R> {
     /// Goes to the block at the position, or to an earlier one that it needs.
     fn next_header(&mut self) -> Result<Option<Header>, Error> {
         let Some(find) = self.find else { return self.reader.header() };
-        let header = find(&mut self.reader, self.position)?;
-        match header.and_then(|header| self.history.held().lacks(&header)) {
+        let header = find(&mut self.reader, self.original.position)?;
+        match header.and_then(|header| self.original.history.held().lacks(&header)) {
             Some(earlier) => find(&mut self.reader, earlier),
             None => Ok(header),
         }
@@ -177,11 +166,11 @@ impl<R: Read> Decoder<R> {
 impl<R: Read> BufRead for Decoder<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         self.refill(&mut [])?;
-        Ok(self.at_hand())
+        Ok(self.original.waiting())
     }
 
     fn consume(&mut self, len: usize) {
-        self.position += len.min(self.at_hand().len()) as u64;
+        self.original.consume(len);
     }
 }
 
@@ -191,7 +180,7 @@ impl<R: Read> Read for Decoder<R> {
             return Ok(0);
         }
         match self.refill(out)? {
-            0 => self.at_hand().read(out).inspect(|&len| self.consume(len)),
+            0 => Ok(self.original.take(out)),
             given => Ok(given),
         }
     }

@@ -1,7 +1,7 @@
 //! Reading at any place of the original.
 
 use super::Decoder;
-use crate::api::decompress::decode_in_turn;
+use crate::api::{decompress::decode_in_turn, feed::Original};
 use crate::frame::{Header, History, Reader};
 use crate::pipeline::{self, Job, Turn, Turns};
 use crate::{block::Split, buffer::Buffer, error::Error};
@@ -29,7 +29,7 @@ impl<R: Read + Seek> Seek for Decoder<R> {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
         let position = match to {
             SeekFrom::Start(position) => Some(position),
-            SeekFrom::Current(distance) => self.position.checked_add_signed(distance),
+            SeekFrom::Current(distance) => self.original.position.checked_add_signed(distance),
             SeekFrom::End(distance) => {
                 self.use_index()?;
                 self.reader.original_size()?.checked_add_signed(distance)
@@ -38,10 +38,10 @@ impl<R: Read + Seek> Seek for Decoder<R> {
         let cause = "cannot seek to a negative or huge position";
         let position = position.ok_or_else(|| io::Error::new(ErrorKind::InvalidInput, cause))?;
         // Reading in order can go on from anywhere in the history, even in a pipe.
-        if self.find.is_some() || self.history.rest(position).is_none() {
+        if self.find.is_some() || self.original.history.rest(position).is_none() {
             self.use_index()?;
         }
-        self.position = position;
+        self.original.position = position;
         Ok(position)
     }
 }
@@ -73,7 +73,7 @@ impl<R: Read + Seek + Send> Decoder<R> {
     ) -> Result<(), Error> {
         self.use_index()?;
         let mut parts = parts.into_iter().peekable();
-        let Self { reader, options, history, .. } = self;
+        let Self { reader, options, original: Original { history, .. }, .. } = self;
         let (mut held, shared) = (history.held(), Turns::new(mem::take(history)));
         let mut deal = shared.dealer();
         let read = |payload: &mut Buffer| {

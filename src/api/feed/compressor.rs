@@ -1,41 +1,58 @@
-//! The part that both encoders share.
+//! Builds a frame from original bytes that arrive in pieces of any size.
 
-use super::unsent::Unsent;
-use crate::frame::{self, BLOCK, Pieces, Prepass, START, Sealer, Source};
-use crate::{api::Options, buffer::Buffer, error::Error};
+use super::Output;
+use crate::api::{Context, Options};
+use crate::frame::{BLOCK, Pieces, Prepass, START, Sealer, Source};
+use crate::{buffer::Buffer, error::Error};
 use std::io::{self, Read, Write};
 use std::mem;
 
-/// Builds one frame in memory, a block at a time.
-pub struct FrameBuilder {
+/// Takes original bytes, and gives out one frame, a chunk at a time.
+pub struct Compressor {
     /// The original bytes of this group so far. Those from `start` on are in no block yet.
-    pub window: Buffer,
+    window: Buffer,
     start: usize,
-    pub unsent: Unsent,
+    /// The finished bytes, of which `sent` have been handed on.
+    output: Buffer,
+    sent: usize,
     options: Options,
     prepass: Prepass,
-    encoder: frame::ChunkEncoder,
+    memory: Context,
     /// `None` once the frame has its end mark.
     sealer: Option<Sealer>,
 }
 
-impl FrameBuilder {
+impl Compressor {
+    /// The first bytes of the frame are waiting at once.
     pub fn new(options: &Options) -> Self {
-        let mut unsent = Unsent::default();
-        unsent.bytes.put(&START);
-        Self {
-            window: Buffer::default(),
-            start: 0,
-            unsent,
-            options: options.clone(),
-            prepass: options.prepass(),
-            encoder: options.encoder(),
-            sealer: Some(Sealer::default()),
-        }
+        let (window, mut output, memory): (_, Buffer, _) = Default::default();
+        output.put(&START);
+        let (options, prepass) = (options.clone(), options.prepass());
+        let sealer = Some(Sealer::default());
+        Self { window, start: 0, output, sent: 0, options, prepass, memory, sealer }
     }
 
+    /// Drops this frame, and starts another in the same working memory.
+    pub fn restart(&mut self, options: &Options) {
+        let Self { window, memory, .. } = mem::replace(self, Self::new(options));
+        (self.window, self.memory) = (window, memory);
+        self.window.clear();
+    }
+
+    /// Whether the frame has its end mark, which may still be waiting. It must then be fed no more.
     pub fn has_ended(&self) -> bool {
         self.sealer.is_none()
+    }
+
+    /// Codes the chunk that an earlier call has filled, or else takes input up to the end of the
+    /// chunk. Returns how many bytes it took.
+    pub fn feed(&mut self, input: &[u8]) -> Result<usize, Error> {
+        if self.room() == 0 {
+            self.flush()?;
+        }
+        let len = if self.waiting().is_empty() { input.len().min(self.room()) } else { 0 };
+        self.window.put(&input[..len]);
+        Ok(len)
     }
 
     /// Where this chunk ends. A flush does not move that.
@@ -44,25 +61,26 @@ impl FrameBuilder {
     }
 
     /// How many more bytes this chunk takes.
-    pub fn room(&self) -> usize {
+    fn room(&self) -> usize {
         self.chunk_end() - self.window.len()
     }
 
-    /// Reads until the chunk is full or `reader` ends.
-    pub fn fill(&mut self, reader: &mut impl Read) -> io::Result<()> {
-        self.window.fill(reader, self.chunk_end())
+    /// Reads until the chunk is full or `reader` ends, and returns whether it is full.
+    pub(crate) fn fill(&mut self, reader: &mut impl Read) -> io::Result<bool> {
+        self.window.fill(reader, self.chunk_end()).map(|()| self.room() == 0)
     }
 
     /// Turns the input so far into blocks. It does so even if it fails to read the base, so the
     /// frame can go on after an error.
-    pub fn encode(&mut self) -> Result<(), Error> {
+    pub fn flush(&mut self) -> Result<(), Error> {
         let Some(sealer) = self.sealer.as_mut().filter(|_| self.start < self.window.len()) else {
             return Ok(());
         };
-        let out = &mut self.unsent.bytes;
+        let out = &mut self.output;
         let start = out.len();
         let source = Source::Joined(&self.window, self.start);
-        let encoded = self.encoder.encode_next(&mut self.prepass, &source, out);
+        let encoder = self.memory.encoder(&self.options);
+        let encoded = encoder.encode_next(&mut self.prepass, &source, out);
         sealer.seal(&mut out[start..]);
         self.start = self.window.len() % self.prepass.window_len();
         self.window.truncate(self.start);
@@ -71,7 +89,7 @@ impl FrameBuilder {
 
     /// Adds all of `reader` to the input, and writes the blocks of every whole chunk, which it codes
     /// on all cores. After an error some input is lost, so the frame must not go on.
-    pub fn encode_from(
+    pub(crate) fn feed_from(
         &mut self,
         mut reader: impl Read + Send,
         writer: &mut (impl Write + Send),
@@ -79,13 +97,12 @@ impl FrameBuilder {
         // Other threads can only take over between two whole chunks.
         let mut has_ended = false;
         if self.room() < BLOCK {
-            self.fill(&mut reader).map_err(Error::Read)?;
-            has_ended = self.room() > 0;
+            has_ended = !self.fill(&mut reader).map_err(Error::Read)?;
             if !has_ended {
-                self.encode()?;
+                self.flush()?;
             }
         }
-        self.unsent.send(writer).map_err(Error::Write)?;
+        self.send(writer).map_err(Error::Write)?;
         let Self { window, start, options, prepass, sealer: Some(sealer), .. } = self else {
             return Ok(());
         };
@@ -112,12 +129,27 @@ impl FrameBuilder {
         Ok(())
     }
 
+    /// Adds the last blocks and the end mark.
     pub fn end(&mut self) -> Result<(), Error> {
-        let encoded = self.encode();
+        let encoded = self.flush();
         self.sealer.iter().try_for_each(|sealer| self.options.check_base(sealer))?;
         if let Some(sealer) = self.sealer.take() {
-            self.unsent.bytes.put(&sealer.end_mark());
+            self.output.put(&sealer.end_mark());
         }
         encoded
+    }
+}
+
+impl Output for Compressor {
+    fn waiting(&self) -> &[u8] {
+        &self.output[self.sent..]
+    }
+
+    fn consume(&mut self, len: usize) {
+        self.sent = self.sent.saturating_add(len);
+        if self.sent >= self.output.len() {
+            self.output.clear();
+            self.sent = 0;
+        }
     }
 }
