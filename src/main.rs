@@ -4,7 +4,7 @@ mod cli;
 
 use anyhow::Result;
 use cli::args::{self, Command, Task, Usage, completions, manual};
-use cli::commands::{convert, explain, info, rebase, recover, test};
+use cli::commands::{cat, convert, explain, info, rebase, recover, test};
 use cli::system;
 use cli::terminal::{print, print_help, report};
 use std::process::ExitCode;
@@ -28,6 +28,7 @@ fn run() -> Result<ExitCode> {
         Command::Decompress { files, decoding } => {
             convert::run(Task::decompress(decoding, options), &files)
         }
+        Command::Cat(arguments) => cat::run(&arguments, options),
         Command::Test(arguments) => test::run(&arguments, options),
         Command::Recover(arguments) => recover::run(&arguments, options),
         Command::Rebase(arguments) => rebase::run(&arguments, options),

@@ -4,9 +4,10 @@ use crate::common::{BLOCK, data};
 use crate::{Sandbox, packed, remedy};
 use serde_json::{Value, json};
 
-const COMMANDS: [&str; 9] = [
+const COMMANDS: [&str; 10] = [
     "compress",
     "decompress",
+    "cat",
     "test",
     "recover",
     "rebase",
@@ -71,18 +72,30 @@ fn info_gives_a_table_or_json() {
 fn a_range_is_extracted_from_a_file_or_a_pipe() {
     let (sandbox, original) = (Sandbox::new(), data::mixed(3 * BLOCK));
     sandbox.write("b.huf", packed(&original));
+    sandbox.write("b", &original);
+    sandbox.ok("echo | cat - b.huf > later");
     let cases = [
         ("0:1", 0..1),
         ("1023K:2k", BLOCK - 1024..BLOCK + 1024),
         ("2M:1G", 2 * BLOCK..3 * BLOCK),
         ("5:", 5..3 * BLOCK),
         ("3M:0", 0..0),
+        ("-1025K:", 2 * BLOCK - 1024..3 * BLOCK),
+        ("-2M:5", BLOCK..BLOCK + 5),
+        ("-1:9", 3 * BLOCK - 1..3 * BLOCK),
+        ("-9G:", 0..3 * BLOCK),
+        ("-9G:7", 0..7),
+        ("-0:", 0..0),
     ];
     for (range, expected) in cases {
         for script in [
             "huff decompress --range @ b.huf -c",
             "cat b.huf | huff -dc --range @",
             "huff decompress -f --range @ b.huf part; cat part",
+            "huff cat --range=@ b.huf",
+            "huff cat --range=@ b",
+            "cat b | huff cat --range=@",
+            "{ head -c 1 > /dev/null; huff cat --range=@; } < later",
         ] {
             assert!(
                 sandbox.bytes(&script.replace('@', range)) == original[expected.clone()],
@@ -98,7 +111,12 @@ fn a_range_is_extracted_from_a_file_or_a_pipe() {
         1,
         "b.huf: the range starts past the end: the original has 3145728 bytes",
     );
-    for arguments in ["0:1 --rm", "5", "1T:1", "1.5M:1", ":1", "99999999999G:1"] {
+    let past_the_end = "the range starts past the end: the file has 5000 bytes";
+    sandbox.refuses("huff cat --range 5001: a", 1, &format!("a: {past_the_end}"));
+    sandbox.refuses("cat a | huff cat --range 5001:", 1, &format!("stdin: {past_the_end}"));
+    for arguments in
+        ["0:1 --rm", "5", "1T:1", "1.5M:1", ":1", "99999999999G:1", "-1M", "--1:", "0:-1"]
+    {
         assert_eq!(
             sandbox.run(&format!("huff decompress b.huf out --range {arguments}")).0,
             Some(2),

@@ -139,6 +139,7 @@ fn tar_can_use_it() {
 #[test]
 fn wrong_usage_gets_a_hint_and_status_2() {
     let sandbox = Sandbox::new();
+    let no_grep = |rest| format!("there is no command 'grep'; did you mean `huff cat {rest}`?");
     let cases = [
         ("a", "a command is needed; did you mean `huff compress a`?"),
         ("a.huf", "a command is needed; did you mean `huff decompress a.huf`?"),
@@ -148,6 +149,9 @@ fn wrong_usage_gets_a_hint_and_status_2() {
         ),
         ("a a.huf", "a command is needed; did you mean `huff compress -m a a.huf`?"),
         ("uncompress a.huf", "there is no command 'uncompress'; did you mean `huff decompress`?"),
+        ("grep -c 'a b' a.huf a", &no_grep("a.huf a | grep -c 'a b'")),
+        ("grep -r x .", &no_grep("FILE | grep")),
+        ("tail -20 b.huf", "there is no command 'tail'; did you mean `huff cat b.huf | tail -20`?"),
         ("-tv a.huf", "there is no flag -t; did you mean `huff test`?"),
         ("-22 -c a", "there is no level -22; the highest is -9, or --best"),
         ("compres a", "there is no command 'compres'; did you mean `huff compress`?"),

@@ -9,6 +9,7 @@ mod common;
 
 mod access;
 mod base;
+mod cat;
 mod commands;
 mod completions;
 mod descriptors;

@@ -1,11 +1,12 @@
 //! The commands and their flags.
 
 use super::{explain, level::LevelFlags, values};
-use crate::{cli::files::input::STANDARD, cli::terminal::report::Reporter};
+use crate::cli::files::{input::STANDARD, part::Part};
+use crate::cli::terminal::report::Reporter;
 use clap::builder::{Resettable, StyledStr};
 use clap::{Args, Parser, Subcommand, ValueHint};
 use huff::{Dtype, Options};
-use std::{ops::Range, path::PathBuf, time::Duration};
+use std::{path::PathBuf, time::Duration};
 
 const HELP_WIDTH: usize = 100;
 
@@ -28,6 +29,7 @@ const HELP_WIDTH: usize = 100;
 #[command(after_help = "Examples:
   huff compress notes.txt           write notes.txt.huf, and keep notes.txt
   huff decompress notes.txt.huf     write notes.txt
+  huff cat notes.txt.huf            print it
   producer | huff > data.huf        compress a pipe
   tar -I huff -cf a.tar.huf dir     make a compressed archive
   huff explain --text abracadabra   show how a code is built")]
@@ -85,6 +87,15 @@ pub enum Command {
         #[command(flatten)]
         decoding: DecompressFlags,
     },
+    /// Print compressed files decoded, and plain files as they are
+    ///
+    /// A damaged file is an error, and so is one in another compressed format. Under the name huffcat,
+    /// huff does the same, which serves programs that take a command without arguments.
+    #[command(after_help = "Examples:
+  huff cat app.log.1.huf app.log | grep ERROR   search a rotated log and the live one
+  huff cat --range=-1M: big.log.huf             print the last MiB
+  rg --pre huffcat ERROR logs                   search a folder with ripgrep")]
+    Cat(Cat),
     /// Check that compressed files are intact, and write nothing
     #[command(after_help = "Examples:
   huff test a.huf b.huf   exit with 0 if both are intact
@@ -194,10 +205,17 @@ pub struct FindBase {
 }
 
 #[derive(Args)]
-pub struct Running {
+pub struct Threads {
     /// Use up to N threads. 0 means one for each core, up to 8
-    #[arg(short = 'T', long, value_name = "N", default_value_t = 0, value_hint = ValueHint::Other)]
-    pub threads: usize,
+    #[arg(id = "threads", short = 'T', long = "threads", value_name = "N", default_value_t = 0)]
+    #[arg(value_hint = ValueHint::Other)]
+    pub most: usize,
+}
+
+#[derive(Args)]
+pub struct Running {
+    #[command(flatten)]
+    pub threads: Threads,
     #[command(flatten)]
     pub messages: Messages,
 }
@@ -261,20 +279,45 @@ pub struct Holes {
 }
 
 #[derive(Args)]
+pub struct RangeFlag {
+    /// Write only these bytes of the original, such as 1G:4K, or -1M: for the last MiB. K, M and G are
+    /// powers of 1024
+    #[arg(id = "range", long = "range", value_name = "START:LENGTH", value_parser = values::range)]
+    #[arg(allow_hyphen_values = true, value_hint = ValueHint::Other)]
+    pub part: Option<Part>,
+}
+
+#[derive(Args)]
+#[command(mut_arg("range", |range| range.conflicts_with("rm")))]
 pub struct DecompressFlags {
     #[command(flatten)]
     pub find: FindBase,
     #[command(flatten)]
     pub holes: Holes,
-    /// Decompress only these bytes of the original, such as 1G:4K. K, M and G are powers of 1024
-    #[arg(long, value_name = "START:LENGTH", value_parser = values::range, conflicts_with = "rm")]
-    #[arg(value_hint = ValueHint::Other)]
-    pub range: Option<Range<u64>>,
+    #[command(flatten)]
+    pub range: RangeFlag,
     #[command(flatten)]
     pub limit: Limit,
     /// Use the slow and simple decoder, which walks the Huffman tree bit by bit
     #[arg(long)]
     pub reference: bool,
+}
+
+#[derive(Args)]
+pub struct Cat {
+    /// The compressed or plain files. With none, or with -, huff reads stdin
+    #[arg(value_name = "FILE", default_value = STANDARD, hide_default_value = true)]
+    pub operands: Vec<PathBuf>,
+    #[command(flatten)]
+    pub range: RangeFlag,
+    #[command(flatten)]
+    pub limit: Limit,
+    #[command(flatten)]
+    pub base: BaseFlag,
+    #[command(flatten)]
+    pub find: FindBase,
+    #[command(flatten)]
+    pub threads: Threads,
 }
 
 #[derive(Args)]

@@ -21,7 +21,8 @@ pub fn usage(message: impl Into<String>) -> Usage {
 fn meant_by(word: &str) -> Option<&'static str> {
     match word {
         "c" | "pack" | "-z" | "--compress" => Some("compress"),
-        "d" | "x" | "cat" | "extract" | "uncompress" | "unpack" => Some("decompress"),
+        "d" | "x" | "extract" | "uncompress" | "unpack" => Some("decompress"),
+        "zcat" | "print" | "show" | "view" => Some("cat"),
         "t" | "check" | "verify" | "-t" | "--test" => Some("test"),
         "fix" | "repair" | "salvage" | "--recover" => Some("recover"),
         "l" | "ls" | "list" | "-l" | "--list" => Some("info"),
@@ -49,6 +50,21 @@ pub fn for_level(words: &[OsString]) -> Option<Usage> {
     Some(Usage(format!("there is no level {level}; the highest is -9, or --best")))
 }
 
+/// For `huff grep PATTERN FILE`. This must come before the flags are read, since they are grep's.
+pub fn for_text_tool(words: &[OsString]) -> Option<Usage> {
+    const TOOLS: [&str; 9] = ["grep", "egrep", "fgrep", "rg", "less", "more", "head", "tail", "wc"];
+    let (tool, rest) = words.get(1..)?.split_first()?;
+    let tool = tool.to_str().filter(|tool| TOOLS.contains(tool) && !Path::new(tool).exists())?;
+    let is_file = |word: &&OsString| is_huf_name(word.as_ref()) || Path::new(word).is_file();
+    let pipeline = match rest.split_at(rest.len() - rest.iter().rev().take_while(is_file).count()) {
+        (_, []) => format!("huff cat FILE | {tool}"),
+        (others, files) => {
+            format!("huff cat {} | {}", shown(files), shown(&words[1..][..=others.len()]))
+        }
+    };
+    Some(Usage(format!("there is no command '{tool}'; did you mean `{pipeline}`?")))
+}
+
 /// For `huff FILE`. `words` are all the arguments, and there is at least one operand.
 pub fn for_operands(operands: &[PathBuf], words: &[OsString]) -> Usage {
     let first = &operands[0];
@@ -65,10 +81,14 @@ pub fn for_operands(operands: &[PathBuf], words: &[OsString]) -> Usage {
         [_, second] if !second.exists() => "",
         _ => " -m",
     };
+    Usage(format!("a command is needed; did you mean `huff {verb}{flag} {}`?", shown(words)))
+}
+
+fn shown(words: &[OsString]) -> String {
     const MOST_SHOWN: usize = 8;
     let mut shown: Vec<_> = words.iter().take(MOST_SHOWN).map(|word| quoted(word)).collect();
     shown.extend((words.len() > MOST_SHOWN).then(|| "...".into()));
-    Usage(format!("a command is needed; did you mean `huff {verb}{flag} {}`?", shown.join(" ")))
+    shown.join(" ")
 }
 
 fn similar_command(word: &Path) -> Option<String> {

@@ -10,7 +10,7 @@ mod parse;
 mod task;
 mod values;
 
-pub use flags::{BaseFlag, Command, FileFlags, Info, Rebase, Recover, Test};
+pub use flags::{BaseFlag, Cat, Command, FileFlags, Info, Rebase, Recover, Test};
 pub use hints::{Usage, usage};
 pub use parse::{kernel, parse};
 pub use task::{Destination, Task};

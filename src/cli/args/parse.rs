@@ -26,13 +26,18 @@ fn command(kernel: Kernel) -> clap::Command {
 }
 
 /// `words` begin with the program's name.
-pub fn parse(words: Vec<OsString>, kernel: Kernel) -> Result<Command> {
+pub fn parse(mut words: Vec<OsString>, kernel: Kernel) -> Result<Command> {
+    let program = words.first().and_then(|word| Path::new(word).file_stem());
+    let wants_version = words.get(1).is_some_and(|word| word == "--version" || word == "-V");
+    if program.is_some_and(|name| name == "huffcat") && !wants_version {
+        words.splice(..1, ["huff".into(), "cat".into()]);
+    }
     if words.len() <= 1 && io::stdin().is_terminal() {
         // A redirected stdout expects compressed data, and must not pass for having got it.
         ensure!(io::stdout().is_terminal(), usage("stdin is a terminal; see `huff --help`"));
         return Ok(Command::Show(command(kernel).render_help()));
     }
-    if let Some(hint) = hints::for_level(&words) {
+    if let Some(hint) = hints::for_text_tool(&words).or_else(|| hints::for_level(&words)) {
         bail!(hint);
     }
     match read(words.clone(), kernel) {
@@ -79,7 +84,7 @@ fn command_for(filter: Cli, words: &[OsString]) -> Result<Command> {
     if decompress {
         return Ok(Command::Decompress { files, decoding });
     }
-    let has_decoder_flag = decoding.reference || decoding.range.is_some();
+    let has_decoder_flag = decoding.reference || decoding.range.part.is_some();
     ensure!(!has_decoder_flag, usage("--range and --reference are for decompressing: add -d"));
     ensure!(decoding.limit.bytes.is_none(), usage("--limit is for decompressing: add -d"));
     ensure!(!decoding.find.find_base, usage("--find-base is for decompressing: add -d"));

@@ -2,11 +2,12 @@
 
 use super::flags::{CompressFlags, DecompressFlags, FileFlags};
 use super::hints::usage;
-use crate::{cli::files::input::STANDARD, cli::files::names, cli::terminal::text};
+use crate::cli::files::{input::STANDARD, names, part::Part};
+use crate::cli::terminal::text;
 use anyhow::{Result, bail, ensure};
 use huff::Options;
 use std::path::{Path, PathBuf};
-use std::{ops::Range, slice, time::Duration};
+use std::{slice, time::Duration};
 
 /// What is to be done with each input.
 #[derive(Default)]
@@ -14,7 +15,7 @@ pub struct Task {
     pub compressing: bool,
     pub options: Options,
     pub flush: Option<Duration>,
-    pub range: Option<Range<u64>>,
+    pub range: Option<Part>,
     /// Whether long runs of zeros become holes.
     pub sparse: bool,
     pub finds_base: bool,
@@ -42,7 +43,7 @@ impl Task {
     pub fn decompress(flags: DecompressFlags, options: Options) -> Self {
         let options = flags.limit.apply(options).reference(flags.reference);
         let (sparse, finds_base) = (!flags.holes.no_sparse, flags.find.find_base);
-        Self { options, range: flags.range, sparse, finds_base, ..Self::default() }
+        Self { options, range: flags.range.part, sparse, finds_base, ..Self::default() }
     }
 
     pub fn verb(&self) -> &'static str {

@@ -1,16 +1,19 @@
 //! The values of flags: sizes, ranges, shapes and times.
 
-use crate::cli::terminal::text;
+use crate::cli::{files::part::Part, terminal::text};
 use clap::builder::{PossibleValue, TypedValueParser};
 use huff::Dtype;
-use std::{ffi::OsStr, ops::Range, time::Duration};
+use std::{ffi::OsStr, time::Duration};
 
-/// Parses `START:LENGTH`. Without a length, the range goes on to the end.
-pub fn range(text: &str) -> Result<Range<u64>, String> {
-    let (start, length) = text.split_once(':').ok_or("expected START:LENGTH, such as 1M:4K")?;
-    let start = size(start)?;
-    let length = if length.trim().is_empty() { u64::MAX } else { size(length)? };
-    Ok(start..start.saturating_add(length))
+/// Parses `START:LENGTH`. A negative start counts from the end. Without a length, the range goes on to
+/// the end.
+pub fn range(text: &str) -> Result<Part, String> {
+    let (start, length) =
+        text.split_once(':').ok_or("expected START:LENGTH, such as 1M:4K, or -1M: for the end")?;
+    let from_end = start.trim_start().strip_prefix('-');
+    let distance = size(from_end.unwrap_or(start))?;
+    let len = if length.trim().is_empty() { u64::MAX } else { size(length)? };
+    Ok(Part { distance, is_from_end: from_end.is_some(), len })
 }
 
 /// Parses a number of bytes.

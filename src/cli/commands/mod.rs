@@ -1,5 +1,6 @@
 //! The commands, each in a file or folder of its own.
 
+pub mod cat;
 pub mod convert;
 pub mod explain;
 pub mod info;

@@ -22,7 +22,7 @@ use std::io::{self, Seek};
 use std::{fs::File, path::Path, process::ExitCode, slice};
 
 pub fn run(arguments: &Rebase, options: Options) -> Result<ExitCode> {
-    let options = options.threads(arguments.running.threads).level(arguments.level.0);
+    let options = options.threads(arguments.running.threads.most).level(arguments.level.0);
     let reporter = arguments.running.messages.reporter();
     let bases = Bases::new(&arguments.base, arguments.find.find_base)?;
     let onto = OpenBase::open(arguments.onto.as_deref())?;

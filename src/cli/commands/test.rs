@@ -10,7 +10,7 @@ use std::io::{self, Seek};
 use std::process::ExitCode;
 
 pub fn run(arguments: &Test, options: Options) -> Result<ExitCode> {
-    let options = options.threads(arguments.running.threads).reference(arguments.reference);
+    let options = options.threads(arguments.running.threads.most).reference(arguments.reference);
     let options = arguments.limit.apply(options);
     let mut bases = Bases::new(&arguments.base, arguments.find.find_base)?;
     let reporter = arguments.running.messages.reporter();

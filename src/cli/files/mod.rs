@@ -7,6 +7,7 @@ pub mod input;
 pub mod mirror;
 pub mod names;
 pub mod output;
+pub mod part;
 pub mod patient;
 pub mod removal;
 pub mod site;

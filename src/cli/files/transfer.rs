@@ -6,6 +6,7 @@
 use super::{input::Input, output::Output, sparse::SparseWriter};
 use crate::cli::system::{self, Blocking};
 use crate::{cli::terminal::progress::Watched, cli::terminal::report::Reporter};
+use std::collections::VecDeque;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -27,13 +28,15 @@ pub fn connect<'a>(
         false => Box::new(Blocking(&output.file)),
     };
     let writer = TransferWriter { inner, write_failed: write_failed.clone() };
-    let watched = input.watched(reporter);
-    (TransferReader { watched, input, write_failed, deadline: None, has_ended: false }, writer)
+    let (watched, peeked, deadline) = (input.watched(reporter), VecDeque::new(), None);
+    (TransferReader { watched, input, peeked, write_failed, deadline, has_ended: false }, writer)
 }
 
 pub struct TransferReader<'a> {
     pub watched: Watched<&'a Input>,
     input: &'a Input,
+    /// What [`Self::peek`] could not give back to a pipe.
+    peeked: VecDeque<u8>,
     write_failed: Arc<AtomicBool>,
     /// For `--flush`: from then on, a read gives 0 as if the input had ended.
     pub deadline: Option<Instant>,
@@ -41,8 +44,29 @@ pub struct TransferReader<'a> {
     pub has_ended: bool,
 }
 
+impl TransferReader<'_> {
+    /// The next `len` bytes, or all that there are. They will be read again.
+    pub fn peek(&mut self, len: usize) -> io::Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        self.take(len as u64).read_to_end(&mut bytes)?;
+        if self.seek_relative(-(bytes.len() as i64)).is_err() {
+            self.peeked = bytes.clone().into();
+        }
+        Ok(bytes)
+    }
+
+    /// How many bytes are left. It fails if the input cannot seek.
+    pub fn size(&mut self) -> io::Result<u64> {
+        let (here, end) = (self.stream_position()?, self.seek(SeekFrom::End(0))?);
+        self.seek(SeekFrom::Start(here)).map(|_| end.saturating_sub(here))
+    }
+}
+
 impl Read for TransferReader<'_> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        if !self.peeked.is_empty() {
+            return self.peeked.read(out);
+        }
         while !self.write_failed.load(Relaxed) {
             let left = self.deadline.map(|deadline| deadline.duration_since(Instant::now()));
             if left.is_some_and(|left| left.is_zero() || self.has_ended) {

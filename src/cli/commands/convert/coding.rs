@@ -18,12 +18,11 @@ pub fn code(
     let (reader, mut writer) = transfer::connect(input, output, task.sparse, reporter);
     // A file never keeps huff waiting, so it gets the same bytes with `--flush` as without.
     let flush = task.flush.filter(|_| !input.metadata.is_file());
-    let sizes = match (flush, task.range.clone()) {
-        (Some(period), _) => compress_portions(reader, period, &mut writer, options),
-        (_, Some(range)) => options.decompress_range(reader, range, &mut writer),
-        _ if task.compressing => options.compress_stream(reader, &mut writer),
-        // The range of everything lets the decoder seek, and so keep less.
-        _ => options.decompress_range(reader, .., &mut writer),
+    let sizes = match flush {
+        Some(period) => compress_portions(reader, period, &mut writer, options),
+        None if task.compressing => options.compress_stream(reader, &mut writer),
+        // Even the whole is taken as a range, which lets the decoder seek, and so keep less.
+        None => task.range.unwrap_or_default().decompress(reader, &mut writer, options),
     }?;
     writer.flush().map(|()| sizes).map_err(Error::Write)
 }

@@ -27,7 +27,7 @@ pub fn run(mut task: Task, files: &FileFlags) -> Result<ExitCode> {
     if task.flush.is_some() && !system::CAN_WAIT {
         bail!(usage("--flush does not work on this operating system"));
     }
-    task.options = task.options.threads(files.running.threads);
+    task.options = task.options.threads(files.running.threads.most);
     let (bases, reporter) =
         (Bases::new(&files.base, task.finds_base)?, files.running.messages.reporter());
     bases.given().filter(|_| task.compressing).map_or(Ok(()), OpenBase::check_chain)?;
