@@ -9,6 +9,8 @@ mod context;
 mod exports;
 #[path = "../c/src/status.rs"]
 mod status;
+#[path = "../c/src/stream.rs"]
+mod stream;
 
 use exports::*;
 use libfuzzer_sys::arbitrary::{Result, Unstructured};
@@ -64,6 +66,38 @@ impl Session {
         if code == 0 { Ok(output[..len].to_vec()) } else { Err(code) }
     }
 
+    /// Sends `input` through a stream, with at most `piece` bytes in each buffer.
+    fn stream(&self, compress: bool, input: &[u8], piece: usize, most: usize) -> Option<Vec<u8>> {
+        assert_eq!(unsafe { huff_reset_streams(self.context) }, 0);
+        let (mut rest, mut all) = (input, Vec::new());
+        while all.len() <= most {
+            let (mut from, mut to) = (rest[..piece.min(rest.len())].to_vec(), vec![0_u8; piece]);
+            let (mode, mut done) = (if from.len() == rest.len() { 2 } else { 0 }, -1);
+            let [mut input, mut output] = [&mut from, &mut to].map(|it| Cursor {
+                data: it.as_mut_ptr().cast(),
+                size: it.len(),
+                position: 0,
+            });
+            let code = unsafe {
+                match compress {
+                    true => {
+                        huff_compress_stream(self.context, &mut input, &mut output, mode, &mut done)
+                    }
+                    false => {
+                        huff_decompress_stream(self.context, &mut input, &mut output, &mut done)
+                    }
+                }
+            };
+            assert!(code != Failure::Internal as c_int);
+            rest = &rest[input.position..];
+            all.extend(&to[..output.position]);
+            if code != 0 || rest.is_empty() && (done == 1 || output.position < piece) {
+                return (done == 1 && all.len() <= most).then_some(all);
+            }
+        }
+        None
+    }
+
     fn round_trip(&self, input: &mut Unstructured) -> Result<()> {
         let (piece, copies) = (input.arbitrary::<&[u8]>()?, input.int_in_range(1..=40)?);
         let original: Vec<u8> = (0..copies)
@@ -78,6 +112,7 @@ impl Session {
             let expected =
                 if capacity < to.len() { Err(Failure::NoRoom as _) } else { Ok(to.clone()) };
             assert!(self.convert(compress, from, capacity) == expected);
+            assert!(self.stream(compress, from, 1 + 9 * missing, to.len()).as_ref() == Some(to));
         }
         let place = input.choose_index(packed.len())?;
         packed[place] ^= input.arbitrary::<u8>()?;
@@ -93,7 +128,9 @@ impl Session {
         let code =
             unsafe { huff_decompressed_size(packed.as_ptr().cast(), packed.len(), &mut size) };
         assert!(decoded.is_err() || (code, size) == (0, back.len() as u64));
-        assert!(self.convert(false, packed, ROOM).ok() == decoded.ok().map(|()| back));
+        let expected = decoded.ok().map(|()| back);
+        assert!(self.convert(false, packed, ROOM).ok() == expected);
+        assert!(self.stream(false, packed, 99, ROOM) == expected);
     }
 
     fn step(&mut self, input: &mut Unstructured) -> Result<()> {

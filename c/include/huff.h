@@ -74,6 +74,48 @@ int huff_decompress(huff_context *context, const void *input, size_t size, void 
  * few kilobytes can stand for gigabytes, so limit what you allocate for input you do not trust. */
 int huff_decompressed_size(const void *input, size_t size, uint64_t *original_size);
 
+/* Streams take data in pieces of any size, in bounded memory and on the calling thread. A context has
+ * one stream in each direction, and the calls above disturb neither. A call reads and writes from each
+ * buffer's `position` on, and moves that past what it has used. It keeps no pointer to the buffers.
+ * After HUFF_ERROR_ARGUMENT or HUFF_ERROR_NO_MEMORY nothing has moved, and the stream can go on. */
+typedef struct {
+    const void *data;
+    size_t size, position;
+} huff_input;
+
+typedef struct {
+    void *data;
+    size_t size, position;
+} huff_output;
+
+/* What huff_compress_stream does once it has taken all of the input. */
+enum {
+    HUFF_CONTINUE = 0, /* It keeps up to 1 MiB for the next block. */
+    HUFF_FLUSH = 1,    /* It ends the block early, so that all input so far can be decompressed. */
+    HUFF_END = 2       /* It ends the frame, which makes the output a whole `.huf` file. */
+};
+
+/* Compresses a piece. `*done` becomes 1 if all input is taken and all that `mode` asks for is written.
+ * Otherwise it becomes 0 and the output is full: make room, and call again with the same mode.
+ *
+ * Input that comes after HUFF_END starts another frame. Each frame keeps the settings that the context
+ * had at its start. Without HUFF_FLUSH, it has the bytes that huff_compress would write. */
+int huff_compress_stream(huff_context *context, huff_input *input, huff_output *output, int mode,
+                         int *done);
+
+/* Decompresses until the input is used up, the output is full, or a frame ends. Call again while input
+ * is left or the output is full. Only bytes that have passed their checksum are written.
+ *
+ * `*done` becomes 1 if the data may end here: a frame has ended, and all of it is written. If it is 0
+ * when your input ends, the data is truncated. What follows the frame is left in `input`, and the next
+ * call takes it for another frame, or for zeros that pad the last one.
+ *
+ * After an error in the data, the output has what came before the fault, and later calls fail too. */
+int huff_decompress_stream(huff_context *context, huff_input *input, huff_output *output, int *done);
+
+/* Gives up both streams and their memory, so that the context can start anew. The settings stay. */
+int huff_reset_streams(huff_context *context);
+
 /* A sentence for any code. It is never NULL, and must not be freed. */
 const char *huff_error_text(int code);
 

@@ -1,6 +1,6 @@
 //! The settings and the kept memory behind a `huff_context`.
 
-use crate::status::Failure;
+use crate::{status::Failure, stream::Streams};
 use huff::{Dtype, Error, Level, Options};
 use huff_reserve::Claim;
 use std::io::Cursor;
@@ -16,6 +16,7 @@ pub struct Context {
     hinted: Options,
     /// A call takes it out, so that a panic leaves none behind in an unknown state.
     memory: Option<Box<huff::Context>>,
+    pub streams: Streams,
 }
 
 impl Context {
@@ -34,6 +35,10 @@ impl Context {
     pub fn set_hints(&mut self, dtype: Option<Dtype>, shape: &[u64], offset: u64) {
         let options = dtype.into_iter().fold(Options::new().offset(offset), Options::dtype);
         self.hinted = if shape.is_empty() { options } else { options.shape(shape) };
+    }
+
+    pub fn options(&self) -> Options {
+        self.hinted.clone().level(self.level).threads(self.threads)
     }
 
     pub fn compress(
@@ -69,7 +74,7 @@ impl Context {
         size: u64,
         work: impl FnOnce(&Options, Option<&mut huff::Context>) -> Result<usize, Error>,
     ) -> Result<usize, Failure> {
-        let options = self.hinted.clone().level(self.level).threads(self.threads);
+        let options = self.options();
         if size > SMALL && self.threads != 1 && claim.allows_threads() {
             return Ok(work(&options, None)?);
         }

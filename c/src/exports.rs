@@ -6,6 +6,7 @@
 
 use crate::context::{self, Context};
 use crate::status::{self, Failure, guarded};
+use crate::stream::{Buffers, Mode, Streams};
 use huff_reserve::Claim;
 use std::ffi::{CStr, c_char, c_int, c_uint, c_void};
 use std::{ptr, slice};
@@ -14,6 +15,26 @@ use std::{ptr, slice};
 const MOST_AXES: usize = 64;
 
 type Conversion = fn(&mut Context, &Claim, &[u8], &mut [u8]) -> Result<usize, Failure>;
+
+/// `huff_input` and `huff_output`, which differ only in what C may do with `data`.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct Cursor {
+    pub data: *mut c_void,
+    pub size: usize,
+    pub position: usize,
+}
+
+impl Cursor {
+    /// The start and the length of what lies after the position.
+    fn rest(self) -> Result<(*mut c_void, usize), Failure> {
+        let len = self.size.checked_sub(self.position).ok_or(Failure::Argument)?;
+        Ok((
+            slice_start(self.data.cast::<u8>(), self.size)?.wrapping_add(self.position).cast(),
+            len,
+        ))
+    }
+}
 
 fn code(result: Result<(), Failure>) -> c_int {
     result.map_or_else(|failure| failure as c_int, |()| 0)
@@ -27,6 +48,25 @@ fn slice_start<T>(start: *const T, len: usize) -> Result<*mut T, Failure> {
             Err(Failure::Argument)
         }
         _ => Ok(start.cast_mut()),
+    }
+}
+
+/// Both buffers as slices, unless they overlap.
+unsafe fn buffers<'a>(
+    (input, size): (*const c_void, usize),
+    (output, capacity): (*mut c_void, usize),
+) -> Result<Buffers<'a>, Failure> {
+    let (input, output) =
+        (slice_start(input.cast(), size)?, slice_start(output.cast::<u8>(), capacity)?);
+    let ends = [(input, size), (output, capacity)].map(|(at, len)| at.addr().saturating_add(len));
+    if input.addr().max(output.addr()) < ends[0].min(ends[1]) {
+        return Err(Failure::Argument);
+    }
+    // SAFETY: the caller vouches for both buffers, which lie apart. The library reads no byte of the
+    // output that it has not written, so that may be uninitialised.
+    unsafe {
+        let input = slice::from_raw_parts(input, size);
+        Ok(Buffers { input, output: slice::from_raw_parts_mut(output, capacity) })
     }
 }
 
@@ -61,19 +101,9 @@ unsafe fn convert(
     written: *mut usize,
 ) -> c_int {
     let work = |claim: &Claim| {
-        let (input, output) =
-            (slice_start(input.cast(), size)?, slice_start(output.cast::<u8>(), capacity)?);
-        let ends =
-            [(input, size), (output, capacity)].map(|(at, len)| at.addr().saturating_add(len));
-        if input.addr().max(output.addr()) < ends[0].min(ends[1]) {
-            return Err(Failure::Argument);
-        }
-        // SAFETY: the caller vouches for the context and both buffers, which lie apart. The library
-        // reads no byte of the output that it has not written, so that may be uninitialised.
-        let (context, input, output) = unsafe {
-            let input = slice::from_raw_parts(input, size);
-            (context.as_mut(), input, slice::from_raw_parts_mut(output, capacity))
-        };
+        // SAFETY: the caller vouches for the context and both buffers.
+        let (context, Buffers { input, output }) =
+            unsafe { (context.as_mut(), buffers((input, size), (output, capacity))?) };
         match context {
             Some(context) => conversion(context, claim, input, output),
             None => conversion(&mut Context::default(), claim, input, output),
@@ -81,6 +111,35 @@ unsafe fn convert(
     };
     // SAFETY: the caller vouches for `written`.
     unsafe { answer(written, work) }
+}
+
+/// Lends `step` the rest of both buffers, and moves their positions, also after a failure.
+unsafe fn stream(
+    context: *mut Context,
+    cursors: [*mut Cursor; 2],
+    done: *mut c_int,
+    step: impl FnOnce(&mut Context, &mut Buffers) -> Result<bool, Failure>,
+) -> c_int {
+    let work = |_: &Claim| {
+        // SAFETY: the caller vouches for the context and both cursors, of which these are copies.
+        let (Some(context), [Some(input), Some(output)]) =
+            (unsafe { (context.as_mut(), cursors.map(|cursor| cursor.as_ref().copied())) })
+        else {
+            return Err(Failure::Argument);
+        };
+        let (start, size) = input.rest()?;
+        // SAFETY: the caller vouches for the buffers that the cursors describe.
+        let mut rest = unsafe { buffers((start, size), output.rest()?)? };
+        let result = step(context, &mut rest);
+        let positions = [input.size - rest.input.len(), output.size - rest.output.len()];
+        for (cursor, position) in cursors.into_iter().zip(positions) {
+            // SAFETY: the cursor is not null, and the buffers are used no more.
+            unsafe { (*cursor).position = position };
+        }
+        result.map(c_int::from)
+    };
+    // SAFETY: the caller vouches for `done`.
+    unsafe { answer(done, work) }
 }
 
 #[unsafe(no_mangle)]
@@ -182,6 +241,42 @@ pub unsafe extern "C" fn huff_decompressed_size(
     };
     // SAFETY: the caller vouches for `original_size`.
     unsafe { answer(original_size, work) }
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn huff_compress_stream(
+    context: *mut Context,
+    input: *mut Cursor,
+    output: *mut Cursor,
+    mode: c_int,
+    done: *mut c_int,
+) -> c_int {
+    let step = |context: &mut Context, buffers: &mut Buffers| {
+        context.streams.compress(&context.options(), buffers, Mode::of(mode.into())?)
+    };
+    // SAFETY: the caller's promises are passed on.
+    unsafe { stream(context, [input, output], done, step) }
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn huff_decompress_stream(
+    context: *mut Context,
+    input: *mut Cursor,
+    output: *mut Cursor,
+    done: *mut c_int,
+) -> c_int {
+    // SAFETY: the caller's promises are passed on.
+    unsafe { stream(context, [input, output], done, |it, buffers| it.streams.decompress(buffers)) }
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn huff_reset_streams(context: *mut Context) -> c_int {
+    let change = |context: &mut Context| {
+        context.streams = Streams::default();
+        Ok(())
+    };
+    // SAFETY: the caller vouches for the context.
+    unsafe { set(context, change) }
 }
 
 #[unsafe(no_mangle)]

@@ -11,6 +11,7 @@ mod exports;
 #[cfg(all(unix, not(target_arch = "arm")))]
 mod hdf5;
 mod status;
+mod stream;
 
 #[global_allocator]
 static ALLOCATOR: huff_reserve::Allocator = huff_reserve::Allocator;

@@ -54,6 +54,25 @@ static void round_trip(unsigned threads, int level) {
     huff_context_free(context);
 }
 
+/* A stream holds what it took of the reserve, so its next call may be refused, and can be repeated. */
+static void compress_in_pieces(void) {
+    huff_context *context = huff_context_new();
+    huff_input input = {original, 0, 0};
+    huff_output output = {packed, sizeof packed, 0};
+    size_t size, refusals = 0;
+    while (input.size < 3 * MIB) {
+        input.size += MIB;
+        int done, code, mode = input.size < 3 * MIB ? HUFF_CONTINUE : HUFF_END;
+        while ((code = huff_compress_stream(context, &input, &output, mode, &done)) != HUFF_OK) {
+            EXPECT(code == HUFF_ERROR_NO_MEMORY && ++refusals < 3);
+            allowed = 1;
+        }
+    }
+    huff_context_free(context);
+    EXPECT(huff_decompress(NULL, packed, output.position, back, SIZE, &size) == HUFF_OK);
+    EXPECT(refusals > 0 && size == 3 * MIB && memcmp(back, original, size) == 0);
+}
+
 int main(void) {
     original = walk(SIZE);
     /* Text takes the most memory at the best level. */
@@ -74,6 +93,7 @@ int main(void) {
     }
     allowed = 0;
     round_trip(2, HUFF_LEVEL_BEST);
+    compress_in_pieces();
 
     /* Threads can start, but get no memory to work in. */
     allowed = LONG_MAX;

@@ -21,6 +21,13 @@ static void round_trip(const unsigned char *original, size_t size, int level) {
     EXPECT(huff_compress(context, original, size, packed, capacity, &packed_size) == HUFF_OK);
     EXPECT(huff_decompress(context, packed, packed_size, back, size, &back_size) == HUFF_OK);
     EXPECT(back_size == size && memcmp(back, original, size) == 0);
+
+    huff_input input = {original, size, 0};
+    huff_output frame = {packed, capacity, 0}, output = {back, size, 0};
+    int done;
+    EXPECT(huff_compress_stream(context, &input, &frame, HUFF_END, &done) == HUFF_OK && done);
+    input = (huff_input){packed, frame.position, 0};
+    EXPECT(huff_decompress_stream(context, &input, &output, &done) == HUFF_OK && done);
     huff_context_free(context);
     free(packed);
     free(back);
