@@ -15,6 +15,7 @@ compile_error!("a panic must reach Python as an exception, so build with `panic 
 mod base;
 #[expect(unsafe_code, reason = "Python lends memory through its C interface")]
 mod buffer;
+mod decoder;
 mod error;
 mod hints;
 mod in_memory;
@@ -23,9 +24,11 @@ mod layout;
 #[expect(unsafe_code, reason = "Python allocates memory through its C interface")]
 mod new_memory;
 mod outbox;
+mod plain;
 mod reader;
 mod settings;
 mod source;
+mod targets;
 mod workspace;
 mod writer;
 
@@ -49,11 +52,13 @@ mod _native {
     #[pymodule_export]
     use crate::{
         base::base_paths,
+        decoder::Decoder,
         error::HuffError,
         in_memory::{
             compress, compress_bound, compress_into, compress_parts, decompress, decompress_into,
             decompressed_size,
         },
+        plain::PlainReader,
         reader::{Reader, with_output},
         settings::level_number,
         writer::{Writer, missing_end, send_parts},

@@ -1,16 +1,15 @@
 //! Reads any part of the original from a compressed file.
 
 use crate::base::Base;
-use crate::buffer::{Buffer, Output};
-use crate::error::{Names, os_error, unwrap_io};
+use crate::buffer::Output;
+use crate::error::{Names, unwrap_io};
+use crate::interrupt::without_gil;
 use crate::new_memory::new_bytes;
 use crate::settings::{Count, Level, Settings};
-use crate::source::{Cursor, FileObject, Source};
-use crate::{interrupt::without_gil, layout::Layout};
-use pyo3::exceptions::PyValueError;
+use crate::source::{self, Cursor, FileObject, Source};
+use crate::targets::{Request, Targets};
 use pyo3::types::{PyBytes, PyString};
 use pyo3::{intern, prelude::*};
-use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -19,9 +18,6 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 const LARGE_READ: usize = 2 << 20;
 
 type Decoder = huff::read::Decoder<Cursor<Arc<dyn Source>>>;
-
-/// An offset, the size of an item, the axes of a [`Layout`], and the buffer for the items.
-type Request<'py> = (u64, usize, Vec<(usize, i64)>, Bound<'py, PyAny>);
 
 /// Reads the original at offsets. The source is a path, a `FileObjectSource` or a buffer.
 #[pyclass(frozen, module = "huff_codec._native")]
@@ -59,14 +55,9 @@ impl Reader {
         let has_threads = !source.hasattr(intern!(source.py(), "read_at"))?;
         let threads = if has_threads { threads } else { Some(Count(1)) };
         let Settings { options, names, .. } = Settings::new(name, Level::default(), threads, base);
-        let source: Arc<dyn Source> = if source.is_instance_of::<PyString>() {
-            let path: PathBuf = source.extract()?;
-            let file = source.py().detach(|| File::open(&path));
-            Arc::new(file.map_err(|error| os_error(error, Some(&path)))?)
-        } else if has_threads {
-            Arc::new(Buffer::of(source)?)
-        } else {
-            Arc::new(FileObject(source.clone().unbind()))
+        let source = match has_threads {
+            true => source::open(source)?.0,
+            false => Arc::new(FileObject(source.clone().unbind())),
         };
         Ok(Self { source, has_threads, options, names, idle: Mutex::default() })
     }
@@ -111,20 +102,8 @@ impl Reader {
     /// Fills new arrays, each from its own strided part of the original. In ascending order, no
     /// block is decoded twice.
     fn fill(&self, py: Python, requests: Vec<Request>) -> PyResult<()> {
-        let mut targets = Vec::with_capacity(requests.len());
-        for (offset, item_size, axes, out) in requests {
-            let (layout, mut output) =
-                (Layout::new(item_size, axes.into_iter()), Output::of(&out)?);
-            if layout.len() != output.as_slice().len() {
-                return Err(PyValueError::new_err("out is not as large as the part to read"));
-            }
-            targets.push((offset, layout, output));
-        }
-        let parts = targets.iter_mut().flat_map(|(start, layout, output)| {
-            let pieces = layout.pieces(0, output.as_slice());
-            pieces.map(|(offset, piece)| (start.saturating_add_signed(offset), piece))
-        });
-        self.with_decoder(py, |decoder| decoder.read_at(parts))
+        let mut targets = Targets::new(requests)?;
+        self.with_decoder(py, |decoder| decoder.read_at(targets.pieces()))
     }
 }
 

@@ -1,17 +1,27 @@
 //! Buffers, files and Python's file objects as one kind of reader.
 
-use crate::{buffer::Buffer, interrupt};
-use pyo3::types::PyBytes;
+use crate::{buffer::Buffer, error::os_error, interrupt};
+use pyo3::types::{PyBytes, PyString};
 use pyo3::{intern, prelude::*};
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
-use std::ops::Deref;
+use std::{ops::Deref, path::PathBuf, sync::Arc};
 
 /// Bytes that are read at an offset. No position is shared, so threads and forked processes can
 /// read the same source at once.
 pub trait Source: Send + Sync {
     fn read_at(&self, offset: u64, out: &mut [u8]) -> io::Result<usize>;
     fn size(&self) -> io::Result<u64>;
+}
+
+/// A buffer, or the file that a string names and its path.
+pub fn open(object: &Bound<PyAny>) -> PyResult<(Arc<dyn Source>, Option<PathBuf>)> {
+    if !object.is_instance_of::<PyString>() {
+        return Ok((Arc::new(Buffer::of(object)?), None));
+    }
+    let path: PathBuf = object.extract()?;
+    let file = object.py().detach(|| File::open(&path));
+    Ok((Arc::new(file.map_err(|error| os_error(error, Some(&path)))?), Some(path)))
 }
 
 impl Source for Buffer {

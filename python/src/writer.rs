@@ -105,7 +105,7 @@ impl Writer {
             }
             State::Failed => {
                 return Err(PyOSError::new_err(
-                    "an earlier write failed, so the file is incomplete",
+                    "an earlier write failed, so the output is incomplete",
                 ));
             }
         }

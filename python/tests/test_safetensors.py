@@ -41,9 +41,14 @@ def packed(command, plain):
     return plain.with_name("model.safetensors.huf")
 
 
+@pytest.fixture(params=["packed", "plain"])
+def either(request):
+    return request.getfixturevalue(request.param)
+
+
 @pytest.mark.parametrize("threads", [1, 3])
-def test_load_file(tensors, packed, threads):
-    loaded = load_file(packed, threads=threads)
+def test_load_file(tensors, either, threads):
+    loaded = load_file(either, threads=threads)
     assert loaded.keys() == tensors.keys()
     for name, array in loaded.items():
         assert_same(array, tensors[name])
@@ -51,8 +56,8 @@ def test_load_file(tensors, packed, threads):
         assert array.flags.owndata
 
 
-def test_safe_open_agrees_with_safetensors(tensors, plain, packed):
-    with safe_open(packed, framework="np") as ours, safetensors.safe_open(plain, "np") as theirs:
+def test_safe_open_agrees_with_safetensors(tensors, plain, either):
+    with safe_open(either, framework="np") as ours, safetensors.safe_open(plain, "np") as theirs:
         assert ours.keys() == theirs.keys()
         assert ours.offset_keys() == theirs.offset_keys()
         assert ours.metadata() == theirs.metadata() == {"format": "np"}
@@ -89,7 +94,7 @@ def test_strided_and_big_endian_arrays_keep_their_values(path):
 
 
 @pytest.mark.parametrize("name", ["cube", "embedding", "scalar", "empty"])
-def test_slices_are_numpys(tensors, packed, name):
+def test_slices_are_numpys(tensors, either, name):
     rng, array = random.Random(1), tensors[name]
 
     def part(size):
@@ -97,7 +102,7 @@ def test_slices_are_numpys(tensors, packed, name):
         parts = [slice(*ends, rng.choice([None, 1, 2, 5, -1, -3])), slice(None)]
         return rng.choice([*parts, rng.randrange(-size, size)] if size else parts)
 
-    with safe_open(packed) as file:
+    with safe_open(either) as file:
         for _ in range(150):
             index = [part(size) for size in array.shape]
             start = rng.randint(0, len(index))
@@ -146,9 +151,9 @@ def test_a_file_of_several_frames(tensors, plain, path):
     assert_same(load_file(path)["embedding"], tensors["embedding"])
 
 
-def test_threads_can_share_a_file(tensors, packed):
+def test_threads_can_share_a_file(tensors, either):
     starts = range(0, 3000, 50)
-    with safe_open(packed) as file, ThreadPoolExecutor(4) as pool:
+    with safe_open(either) as file, ThreadPoolExecutor(4) as pool:
         parts = pool.map(lambda start: file.get_slice("embedding")[start : start + 50], starts)
         assert_same(np.concatenate(list(parts)), tensors["embedding"])
 
@@ -161,15 +166,42 @@ def test_a_slice_outlives_its_file(tensors, packed):
         file.get_tensor("cube")
 
 
-def test_what_is_not_there(plain, packed, path):
+def test_the_content_tells_whether_a_file_is_compressed(tensors, plain, packed, path):
+    for name in (path, path.with_suffix(".safetensors")):
+        for data in (plain.read_bytes(), packed.read_bytes()):
+            name.write_bytes(data)
+            assert_same(load_file(name)["cube"], tensors["cube"])
+            assert_same(load(data)["cube"], tensors["cube"])
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [("a.huf", "not a huff file"), ("a.safetensors", "not a valid safetensors file")],
+)
+def test_a_file_that_is_neither(packed, tmp_path, name, message):
+    for data in (b"", b"version https://git-lfs", flipped(packed.read_bytes(), 0)):
+        (tmp_path / name).write_bytes(data)
+        with pytest.raises(HuffError, match=f"{name}: {message}"):
+            load_file(tmp_path / name)
+
+
+def test_a_plain_file_that_is_cut_short(plain, path):
+    path.write_bytes(plain.read_bytes())
+    with safe_open(path) as file:
+        os.truncate(path, 9999)
+        with pytest.raises(HuffError, match=r"data\.huf: it became shorter"):
+            file.get_tensor("embedding")
+    with pytest.raises(HuffError, match="but it has 9999"):
+        load_file(path)
+
+
+def test_what_is_not_there(packed, path):
     with safe_open(packed) as file:
         for call in (file.get_tensor, file.get_slice):
             with pytest.raises(HuffError, match="there is no tensor 'nope'"):
                 call("nope")
     with pytest.raises(FileNotFoundError):
         load_file(path)
-    with pytest.raises(HuffError, match=r"model\.safetensors: not a huff file"):
-        load_file(plain)
     with pytest.raises(ValueError, match="framework must be"):
         load_file(packed, "tf")
     with pytest.raises(ValueError, match="numpy has no device 'cuda'"):

@@ -1,6 +1,7 @@
 """Compressed safetensors files, with the calls of the safetensors package.
 
-Such a file is an ordinary safetensors file that has passed through `huff compress`.
+Such a file is an ordinary safetensors file that has passed through `huff compress`. The calls that
+read take plain files too.
 """
 
 from ._folder import load_folder

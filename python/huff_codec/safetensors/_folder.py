@@ -1,14 +1,12 @@
 """Loads a model that is kept as a folder of shards."""
 
 import json
-import math
 import os
 import re
-from collections.abc import Sequence
 from pathlib import PurePath
 from typing import Any
 
-from .._native import HuffError, Reader
+from .._native import HuffError, PlainReader, Reader
 from .._types import Base, Path
 from . import _frameworks
 from ._header import Content
@@ -47,7 +45,7 @@ def load_folder(
             return content, packed
         if not os.path.lexists(path):
             raise HuffError(f"{directory}: the shard {name} is missing")
-        return _PlainFile(path), path
+        return PlainReader(path), path
 
     names = sorted({name.removesuffix(".huf") for name in os.listdir(directory)})
     # macOS leaves files such as `._model.safetensors`, which hold something else.
@@ -70,7 +68,7 @@ def load_folder(
 
 def _is_twin(plain: str, packed: str, content: Content) -> bool:
     """The command gives its output the input's time, which spares the comparison."""
-    file, size = _PlainFile(plain), content.size()
+    file, size = PlainReader(plain), content.size()
     if file.size() != size:
         return False
     pieces = ((start, min(_PIECE, size - start)) for start in range(0, size, _PIECE))
@@ -120,24 +118,3 @@ def _find_shards(directory: str, names: list[str]) -> list[str]:
         if int(number) < int(count) - (zeroth in shards):
             shards.add(after)
     return sorted(shards)
-
-
-class _PlainFile:
-    """The `Content` of a file that is not compressed. It only fills whole tensors."""
-
-    def __init__(self, path: str) -> None:
-        self._path = path
-
-    def size(self) -> int:
-        return os.path.getsize(self._path)
-
-    def read_bytes(self, offset: int, size: int) -> bytes:
-        self.fill([(offset, size, [], out := bytearray(size))])
-        return bytes(out)
-
-    def fill(self, requests: Sequence[tuple[int, int, list[tuple[int, int]], Any]]) -> None:
-        with open(self._path, "rb") as file:
-            for offset, item_size, axes, out in requests:
-                file.seek(offset)
-                if file.readinto(out) != item_size * math.prod(count for count, _ in axes):
-                    raise HuffError(f"{self._path}: it became shorter while it was read")

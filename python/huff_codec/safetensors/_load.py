@@ -1,16 +1,31 @@
-"""The calls that read a compressed safetensors file."""
+"""The calls that read a safetensors file, compressed or plain."""
 
 import os
 from typing import Any, Self
 
-from .._native import Reader
+from .._native import PlainReader, Reader
 from .._types import Base, Buffer, Path
 from . import _frameworks
+from ._header import Content
 from ._tensor_file import TensorFile
 
 
+def _content(
+    source: Any, path: str | None, threads: int | None, base: Base | None, find_base: bool = False
+) -> Content:
+    """The bytes of the safetensors file that a path or a buffer holds, or decompresses to."""
+    plain = PlainReader(source)
+    head = plain.read_bytes(0, min(plain.size(), 9))
+    # A header is shorter than 4 GiB and starts with a brace. A frame has its version in byte 4.
+    is_plain = head[4:] == b"\0\0\0\0{"
+    # What is neither gets the error that its name leads one to expect.
+    if path is not None and path.endswith(".safetensors") and not head.startswith(b"\x89HUF"):
+        is_plain = True
+    return plain if is_plain else Reader(source, path, threads, base, find_base)
+
+
 class safe_open:
-    """Opens a compressed safetensors file, and decodes tensors only when they are asked for.
+    """Opens a compressed or plain safetensors file, and reads tensors only when asked for them.
 
     `framework` is "numpy" or "torch", and `device` is where torch puts the tensors. `threads` and
     `base` are as in `huff_codec.decompress`, and `find_base` as in `huff_codec.open`. Several
@@ -32,7 +47,7 @@ class safe_open:
         if backend not in ("mmap", "pread"):
             raise ValueError(f"backend must be 'mmap' or 'pread', not {backend!r}")
         path, maker = os.fsdecode(filename), _frameworks.by_name(framework, device)
-        reader = Reader(path, path, threads, base, find_base)
+        reader = _content(path, path, threads, base, find_base)
         self._file: TensorFile | None = TensorFile(reader, path, maker)
 
     def __enter__(self) -> Self:
@@ -100,7 +115,7 @@ def load_file(
     base: Base | None = None,
     find_base: bool = False,
 ) -> dict[str, Any]:
-    """All tensors of a compressed safetensors file, by name. The arguments are `safe_open`'s."""
+    """All tensors of a safetensors file, by name. The arguments are `safe_open`'s."""
     with safe_open(
         filename,
         framework,
@@ -121,8 +136,8 @@ def load(
     threads: int | None = None,
     base: Base | None = None,
 ) -> dict[str, Any]:
-    """`load_file` for a compressed file's bytes, such as those from `save`."""
+    """`load_file` for a file's bytes, such as those from `save`."""
     file = TensorFile(
-        Reader(data, None, threads, base), None, _frameworks.by_name(framework, device)
+        _content(data, None, threads, base), None, _frameworks.by_name(framework, device)
     )
     return file.read(file.entries)

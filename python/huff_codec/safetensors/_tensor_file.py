@@ -11,7 +11,7 @@ from ._selection import select
 
 
 class TensorFile:
-    """A compressed file whose header has been checked. It is closed when nothing refers to it."""
+    """A file whose header has been checked. It is closed when nothing refers to it."""
 
     def __init__(self, reader: Content, path: str | None, framework: Framework) -> None:
         self._reader, self._framework = reader, framework
