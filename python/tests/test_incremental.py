@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from helpers import MIB, flipped, labels
+from helpers import MIB, flipped
 
 from huff_codec import Compressor, Decompressor, HuffError, compress, decompress
 
@@ -20,7 +20,7 @@ KINDS = pytest.mark.parametrize(
         (lzma.LZMACompressor, lzma.LZMADecompressor),
     ],
 )
-TEXT = " ".join(labels()[:999]).encode()
+TEXT = np.random.default_rng(0).choice(np.frombuffer(b"huffman codes\n", "u1"), 8000).tobytes()
 
 
 def pieces(data, size):
