@@ -7,15 +7,21 @@ from helpers import MIB, ROOT, weights
 
 
 @pytest.fixture(scope="session")
-def command():
-    """Runs the `huff` command: the one that $HUFF names, or else one built from this checkout."""
+def executable():
+    """The `huff` command: the one that $HUFF names, or else one built from this checkout."""
     path = os.environ.get("HUFF")
     if path is None:
         subprocess.run(["cargo", "build", "--quiet"], cwd=ROOT, check=True)
         path = Path(ROOT, os.environ.get("CARGO_TARGET_DIR", "target"), "debug", "huff")
+    return os.path.abspath(path)
 
+
+@pytest.fixture(scope="session")
+def command(executable):
     def run(*arguments, stdin=b"", check=True):
-        return subprocess.run([path, *arguments], input=stdin, capture_output=True, check=check)
+        return subprocess.run(
+            [executable, *arguments], input=stdin, capture_output=True, check=check
+        )
 
     return run
 
