@@ -19,9 +19,9 @@ pub fn other_format(start: &[u8]) -> Option<&'static str> {
     }
 }
 
-/// Whether a file is in no compressed format, and shows no trace of a frame with a damaged start.
-/// `head` is its first [`HEAD`] bytes, or all that there are.
-pub fn is_plain(head: &[u8]) -> bool {
+/// Whether a file starts with a frame, or with what damage has left of one. `head` is its first
+/// [`HEAD`] bytes, or all that there are.
+pub fn shows_frame(head: &[u8]) -> bool {
     let is_cut = !head.is_empty() && MAGIC.starts_with(head);
     let right_bytes = head.iter().zip(START).filter(|&(&found, wanted)| found == wanted).count();
     let is_late = head.windows(START.len()).any(|bytes| bytes == START);
@@ -31,6 +31,5 @@ pub fn is_plain(head: &[u8]) -> bool {
         parts.is_some_and(|(fields, check)| chain([0; CHECK], fields) == *check)
     };
     let has_header = (0..=START.len()).flat_map(|at| [(at, HEADER), (at, END_MARK)]).any(has_check);
-    let is_huff = is_cut || right_bytes >= MAGIC.len() || is_late || has_header;
-    !is_huff && other_format(head).is_none()
+    is_cut || right_bytes >= MAGIC.len() || is_late || has_header
 }

@@ -124,6 +124,16 @@ fn the_end_of_a_file_needs_only_its_last_group() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn the_end_of_a_system_file_is_found_whatever_size_it_states() {
+    let sandbox = Sandbox::new();
+    for path in ["/proc/version", "/sys/devices/system/cpu/online"] {
+        let expected = sandbox.ok(&format!("tail -c 2 {path}"));
+        assert_eq!(sandbox.ok(&format!("huff cat --range=-2: {path}")), expected);
+    }
+}
+
+#[test]
 fn a_slow_pipe_is_passed_on_as_it_arrives() {
     let (sandbox, line) = (Sandbox::new(), b"a line of more than twenty bytes\n");
     for portion in [line.to_vec(), packed(line)] {

@@ -150,6 +150,7 @@ fn wrong_usage_gets_a_hint_and_status_2() {
         ("a a.huf", "a command is needed; did you mean `huff compress -m a a.huf`?"),
         ("uncompress a.huf", "there is no command 'uncompress'; did you mean `huff decompress`?"),
         ("grep -c 'a b' a.huf a", &no_grep("a.huf a | grep -c 'a b'")),
+        ("grep a a.huf", &no_grep("a.huf | grep a")),
         ("grep -r x .", &no_grep("FILE | grep")),
         ("tail -20 b.huf", "there is no command 'tail'; did you mean `huff cat b.huf | tail -20`?"),
         ("-tv a.huf", "there is no flag -t; did you mean `huff test`?"),

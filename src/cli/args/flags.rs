@@ -89,7 +89,7 @@ pub enum Command {
     },
     /// Print compressed files decoded, and plain files as they are
     ///
-    /// A damaged file is an error, and so is one in another compressed format. Under the name huffcat,
+    /// A damaged .huf file is an error, and so is another compressed format. Under the name huffcat,
     /// huff does the same, which serves programs that take a command without arguments.
     #[command(after_help = "Examples:
   huff cat app.log.1.huf app.log | grep ERROR   search a rotated log and the live one
@@ -258,8 +258,8 @@ pub struct CompressFlags {
 
 #[derive(Args)]
 pub struct Limit {
-    /// Fail on a file whose original is larger than this, such as 2G. A few kilobytes can stand for
-    /// gigabytes, so use it on files that you do not trust
+    /// Fail on a compressed file whose original is larger than this, such as 2G. A few kilobytes can
+    /// stand for gigabytes, so use it on files that you do not trust
     #[arg(id = "limit", long = "limit", value_name = "SIZE", value_parser = values::size)]
     #[arg(value_hint = ValueHint::Other)]
     pub bytes: Option<u64>,

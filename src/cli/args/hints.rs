@@ -52,15 +52,20 @@ pub fn for_level(words: &[OsString]) -> Option<Usage> {
 
 /// For `huff grep PATTERN FILE`. This must come before the flags are read, since they are grep's.
 pub fn for_text_tool(words: &[OsString]) -> Option<Usage> {
-    const TOOLS: [&str; 9] = ["grep", "egrep", "fgrep", "rg", "less", "more", "head", "tail", "wc"];
+    const SEARCHERS: [&str; 4] = ["grep", "egrep", "fgrep", "rg"];
+    const OTHERS: [&str; 5] = ["less", "more", "head", "tail", "wc"];
     let (tool, rest) = words.get(1..)?.split_first()?;
-    let tool = tool.to_str().filter(|tool| TOOLS.contains(tool) && !Path::new(tool).exists())?;
+    let (tool, searches) = tool.to_str().map(|tool| (tool, SEARCHERS.contains(&tool)))?;
+    if !searches && !OTHERS.contains(&tool) || Path::new(tool).exists() {
+        return None;
+    }
+    // A searcher's first operand is its pattern, whatever that looks like.
+    let flags = rest.iter().take_while(|word| word.as_encoded_bytes().starts_with(b"-")).count();
     let is_file = |word: &&OsString| is_huf_name(word.as_ref()) || Path::new(word).is_file();
-    let pipeline = match rest.split_at(rest.len() - rest.iter().rev().take_while(is_file).count()) {
+    let files = rest.iter().skip(flags + usize::from(searches)).rev().take_while(is_file).count();
+    let pipeline = match words[1..].split_at(1 + rest.len() - files) {
         (_, []) => format!("huff cat FILE | {tool}"),
-        (others, files) => {
-            format!("huff cat {} | {}", shown(files), shown(&words[1..][..=others.len()]))
-        }
+        (command, files) => format!("huff cat {} | {}", shown(files), shown(command)),
     };
     Some(Usage(format!("there is no command '{tool}'; did you mean `{pipeline}`?")))
 }

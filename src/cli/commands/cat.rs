@@ -25,42 +25,38 @@ pub fn run(arguments: &Cat, options: Options) -> Result<ExitCode> {
         let (mut reader, mut writer) = transfer::connect(&input, &output, false, reporter);
         let names = Names { output: &output.name, ..Names::of(&input.name) };
         let head = reader.peek(sniff::HEAD).map_err(|error| names.blame(Error::Read(error)))?;
-        let is_plain = sniff::is_plain(&head);
+        if let Some(format) = sniff::other_format(&head) {
+            let tool = if format == "zip" { "unzip -p".into() } else { format!("{format} -dc") };
+            bail!("{}: is in {format} format; `{tool}` reads that", input.name);
+        }
+        let has_trace = sniff::shows_frame(&head);
         // A file whose start is wiped out shows by its name alone that it was compressed.
-        if is_plain && !is_huf_name(&found.path) {
-            let size = |reader: &mut TransferReader| reader.size().map_err(Error::Read);
-            let short = part.write(reader, &mut writer, size, copy);
-            if let Some(size) = short.map_err(|error| names.blame(error))? {
-                bail!("{}: the range starts past the end: the file has {size} bytes", input.name);
-            }
-        } else {
-            let base = match sniff::other_format(&head) {
-                None => bases.of(&found, &input, &mut batch)?,
-                Some(format) => {
-                    bail!(
-                        "{}: is in {format} format; `{}` reads that",
-                        input.name,
-                        tool_for(format)
-                    )
-                }
-            };
+        if has_trace || is_huf_name(&found.path) {
+            let base = bases.of(&found, &input, &mut batch)?;
             let names = Names { output: &output.name, ..bases.names(&input, base.as_deref()) };
             let Coder { options, .. } = Coder::reading(&options, base.as_deref(), &found.path);
             part.decompress(reader, &mut writer, &options).map_err(|error| match error {
-                Error::Invalid { cause: Cause::NotHuff, .. } if !is_plain => anyhow!(
+                Error::Invalid { cause: Cause::NotHuff, .. } if has_trace => anyhow!(
                     "{}: damaged: its first bytes are wrong; `huff recover` saves what is intact",
                     input.name
                 ),
                 _ => names.advise(error),
             })?;
+        } else {
+            let short = part.write(reader, &mut writer, plain_size, copy);
+            if let Some(size) = short.map_err(|error| names.blame(error))? {
+                bail!("{}: the range starts past the end: the file has {size} bytes", input.name);
+            }
         }
         drop(writer);
         output.finish(&input, false, reporter).map(drop)
     }))
 }
 
-fn tool_for(format: &str) -> String {
-    if format == "zip" { "unzip -p".into() } else { format!("{format} -dc") }
+fn plain_size(reader: &mut TransferReader) -> Result<Option<u64>, Error> {
+    /// Files of the system state a size of 0 or of a page, whatever they hold.
+    const PAGE: u64 = 64 << 10;
+    Ok(reader.size().ok().filter(|&size| size > PAGE))
 }
 
 /// Copies a `range` of a plain input. If that starts past the end, it returns the input's size.

@@ -29,7 +29,11 @@ impl Part {
         writer: &mut (dyn Write + Send),
         options: &Options,
     ) -> Result<Sizes, Error> {
-        let size = |reader: &mut TransferReader| Ok(huff::inspect(reader)?.original_size);
+        let size = |reader: &mut TransferReader| {
+            let Ok(here) = reader.stream_position() else { return Ok(None) };
+            let size = huff::inspect(&mut *reader)?.original_size;
+            reader.seek(SeekFrom::Start(here)).map(|_| Some(size)).map_err(Error::Read)
+        };
         let copy = |reader, range, writer: &mut (dyn Write + Send)| {
             options.decompress_range(reader, range, writer)
         };
@@ -40,25 +44,20 @@ impl Part {
         Ok(sizes)
     }
 
-    /// Has `copy` write the right range of an original. Its `size` is only asked of a reader that can
-    /// seek, and may leave that anywhere.
+    /// Has `copy` write the right range of an original, whose `size` may be unknown until it is read.
     pub fn write<'a, T>(
         self,
         mut reader: TransferReader<'a>,
         writer: &mut (dyn Write + Send),
-        size: impl FnOnce(&mut TransferReader) -> Result<u64, Error>,
+        size: impl FnOnce(&mut TransferReader) -> Result<Option<u64>, Error>,
         copy: impl FnOnce(TransferReader<'a>, Range<u64>, &mut (dyn Write + Send)) -> Result<T, Error>,
     ) -> Result<T, Error> {
         let from = |start: u64| start..start.saturating_add(self.len);
         if !self.is_from_end {
             return copy(reader, from(self.distance), writer);
         }
-        // Some files of the system state a size of 0, and are no better than pipes.
-        if reader.size().is_ok_and(|size| size > 0) {
-            let here = reader.stream_position().map_err(Error::Read)?;
-            let start = size(&mut reader)?.saturating_sub(self.distance);
-            reader.seek(SeekFrom::Start(here)).map_err(Error::Read)?;
-            return copy(reader, from(start), writer);
+        if let Some(size) = size(&mut reader)? {
+            return copy(reader, from(size.saturating_sub(self.distance)), writer);
         }
         let most = self.distance.try_into().unwrap_or(usize::MAX);
         let mut tail = Tail { bytes: VecDeque::new(), most };
@@ -78,7 +77,12 @@ impl Write for Tail {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let kept = &bytes[bytes.len().saturating_sub(self.most)..];
         self.bytes.drain(..(self.bytes.len() + kept.len()).saturating_sub(self.most));
-        self.bytes.try_reserve(kept.len())?;
+        // It doubles as usual, but not past what it can use, since a ring touches all of its memory.
+        let needed = self.bytes.len() + kept.len();
+        if needed > self.bytes.capacity() {
+            self.bytes
+                .try_reserve_exact(needed.saturating_mul(2).min(self.most) - self.bytes.len())?;
+        }
         self.bytes.extend(kept);
         Ok(bytes.len())
     }
