@@ -74,9 +74,9 @@ int huff_decompress(huff_context *context, const void *input, size_t size, void 
  * few kilobytes can stand for gigabytes, so limit what you allocate for input you do not trust. */
 int huff_decompressed_size(const void *input, size_t size, uint64_t *original_size);
 
-/* Streams take data in pieces of any size, in bounded memory and on the calling thread. A context has
- * one stream in each direction, and the calls above disturb neither. A call reads and writes from each
- * buffer's `position` on, and moves that past what it has used. It keeps no pointer to the buffers.
+/* Streams take data in pieces of any size, in bounded memory and on the calling thread. They need a
+ * context, which has one for each direction. The calls above disturb neither. A call reads and writes from
+ * each buffer's `position` on, and moves that past what it has used. It keeps no pointer to the buffers.
  * After HUFF_ERROR_ARGUMENT or HUFF_ERROR_NO_MEMORY nothing has moved, and the stream can go on. */
 typedef struct {
     const void *data;
@@ -98,8 +98,8 @@ enum {
 /* Compresses a piece. `*done` becomes 1 if all input is taken and all that `mode` asks for is written.
  * Otherwise it becomes 0 and the output is full: make room, and call again with the same mode.
  *
- * Input that comes after HUFF_END starts another frame. Each frame keeps the settings that the context
- * had at its start. Without HUFF_FLUSH, it has the bytes that huff_compress would write. */
+ * Once HUFF_END is done, more input or another HUFF_END starts a new frame. Each frame keeps the settings
+ * that the context had at its start. Without HUFF_FLUSH, it has the bytes that huff_compress would write. */
 int huff_compress_stream(huff_context *context, huff_input *input, huff_output *output, int mode,
                          int *done);
 

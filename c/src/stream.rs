@@ -100,7 +100,7 @@ impl Streams {
             let new = || Box::new(Decompressor::new(&Options::new().single_frame(true)));
             let frames = &mut **decompressor.get_or_insert_with(new);
             frames.next_frame();
-            Ok(buffers.pump(frames, Decompressor::feed)? && frames.finish().is_ok())
+            Ok(buffers.pump(frames, Decompressor::feed)? && frames.may_finish()?)
         })
     }
 

@@ -78,7 +78,7 @@ static void test_a_call_stops_after_each_frame(huff_context *context) {
         EXPECT(huff_decompress_stream(context, &input, &output, &done) == HUFF_OK && done);
         EXPECT(input.position == stops[number][0] && output.position == stops[number][1]);
     }
-    input.size += 6;
+    input.size += 1;
     EXPECT(huff_decompress_stream(context, &input, &output, &done) == HUFF_ERROR_DAMAGED && !done);
     EXPECT(huff_reset_streams(context) == HUFF_OK);
 }

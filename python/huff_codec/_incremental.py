@@ -4,12 +4,19 @@ import io
 import operator
 import sys
 import threading
+from typing import NoReturn
 
 from ._native import Decoder, HuffError, Writer
 from ._types import Base, Buffer, Level
 
 
-class Compressor:
+class _Unique:
+    def __reduce__(self) -> NoReturn:
+        """A copy would share its state with the first object."""
+        raise TypeError(f"cannot copy or pickle a {type(self).__name__}")
+
+
+class Compressor(_Unique):
     """Compresses data that comes in pieces, into one frame. The arguments are as in `compress`."""
 
     def __init__(
@@ -52,7 +59,7 @@ class Compressor:
         return ready
 
 
-class Decompressor:
+class Decompressor(_Unique):
     """Decompresses one frame that comes in pieces. `base` is as in `decompress`.
 
     Joined frames need an object each: give `unused_data` to the next one.

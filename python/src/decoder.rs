@@ -49,7 +49,7 @@ impl Decoder {
                 while let len @ 1.. = frame.feed(&input[*fed..])? {
                     *fed += len;
                 }
-                Ok(())
+                if frame.waiting().is_empty() { frame.may_finish().map(drop) } else { Ok(()) }
             };
             without_gil(py, work)?.map_err(|error| names.blame(error))?;
         }

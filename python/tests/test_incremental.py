@@ -1,4 +1,5 @@
 import bz2
+import copy
 import lzma
 import pickle
 import signal
@@ -78,6 +79,8 @@ def test_wrong_arguments_change_nothing(new_compressor, new_decompressor):
         (compressor.compress, ["text"]),
         (decompressor.decompress, ["text"]),
         (decompressor.decompress, [b"x", 1.0]),
+        (copy.copy, [compressor]),
+        (copy.copy, [decompressor]),
         (pickle.dumps, [compressor]),
         (pickle.dumps, [decompressor]),
     ]:
@@ -125,8 +128,12 @@ def test_max_length_bounds_the_memory():
 
 @pytest.mark.parametrize(
     ("packed", "message"),
-    [(flipped(compress(TEXT), 40), "damaged"), (lzma.compress(TEXT), "it is in xz format")],
-    ids=["damaged", "xz"],
+    [
+        (flipped(compress(TEXT), 40), "damaged"),
+        (lzma.compress(TEXT), "it is in xz format"),
+        (b"\n", "not a huff"),
+    ],
+    ids=["damaged", "xz", "short"],
 )
 def test_an_error_lasts(packed, message):
     decompressor = Decompressor()

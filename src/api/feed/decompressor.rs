@@ -2,7 +2,7 @@
 
 use super::Output;
 use crate::frame::{BlockDecoder, Header, History, Parser};
-use crate::{api::Options, buffer::Buffer, error::Error};
+use crate::{api::Options, buffer::Buffer, error::Cause, error::Error};
 
 /// The blocks that were decoded last, and a position in the original.
 pub(in crate::api) struct Original {
@@ -85,6 +85,14 @@ impl Decompressor {
     pub fn finish(&self) -> Result<(), Error> {
         self.header.iter().try_for_each(|header| header.verify(&self.payload))?;
         self.parser.finish()
+    }
+
+    /// The same as a question. It fails only if no further input could help, as after a few bytes of junk.
+    pub fn may_finish(&self) -> Result<bool, Error> {
+        match self.finish() {
+            Err(Error::Invalid { cause: Cause::Empty | Cause::Truncated, .. }) => Ok(false),
+            result => result.map(|()| true),
+        }
     }
 }
 
