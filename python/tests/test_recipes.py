@@ -72,7 +72,8 @@ def test_searching():
 
 
 def test_paging():
-    assert shell(RECIPES["less and tail"], "less") == OLD_LOG + b"99998 INFO served\nERROR old\n"
+    pages = shell(RECIPES["less and tail"] + "huff > 'no lines.huf'; less no*.huf", "less")
+    assert pages == OLD_LOG + LIVE_LOG + b"99998 INFO served\nERROR old\n"
 
 
 def test_tar():
