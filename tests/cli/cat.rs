@@ -130,6 +130,7 @@ fn the_end_of_a_system_file_is_found_whatever_size_it_states() {
     for path in ["/proc/version", "/sys/devices/system/cpu/online"] {
         let expected = sandbox.ok(&format!("tail -c 2 {path}"));
         assert_eq!(sandbox.ok(&format!("huff cat --range=-2: {path}")), expected);
+        assert_eq!(sandbox.run(&format!("huff cat --range=999: {path}")).0, Some(1));
     }
 }
 

@@ -87,7 +87,7 @@ impl Decompressor {
         self.parser.finish()
     }
 
-    /// The same as a question. It fails only if no further input could help, as after a few bytes of junk.
+    /// Whether the input may end here. It fails only if no further input could help, as after junk.
     pub fn may_finish(&self) -> Result<bool, Error> {
         match self.finish() {
             Err(Error::Invalid { cause: Cause::Empty | Cause::Truncated, .. }) => Ok(false),

@@ -43,7 +43,7 @@ pub fn run(arguments: &Cat, options: Options) -> Result<ExitCode> {
                 _ => names.advise(error),
             })?;
         } else {
-            let short = part.write(reader, &mut writer, plain_size, copy);
+            let short = part.write(reader, &mut writer, |it| Ok(plain_size(it)), copy);
             if let Some(size) = short.map_err(|error| names.blame(error))? {
                 bail!("{}: the range starts past the end: the file has {size} bytes", input.name);
             }
@@ -53,10 +53,11 @@ pub fn run(arguments: &Cat, options: Options) -> Result<ExitCode> {
     }))
 }
 
-fn plain_size(reader: &mut TransferReader) -> Result<Option<u64>, Error> {
+/// How many bytes are left of a plain input, if that can be told without reading them.
+fn plain_size(reader: &mut TransferReader) -> Option<u64> {
     /// Files of the system state a size of 0 or of a page, whatever they hold.
     const PAGE: u64 = 64 << 10;
-    Ok(reader.size().ok().filter(|&size| size > PAGE))
+    reader.size().ok().filter(|&size| size > PAGE)
 }
 
 /// Copies a `range` of a plain input. If that starts past the end, it returns the input's size.
@@ -82,7 +83,7 @@ fn copy(
 
 /// Goes past up to `len` bytes, by a seek as far as it can, and returns how many there were.
 fn pass(reader: &mut TransferReader, len: u64) -> io::Result<u64> {
-    let leap = reader.size().map_or(0, |size| size.min(len));
+    let leap = plain_size(reader).map_or(0, |size| size.min(len));
     if leap > 0 {
         reader.seek(SeekFrom::Current(leap as i64))?;
     }
