@@ -5,27 +5,28 @@
 //! further back they lie. That finds a long match anywhere, and a short one only nearby, where its
 //! offset is cheap.
 
-use super::{Match, Sighting, WINDOW, greedy::Greedy, optimal::Optimal};
+use super::table::{HashTable, MOST_BITS};
+use super::{Match, Sighting, WINDOW, greedy, lazy, optimal::Optimal};
 use crate::simd::{Kernel, window::Window};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Parser {
-    /// Greedy, with one candidate at each position.
-    SingleHash,
-    /// Greedy, with two.
-    DoubleHash,
+    /// Takes the first match that it finds.
+    Greedy,
+    /// Takes the best from a few positions.
+    Lazy,
     /// The cheapest path, with many candidates.
     Optimal,
 }
 
 impl Parser {
-    pub const ALL: [Self; 3] = [Self::SingleHash, Self::DoubleHash, Self::Optimal];
+    pub const ALL: [Self; 3] = [Self::Greedy, Self::Lazy, Self::Optimal];
 
     /// From the furthest to the nearest: up to which distance one position in how many is entered.
     fn priming(self) -> [(usize, usize); 3] {
         match self {
-            Self::SingleHash => [(WINDOW, 512), (256 << 10, 64), (16 << 10, 4)],
-            Self::DoubleHash => [(WINDOW, 64), (1 << 20, 16), (64 << 10, 4)],
+            Self::Greedy => [(WINDOW, 512), (256 << 10, 64), (16 << 10, 4)],
+            Self::Lazy => [(WINDOW, 128), (512 << 10, 16), (64 << 10, 4)],
             Self::Optimal => [(WINDOW, 8), (2 << 20, 3), (512 << 10, 1)],
         }
     }
@@ -49,8 +50,8 @@ pub struct MatchFinder {
 }
 
 pub(super) enum Table {
-    SingleHash(Greedy<false>),
-    DoubleHash(Greedy<true>),
+    Greedy(HashTable),
+    Lazy(HashTable),
     Optimal(Optimal),
 }
 
@@ -92,7 +93,7 @@ impl MatchFinder {
             state.end <= start && state.capacity == capacity && state.sparseness <= 2 * sparseness
         };
         let state = self.state.filter(serves).unwrap_or_else(|| {
-            table.clear(capacity);
+            table.clear(capacity, &window[start..]);
             State { capacity, sparseness, end: 0 }
         });
         let (end, window) = (window.len(), Window::new(window));
@@ -104,7 +105,7 @@ impl MatchFinder {
             let [from, to] = [distance, nearer].map(|it| start.saturating_sub(it / sparseness));
             let from = if band == 0 { 0 } else { from };
             let step = if band == 0 { step * sparseness } else { step };
-            table.insert(window, (from.max(first)..to.min(last)).step_by(step), nearer == 0);
+            table.insert(window, (from.max(first)..to.min(last)).step_by(step));
         }
         self.state = Some(State { end, ..state });
         self.matches.clear();
@@ -126,16 +127,17 @@ impl MatchFinder {
 impl Table {
     pub fn new(parser: Parser) -> Self {
         match parser {
-            Parser::SingleHash => Self::SingleHash(Greedy::new()),
-            Parser::DoubleHash => Self::DoubleHash(Greedy::new()),
+            Parser::Greedy => Self::Greedy(HashTable::new()),
+            Parser::Lazy => Self::Lazy(HashTable::new()),
             Parser::Optimal => Self::Optimal(Optimal::new()),
         }
     }
 
-    pub fn clear(&mut self, capacity: usize) {
+    /// Empties it, for a window of `capacity` bytes that are like those of `sample`.
+    pub fn clear(&mut self, capacity: usize, sample: &[u8]) {
         match self {
-            Self::SingleHash(table) => table.clear(capacity),
-            Self::DoubleHash(table) => table.clear(capacity),
+            Self::Greedy(table) => table.clear(capacity.min(greedy::ENTRIES), greedy::HASHED),
+            Self::Lazy(table) => table.clear(capacity.min(1 << MOST_BITS), lazy::hashed(sample)),
             Self::Optimal(table) => table.clear(capacity),
         }
     }
@@ -143,25 +145,24 @@ impl Table {
     /// `other` must be of the same parser.
     pub fn copy_from(&mut self, other: &Self) {
         match (self, other) {
-            (Self::SingleHash(table), Self::SingleHash(other)) => table.copy_from(other),
-            (Self::DoubleHash(table), Self::DoubleHash(other)) => table.copy_from(other),
+            (Self::Greedy(table), Self::Greedy(other)) => table.copy_from(other),
+            (Self::Lazy(table), Self::Lazy(other)) => table.copy_from(other),
             (Self::Optimal(table), Self::Optimal(other)) => table.copy_from(other),
             _ => unreachable!("each parser has tables of its own"),
         }
     }
 
-    pub fn insert(&mut self, window: Window, positions: impl Iterator<Item = usize>, near: bool) {
+    pub fn insert(&mut self, window: Window, positions: impl Iterator<Item = usize>) {
         match self {
-            Self::SingleHash(table) => table.insert(window, positions, near),
-            Self::DoubleHash(table) => table.insert(window, positions, near),
+            Self::Greedy(table) | Self::Lazy(table) => table.insert(window, positions),
             Self::Optimal(table) => table.insert(window, positions),
         }
     }
 
     pub fn parse(&mut self, kernel: Kernel, window: Window, start: usize, out: &mut Vec<Match>) {
         match self {
-            Self::SingleHash(table) => table.parse(kernel, window, start, out),
-            Self::DoubleHash(table) => table.parse(kernel, window, start, out),
+            Self::Greedy(table) => greedy::parse(kernel, table, window, start, out),
+            Self::Lazy(table) => lazy::parse(kernel, table, window, start, out),
             Self::Optimal(table) => table.parse(kernel, window, start, out),
         }
     }

@@ -20,7 +20,11 @@ impl Hash {
     /// Fibonacci hashing of the first `BYTES` of `word`, for a table of 2^`BITS` places.
     #[inline(always)]
     pub fn of<const BYTES: u32, const BITS: u32>(word: u64) -> Self {
-        let hash = word.wrapping_mul(GOLDEN << (64 - 8 * BYTES));
+        Self::from_product::<BITS>(word.wrapping_mul(GOLDEN << (64 - 8 * BYTES)))
+    }
+
+    #[inline(always)]
+    pub fn from_product<const BITS: u32>(hash: u64) -> Self {
         let tag = ((hash >> (64 - BITS - TAG_BITS)) as u32) << POSITION_BITS;
         Self { index: (hash >> (64 - BITS)) as usize, tag }
     }

@@ -1,8 +1,8 @@
 //! LZ77: bytes that have occurred before are written as a *match*, which says how far back they lie
 //! and how many they are. The other bytes are *literals*.
 //!
-//! A parser chooses the matches: `greedy` quickly, and `optimal` with more care. `finder` keeps their
-//! hash tables. `encode` then sorts all that is left into lists of bytes, one for each kind of value,
+//! A parser chooses the matches: `greedy` quickly, `lazy` by default, and `optimal` with most care.
+//! `finder` tells them of the history. `encode` then sorts all that is left into lists of bytes, one for each kind of value,
 //! and those go to the Huffman coder. `decode` reads each list whole, so that its last loop has
 //! nothing to do but copy.
 //!
@@ -13,9 +13,11 @@ mod encode;
 mod finder;
 mod greedy;
 mod hash;
+mod lazy;
 mod optimal;
 mod patch;
 mod scout;
+mod table;
 #[cfg(test)]
 mod tests;
 mod trace;
@@ -55,6 +57,15 @@ impl Match {
 #[inline(always)]
 fn last_offset(matches: &[Match]) -> u32 {
     matches.last().map_or(1, |it| it.offset)
+}
+
+/// How far a parser moves on from the `positions` at which it has found nothing. That grows with the
+/// `misses` in a row, so noise takes little time.
+#[inline(always)]
+fn stride(positions: usize, misses: usize, patience: usize) -> usize {
+    /// This is a prime, so the parser is sure to meet the positions that priming has entered.
+    const LONGEST: usize = 31;
+    (positions + misses / patience).min(LONGEST)
 }
 
 /// The most low bits of an offset that its symbol may hold.

@@ -64,13 +64,11 @@ impl PatchParser {
                     table.insert(
                         history,
                         (from..history.words().min(from + reach)).step_by(2),
-                        true,
                     );
                 }
                 table.insert(
                     bytes,
                     (entered.max(done.saturating_sub(LEAD_IN))..done).step_by(2),
-                    true,
                 );
                 table.parse(*kernel, bytes, done, matches);
                 entered = end;
@@ -93,10 +91,10 @@ impl PatchParser {
         if let Some((_, primed)) = self.primed.as_ref().filter(|(other, _)| *other == key) {
             return self.table.copy_from(primed);
         }
-        self.table.clear(capacity);
+        self.table.clear(capacity, &history[dictionary.start..]);
         if !dictionary.is_empty() {
             let (history, step) = (Window::new(history), dictionary.len().div_ceil(MOST_ENTRIES));
-            self.table.insert(history, (dictionary.start..history.words()).step_by(step), true);
+            self.table.insert(history, (dictionary.start..history.words()).step_by(step));
             let mut primed = self.primed.take().map_or_else(|| Table::new(self.parser), |it| it.1);
             primed.copy_from(&self.table);
             self.primed = Some((key, primed));

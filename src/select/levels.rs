@@ -76,10 +76,10 @@ const HUFFMAN: Settings = Settings {
 };
 
 const FAST: Settings =
-    Settings { lz77: Some(Lz77Search { parser: Parser::SingleHash, ..MATCHES }), ..BASIC };
+    Settings { lz77: Some(Lz77Search { parser: Parser::Greedy, ..MATCHES }), ..BASIC };
 
 const MATCHES: Lz77Search = Lz77Search {
-    parser: Parser::DoubleHash,
+    parser: Parser::Lazy,
     gain: 64,
     column_gain: 512,
     shortest_column: 16 << 10,

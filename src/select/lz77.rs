@@ -210,7 +210,7 @@ impl Selector<'_> {
     /// The shortest LZ77 payload for the `strings` of a text block.
     pub(super) fn strings_payload(&mut self, strings: &[u8], settings: &Settings) -> Buffer {
         let (params, rivals) = (settings.entropy, &settings.rivals);
-        let parser = settings.lz77.as_ref().map_or(Parser::DoubleHash, |it| it.parser);
+        let parser = settings.lz77.as_ref().map_or(Parser::Lazy, |it| it.parser);
         let matches = self.parsers.find_alone(strings, parser).iter().copied();
         let long: Option<Vec<_>> = rivals
             .bwt

@@ -6,9 +6,10 @@
 
 use super::unchecked;
 use fearless_simd::{prelude::*, u8x32};
+use std::hint::select_unpredictable;
 
 const WORD: usize = 8;
-const LANES: usize = 32;
+pub const LANES: usize = 32;
 
 #[derive(Clone, Copy)]
 pub struct Window<'a> {
@@ -36,6 +37,34 @@ impl<'a> Window<'a> {
         u64::from_le_bytes(*unsafe { unchecked::at(self.bytes, position) })
     }
 
+    /// `None` unless so many `POSITIONS` from `at` on each have a whole vector.
+    #[inline(always)]
+    pub fn cursor<const POSITIONS: usize>(self, at: usize) -> Option<Cursor<'a, POSITIONS>> {
+        let end = self.bytes.len().saturating_sub(POSITIONS + LANES);
+        (at < end).then_some(Cursor { bytes: self.bytes, at })
+    }
+
+    /// For how many of the [`LANES`] bytes before `position` the two places agree.
+    #[inline(always)]
+    pub fn match_len_before(self, cpu: impl Simd, source: usize, position: usize) -> usize {
+        assert!(source < position && position <= self.bytes.len());
+        if source < LANES {
+            return first_bytes(self.bytes, source, position);
+        }
+        // SAFETY: both vectors start and end within the bytes, by the two tests above.
+        let differing = unsafe { mismatches(cpu, self.bytes, source - LANES, position - LANES) };
+        differing.leading_zeros() as usize
+    }
+
+    /// The same for the bytes of one word, which is quicker.
+    #[inline(always)]
+    pub fn bytes_before(self, source: usize, position: usize) -> usize {
+        match source.checked_sub(WORD) {
+            Some(from) => (self.word(from) ^ self.word(position - WORD)).leading_zeros() as usize / 8,
+            None => first_bytes(self.bytes, source, position),
+        }
+    }
+
     /// For how many bytes those from `position` on repeat those from `source` on, which lies earlier.
     #[inline(always)]
     pub fn match_len<S: Simd>(self, cpu: S, source: usize, position: usize) -> usize {
@@ -43,18 +72,60 @@ impl<'a> Window<'a> {
         let mut len = 0;
         while position + len + LANES <= self.bytes.len() {
             // SAFETY: the later of the two is in range by the test above, which cannot overflow.
-            let (theirs, ours) = unsafe {
-                (unchecked::at(self.bytes, source + len), unchecked::at(self.bytes, position + len))
-            };
-            let same = u8x32::load_array_ref(cpu, ours).simd_eq(u8x32::load_array_ref(cpu, theirs));
-            let same = same.to_bitmask() as u32;
-            if same != u32::MAX {
-                return len + same.trailing_ones() as usize;
+            let differing = unsafe { mismatches(cpu, self.bytes, source + len, position + len) };
+            if differing != 0 {
+                return len + differing.trailing_zeros() as usize;
             }
             len += LANES;
         }
         len + last_bytes(&self.bytes[source + len..], &self.bytes[position + len..])
     }
+}
+
+/// A place in a window whose bounds have been checked once, for the next few positions.
+#[derive(Clone, Copy)]
+pub struct Cursor<'a, const POSITIONS: usize> {
+    bytes: &'a [u8],
+    at: usize,
+}
+
+impl<const POSITIONS: usize> Cursor<'_, POSITIONS> {
+    /// The word that starts so many bytes `ahead`.
+    #[inline(always)]
+    pub fn word(self, ahead: usize) -> u64 {
+        assert!(ahead < POSITIONS);
+        // SAFETY: that position has a whole vector, which is longer.
+        u64::from_le_bytes(*unsafe { unchecked::at(self.bytes, self.at + ahead) })
+    }
+
+    /// `source` if it lies before the position so many bytes `ahead`, and otherwise 0.
+    #[inline(always)]
+    pub fn earlier(self, source: usize, ahead: usize) -> usize {
+        select_unpredictable(source < self.at + ahead, source, 0)
+    }
+
+    /// A bit for each of the [`LANES`] bytes from `ahead` on that differs from those at `source`.
+    #[inline(always)]
+    pub fn mismatches(self, cpu: impl Simd, source: usize, ahead: usize) -> u32 {
+        assert!(ahead < POSITIONS);
+        // SAFETY: that position has a whole vector, and the other is no later.
+        unsafe { mismatches(cpu, self.bytes, self.earlier(source, ahead), self.at + ahead) }
+    }
+}
+
+/// # Safety
+/// Both places must have [`LANES`] bytes.
+#[inline(always)]
+unsafe fn mismatches(cpu: impl Simd, bytes: &[u8], source: usize, position: usize) -> u32 {
+    // SAFETY: in range by the caller's promise.
+    let (theirs, ours) = unsafe { (unchecked::at(bytes, source), unchecked::at(bytes, position)) };
+    !u8x32::load_array_ref(cpu, ours).simd_eq(u8x32::load_array_ref(cpu, theirs)).to_bitmask() as u32
+}
+
+/// Keeps the start of the window out of a parser's loop.
+#[cold]
+fn first_bytes(bytes: &[u8], source: usize, position: usize) -> usize {
+    (1..=source).take_while(|back| bytes[source - back] == bytes[position - back]).count()
 }
 
 /// Keeps the end of the window out of a parser's loop.

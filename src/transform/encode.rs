@@ -25,7 +25,7 @@ impl PlanEncoder {
             allowance: Allowance::for_block(0),
             planes: Leaf::Varied,
             recent: repeats::Recent::default(),
-            finder: MatchFinder::new(kernel, Parser::DoubleHash),
+            finder: MatchFinder::new(kernel, Parser::Lazy),
             sequences: Sequences::default(),
         }
     }

@@ -38,7 +38,7 @@ impl Selector<'_> {
             window[it.source()..][..len] == window[it.start as usize..][..len]
         });
         let head = &Head::new(*files, extents, window, &window[start..])?;
-        let usual = settings.lz77.as_ref().map_or(Parser::DoubleHash, |it| it.parser);
+        let usual = settings.lz77.as_ref().map_or(Parser::Lazy, |it| it.parser);
         let quick =
             if bytes.len() < SHORT && start <= SHORT_REFERENCE { Parser::Optimal } else { usual };
         let mut draft = |parser: Parser, params| {

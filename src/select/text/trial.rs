@@ -37,7 +37,7 @@ impl Selector<'_> {
             return None;
         }
         let is_doubtful =
-            !is_table && doubt(part, self.parsers.find_alone(part, Parser::SingleHash))?;
+            !is_table && doubt(part, self.parsers.find_alone(part, Parser::Greedy))?;
 
         let scaled = |count: usize, from: usize, to: usize| count as u64 * to as u64 / from as u64;
         let values = self.text.get_or_insert_default().count_values(kernel, part, rule);
@@ -47,7 +47,7 @@ impl Selector<'_> {
             return None;
         }
         let far = text.history.map_or(0, |history| repeats::far_repeats(history, text.bytes));
-        self.parsers.find_alone(sample, Parser::SingleHash);
+        self.parsers.find_alone(sample, Parser::Greedy);
         let matched = self.lz77_payload(sample, None, settings.entropy).len();
         let size = scaled(matched, sample.len(), len - far).min(coded as u64);
         let is_delimited = is_table && rule.values != Values::Fields(b' ');
