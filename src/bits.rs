@@ -18,6 +18,7 @@ pub fn take_u32(input: &mut &[u8]) -> Result<u32, Flaw> {
 }
 
 /// Takes a number below 2²¹: seven bits a byte, low bits first, the top bit set if more follow.
+#[inline]
 pub fn take_varint(input: &mut &[u8]) -> Result<usize, Flaw> {
     take_up_to::<3>(input).map(|value| value as usize)
 }
@@ -32,6 +33,7 @@ pub fn take_long(input: &mut &[u8]) -> Result<u64, Flaw> {
     take_up_to::<10>(input)
 }
 
+#[inline]
 fn take_up_to<const BYTES: u32>(input: &mut &[u8]) -> Result<u64, Flaw> {
     let mut value = 0;
     for index in 0..BYTES {

@@ -6,10 +6,11 @@ use super::{MIN_MATCH, Match, WINDOW, trace};
 use crate::bits::{take, take_varint};
 use crate::buffer::Buffer;
 use crate::buffer::at_least;
-use crate::simd::copy::{self, Lists, Overrun, Token};
+use crate::simd::copy::{self, BATCH, Lists, Overrun, SURPLUS, Token};
 use crate::simd::{Kernel, vectorized};
 use crate::{entropy::EntropyDecoder, error::Flaw};
-use std::{hint::select_unpredictable, ops::Range};
+use fearless_simd::{prelude::*, u8x64};
+use std::ops::Range;
 
 /// An offset has at most so many raw bits.
 const MAX_WIDTH: u32 = WINDOW.ilog2();
@@ -53,7 +54,7 @@ impl Lz77Decoder {
 
         entropy.decode_list(input, refill(list, explicit))?;
         read_offsets(kernel, list, low_bits, input, at_least(offsets, 1 + explicit))?;
-        Ok(refill(literals, literal_count))
+        Ok(&mut refill(literals, literal_count + SURPLUS)[..literal_count])
     }
 
     /// Fills `window` from `start` on. The bytes before that are the history.
@@ -118,7 +119,7 @@ fn sequences(lists: Lists<'_>) -> impl Iterator<Item = [usize; 3]> {
 
 /// LZ77 as a book has it.
 fn copy_bytewise(lists: Lists, window: &mut [u8], mut at: usize) -> Result<(), Overrun> {
-    let mut literals = lists.literals;
+    let mut literals = &lists.literals[..lists.literals.len() - SURPLUS];
     for [count, len, offset] in sequences(lists) {
         if count > literals.len() || at + count + len > window.len() {
             return Err(Overrun::Lengths);
@@ -181,31 +182,58 @@ fn read_offsets(
     if u32::from(widest) >> low_bits > MAX_WIDTH {
         return Err(Flaw::MatchOffset);
     }
-    out[0] = 1;
-    let bytes = *input;
-    let bits = vectorized!(kernel, {
-        let (mut position, mut last, mut second) = (0, 1, 1);
-        for (&symbol, offset) in symbols.iter().zip(&mut out[1..]) {
-            let (symbol, byte) = (u32::from(symbol), position / 8);
-            let word = match bytes.get(byte..byte + 4) {
-                Some(word) => u32::from_le_bytes(word.try_into().expect("it has that length")),
-                None => last_word(bytes, byte),
-            };
-            let width = symbol >> low_bits;
-            let mask = (1 << width) - 1;
-            let high = mask + (word >> (position % 8) & mask);
-            let stated = high << low_bits | symbol & ((1 << low_bits) - 1);
-            *offset = select_unpredictable(symbol == 0, second, stated);
-            (last, second) = (*offset, last);
-            position += width as usize;
-        }
-        position
-    });
+    let bits = vectorized!(kernel, |cpu| join_offsets(cpu, symbols, low_bits, input, out));
     take(input, bits.div_ceil(8)).map(drop)
 }
 
-/// The bytes from `start` on, which are fewer than a word.
-#[cold]
-fn last_word(bytes: &[u8], start: usize) -> u32 {
-    bytes.iter().skip(start).rfold(0, |word, &byte| word << 8 | u32::from(byte))
+/// Returns how many raw bits it has read.
+#[inline(always)]
+fn join_offsets(
+    cpu: impl Simd,
+    symbols: &[u8],
+    low_bits: u32,
+    bytes: &[u8],
+    out: &mut [u32],
+) -> usize {
+    /// The raw bits of a batch start within so many bytes.
+    const REACH: usize = 256;
+    out[0] = 1;
+    let (mut position, mut last_symbols, mut last_bytes) = (0, [0; BATCH], [0; REACH + 8]);
+    for first in (0..symbols.len()).step_by(BATCH) {
+        let len = BATCH.min(symbols.len() - first);
+        let symbols = padded(&symbols[first..], &mut last_symbols);
+        let bytes = padded(bytes.get(position / 8..).unwrap_or_default(), &mut last_bytes);
+        // Only the places of the raw bits depend on one another. One word has those of two offsets.
+        let (mut widths, mut raw, mut at) = ([0; BATCH], [0; BATCH], position % 8);
+        (0..BATCH).for_each(|k| widths[k] = symbols[k] >> low_bits);
+        for k in (0..len).step_by(2) {
+            let word = bytes[at / 8 % REACH..].first_chunk().expect("a word follows");
+            let word = u64::from_le_bytes(*word) >> (at % 8);
+            (raw[k], raw[k + 1]) = (word as u32, word.wrapping_shr(widths[k].into()) as u32);
+            at += usize::from(widths[k]) + usize::from(widths[k + 1]);
+        }
+        position += at - position % 8;
+        for ((offset, &symbol), raw) in out[1 + first..].iter_mut().zip(symbols).zip(raw) {
+            let mask = 1u32.wrapping_shl(u32::from(symbol) >> low_bits) - 1;
+            *offset = (mask + (raw & mask)) << low_bits | u32::from(symbol) & ((1 << low_bits) - 1);
+        }
+        let mut seconds = u8x64::load_array_ref(cpu, symbols).simd_eq(0).to_bitmask();
+        seconds &= u64::MAX >> (BATCH - len);
+        while seconds != 0 {
+            let index = 1 + first + seconds.trailing_zeros() as usize;
+            out[index] = out[index.saturating_sub(2)];
+            seconds &= seconds - 1;
+        }
+    }
+    position
+}
+
+/// The first of `bytes`. If they are too few, `copy` continues them with zeros.
+#[inline(always)]
+fn padded<'a, const LEN: usize>(bytes: &'a [u8], copy: &'a mut [u8; LEN]) -> &'a [u8; LEN] {
+    bytes.first_chunk().unwrap_or_else(|| {
+        copy[..bytes.len()].copy_from_slice(bytes);
+        copy[bytes.len()..].fill(0);
+        copy
+    })
 }

@@ -7,10 +7,10 @@
 use super::{MAX_LOW_BITS, MIN_MATCH, Match};
 use crate::bits::put_varint;
 use crate::buffer::{Buffer, Scratch};
-use crate::simd::copy::{LITERAL_BITS, LONG_LITERALS, LONG_MATCH, REPEAT};
+use crate::simd::copy::{BATCH, LITERAL_BITS, LONG_LITERALS, LONG_MATCH, REPEAT, long_tokens};
 use crate::simd::{Kernel, vectorized};
 use bytemuck::cast_slice_mut;
-use std::hint::select_unpredictable;
+use fearless_simd::Simd;
 
 /// Literals are copied so many at once, and the surplus is overwritten.
 const STRIDE: usize = 32;
@@ -36,22 +36,22 @@ impl Sequences {
         [&mut *literals, tokens, lengths, symbols, bits].into_iter().for_each(Buffer::clear);
         counts.iter_mut().for_each(Buffer::clear);
         let count = matches.len();
-        let (offsets, rests) =
-            cast_slice_mut(numbers.take(4 * (3 * count + 1))).split_at_mut(count);
-
-        let lists = (tokens.spare(count), &mut *offsets, &mut *rests);
-        let (explicit, long) = vectorized!(kernel, tokenize(matches, start, lists));
+        let offsets = cast_slice_mut(numbers.take(4 * (count + 2)));
+        let spare = tokens.spare(count.next_multiple_of(BATCH));
+        vectorized!(kernel, |cpu| {
+            tokenize(matches, start, spare);
+            put_rests(cpu, matches, start, spare, lengths);
+        });
         tokens.advance(count);
-        let spare = literals.spare(window.len() - start + STRIDE);
-        let len = vectorized!(kernel, gather(window, start, matches, spare));
+        let lists = (literals.spare(window.len() - start + STRIDE), &mut *offsets);
+        let (len, explicit) = vectorized!(kernel, gather(window, start, matches, lists));
         literals.advance(len);
-        rests[..long].iter().for_each(|&rest| put_varint(lengths, rest as usize));
 
         // A handful of symbols are stored as they are, and may as well fill their bytes. Otherwise
         // low bits need a larger code table, and pay for it only in a long list.
         let low_bits = if (16..4096).contains(&explicit) { 0 } else { MAX_LOW_BITS };
         let lists = (symbols.spare(explicit), bits.spare(3 * explicit + 8));
-        let len = vectorized!(kernel, split_offsets(&offsets[..explicit], low_bits, lists));
+        let len = vectorized!(kernel, split_offsets(&offsets[..2 + explicit], low_bits, lists));
         symbols.advance(explicit);
         bits.advance(len);
         put_varint(&mut counts[0], literals.len());
@@ -70,62 +70,122 @@ impl Sequences {
     }
 }
 
-/// Fills the tokens, the offsets that those do not flag, and the rests of long lengths. Returns how
-/// many there are of the last two. Each value is written in any case, and kept by moving on.
+/// What comes before the first match: its literals begin at `start`, and the last offset counts as 1.
 #[inline(always)]
-fn tokenize(
-    matches: &[Match],
-    start: usize,
-    (tokens, offsets, rests): (&mut [u8], &mut [u32], &mut [u32]),
-) -> (usize, usize) {
-    let (mut end, mut last, mut second) = (start as u32, 1, 1);
-    let (mut explicit, mut long) = (0, 0);
-    for (&Match { start, len, offset }, token) in matches.iter().zip(tokens) {
-        let (literals, more) = (start - end, len - MIN_MATCH as u32);
-        end = start + len;
-        rests[long] = literals.wrapping_sub(LONG_LITERALS);
-        long += usize::from(literals >= LONG_LITERALS);
-        rests[long] = more.wrapping_sub(LONG_MATCH);
-        long += usize::from(more >= LONG_MATCH);
-        let is_repeat = offset == last;
-        offsets[explicit] = select_unpredictable(offset == second, 0, offset);
-        explicit += usize::from(!is_repeat);
-        (last, second) = (offset, select_unpredictable(is_repeat, second, last));
-        let lengths = literals.min(LONG_LITERALS) | more.min(LONG_MATCH) << LITERAL_BITS;
-        *token = lengths as u8 | (u8::from(is_repeat) * REPEAT);
-    }
-    (explicit, long)
+fn before_first(start: usize) -> Match {
+    Match::new(start, 0, 1)
 }
 
-/// Copies the bytes that no match covers to `out`, and returns how many they are.
+/// How many literals lie between two matches, and by how much the second is longer than the minimum.
 #[inline(always)]
-fn gather(window: &[u8], start: usize, matches: &[Match], out: &mut [u8]) -> usize {
-    let (mut from, mut filled) = (start, 0);
+fn lengths(last: &Match, next: &Match) -> (u32, u32) {
+    (next.start - last.start - last.len, next.len - MIN_MATCH as u32)
+}
+
+/// Fills `tokens` with one for each match, and then with zeros.
+#[inline(always)]
+fn tokenize(matches: &[Match], start: usize, tokens: &mut [u8]) {
+    let token = |last: &Match, next: &Match| {
+        let (literals, more) = lengths(last, next);
+        let lengths = literals.min(LONG_LITERALS) | more.min(LONG_MATCH) << LITERAL_BITS;
+        (lengths | (u32::from(next.offset == last.offset) * u32::from(REPEAT))) as u8
+    };
+    let Some((first, others)) = matches.split_first() else { return };
+    tokens[0] = token(&before_first(start), first);
+    for ((out, last), next) in tokens[1..].iter_mut().zip(matches).zip(others) {
+        *out = token(last, next);
+    }
+    tokens[matches.len()..].fill(0);
+}
+
+/// Appends a varint for the rest of each length that its token could not hold.
+#[inline(always)]
+fn put_rests(cpu: impl Simd, matches: &[Match], start: usize, tokens: &[u8], out: &mut Buffer) {
+    let first = before_first(start);
+    for (tokens, batch) in tokens.as_chunks().0.iter().zip((0..).step_by(BATCH)) {
+        // Each of its two varints has up to three bytes, and is written as a word.
+        let (spare, mut filled) = (out.spare(2 * 3 * BATCH + 4), 0);
+        let mut long = long_tokens(cpu, tokens);
+        while long != 0 {
+            let index: usize = batch + long.trailing_zeros() as usize;
+            long &= long - 1;
+            let last = matches.get(index.wrapping_sub(1)).unwrap_or(&first);
+            let (literals, more) = lengths(last, &matches[index]);
+            for (length, most) in [(literals, LONG_LITERALS), (more, LONG_MATCH)] {
+                // A rest is written in any case, and kept by moving on.
+                let rest = length.saturating_sub(most);
+                spare[filled] = rest as u8;
+                if rest >= 0x80 {
+                    let (word, len) = long_varint(rest);
+                    spare[filled..][..4].copy_from_slice(&word.to_le_bytes());
+                    filled += len - 1;
+                }
+                filled += usize::from(length >= most);
+            }
+        }
+        out.advance(filled);
+    }
+}
+
+/// The varint for a `number` that takes two or three bytes, and how many it takes.
+#[inline(always)]
+fn long_varint(number: u32) -> (u32, usize) {
+    let has_third = u32::from(number >= 1 << 14);
+    let groups = number & 0x7f | number << 1 & 0x7f00 | number << 2 & 0x7f_0000;
+    (groups | 0x80 | has_third << 15, 2 + has_third as usize)
+}
+
+/// Copies the bytes that no match covers to `literals`, and the offsets that no token flags to
+/// `offsets`, after the two that count as the first. Returns how many there are of each.
+#[inline(always)]
+fn gather(
+    window: &[u8],
+    start: usize,
+    matches: &[Match],
+    (literals, offsets): (&mut [u8], &mut [u32]),
+) -> (usize, usize) {
+    let (mut from, mut filled, mut last, mut explicit) = (start, 0, 1, 1);
+    offsets[..2].fill(1);
     for found in matches {
         let len = found.start as usize - from;
         match window.get(from..from + STRIDE) {
-            Some(bytes) if len <= STRIDE => out[filled..filled + STRIDE].copy_from_slice(bytes),
-            _ => out[filled..][..len].copy_from_slice(&window[from..][..len]),
+            Some(bytes) if len <= STRIDE => {
+                literals[filled..filled + STRIDE].copy_from_slice(bytes)
+            }
+            _ => literals[filled..][..len].copy_from_slice(&window[from..][..len]),
         }
-        (from, filled) = ((found.start + found.len) as usize, filled + len);
+        (from, filled) = (found.start as usize + found.len as usize, filled + len);
+        explicit += usize::from(found.offset != last);
+        (offsets[explicit], last) = (found.offset, found.offset);
     }
-    out[filled..][..window.len() - from].copy_from_slice(&window[from..]);
-    filled + window.len() - from
+    literals[filled..][..window.len() - from].copy_from_slice(&window[from..]);
+    (filled + window.len() - from, explicit - 1)
 }
 
-/// Fills the symbols and the raw bits, and returns the bytes that those take.
+/// Fills the symbols and the raw bits for all but the first two `offsets`, and returns the bytes that
+/// the bits take.
 #[inline(always)]
 fn split_offsets(offsets: &[u32], low_bits: u32, (symbols, bits): (&mut [u8], &mut [u8])) -> usize {
     let (mut pending, mut pending_len, mut filled) = (0u64, 0, 0);
-    for (&offset, symbol) in offsets.iter().zip(symbols) {
-        let high = (offset >> low_bits) + 1;
-        let width = (high | 1).ilog2();
-        *symbol = (width << low_bits | offset & ((1 << low_bits) - 1)) as u8;
-        pending |= u64::from(high ^ 1 << width) << pending_len;
-        pending_len += width;
-        bits[filled..filled + 8].copy_from_slice(&pending.to_le_bytes());
-        filled += pending_len as usize / 8;
-        (pending, pending_len) = (pending >> (pending_len & !7), pending_len % 8);
+    for (symbols, first) in symbols.chunks_mut(BATCH).zip((0..).step_by(BATCH)) {
+        let (mut raw, mut widths) = ([0; BATCH], [0; BATCH]);
+        let (seconds, offsets) =
+            (&offsets[first..][..symbols.len()], &offsets[first + 2..][..symbols.len()]);
+        for k in 0..symbols.len().min(BATCH) {
+            let offset = if offsets[k] == seconds[k] { 0 } else { offsets[k] };
+            let high = (offset >> low_bits) + 1;
+            // A float's exponent is the logarithm, for which AVX2 has no other instruction.
+            widths[k] = ((high as i32 as f32).to_bits() >> 23) - 127;
+            raw[k] = high ^ 1u32.wrapping_shl(widths[k]);
+            symbols[k] = (widths[k] << low_bits | offset & ((1 << low_bits) - 1)) as u8;
+        }
+        for k in (0..symbols.len().min(BATCH)).step_by(2) {
+            pending |= (u64::from(raw[k]) | u64::from(raw[k + 1]) << widths[k]) << pending_len;
+            pending_len += widths[k] + widths[k + 1];
+            bits[filled..filled + 8].copy_from_slice(&pending.to_le_bytes());
+            filled += pending_len as usize / 8;
+            (pending, pending_len) = (pending >> (pending_len & !7), pending_len % 8);
+        }
     }
     filled + usize::from(pending_len > 0)
 }

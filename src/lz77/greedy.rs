@@ -23,7 +23,13 @@ pub fn parse(
 }
 
 #[inline(always)]
-fn parse_on(cpu: impl Simd, mut table: Entries, window: Window, start: usize, out: &mut Vec<Match>) {
+fn parse_on(
+    cpu: impl Simd,
+    mut table: Entries,
+    window: Window,
+    start: usize,
+    out: &mut Vec<Match>,
+) {
     let end = window.words().saturating_sub(1);
     // The literals start at `anchor`. The repeat offsets are those of the last two matches.
     let (mut at, mut anchor, mut repeats) = (start.max(1), start, [last_offset(out) as usize, 1]);

@@ -61,15 +61,9 @@ impl PatchParser {
                 let after_last = seeds[..number].last().map(|it| it.source() + it.len as usize);
                 let before_next = next.map(|it| it.source().saturating_sub(reach));
                 for from in [after_last, before_next].into_iter().flatten() {
-                    table.insert(
-                        history,
-                        (from..history.words().min(from + reach)).step_by(2),
-                    );
+                    table.insert(history, (from..history.words().min(from + reach)).step_by(2));
                 }
-                table.insert(
-                    bytes,
-                    (entered.max(done.saturating_sub(LEAD_IN))..done).step_by(2),
-                );
+                table.insert(bytes, (entered.max(done.saturating_sub(LEAD_IN))..done).step_by(2));
                 table.parse(*kernel, bytes, done, matches);
                 entered = end;
             }

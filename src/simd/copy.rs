@@ -4,7 +4,8 @@
 //! next sequence overwrite the surplus. Near the end of a slice it copies exactly.
 #![allow(unsafe_code)]
 
-use super::{Kernel, vectorized};
+use super::{Kernel, prefetch, vectorized};
+use fearless_simd::{prelude::*, u8x64};
 use std::hint::select_unpredictable;
 
 pub const MIN_MATCH: usize = 4;
@@ -19,9 +20,12 @@ pub const REPEAT: u8 = 0x80;
 /// The bytes that are moved at once.
 const PIECE: usize = 16;
 /// The most bytes that a quick copy touches past its end.
-const SURPLUS: usize = 2 * PIECE;
+pub const SURPLUS: usize = 2 * PIECE;
 /// From this length on, a run is quicker to make by doubling it.
 const LONG_RUN: usize = 128;
+
+/// The sequences that are packed or unpacked together.
+pub const BATCH: usize = 64;
 
 #[derive(Clone, Copy)]
 pub struct Token(pub u8);
@@ -53,6 +57,14 @@ impl Token {
     }
 }
 
+/// A bit for each of the `tokens` that asks for a rest.
+#[inline(always)]
+pub fn long_tokens(cpu: impl Simd, tokens: &[u8; BATCH]) -> u64 {
+    let tokens = u8x64::load_array_ref(cpu, tokens);
+    let (literals, len) = (LONG_LITERALS as u8, (LONG_MATCH << LITERAL_BITS) as u8);
+    ((tokens & literals).simd_eq(literals) | (tokens & len).simd_eq(len)).to_bitmask()
+}
+
 /// What would have led outside a slice.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Overrun {
@@ -63,6 +75,7 @@ pub enum Overrun {
 /// `rests` and `offsets` must each have a number more than the tokens ask for.
 #[derive(Clone, Copy)]
 pub struct Lists<'a> {
+    /// [`SURPLUS`] arbitrary bytes follow the last.
     pub literals: &'a [u8],
     pub tokens: &'a [u8],
     /// These are below 2^21, so that no sum of lengths overflows.
@@ -73,38 +86,76 @@ pub struct Lists<'a> {
 
 /// Fills `window` from `start` on. The bytes before that are the history.
 pub fn copy(kernel: Kernel, lists: Lists, window: &mut [u8], start: usize) -> Result<(), Overrun> {
-    vectorized!(kernel, copy_all(lists, window, start))
+    vectorized!(kernel, |cpu| copy_all(cpu, lists, window, start))
 }
 
 #[inline(always)]
-fn copy_all(lists: Lists, window: &mut [u8], mut at: usize) -> Result<(), Overrun> {
-    let Lists { mut literals, tokens, rests, offsets } = lists;
-    let (mut rest, mut explicit) = (0, 0);
-    for token in tokens.iter().copied().map(Token) {
-        explicit += usize::from(!token.is_repeat());
-        let (mut count, mut len, offset) =
-            (token.literals(), token.len(), offsets[explicit] as usize);
-        // For short lengths, the compiler leaves out all loops.
-        if token.has_long_literals() | token.has_long_match()
-            || !copy_quickly(literals, count, window, at, offset, len)
-        {
-            // Each rest is read in any case, and kept by moving on.
-            let mut next_rest = |is_long| {
-                let more = select_unpredictable(is_long, rests[rest], 0);
-                rest += usize::from(is_long);
-                more as usize
-            };
-            count += next_rest(token.has_long_literals());
-            len += next_rest(token.has_long_match());
+fn copy_all(
+    cpu: impl Simd,
+    mut lists: Lists,
+    window: &mut [u8],
+    mut at: usize,
+) -> Result<(), Overrun> {
+    let (mut literals, mut batch) = (lists.literals, Batch([[0; BATCH]; 3]));
+    while !lists.tokens.is_empty() {
+        let sequences = batch.unpack(cpu, &mut lists, window.as_ptr().wrapping_add(at));
+        let [counts, lens, offsets] = &batch.0;
+        for k in 0..sequences.min(BATCH) {
+            let (count, len, offset) = (counts[k] as usize, lens[k] as usize, offsets[k] as usize);
             if !copy_quickly(literals, count, window, at, offset, len) {
                 copy_exactly(literals, count, window, at, offset, len)?;
             }
+            (literals, at) = (&literals[count..], at + count + len);
         }
-        (literals, at) = (&literals[count..], at + count + len);
     }
+    let literals = &literals[..literals.len() - SURPLUS];
     let last = window.get_mut(at..).filter(|last| last.len() == literals.len());
     last.ok_or(Overrun::Lengths)?.copy_from_slice(literals);
     Ok(())
+}
+
+/// For each sequence: how many literals come first, and the length and the offset of its match.
+struct Batch([[u32; BATCH]; 3]);
+
+impl Batch {
+    /// Takes the next sequences off `lists`, and returns how many. They are to be copied to `target`,
+    /// and the cache is asked for all their sources at once.
+    #[inline(always)]
+    fn unpack(&mut self, cpu: impl Simd, lists: &mut Lists, mut target: *const u8) -> usize {
+        let [counts, lens, offsets] = &mut self.0;
+        let (sequences, mut last) = (lists.tokens.len().min(BATCH), [REPEAT; BATCH]);
+        let tokens = lists.tokens.first_chunk().unwrap_or_else(|| {
+            last[..sequences].copy_from_slice(lists.tokens);
+            &last
+        });
+        for (k, token) in tokens.iter().copied().map(Token).enumerate() {
+            (counts[k], lens[k]) = (token.literals() as u32, token.len() as u32);
+        }
+        let mut long = long_tokens(cpu, tokens);
+        let (mut rest, mut explicit) = (0, 0);
+        while long != 0 {
+            let k = long.trailing_zeros() as usize;
+            long &= long - 1;
+            // Each rest is read in any case, and kept by moving on.
+            let mut next_rest = |is_long| {
+                let more = select_unpredictable(is_long, lists.rests[rest], 0);
+                rest += usize::from(is_long);
+                more
+            };
+            counts[k] += next_rest(Token(tokens[k]).has_long_literals());
+            lens[k] += next_rest(Token(tokens[k]).has_long_match());
+        }
+        for k in 0..sequences {
+            explicit += usize::from(!Token(tokens[k]).is_repeat());
+            offsets[k] = lists.offsets[explicit];
+            target = target.wrapping_add(counts[k] as usize);
+            prefetch(target.wrapping_sub(offsets[k] as usize));
+            target = target.wrapping_add(lens[k] as usize);
+        }
+        lists.tokens = &lists.tokens[sequences..];
+        (lists.rests, lists.offsets) = (&lists.rests[rest..], &lists.offsets[explicit..]);
+        sequences
+    }
 }
 
 /// Puts `count` literals at `at`, and then a match, unless the slices lack the space for a surplus.
@@ -185,7 +236,7 @@ fn copy_exactly(
     len: usize,
 ) -> Result<(), Overrun> {
     let (start, end) = (at + count, at + count + len);
-    if count > literals.len() || end > window.len() {
+    if count + SURPLUS > literals.len() || end > window.len() {
         return Err(Overrun::Lengths);
     }
     window[at..start].copy_from_slice(&literals[..count]);

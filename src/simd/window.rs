@@ -60,7 +60,9 @@ impl<'a> Window<'a> {
     #[inline(always)]
     pub fn bytes_before(self, source: usize, position: usize) -> usize {
         match source.checked_sub(WORD) {
-            Some(from) => (self.word(from) ^ self.word(position - WORD)).leading_zeros() as usize / 8,
+            Some(from) => {
+                (self.word(from) ^ self.word(position - WORD)).leading_zeros() as usize / 8
+            }
             None => first_bytes(self.bytes, source, position),
         }
     }
@@ -119,7 +121,8 @@ impl<const POSITIONS: usize> Cursor<'_, POSITIONS> {
 unsafe fn mismatches(cpu: impl Simd, bytes: &[u8], source: usize, position: usize) -> u32 {
     // SAFETY: in range by the caller's promise.
     let (theirs, ours) = unsafe { (unchecked::at(bytes, source), unchecked::at(bytes, position)) };
-    !u8x32::load_array_ref(cpu, ours).simd_eq(u8x32::load_array_ref(cpu, theirs)).to_bitmask() as u32
+    !u8x32::load_array_ref(cpu, ours).simd_eq(u8x32::load_array_ref(cpu, theirs)).to_bitmask()
+        as u32
 }
 
 /// Keeps the start of the window out of a parser's loop.

@@ -36,8 +36,7 @@ impl Selector<'_> {
         if 4 * coded > 3 * len {
             return None;
         }
-        let is_doubtful =
-            !is_table && doubt(part, self.parsers.find_alone(part, Parser::Greedy))?;
+        let is_doubtful = !is_table && doubt(part, self.parsers.find_alone(part, Parser::Greedy))?;
 
         let scaled = |count: usize, from: usize, to: usize| count as u64 * to as u64 / from as u64;
         let values = self.text.get_or_insert_default().count_values(kernel, part, rule);

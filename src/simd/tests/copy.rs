@@ -33,7 +33,8 @@ fn copied(
         offsets.push(offset as u32);
     }
     rests.push(0);
-    let (literals, mut window) = (case.edge.copy(literals), case.edge.room(len));
+    let (literals, mut window) =
+        (case.edge.copy(&[literals, &[0; copy::SURPLUS]].concat()), case.edge.room(len));
     window[..history.len()].copy_from_slice(history);
     let lists = Lists { literals: &literals, tokens: &tokens, rests: &rests, offsets: &offsets };
     copy::copy(case.kernel, lists, &mut window, history.len()).map(|()| window.to_vec())
@@ -63,7 +64,7 @@ fn random_sequences_give_the_same_bytes_or_an_exact_error() {
             let mut small = |limit: usize| below(limit) >> below(6);
             let (history, mut sequences) = (1 + small(100), Vec::new());
             let (mut len, mut count) = (history, small(50));
-            for _ in 0..1 + small(40) {
+            for _ in 0..1 + small(200) {
                 let literals = small(80);
                 let sequence = [literals, MIN_MATCH + small(300), 1 + small(len + literals)];
                 (len, count) = (len + literals + sequence[1], count + literals);
