@@ -31,7 +31,7 @@ pub struct Arguments {
     /// The length of each input of the section `process`
     #[arg(long, default_value_t = 250, value_parser = clap::value_parser!(u32).range(1..))]
     pub megabytes: u32,
-    /// The kernel for the sections `general`, `records`, `arrays`, `chunks` and `worst` [default: avx2, or the fastest]
+    /// The kernel for the sections `general`, `records`, `pieces`, `arrays`, `chunks` and `worst` [default: avx2, or the fastest]
     #[arg(long)]
     kernel: Option<Kernel>,
     /// Draw the section `arrays` into this file
@@ -54,6 +54,8 @@ pub enum Section {
     Chains,
     /// --base on edited files, against zstd --patch-from and zstd -D
     Patches,
+    /// Two threads against one, and a small file beside zstd
+    Threads,
     /// Sound beside flac, and pictures beside cjxl
     Fields,
     /// The size of every file, at both levels
@@ -62,7 +64,7 @@ pub enum Section {
     General,
     /// CSV, logs and JSON beside zstd and xz
     Records,
-    /// Short pieces of text beside gzip, and a flushed log
+    /// Short pieces of text beside gzip and zstd, and a flushed log
     Pieces,
     /// --best beside gzip, bzip2, zstd and xz
     Best,

@@ -34,6 +34,7 @@ fn main() -> Result<()> {
             Section::Base => sections::base::run,
             Section::Chains => sections::chains::run,
             Section::Patches => sections::patches::run,
+            Section::Threads => sections::threads::run,
             Section::Fields => sections::fields::run,
             Section::Sizes => sections::sizes::run,
             Section::General => sections::general::run,

@@ -1,15 +1,18 @@
 //! One thread, from memory to memory, with everything included that a coder does to its input.
 
+mod chunked;
 mod coder;
 mod current;
 mod peers;
 mod release;
+mod xz;
 mod zstd;
 
-pub use current::{huff, in_chunks};
+pub use current::{huff, huff_in_chunks};
 pub use peers::{huff0, pivco};
 pub use release::Release;
-pub use zstd::zstd;
+pub use xz::xz;
+pub use zstd::{zstd, zstd_in_chunks};
 
 use crate::figures::{COMPRESS, Comparison, DECOMPRESS, Figures};
 use anyhow::{Result, ensure};

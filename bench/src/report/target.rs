@@ -1,6 +1,7 @@
 //! The project's targets, each beside what was measured.
 
 use super::table;
+use crate::figures::{Comparison, DIRECTIONS, mean};
 use std::cmp::Ordering;
 
 pub struct Target {
@@ -25,6 +26,21 @@ impl Target {
 
     pub fn at_least(what: impl Into<String>, measured: Option<f64>, required: f64) -> Self {
         Self { good: Ordering::Greater, ..Self::at_most(what, measured, required) }
+    }
+
+    /// Our mean speed over theirs in each direction, with what is required and the aim.
+    pub fn speeds(
+        input: &str,
+        results: &[Comparison],
+        (ours, theirs): (&str, &str),
+        bounds: [(f64, f64); 2],
+    ) -> [Self; 2] {
+        DIRECTIONS.map(|(way, verb)| {
+            let lead = mean(results, |result| result.lead(ours, theirs, way));
+            let (required, aim) = bounds[way];
+            Self::at_least(format!("{input}, `{ours}`: {verb} speed / {theirs}"), lead, required)
+                .aim(aim)
+        })
     }
 
     /// Adds a bound beyond the required one.

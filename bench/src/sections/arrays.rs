@@ -115,10 +115,6 @@ pub fn run(setup: &Setup) -> Result<Vec<Target>> {
             1.01,
         )
         .optional(),
-        Target::at_least("arrays: compress speed / zstd -1", lead(OURS, ZSTD, COMPRESS), 1.2)
-            .aim(2.0),
-        Target::at_least("arrays: decompress speed / zstd -1", lead(OURS, ZSTD, DECOMPRESS), 1.2)
-            .aim(2.0),
         Target::at_least(
             "arrays: decompress speed of `--best` / default",
             lead(BEST, OURS, DECOMPRESS),

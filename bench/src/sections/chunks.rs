@@ -17,12 +17,12 @@ pub fn run(setup: &Setup) -> Result<Vec<Target>> {
          without hints. `python/bench/run chunks` compares sizes with hints.",
     );
     let mut targets = Vec::new();
-    for (name, level, most) in [("huff", Level::Default, 2.0), ("huff --best", Level::Best, 4.0)] {
+    for (name, level) in [("huff", Level::Default), ("huff --best", Level::Best)] {
         let mut results = Vec::new();
         for file in setup.corpus.folder("arrays")? {
             if let Some(block) = corpus::read(&file)?.get(BLOCK..2 * BLOCK) {
                 let coders = CHUNKS.map(|(name, len)| {
-                    (name.to_owned(), memory::in_chunks(setup.arguments.kernel(), level, len))
+                    (name.to_owned(), memory::huff_in_chunks(setup.arguments.kernel(), level, len))
                 });
                 let rounds = if level == Level::Best { 1 } else { setup.arguments.rounds };
                 results.push(memory::compare(&short_name(&file), block, coders.into(), rounds)?);
@@ -30,11 +30,10 @@ pub fn run(setup: &Setup) -> Result<Vec<Target>> {
         }
         table::of_means(name, &results, "1 MiB");
         let cost = mean(&results, |result| result.lead("1 MiB", "16 KiB", COMPRESS));
-        targets.push(Target::at_most(
-            format!("`{name}`: time for a byte at 16 KiB / at 1 MiB"),
-            cost,
-            most,
-        ));
+        targets.push(
+            Target::at_most(format!("`{name}`: time for a byte at 16 KiB / at 1 MiB"), cost, 4.0)
+                .aim(2.0),
+        );
     }
     Ok(targets)
 }

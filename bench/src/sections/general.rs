@@ -13,6 +13,7 @@ const FAST: &str = "huff --fast";
 pub const BEST: &str = "huff --best";
 pub const ZSTD: &str = "zstd -3";
 const FAST_ZSTD: &str = "zstd -1";
+pub const XZ: &str = "xz -6";
 const RELEASE: &str = "1.2";
 
 /// A level's bounds against its rival: what is required, and the aim.
@@ -23,8 +24,8 @@ struct Bounds {
 }
 
 const BOUNDS: [Bounds; 2] = [
-    Bounds { names: (HUFF, ZSTD), size: (1.02, 0.97), speeds: [(0.95, 1.5), (1.25, 2.0)] },
-    Bounds { names: (FAST, FAST_ZSTD), size: (1.0, 0.95), speeds: [(0.9, 1.4), (1.2, 1.8)] },
+    Bounds { names: (HUFF, ZSTD), size: (1.02, 0.97), speeds: [(1.1, 1.5), (1.4, 2.0)] },
+    Bounds { names: (FAST, FAST_ZSTD), size: (1.0, 0.95), speeds: [(1.05, 1.4), (1.35, 1.8)] },
 ];
 
 pub fn run(setup: &Setup) -> Result<Vec<Target>> {
@@ -34,18 +35,14 @@ pub fn run(setup: &Setup) -> Result<Vec<Target>> {
     );
     let (mut targets, mut all) = (Vec::new(), Vec::new());
     for folder in ["silesia", "folders"] {
-        let results = measure(setup, folder, &[HUFF, ZSTD, FAST, FAST_ZSTD, BEST])?;
+        let results = measure(setup, folder, &[&[HUFF, ZSTD], &[FAST, FAST_ZSTD], &[BEST]])?;
         print_files(&results);
         table::of_means(folder, &results, ZSTD);
         for Bounds { names: (ours, theirs), size, speeds } in BOUNDS {
-            let what = |figure| format!("{folder}, `{ours}`: {figure} / {theirs}");
             let ratio = mean(&results, |result| result.size_ratio(ours, theirs));
-            targets.push(Target::at_most(what("size".into()), ratio, size.0).aim(size.1));
-            targets.extend(DIRECTIONS.map(|(way, verb)| {
-                let lead = mean(&results, |result| result.lead(ours, theirs, way));
-                Target::at_least(what(format!("{verb} speed")), lead, speeds[way].0)
-                    .aim(speeds[way].1)
-            }));
+            let what = format!("{folder}, `{ours}`: size / {theirs}");
+            targets.push(Target::at_most(what, ratio, size.0).aim(size.1));
+            targets.extend(Target::speeds(folder, &results, (ours, theirs), speeds));
         }
         if folder == "folders" {
             let ratio = mean(&results, |result| result.size_ratio(BEST, ZSTD));
@@ -55,10 +52,16 @@ pub fn run(setup: &Setup) -> Result<Vec<Target>> {
         all.extend(results);
     }
     for folder in ["arrays", "weights"] {
-        let results = measure(setup, folder, &[HUFF, RELEASE, ZSTD])?;
+        let results = measure(setup, folder, &[&[HUFF, RELEASE, ZSTD], &[FAST, FAST_ZSTD]])?;
         table::of_means(folder, &results, RELEASE);
-        let ratio = mean(&results, |result| result.size_ratio(HUFF, RELEASE));
-        targets.push(Target::at_most(format!("{folder}: size / 1.2"), ratio, 1.0));
+        targets.extend([HUFF, FAST].map(|ours| {
+            let ratio = mean(&results, |result| result.size_ratio(ours, RELEASE));
+            Target::at_most(format!("{folder}, `{ours}`: size / 1.2"), ratio, 1.0)
+        }));
+        if folder == "arrays" {
+            let bounds = [(1.1, 2.0), (1.3, 2.0)];
+            targets.extend(Target::speeds(folder, &results, (FAST, FAST_ZSTD), bounds));
+        }
         targets.extend(DIRECTIONS.map(|(way, verb)| {
             let lead = mean(&results, |result| result.lead(HUFF, RELEASE, way));
             Target::at_least(format!("{folder}: {verb} speed / 1.2"), lead, 0.93)
@@ -70,8 +73,9 @@ pub fn run(setup: &Setup) -> Result<Vec<Target>> {
     Ok(targets)
 }
 
-/// Times the coders with these `names` on each file of a folder of the corpus.
-pub fn measure(setup: &Setup, folder: &str, names: &[&str]) -> Result<Vec<Comparison>> {
+/// Times the coders with these names on each file of a folder of the corpus. Those of a group take
+/// turns. Each level has a group of its own, because a thread keeps its memory for one level only.
+pub fn measure(setup: &Setup, folder: &str, groups: &[&[&str]]) -> Result<Vec<Comparison>> {
     let kernel = setup.arguments.kernel();
     let coder = |&name: &&str| -> Named {
         let coder = match name {
@@ -80,13 +84,18 @@ pub fn measure(setup: &Setup, folder: &str, names: &[&str]) -> Result<Vec<Compar
             BEST => memory::huff(kernel, Level::Best),
             ZSTD => memory::zstd(3),
             FAST_ZSTD => memory::zstd(1),
+            XZ => memory::xz(6),
             _ => setup.release.coder(kernel),
         };
         (name.to_owned(), coder)
     };
     let measure = |file: &_| {
-        let coders = names.iter().map(coder).collect();
-        memory::compare(&short_name(file), &corpus::read(file)?, coders, setup.arguments.rounds)
+        let (input, bytes, mut rows) = (short_name(file), corpus::read(file)?, Vec::new());
+        for names in groups {
+            let coders = names.iter().map(coder).collect();
+            rows.extend(memory::compare(&input, &bytes, coders, setup.arguments.rounds)?.rows);
+        }
+        Ok(Comparison { input, rows })
     };
     setup.corpus.folder(folder)?.iter().map(|file| measure(file.as_path())).collect()
 }

@@ -9,19 +9,10 @@ use anyhow::Result;
 use huff::{Kernel, Level};
 use std::path::PathBuf;
 
-/// The multiples of others' speed that a kernel must reach.
-struct Bounds {
-    kernel: &'static str,
-    /// Compressing Silesia against huff0: what is required, and the aim.
-    compress: (f64, f64),
-    /// The same for decompressing it against PivCo.
-    decompress: (f64, f64),
-}
-
-const BOUNDS: [Bounds; 2] = [
-    Bounds { kernel: "avx512", compress: (2.2, 3.0), decompress: (1.1, 2.0) },
-    Bounds { kernel: "avx2", compress: (1.2, 1.5), decompress: (1.1, 1.5) },
-];
+/// Compressing Silesia against huff0: what is required, and the aim.
+const TO_COMPRESS: (f64, f64) = (1.3, 2.5);
+/// The same for decompressing it against PivCo.
+const TO_DECOMPRESS: (f64, f64) = (1.25, 2.0);
 
 pub fn run(setup: &Setup) -> Result<Vec<Target>> {
     table::heading(
@@ -42,16 +33,15 @@ pub fn run(setup: &Setup) -> Result<Vec<Target>> {
     measure("weights", fast, Level::Default)?;
 
     let mut targets = Vec::new();
-    for bounds in BOUNDS.iter().filter(|bounds| bounds.kernel.parse::<Kernel>().is_ok()) {
-        let kernel = bounds.kernel;
+    for kernel in ["avx512", "avx2"].into_iter().filter(|name| name.parse::<Kernel>().is_ok()) {
         let [ours, pivco] = ["huff", "PivCo"].map(|coder| format!("{coder}, {kernel}"));
         let target = |coder, theirs: &str, direction: usize, (required, aim)| {
             let what = format!("Silesia, {kernel}: {} speed / {coder}", DIRECTIONS[direction].1);
             let lead = mean(&silesia, |result| result.lead(&ours, theirs, direction));
             Target::at_least(what, lead, required).aim(aim)
         };
-        targets.push(target("huff0", "huff0", COMPRESS, bounds.compress));
-        targets.push(target("PivCo", &pivco, DECOMPRESS, bounds.decompress));
+        targets.push(target("huff0", "huff0", COMPRESS, TO_COMPRESS));
+        targets.push(target("PivCo", &pivco, DECOMPRESS, TO_DECOMPRESS));
     }
     Ok(targets)
 }

@@ -16,4 +16,5 @@ pub mod pieces;
 pub mod process;
 pub mod records;
 pub mod sizes;
+pub mod threads;
 pub mod worst;

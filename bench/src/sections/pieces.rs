@@ -1,9 +1,10 @@
-//! Short pieces of text beside gzip, and a log that is flushed after each line.
+//! Short pieces of text beside gzip and zstd, and a log that is flushed after each line.
 
+use super::general::{HUFF, ZSTD};
 use crate::figures::mean;
 use crate::inputs::{corpus, log};
 use crate::report::{table, target::Target};
-use crate::setup::Setup;
+use crate::{memory, setup::Setup};
 use anyhow::Result;
 use flate2::{Compression, write::GzEncoder};
 use std::io::Write;
@@ -36,6 +37,8 @@ pub fn run(setup: &Setup) -> Result<Vec<Target>> {
     }
     table::end();
 
+    targets.extend(calls(setup, &files)?);
+
     let lines = log::lines(10_000);
     let mut encoder = huff::write::Encoder::new(Vec::new());
     for line in &lines {
@@ -50,6 +53,20 @@ pub fn run(setup: &Setup) -> Result<Vec<Target>> {
     table::end();
     targets.push(Target::at_most("the flushed log: size %", ours, 75.0).aim(40.0));
     Ok(targets)
+}
+
+/// The speed of short calls, on the first MiB of each file.
+fn calls(setup: &Setup, files: &[Vec<u8>]) -> Result<[Target; 2]> {
+    const CALL: usize = 4 << 10;
+    const TITLE: &str = "calls on 4 KiB";
+    let measure = |bytes: &Vec<u8>| {
+        let ours = memory::huff_in_chunks(setup.arguments.kernel(), huff::Level::Default, CALL);
+        let coders = vec![(HUFF.into(), ours), (ZSTD.into(), memory::zstd_in_chunks(3, CALL))];
+        memory::compare(TITLE, &bytes[..bytes.len().min(1 << 20)], coders, setup.arguments.rounds)
+    };
+    let results = files.iter().map(measure).collect::<Result<Vec<_>>>()?;
+    table::of_means(TITLE, &results, ZSTD);
+    Ok(Target::speeds(TITLE, &results, (HUFF, ZSTD), [(0.7, 1.0), (1.0, 1.5)]))
 }
 
 fn huff_len(piece: &[u8]) -> usize {

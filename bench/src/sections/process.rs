@@ -76,18 +76,11 @@ fn print(result: &Comparison, megabytes: u32) {
 }
 
 fn targets(results: &[Comparison]) -> Vec<Target> {
-    let bounds: &[_] = match Kernel::default().name() {
-        "avx512" => &[("huff", "avx512", 1.0), (FORCED, "avx2", 1.15)],
-        "avx2" => &[("huff", "avx2", 1.15)],
-        _ => &[],
-    };
+    let of = |input: &str| Vec::from_iter(results.iter().filter(|it| it.input == input).cloned());
     let mut targets = Vec::new();
-    for &(name, kernel, bound) in bounds {
-        for result in results.iter().filter(|result| result.input == "weights") {
-            targets.extend(DIRECTIONS.map(|(direction, verb)| {
-                let what = format!("{}, {kernel}: time to {verb} / `cat`", result.input);
-                Target::at_most(what, result.lead("cat", name, direction), bound)
-            }));
+    for (input, ours) in [("weights", "huff"), ("weights", FORCED), ("prose", "huff --huffman")] {
+        if results.iter().all(|result| result.get(ours).is_some()) {
+            targets.extend(Target::speeds(input, &of(input), (ours, "cat"), [(0.9, 1.0); 2]));
         }
     }
     for (name, bound) in [("huff", 64.0), ("huff --best", 128.0)] {

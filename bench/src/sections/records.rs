@@ -1,6 +1,6 @@
 //! CSV, logs, JSON and scientific text, beside zstd and the strongest of the general compressors.
 
-use super::general::{self, BEST, HUFF, ZSTD};
+use super::general::{self, BEST, HUFF, XZ, ZSTD};
 use crate::figures::{Comparison, DIRECTIONS, largest, mean};
 use crate::report::{table, target::Target};
 use crate::setup::Setup;
@@ -17,7 +17,7 @@ pub fn run(setup: &Setup) -> Result<Vec<Target>> {
          smallest of xz -6, bzip2 -9 and zstd -19, as `records.tsv` has them.",
     );
     let recorded = setup.corpus.recorded_for_records()?;
-    let results = general::measure(setup, "records", &[HUFF, ZSTD, BEST])?;
+    let results = general::measure(setup, "records", &[&[HUFF, ZSTD], &[BEST, XZ]])?;
     let size = |result: &Comparison| result.size_ratio(HUFF, ZSTD);
     let best = |result: &Comparison| {
         let sizes = STRONGEST.iter().filter_map(|column| recorded.size(&result.input, column));
@@ -53,9 +53,7 @@ pub fn run(setup: &Setup) -> Result<Vec<Target>> {
         Target::at_most("the same for the worst file", largest(&results, size), 1.05).aim(0.95),
         Target::at_most("records, `--best`: size / strongest", mean(&results, best), 0.8).aim(0.7),
     ]);
-    targets.extend(DIRECTIONS.map(|(way, verb)| {
-        Target::at_least(format!("records: {verb} speed / zstd -3"), mean(&results, lead(way)), 0.5)
-            .aim(1.0)
-    }));
+    targets.extend(Target::speeds("records", &results, (HUFF, ZSTD), [(0.6, 1.0); 2]));
+    targets.extend(Target::speeds("records", &results, (BEST, XZ), [(5.0, 10.0), (1.5, 3.0)]));
     Ok(targets)
 }
