@@ -8,7 +8,7 @@ use super::{MAX_LOW_BITS, MIN_MATCH, Match};
 use crate::bits::put_varint;
 use crate::buffer::{Buffer, Scratch};
 use crate::simd::copy::{BATCH, LITERAL_BITS, LONG_LITERALS, LONG_MATCH, REPEAT, long_tokens};
-use crate::simd::{Kernel, vectorized};
+use crate::simd::{Kernel, stride, vectorized};
 use bytemuck::cast_slice_mut;
 use fearless_simd::Simd;
 
@@ -148,11 +148,9 @@ fn gather(
     offsets[..2].fill(1);
     for found in matches {
         let len = found.start as usize - from;
-        match window.get(from..from + STRIDE) {
-            Some(bytes) if len <= STRIDE => {
-                literals[filled..filled + STRIDE].copy_from_slice(bytes)
-            }
-            _ => literals[filled..][..len].copy_from_slice(&window[from..][..len]),
+        let piece = stride::read::<STRIDE>(window, from).filter(|_| len <= STRIDE);
+        if piece.and_then(|piece| stride::write(literals, filled, piece)).is_none() {
+            literals[filled..][..len].copy_from_slice(&window[from..][..len]);
         }
         (from, filled) = (found.start as usize + found.len as usize, filled + len);
         explicit += usize::from(found.offset != last);

@@ -33,6 +33,7 @@ mod profile;
 pub mod records;
 mod shuffle;
 pub mod square;
+pub mod stride;
 pub mod sums;
 #[cfg(all(test, unix))]
 mod tests;

@@ -6,10 +6,10 @@
 use super::marks::{self, HOLE};
 use super::{STRIDE, Span, copy};
 use crate::buffer::Buffer;
-use crate::simd::{Kernel, vectorized};
+use crate::simd::{Kernel, stride, vectorized};
 use fearless_simd::{prelude::*, u8x64};
 use memchr::{memchr2, memrchr2};
-use std::ops::Range;
+use std::{hint::select_unpredictable, ops::Range};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Rule {
@@ -61,7 +61,6 @@ impl Cut {
         marks::escape(kernel, bytes, &mut self.text);
         let end = self.text.len();
         self.text.put(&[b'\n'; PADDING]);
-        self.values.clear();
         self.skeleton.clear();
         match rule {
             Values::Fields(separator) => vectorized!(kernel, |cpu| {
@@ -101,25 +100,36 @@ impl Cut {
         let (text, values, Range { start: first, end }) = (&*self.text, &mut self.values, range);
         let skeleton = self.skeleton.spare(2 * text.len());
         let (mut state, mut open, mut done, mut filled) = (State::default(), first, MARGIN, 0);
-        for base in (first - MARGIN..=end - MARGIN).step_by(STEP) {
-            let window = Window(u8x64::from_slice(cpu, &text[base..base + 64]));
+        let (mut base, mut count) = (first - MARGIN, 0);
+        while base + MARGIN <= end {
+            let window =
+                Window(u8x64::load_array_ref(cpu, stride::read(text, base).expect("it is padded")));
             let Edges { starts, ends } = rule(window, &mut state);
             let mut ends = ends & MIDDLE & u64::MAX >> 63usize.saturating_sub(end - base);
-            let last_start = |starts: u64| starts.checked_ilog2().map(|bit| base + bit as usize);
+            // This counts zeros, since a logarithm would take an instruction that is slow on AMD.
+            let last_start = |starts: u64| {
+                let zeros = starts.leading_zeros() as usize;
+                select_unpredictable(starts != 0, (base + 63).wrapping_sub(zeros), open)
+            };
+            if values.len() < count + 64 {
+                values.resize(count + 4096, Span::default());
+            }
+            let (room, mut found) = (&mut values[count..count + 64], 0);
             while ends != 0 {
                 let (stop, up_to_stop) = (base + ends.trailing_zeros() as usize, ends ^ (ends - 1));
-                let start = last_start(starts & up_to_stop).unwrap_or(open).max(done);
+                let start = last_start(starts & up_to_stop).max(done);
                 ends &= ends - 1;
                 if stop - start <= Span::LONGEST {
                     copy::<GAP>(text, done, start - done, skeleton, filled);
                     filled += start - done + 1;
                     skeleton[filled - 1] = HOLE;
-                    values.push(Span::new(start, stop - start));
-                    done = stop;
+                    room[found % 64] = Span::new(start, stop - start);
+                    (done, found) = (stop, found + 1);
                 }
             }
-            open = last_start(starts).unwrap_or(open);
+            (open, base, count) = (last_start(starts), base + STEP, count + found);
         }
+        values.truncate(count);
         self.skeleton.advance(filled);
         self.skeleton.put(&text[done..text.len() - PADDING]);
     }
@@ -216,6 +226,9 @@ fn strings(window: Window<impl Simd>, state: &mut State) -> Edges {
 /// quote that never closes, or a start in the midst of a string, misleads only that far.
 #[inline(always)]
 fn quoted(quotes: u64, outside: u64, state: &mut State) -> u64 {
+    if quotes & MIDDLE == 0 && !state.is_quoted {
+        return 0;
+    }
     let parity = [1, 2, 4, 8, 16, 32].iter().fold(quotes & MIDDLE, |sum, shift| sum ^ sum << shift);
     let mut quoted = parity ^ u64::from(state.is_quoted).wrapping_neg();
     while quoted & outside & MIDDLE != 0 {

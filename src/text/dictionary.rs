@@ -1,6 +1,6 @@
 //! Finds the distinct strings among the values of a column, or among the rows of a skeleton.
 
-use super::Interner;
+use super::{Interner, are_equal, piece};
 use crate::lz77::GOLDEN;
 use std::ops::Range;
 
@@ -54,8 +54,7 @@ impl Dictionary {
                 *index = Self::look_up(all, text, start, len) as u64;
                 continue;
             }
-            let word = u64::from_le_bytes(text[start..start + 8].try_into().expect("it fits"));
-            let key = (word & !(u64::MAX << (8 * len))) << 8 | len as u64;
+            let key = (piece(text, start) as u64 & !(u64::MAX << (8 * len))) << 8 | len as u64;
             let cached = &mut short[(key.wrapping_mul(GOLDEN) >> shift) as usize];
             if cached.0 != key {
                 *cached = (key, Self::look_up(all, text, start, len) as u32);
@@ -66,8 +65,7 @@ impl Dictionary {
 
     #[inline(always)]
     fn look_up(all: &mut Interner<Entry>, text: &[u8], start: usize, len: usize) -> usize {
-        let load =
-            |at: usize| u128::from_le_bytes(text[at..at + HEAD].try_into().expect("it fits"));
+        let load = |at: usize| piece(text, at);
         let mix = |hash: u64, bytes: u128| {
             let high = ((bytes >> 64) as u64).wrapping_mul(GOLDEN);
             (hash.rotate_left(29) ^ bytes as u64 ^ high.rotate_left(32)).wrapping_mul(GOLDEN)
@@ -81,7 +79,8 @@ impl Dictionary {
         }
         let is_same = |it: &Entry| {
             it.head[0] ^ head[0] | it.head[1] ^ head[1] | u64::from(it.len) ^ len as u64 == 0
-                && (len <= HEAD || text[it.start as usize..][..len] == text[start..][..len])
+                && (len <= HEAD
+                    || are_equal(text, [it.start as usize + HEAD, start + HEAD], len - HEAD))
         };
         match all.find(hash, is_same) {
             Ok((index, _)) => index,

@@ -23,6 +23,8 @@ mod templates;
 #[cfg(test)]
 mod tests;
 
+use crate::simd::stride;
+
 pub use cut::{Cut, Rule, Values};
 pub use decode::{Preamble, TextDecoder};
 pub use dictionary::Dictionary;
@@ -74,17 +76,34 @@ impl Span {
     #[inline(always)]
     pub fn prefetch_ahead(text: &[u8], values: &[Self], at: usize) {
         const AHEAD: usize = 12;
-        let start = values.get(at + AHEAD).map_or(0, |it| it.start());
-        crate::simd::prefetch(text.as_ptr().wrapping_add(start));
+        if let Some(value) = values.get(at + AHEAD) {
+            crate::simd::prefetch(text.as_ptr().wrapping_add(value.start()));
+        }
     }
 
     /// Whether it has the same bytes as `other`. `text` must have [`STRIDE`] bytes to spare.
     #[inline(always)]
     pub fn equals(self, other: Self, text: &[u8]) -> bool {
-        let head =
-            |it: Self| u128::from_le_bytes(*text[it.start()..].first_chunk().expect("it fits"));
-        let same = (head(self) ^ head(other)).trailing_zeros() as usize / 8;
-        self.len() == other.len() && (same >= self.len() || self.of(text) == other.of(text))
+        self.len() == other.len() && are_equal(text, [self.start(), other.start()], self.len())
+    }
+}
+
+/// The 16 bytes at `start`. `text` must have [`STRIDE`] bytes to spare.
+#[inline(always)]
+fn piece(text: &[u8], start: usize) -> u128 {
+    u128::from_le_bytes(*stride::read(text, start).expect("there are bytes to spare"))
+}
+
+/// Whether `text` has the same `len` bytes at both `starts`. Most are too few to be worth a call.
+#[inline(always)]
+fn are_equal(text: &[u8], [ours, theirs]: [usize; 2], len: usize) -> bool {
+    let mut done = 0;
+    loop {
+        let differing = piece(text, ours + done) ^ piece(text, theirs + done);
+        if differing != 0 || done + size_of::<u128>() >= len {
+            return done + differing.trailing_zeros() as usize / 8 >= len;
+        }
+        done += size_of::<u128>();
     }
 }
 
@@ -98,12 +117,12 @@ fn copy<const STRIDE: usize>(
     to: &mut [u8],
     at: usize,
 ) -> Option<usize> {
-    let mut done = 0;
-    while let (Some(source), Some(place)) =
-        (from.get(start + done..start + done + STRIDE), to.get_mut(at + done..at + done + STRIDE))
-    {
-        place.copy_from_slice(source);
-        done += STRIDE;
+    let mut step = |done| stride::write::<STRIDE>(to, at + done, stride::read(from, start + done)?);
+    if step(0).is_some() {
+        let mut done = STRIDE;
+        while done < len && step(done).is_some() {
+            done += STRIDE;
+        }
         if done >= len {
             return Some(at + len);
         }

@@ -8,7 +8,7 @@ use super::marks::{DIGIT, END, HIDDEN, OPTIONAL, PAD};
 use super::print::{GROUP, UNITS};
 use super::{Interner, STRIDE, Span};
 use crate::lz77::GOLDEN;
-use crate::simd::{Kernel, vectorized};
+use crate::simd::{Kernel, stride, vectorized};
 use fearless_simd::{prelude::*, u8x32, u64x4};
 use std::collections::HashMap;
 
@@ -66,7 +66,10 @@ impl NumberParser {
         self.known.clear();
         self.entries.clear();
         vectorized!(kernel, |cpu| {
-            for ((&value, index), number) in values.iter().zip(indices).zip(numbers) {
+            for (at, ((&value, index), number)) in
+                values.iter().zip(indices).zip(numbers).enumerate()
+            {
+                Span::prefetch_ahead(text, values, at);
                 let (entry, integer) = match self.parse_value(cpu, text, value, style) {
                     Some(parsed) => parsed,
                     None if self.entries.len() > most => return None,
@@ -90,7 +93,7 @@ impl NumberParser {
             return None;
         }
         let lanes = u8x32::from_fn(cpu, |lane| lane as u8);
-        let bytes = u8x32::from_slice(cpu, &text[value.start()..value.start() + STRIDE]);
+        let bytes = u8x32::load_array_ref(cpu, stride::read(text, value.start())?);
         let bytes = lanes.simd_lt(value.len() as u8).select(bytes, u8x32::splat(cpu, END));
         let digits = bytes - b'0';
         let mut is_digit = digits.simd_le(9);

@@ -5,7 +5,7 @@
 
 use super::format::{self, Cell, MAX_PLACES, Outline};
 use super::{Interner, STRIDE, Span, marks::OPTIONAL};
-use crate::simd::{Kernel, vectorized};
+use crate::simd::{Kernel, stride, vectorized};
 use crate::{buffer::at_least, error::Flaw, lz77::GOLDEN};
 use fearless_simd::{prelude::*, u8x32};
 
@@ -106,15 +106,16 @@ impl Printer {
         for ((indices, numbers), out) in
             indices.chunks(BATCH).zip(numbers.chunks(BATCH)).zip(out.chunks_mut(BATCH))
         {
-            let all = self.digits.of::<GROUPS>(numbers).windows(STRIDE).step_by(8 * GROUPS);
-            for (((&index, &number), span), digits) in indices.iter().zip(numbers).zip(out).zip(all)
+            let all = self.digits.of::<GROUPS>(numbers);
+            for (at, ((&index, &number), span)) in indices.iter().zip(numbers).zip(out).enumerate()
             {
                 let (entry, is_format) = entries[index as usize];
                 if !is_format {
                     *span = entry;
                     continue;
                 }
-                let digits = own.select(u8x32::from_slice(cpu, digits), u8x32::splat(cpu, 0));
+                let digits = stride::read(all, 8 * GROUPS * at).expect("bytes lie around them");
+                let digits = own.select(u8x32::load_array_ref(cpu, digits), u8x32::splat(cpu, 0));
                 let set = (digits.simd_ne(0).to_bitmask() as u32) << (31 - UNITS);
                 let outline = Outline {
                     is_negative: number.cast_signed() < 0,
@@ -130,7 +131,7 @@ impl Printer {
                 };
                 let value = digits.swizzle_dyn(u8x32::load_array_ref(cpu, &layout.shuffle))
                     + u8x32::load_array_ref(cpu, &layout.bytes);
-                value.store_slice(bytes.get_mut(len..len + STRIDE).ok_or(Flaw::TextSize)?);
+                stride::write::<STRIDE>(bytes, len, &value.into()).ok_or(Flaw::TextSize)?;
                 *span = Span::new(len, layout.len);
                 len += layout.len;
             }
