@@ -47,7 +47,7 @@ fn parse_on(
                 at += 1;
                 continue;
             }
-            from = anchor.max(at - window.bytes_before(source, at));
+            from = anchor.max(window.match_start(cpu, source, at, anchor));
             repeats = [at - source, repeats[0]];
         } else {
             at += stride(1, misses, PATIENCE);

@@ -19,21 +19,32 @@ const BONUS: [u64; 2] = [3, 2];
 /// A match that is found to reach so near to the start of the last one takes its place.
 const SLACK: usize = 3;
 
-/// How many bytes to hash. The fewer values they have, the more it takes to tell places apart.
+/// How many bytes to hash. The less each one says, the longer a match must be to pay, and the more
+/// short ones are there by chance.
 pub fn hashed(bytes: &[u8]) -> u32 {
-    const SHORT: usize = 64 << 10;
-    const PIECES: usize = 32;
+    /// In fewer bytes all offsets are cheap, and in up to the second number most are.
+    const SHORT: (usize, usize) = (8 << 10, 64 << 10);
+    const PIECES: usize = 64;
     const PIECE: usize = 16;
-    if bytes.len() < SHORT {
+    /// So many distinct values are found in digits and the like, and so many only in binary data.
+    const VALUES: (usize, usize) = (26, 110);
+    if bytes.len() < SHORT.0 {
         return 5;
     }
-    let mut is_seen = [false; 256];
-    let pieces = bytes.chunks_exact(bytes.len() / PIECES).flat_map(|slot| &slot[..PIECE]);
-    pieces.for_each(|&byte| is_seen[usize::from(byte)] = true);
-    match is_seen.iter().filter(|&&it| it).count() {
-        ..24 => 8,
-        24..90 => 6,
-        _ => 5,
+    let (mut last_seen, mut monotonous) = ([0; 256], 0);
+    for (slot, number) in bytes.chunks_exact(bytes.len() / PIECES).zip(1..) {
+        let is_new =
+            |&&byte: &&u8| std::mem::replace(&mut last_seen[usize::from(byte)], number) != number;
+        let values = slot[..PIECE].iter().filter(is_new).count();
+        let changes = slot[..PIECE].windows(2).filter(|two| two[0] != two[1]).count();
+        // Such a piece is no run, and yet has only a few letters, as DNA has.
+        monotonous += usize::from(values <= 4 && changes >= PIECE / 2);
+    }
+    match last_seen.iter().filter(|&&number: &&u8| number > 0).count() {
+        values if values >= VALUES.1 => 5,
+        values if values <= VALUES.0 || monotonous >= PIECES / 8 => 8,
+        _ if bytes.len() < SHORT.1 => 5,
+        _ => 6,
     }
 }
 
@@ -99,7 +110,7 @@ fn parse_on(
             len = window.match_len(cpu, source, here);
         }
 
-        let reach = here - window.match_len_before(cpu, source, here);
+        let reach = window.match_start(cpu, source, here, anchor);
         // The table has only the last place of each hash, so a long match is often found late.
         if reach < swallows_below {
             anchor = out.pop().map_or(anchor, |last| last.start as usize);

@@ -44,27 +44,26 @@ impl<'a> Window<'a> {
         (at < end).then_some(Cursor { bytes: self.bytes, at })
     }
 
-    /// For how many of the [`LANES`] bytes before `position` the two places agree.
+    /// Where the match starts that has `source` for `position`. It is followed back for a vector, and
+    /// further only through the literals, which start at `anchor`.
     #[inline(always)]
-    pub fn match_len_before(self, cpu: impl Simd, source: usize, position: usize) -> usize {
+    pub fn match_start(
+        self,
+        cpu: impl Simd,
+        source: usize,
+        position: usize,
+        anchor: usize,
+    ) -> usize {
         assert!(source < position && position <= self.bytes.len());
-        if source < LANES {
-            return first_bytes(self.bytes, source, position);
-        }
-        // SAFETY: both vectors start and end within the bytes, by the two tests above.
-        let differing = unsafe { mismatches(cpu, self.bytes, source - LANES, position - LANES) };
-        differing.leading_zeros() as usize
-    }
-
-    /// The same for the bytes of one word, which is quicker.
-    #[inline(always)]
-    pub fn bytes_before(self, source: usize, position: usize) -> usize {
-        match source.checked_sub(WORD) {
-            Some(from) => {
-                (self.word(from) ^ self.word(position - WORD)).leading_zeros() as usize / 8
+        if source >= LANES {
+            // SAFETY: both vectors start and end within the bytes, by the two tests above.
+            let differing =
+                unsafe { mismatches(cpu, self.bytes, source - LANES, position - LANES) };
+            if differing != 0 {
+                return position - differing.leading_zeros() as usize;
             }
-            None => first_bytes(self.bytes, source, position),
         }
+        far_start(self.bytes, source, position, anchor.min(position.saturating_sub(LANES)))
     }
 
     /// For how many bytes those from `position` on repeat those from `source` on, which lies earlier.
@@ -125,10 +124,11 @@ unsafe fn mismatches(cpu: impl Simd, bytes: &[u8], source: usize, position: usiz
         as u32
 }
 
-/// Keeps the start of the window out of a parser's loop.
+/// [`Window::match_start`] byte by byte, back to `first` at most.
 #[cold]
-fn first_bytes(bytes: &[u8], source: usize, position: usize) -> usize {
-    (1..=source).take_while(|back| bytes[source - back] == bytes[position - back]).count()
+fn far_start(bytes: &[u8], source: usize, position: usize, first: usize) -> usize {
+    let pairs = bytes[first..position].iter().rev().zip(bytes[..source].iter().rev());
+    position - pairs.take_while(|(ours, theirs)| ours == theirs).count()
 }
 
 /// Keeps the end of the window out of a parser's loop.

@@ -105,6 +105,20 @@ fn a_match_is_measured_up_to_the_last_byte() {
                 let len = vectorized!(case.kernel, |cpu| window.match_len(cpu, 0, position));
                 assert_eq!(len, same.count());
                 assert_eq!(window.word(position).to_le_bytes(), bytes[position..][..8]);
+                let pairs = bytes[..=position].iter().rev().zip(bytes[..position].iter().rev());
+                let start = position + 1 - pairs.take_while(|(a, b)| a == b).count();
+                let found = vectorized!(case.kernel, |cpu| {
+                    window.match_start(cpu, position, position + 1, 0)
+                });
+                assert_eq!(found, start);
+                if let Some(cursor) = window.cursor::<4>(position) {
+                    let differs = |k: usize| u32::from(bytes[k] != bytes[position + 3 + k]) << k;
+                    for source in [0, usize::MAX] {
+                        let found =
+                            vectorized!(case.kernel, |cpu| cursor.mismatches(cpu, source, 3));
+                        assert_eq!(found, (0..32).map(differs).sum());
+                    }
+                }
             }
         }
     });
