@@ -95,6 +95,7 @@ impl<'a> BitWriter<'a> {
     }
 
     /// Writes a number of at least 1 in Elias's gamma code: k zeros, a one, and its low k bits.
+    #[inline]
     pub fn put_gamma(&mut self, value: u32) {
         let k = value.ilog2();
         self.put(1 << k, k + 1);

@@ -59,6 +59,14 @@ impl EntropyEncoder {
             1..FEWEST if bytes[1..] != bytes[..bytes.len() - 1] => put_raw(bytes, out),
             1..SHORT_LIST => {
                 let histogram = self.kernel().primitives().count(bytes);
+                let profile = self.kernel().primitives().profile(&histogram);
+                let size = (profile.sparse_cost() / BYTE) as usize;
+                if params.least_saving > 0
+                    && profile.symbols > 8
+                    && size + params.least_saving > bytes.len()
+                {
+                    return put_raw(bytes, out);
+                }
                 self.streams.encode(bytes, &histogram, params, 0, out);
             }
             _ => _ = self.encode(bytes, params, out),

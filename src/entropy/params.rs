@@ -12,6 +12,8 @@ pub struct Params {
     pub(super) table_penalty: Cost,
     /// A segment is stored raw unless coding saves this many of every 1,024 bytes.
     pub(super) least_gain: Cost,
+    /// So is a short list, unless its code saves this many bytes.
+    pub(super) least_saving: usize,
     pub(super) sparse: SparseRule,
     /// From this length on, a block's histograms may be sampled and its codes approximate.
     pub(super) approximate_from: usize,
@@ -38,6 +40,7 @@ impl Params {
         unit: SHORTEST,
         table_penalty: 0,
         least_gain: 0,
+        least_saving: 0,
         sparse: SparseRule::Compare,
         approximate_from: usize::MAX,
         is_approximate: false,
@@ -51,6 +54,7 @@ impl Params {
         unit: 16 << 10,
         table_penalty: 7 * BIT,
         least_gain: 1,
+        least_saving: 8,
         sparse: SparseRule::Estimate,
         approximate_from: LONG,
         ..Self::FINE
@@ -62,7 +66,8 @@ impl Params {
 
     /// The same for a block of `len` bytes. Without this, all codes are optimal.
     pub fn for_block(self, len: usize) -> Self {
-        Self { is_approximate: len >= self.approximate_from, ..self }
+        let least_saving = self.least_saving.min(len / 512);
+        Self { is_approximate: len >= self.approximate_from, least_saving, ..self }
     }
 
     /// The same without sparse streams, for the block kinds of release 1.0.

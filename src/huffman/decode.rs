@@ -9,6 +9,7 @@ use crate::{buffer::Scratch, error::Flaw};
 /// Keeps its working memory from one call to the next.
 pub struct HuffmanDecoder {
     kernel: Kernel,
+    layout: Option<Box<Layout>>,
     places: Box<[NodeWork; 256]>,
     arenas: Scratch,
     /// A copy of a node's bits, if the input ends before the margin that the kernels read.
@@ -37,7 +38,7 @@ struct NodeWork {
 impl HuffmanDecoder {
     pub fn new(kernel: Kernel) -> Self {
         let (places, arenas) = (Box::new([NodeWork::default(); 256]), Scratch::default());
-        Self { kernel, places, arenas, padded: Vec::new(), ahead: Ahead::default() }
+        Self { kernel, layout: None, places, arenas, padded: Vec::new(), ahead: Ahead::default() }
     }
 
     /// Fills `out` from the bits at the front of `input`.
@@ -47,12 +48,14 @@ impl HuffmanDecoder {
         input: &mut &[u8],
         out: &mut [u8],
     ) -> Result<(), Flaw> {
-        let layout = Layout::new(table);
+        let mut layout = self.layout.take().unwrap_or_else(|| Box::new(Layout::EMPTY));
+        layout.set(table);
         for strip in out.chunks_mut(STRIP) {
             let len = self.locate(&layout, input, strip.len())?;
             self.merge_up(&layout, input, strip);
             *input = &input[len..];
         }
+        self.layout = Some(layout);
         Ok(())
     }
 

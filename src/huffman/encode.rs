@@ -32,7 +32,8 @@ impl HuffmanEncoder {
 
     /// Appends the bits for `bytes`, each of which must have a code in `table`.
     pub fn encode(&mut self, table: &CodeTable, bytes: &[u8], out: &mut Buffer) {
-        let (layout, mut rank_of) = (Layout::new(table), [0; 256]);
+        let (mut layout, mut rank_of) = (Layout::EMPTY, [0; 256]);
+        layout.set(table);
         for rank in 0..table.entries().len() {
             rank_of[usize::from(layout.symbol(rank as u8))] = rank as u8;
         }

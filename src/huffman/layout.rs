@@ -23,6 +23,9 @@ pub enum LayoutNode {
     Flat { first: u8, width: u8 },
 }
 
+/// The symbols that are copied at once.
+const PIECE: usize = 16;
+
 pub struct Layout {
     nodes: [LayoutNode; 256],
     len: usize,
@@ -31,25 +34,24 @@ pub struct Layout {
 }
 
 impl Layout {
-    pub fn new(table: &CodeTable) -> Self {
+    pub const EMPTY: Self =
+        Self { nodes: [LayoutNode::LeafOnLeft { leaf: 0 }; _], len: 0, symbols: [0; _] };
+
+    /// Becomes the layout for `table`. On a short stream, even moving a new one would take long.
+    pub fn set(&mut self, table: &CodeTable) {
         let mut per_length = [0u16; MAX_LENGTH + 1];
         for &(_, length) in table.entries() {
             per_length[usize::from(length) & MAX_LENGTH] += 1;
         }
-        let mut builder = Builder {
-            layout: Self {
-                nodes: [LayoutNode::LeafOnLeft { leaf: 0 }; 256],
-                len: 0,
-                symbols: [0; _],
-            },
-            sorted: [0; _],
-            unplaced: [0; _],
-            widths: [0; _],
-            ranks: 0,
-        };
+        self.len = 0;
+        let mut builder =
+            Builder { layout: self, sorted: [0; _], unplaced: [0; _], widths: [0; _], ranks: 0 };
         let mut end = 0;
         for (length, &count) in per_length.iter().enumerate() {
-            end += usize::from(count);
+            if usize::from(end) == table.entries().len() {
+                break;
+            }
+            end += count;
             builder.unplaced[length] = end;
             let mut powers = count;
             while powers != 0 {
@@ -62,10 +64,9 @@ impl Layout {
         for &(byte, length) in table.entries().iter().rev() {
             let cursor = &mut builder.unplaced[usize::from(length) & MAX_LENGTH];
             *cursor -= 1;
-            builder.sorted[*cursor % 256] = byte;
+            builder.sorted[usize::from(*cursor % 256)] = byte;
         }
         builder.grow(0);
-        builder.layout
     }
 
     pub fn nodes(&self) -> &[LayoutNode] {
@@ -82,18 +83,18 @@ impl Layout {
     }
 }
 
-struct Builder {
-    layout: Layout,
-    /// The bytes by code length and then by value, with a margin for copying 128 at a time.
-    sorted: [u8; 256 + 128],
+struct Builder<'a> {
+    layout: &'a mut Layout,
+    /// The bytes by code length and then by value, with a margin.
+    sorted: [u8; 256 + PIECE],
     /// For each length, where its bytes that have no rank yet start in `sorted`.
-    unplaced: [usize; MAX_LENGTH + 1],
+    unplaced: [u16; MAX_LENGTH + 1],
     /// For each depth, bit k is set if 2^k leaves still wait for their place there.
     widths: [u8; MAX_LENGTH + 1],
     ranks: usize,
 }
 
-impl Builder {
+impl Builder<'_> {
     /// Fills the next place at `depth`: with the fewest leaves that wait there, or else an internal
     /// node. Because the lengths fill the tree exactly, places and leaves run out together.
     fn grow(&mut self, depth: usize) {
@@ -115,12 +116,16 @@ impl Builder {
     }
 
     /// Ranks the smallest power of two of leaves at `depth`. Returns the first rank and the power.
+    #[inline(always)]
     fn place_leaves(&mut self, depth: usize) -> (u8, u8) {
         let width = self.widths[depth].trailing_zeros() as usize;
         self.widths[depth] &= self.widths[depth] - 1;
         let (first, cursor) = (self.ranks, &mut self.unplaced[depth + width]);
         // A copy of constant size is faster, and later leaves overwrite its surplus.
-        self.layout.symbols[first..][..128].copy_from_slice(&self.sorted[*cursor..][..128]);
+        for done in (0..1 << width).step_by(PIECE) {
+            let symbols = &self.sorted[usize::from(*cursor) + done..][..PIECE];
+            self.layout.symbols[first + done..][..PIECE].copy_from_slice(symbols);
+        }
         *cursor += 1 << width;
         self.ranks += 1 << width;
         (first as u8, width as u8)

@@ -19,6 +19,10 @@ use std::ops::Range;
 /// Where no fingerprint tells arrays apart, pieces of this size are compared by their lags.
 const PIECE: usize = 128 << 10;
 
+/// So little text is not searched for lines of one width. That would take several times as long as
+/// coding it, and seldom gains.
+const SHORT_TEXT: usize = 8 << 10;
+
 /// A part of the input that holds one kind of data, and becomes one block.
 pub struct Region {
     pub range: Range<usize>,
@@ -56,7 +60,8 @@ struct RoughRegion {
 }
 
 pub fn regions(kernel: Kernel, input: &[u8]) -> Vec<Region> {
-    if input.len() < autocorrelation::SHORTEST {
+    if input.len() < autocorrelation::SHORTEST || input.len() <= SHORT_TEXT && text::is_text(input)
+    {
         return vec![Region::new(0..input.len(), RegionKind::Text)];
     }
     let mut parts = with_default_floats(|| parts(kernel, input));

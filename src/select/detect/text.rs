@@ -13,22 +13,26 @@ pub fn is_control(byte: u8) -> bool {
 }
 
 /// Whether a sample has blanks or new lines, and no other control bytes. Numbers that came as near
-/// as a blank would also reach the values just below it.
+/// as a blank would also reach the values just below it. So do commas count, as in compact JSON,
+/// unless there is a plus sign, which lies just below those.
 pub fn is_text(bytes: &[u8]) -> bool {
     let Some(limit) = bytes.len().checked_sub(WINDOW) else {
         return false;
     };
-    let (windows, mut gaps) = ((limit / WINDOW + 1).min(16), 0);
+    let (windows, mut counts) = ((limit / WINDOW + 1).min(16), [0; 3]);
     for start in spread(windows, limit) {
-        let (mut controls, mut here) = (0u8, 0u8);
+        let (mut controls, mut gaps, mut commas, mut pluses) = (0u8, 0u8, 0u8, 0u8);
         for &byte in &bytes[start..][..WINDOW] {
-            here += u8::from(is_gap(byte));
+            gaps += u8::from(is_gap(byte));
+            commas += u8::from(byte == b',');
+            pluses += u8::from(byte == b'+');
             controls |= u8::from(is_control(byte));
         }
         if controls != 0 {
             return false;
         }
-        gaps += usize::from(here);
+        counts.iter_mut().zip([gaps, commas, pluses]).for_each(|(sum, it)| *sum += usize::from(it));
     }
-    gaps >= windows * WINDOW / 128
+    let [gaps, commas, pluses] = counts;
+    gaps + if pluses == 0 { commas } else { 0 } >= windows * WINDOW / 128
 }
