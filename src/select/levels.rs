@@ -75,8 +75,13 @@ const HUFFMAN: Settings = Settings {
     ..BASIC
 };
 
-const FAST: Settings =
-    Settings { lz77: Some(Lz77Search { parser: Parser::Greedy, ..MATCHES }), ..BASIC };
+const FAST: Settings = Settings {
+    lz77: Some(Lz77Search { parser: Parser::Greedy, ..MATCHES }),
+    records: RecordSearch { trusts_usual: true, layouts: 1, ..BASIC.records },
+    steps: StepSearch { slow_gain: 64, ..BASIC.steps },
+    lpc: LpcSearch { line: Fitting { span: 16 << 10, ..BASIC.lpc.line }, ..BASIC.lpc },
+    ..BASIC
+};
 
 const MATCHES: Lz77Search = Lz77Search {
     parser: Parser::Lazy,
@@ -101,7 +106,24 @@ const DEFAULT: Settings = Settings {
 };
 
 /// The default without columns of text.
-const BASIC: Settings = Settings {
+const BASIC: Settings = Settings { short: Some(&SHORT), ..ANY_LENGTH };
+
+/// It gives up 3% on an array of 16 KiB, and takes a third less time.
+const SHORT: Settings = Settings {
+    sampling: Sampling { sparseness: 128, least: 96, ..ANY_LENGTH.sampling },
+    records: RecordSearch {
+        trusts_usual: true,
+        field_records: 32,
+        layouts: 1,
+        ..ANY_LENGTH.records
+    },
+    look_ups: LookUpSearch { only_if_sure: true, ..ANY_LENGTH.look_ups },
+    contexts: ContextSearch { least_len: 64 << 10, ..ANY_LENGTH.contexts },
+    ..ANY_LENGTH
+};
+
+const ANY_LENGTH: Settings = Settings {
+    short: None,
     lz77: Some(MATCHES),
     text: None,
     regions: Regions::Detected,
@@ -115,6 +137,7 @@ const BASIC: Settings = Settings {
     sampling: Sampling { sparseness: 64, least: 160, most: 512 },
     records: RecordSearch {
         believes_hints: false,
+        trusts_usual: false,
         field_bytes: 4 << 10,
         field_records: 128,
         layouts: 3,
@@ -146,6 +169,7 @@ const BASIC: Settings = Settings {
 };
 
 const BRIEF: Settings = Settings {
+    short: None,
     regions: Regions::Hinted,
     rivals: Rivals { segments: false, ..BASIC.rivals },
     sampling: Sampling { sparseness: 256, least: 64, ..BASIC.sampling },
@@ -177,6 +201,7 @@ const ALL_MATCHES: Lz77Search =
 
 /// The best without columns of text.
 const THOROUGH: Settings = Settings {
+    short: None,
     lz77: Some(ALL_MATCHES),
     text: None,
     regions: Regions::Detected,
@@ -190,6 +215,7 @@ const THOROUGH: Settings = Settings {
     sampling: Sampling { sparseness: 16, least: 160, most: 4096 },
     records: RecordSearch {
         believes_hints: false,
+        trusts_usual: false,
         field_bytes: 32 << 10,
         field_records: 256,
         layouts: 6,

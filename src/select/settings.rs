@@ -4,6 +4,8 @@
 use crate::{entropy::Params, lz77::Parser, simd::Cost, transform::step::lpc::Tap};
 
 pub struct Settings {
+    /// Those for a short array, whose search would otherwise take many times as long as its coding.
+    pub short: Option<&'static Settings>,
     pub regions: Regions,
     pub rivals: Rivals,
     /// Without this, no matches are sought.
@@ -87,6 +89,8 @@ impl Sampling {
 pub struct RecordSearch {
     /// Whether a hinted record is taken unchecked.
     pub believes_hints: bool,
+    /// Whether aligned little-endian numbers are taken once quick tests confirm them.
+    pub trusts_usual: bool,
     /// The bytes of records that show where their fields lie, and the most such records.
     pub field_bytes: usize,
     pub field_records: usize,

@@ -25,7 +25,7 @@ pub struct Autocorrelation {
 impl Autocorrelation {
     /// Measures `windows` places in `range`, at most 128. The lags may reach past its end.
     pub fn measure(kernel: Kernel, input: &[u8], range: Range<usize>, windows: usize) -> Self {
-        let lags = (input.len() / 8 / GROUP * GROUP).clamp(2 * GROUP, LAGS);
+        let lags = (input.len() / 64 / GROUP * GROUP).clamp(2 * GROUP, LAGS);
         let end = range.end.min(input.len() - lags - WINDOW);
         let start = range.start.min(end);
         let mut sites = Vec::with_capacity(windows * WINDOW);

@@ -1,7 +1,7 @@
 //! Chooses how a region is read as records. Many layouts get a first estimate, and those that are
 //! close to the best get a trial on a few pieces of the region.
 
-use super::about::{About, Role};
+use super::about::{About, FEW, Role};
 use super::channels::{are_rows, arrange, is_confirmed, is_related, is_smooth, take_turns};
 use super::columns::Subject;
 use super::correlation::Correlations;
@@ -61,6 +61,9 @@ impl RecordFinder<'_> {
         if bytes.len() < SHORT && hint.as_ref().is_some_and(is_plainly_right) {
             return Candidates { found: Vec::from_iter(hint), hinted: None };
         }
+        if let Some(record) = settings.records.trusts_usual.then(|| self.usual(period)).flatten() {
+            return Candidates { hinted: hint.filter(|hint| *hint != record), found: vec![record] };
+        }
         let period = if period == 1 { self.period_of_bytes() } else { Some(period) };
         let mut of_size = |size| self.records_of(size, arena.inner());
         let found = period.map_or_else(Vec::new, &mut of_size);
@@ -70,6 +73,17 @@ impl RecordFinder<'_> {
         };
         let hinted = hint.or_else(|| of_size(size?).into_iter().next());
         Candidates { hinted: hinted.filter(|hint| !is_found(hint)), found }
+    }
+
+    /// Aligned little-endian numbers of one kind, if quick tests confirm them.
+    fn usual(self, period: usize) -> Option<Record> {
+        let Chunk { bytes, position, .. } = self.region;
+        let widths = [8, 4, 2, 1].into_iter().filter(|&width| period.is_multiple_of(width));
+        let mut records = widths.filter(|width| period / width <= FEW).map(|width| Record {
+            lead: (position.wrapping_neg() % width as u64) as usize,
+            fields: vec![Field { width, big_endian: false, count: period / width }],
+        });
+        records.find(|it| is_enough_for(bytes, 2 * period) && is_confirmed(bytes, it))
     }
 
     /// The best record of about `size` bytes, and perhaps a rival.
