@@ -17,7 +17,9 @@ pub struct Params {
     pub(super) sparse: SparseRule,
     /// From this length on, a block's histograms may be sampled and its codes approximate.
     pub(super) approximate_from: usize,
-    /// Whether that holds for the block at hand.
+    /// A sample must have so many bytes for each distinct value. Its code wastes 0.72 bits in as many.
+    pub(super) density: usize,
+    /// Whether `approximate_from` holds for the block at hand.
     pub(super) is_approximate: bool,
     /// Whether what is split is only a sample.
     pub(super) is_of_sample: bool,
@@ -43,6 +45,7 @@ impl Params {
         least_saving: 0,
         sparse: SparseRule::Compare,
         approximate_from: usize::MAX,
+        density: 192,
         is_approximate: false,
         is_of_sample: false,
     };
@@ -59,6 +62,9 @@ impl Params {
         approximate_from: LONG,
         ..Self::FINE
     };
+
+    /// For the lists of the quickest parser, which would otherwise take half as long as it does.
+    pub const HASTY: Self = Self { unit: 64 << 10, least_gain: 16, density: 24, ..Self::QUICK };
 
     /// For a short block whose trees would take longer than its bytes.
     pub const BRIEF: Self =

@@ -24,18 +24,17 @@ pub fn take<'a, const SHARE: usize>(bytes: &[u8], space: &'a mut Scratch) -> &'a
     sample
 }
 
-/// Turns the `counts` of a sample of `bytes`, which has `profile`, into counts for them all. A code
-/// from a sample wastes about 0.72 bits for each symbol in as many bytes as the sample has. That
-/// must stay within 0.05 points, so many symbols or few bytes need a denser sample, or none.
+/// Turns the `counts` of a sample of `bytes`, which has `profile`, into counts for them all. The
+/// sample must have `density` bytes for each symbol, so many symbols need a larger one, or none.
 pub fn complete(
     kernel: Kernel,
     bytes: &[u8],
-    profile: Profile,
+    (profile, density): (Profile, usize),
     counts: &mut Histogram,
     space: &mut Scratch,
 ) {
     let share;
-    (share, *counts) = match bytes.len() / (192 * profile.symbols as usize).max(1) {
+    (share, *counts) = match bytes.len() / (density * profile.symbols as usize).max(1) {
         SHARE.. => (SHARE as u32, *counts),
         4.. => (4, kernel.primitives().count(take::<4>(bytes, space))),
         2.. => (2, kernel.primitives().count(take::<2>(bytes, space))),

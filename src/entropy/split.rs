@@ -53,7 +53,7 @@ impl Splitter {
             sample::complete(
                 self.kernel,
                 segment,
-                *profile,
+                (*profile, params.density),
                 &mut self.histograms[*counts],
                 &mut self.sample,
             );

@@ -25,7 +25,7 @@ impl Parser {
     /// From the furthest to the nearest: up to which distance one position in how many is entered.
     fn priming(self) -> [(usize, usize); 3] {
         match self {
-            Self::Greedy => [(WINDOW, 512), (256 << 10, 64), (16 << 10, 4)],
+            Self::Greedy => [(WINDOW, 1024), (256 << 10, 64), (16 << 10, 4)],
             Self::Lazy => [(WINDOW, 128), (512 << 10, 16), (64 << 10, 4)],
             Self::Optimal => [(WINDOW, 8), (2 << 20, 3), (512 << 10, 1)],
         }

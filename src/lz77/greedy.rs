@@ -4,12 +4,13 @@ use super::table::{Entries, HashTable};
 use super::{MIN_MATCH, Match, last_offset, stride};
 use crate::simd::{Kernel, vectorized, window::Window};
 use fearless_simd::Simd;
+use std::hint::select_unpredictable;
 
 /// With one candidate, a long hash keeps the parser from settling for too little.
 pub const HASHED: u32 = 7;
 pub const ENTRIES: usize = 32 << 10;
 /// After so many misses in a row, the parser skips one more position in each step.
-const PATIENCE: usize = 16;
+const PATIENCE: usize = 8;
 
 /// Appends the matches from `start` to the end of `window`.
 pub fn parse(
@@ -35,30 +36,32 @@ fn parse_on(
     let (mut at, mut anchor, mut repeats) = (start.max(1), start, [last_offset(out) as usize, 1]);
     let mut misses = 0;
     while at < end {
-        let (here, first) = (window.word(at), at);
-        let source = table.swap(here, at);
+        let (here, next) = (window.word(at), window.word(at + 1));
+        let sources = [table.swap(here, at), table.swap(next, at + 1)];
+        let is_second = sources[0] >= at;
+        let source = select_unpredictable(is_second, sources[1], sources[0]);
         let (from, len);
-        if window.word(at + 1 - repeats[0]) as u32 == (here >> 8) as u32 {
+        if window.word(at + 1 - repeats[0]) as u32 == next as u32 {
             at += 1;
             (from, len) = (at, window.match_len(cpu, at - repeats[0], at));
-        } else if source < at {
+        } else if source < at + usize::from(is_second) {
+            at += usize::from(is_second);
             len = window.match_len(cpu, source, at);
             if len < MIN_MATCH {
-                at += 1;
+                at += 2;
                 continue;
             }
             from = anchor.max(window.match_start(cpu, source, at, anchor));
             repeats = [at - source, repeats[0]];
         } else {
-            at += stride(1, misses, PATIENCE);
+            at += stride(2, misses, PATIENCE);
             misses += 1;
             continue;
         }
         at += len.max(MIN_MATCH);
         out.push(Match::new(from, at - from, repeats[0]));
         if at < end {
-            // Entering all that a match covers would take long. Its ends matter most.
-            table.swap(window.word(first + 2), first + 2);
+            // Entering all that a match covers would take long. Its end matters most.
             table.swap(window.word(at - 1), at - 1);
         }
         while at < end && window.word(at) as u32 == window.word(at - repeats[1]) as u32 {

@@ -78,6 +78,7 @@ const HUFFMAN: Settings = Settings {
 const FAST: Settings = Settings {
     lz77: Some(Lz77Search { parser: Parser::Greedy, ..MATCHES }),
     records: RecordSearch { trusts_usual: true, layouts: 1, ..BASIC.records },
+    entropy: Params::HASTY,
     steps: StepSearch { slow_gain: 64, ..BASIC.steps },
     lpc: LpcSearch { line: Fitting { span: 16 << 10, ..BASIC.lpc.line }, ..BASIC.lpc },
     ..BASIC

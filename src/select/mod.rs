@@ -155,7 +155,7 @@ impl Selector<'_> {
             RegionKind::Text => self.strings(region, settings),
             RegionKind::Strings(period) => {
                 let mut block = self.strings(region, settings);
-                if !self.gains_little(&mut block) {
+                if !(self.gains_little(&mut block) && self.may_be_array(region, period, settings)) {
                     return block;
                 }
                 let plan = self.array(region, period, settings);
@@ -169,6 +169,18 @@ impl Selector<'_> {
                 block if region.has_sightings() => self.or_lz77(block, region, settings),
                 block => block,
             },
+        }
+    }
+
+    /// Whether a plan beats matches on a piece of `region`. A short one is not worth that trial.
+    fn may_be_array(&mut self, region: Chunk, period: usize, settings: &'static Settings) -> bool {
+        let middle = region.bytes.len() / 2;
+        middle < SHORT_STRETCH || settings.records.plans_any_bytes || {
+            let piece = Chunk { history: None, ..region.part(middle..middle + SHORT_ARRAY) };
+            let mut blocks = [self.array(piece, period, settings), self.strings(piece, settings)];
+            let [plan, matches] = blocks.each_mut().map(|block| self.size(block));
+            self.discard(&blocks);
+            plan < matches - matches / 16
         }
     }
 
