@@ -2,7 +2,7 @@
 
 use super::sample::{self, RUN};
 pub use crate::simd::{BIT, BYTE, Cost};
-use crate::simd::{Kernel, log, n_log_n, small_n_log_n};
+use crate::simd::{Kernel, Profile, log, n_log_n, small_n_log_n};
 use crate::transform::{Leaf, Leaves, PlanEncoder};
 
 /// A byte that costs this much is noise, which may hide a dictionary or rows.
@@ -12,14 +12,13 @@ pub const NOISE: Cost = 7 * BIT;
 pub fn entropy(counts: &[u32]) -> Cost {
     let (mut len, mut logs, mut symbols) = (0, 0, 0);
     // Most counts are 0, in long rows.
-    for counts in
-        counts.chunks(8).filter(|counts| counts.iter().fold(0, |any, count| any | count) != 0)
-    {
-        for &count in counts {
-            (len, logs, symbols) =
-                (len + count, logs + small_n_log_n(count), symbols + Cost::from(count > 0));
-        }
-    }
+    let (rows, rest) = counts.as_chunks::<8>();
+    let mut add = |&count: &u32| {
+        (len, logs, symbols) =
+            (len + count, logs + small_n_log_n(count), symbols + Cost::from(count > 0));
+    };
+    rows.iter().filter(|row| **row != [0; 8]).for_each(|row| row.iter().for_each(&mut add));
+    rest.iter().for_each(add);
     // Each symbol but the first flatters by 0.72 bits (Miller and Madow).
     n_log_n(len) as Cost - logs as Cost + (symbols - 1).max(0) * BIT * 3 / 4
 }
@@ -64,11 +63,13 @@ fn one_sided(numbers: &[u64], counts: &[u32; BINS]) -> Cost {
 
 /// For each of some small numbers, with one code for them all.
 pub fn of_small(numbers: &[u64]) -> Cost {
-    let mut counts = [0; BINS];
-    numbers.iter().for_each(|&number| counts[bin(number)] += 1);
-    let used = &counts[..bins_of(numbers)];
-    let all = entropy(used) + open_bits(used) - one_sided(numbers, &counts);
-    all / numbers.len().max(1) as Cost
+    let (mut counts, mut lowest, mut highest) = ([0; BINS], BINS - 1, 0);
+    for bin in numbers.iter().map(|&number| bin(number)) {
+        counts[bin] += 1;
+        (lowest, highest) = (lowest.min(bin), highest.max(bin));
+    }
+    let used = entropy(&counts[lowest.min(highest)..=highest]) + open_bits(&counts[..=highest]);
+    (used - one_sided(numbers, &counts)) / numbers.len().max(1) as Cost
 }
 
 /// For each number of some runs of residuals, which may be given contexts by their scale.
@@ -100,24 +101,32 @@ pub fn of_residuals(residuals: &[u64]) -> Cost {
 /// For each of `len` numbers of `width` bytes in planes, of which `numbers` are a sample.
 pub fn of_planes(kernel: Kernel, numbers: &[u64], width: usize, len: usize) -> Cost {
     let plane = |k: usize| {
-        let mut counts = [0; 256];
-        numbers.iter().for_each(|number| counts[usize::from((number >> (8 * k)) as u8)] += 1);
-        of_bytes(kernel, &counts, len) + 3 * BYTE
+        of_bytes(kernel, numbers.iter().map(|number| (number >> (8 * k)) as u8), len) + 3 * BYTE
     };
     (0..width).map(plane).sum::<Cost>() / len.max(1) as Cost
 }
 
-/// For all of `len` bytes, of which `counts` are a sample.
-pub fn of_bytes(kernel: Kernel, counts: &[u32; 256], len: usize) -> Cost {
-    let profile = kernel.primitives().profile(counts);
-    // A small sample of noise shows too few symbols for its bias to be known by their number.
-    let unseen = match profile.len as usize {
-        sampled if sampled >= len || sampled >= 1024 => 0,
-        sampled => {
-            counts.iter().filter(|&&count| count == 1).count() as Cost * BIT
-                / sampled.max(1) as Cost
+/// For all of `len` bytes, of which these are a `sample`.
+pub fn of_bytes(kernel: Kernel, sample: impl ExactSizeIterator<Item = u8>, len: usize) -> Cost {
+    /// So few bytes are quicker to sum up one by one than their histogram is.
+    const FEW: usize = 100;
+    let (mut counts, mut singles, sampled) = ([0u32; 256], 0, sample.len());
+    let mut profile = Profile { len: sampled as u32, ..Profile::default() };
+    if sampled <= FEW {
+        for byte in sample {
+            let count = counts[usize::from(byte)];
+            counts[usize::from(byte)] = count + 1;
+            profile.logs += small_n_log_n(count + 1) - small_n_log_n(count);
+            profile.symbols += u32::from(count == 0);
+            singles += Cost::from(count == 0) - Cost::from(count == 1);
         }
-    };
+    } else {
+        sample.for_each(|byte| counts[usize::from(byte)] += 1);
+        profile = kernel.primitives().profile(&counts);
+        singles = counts.iter().map(|&count| u32::from(count == 1)).sum::<u32>().into();
+    }
+    // A small sample of noise shows too few symbols for its bias to be known by their number.
+    let unseen = if sampled >= len.min(1024) { 0 } else { singles * BIT / sampled.max(1) as Cost };
     (profile.scaled_cost(len) + unseen * len as Cost).min(len as Cost * BYTE)
 }
 

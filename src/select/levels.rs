@@ -77,9 +77,9 @@ const HUFFMAN: Settings = Settings {
 
 const FAST: Settings = Settings {
     lz77: Some(Lz77Search { parser: Parser::Greedy, ..MATCHES }),
-    records: RecordSearch { trusts_usual: true, layouts: 1, ..BASIC.records },
+    records: RecordSearch { layouts: 2, ..BASIC.records },
     entropy: Params::HASTY,
-    steps: StepSearch { slow_gain: 64, ..BASIC.steps },
+    steps: StepSearch { slow_gain: 40, ..BASIC.steps },
     lpc: LpcSearch { line: Fitting { span: 16 << 10, ..BASIC.lpc.line }, ..BASIC.lpc },
     ..BASIC
 };
@@ -109,14 +109,15 @@ const DEFAULT: Settings = Settings {
 /// The default without columns of text.
 const BASIC: Settings = Settings { short: Some(&SHORT), ..ANY_LENGTH };
 
-/// It gives up 3% on an array of 16 KiB, and takes a third less time.
+/// On 16 KiB it takes half the time, and gives up 8%. A third of that comes back if hints tell of rows.
 const SHORT: Settings = Settings {
-    sampling: Sampling { sparseness: 128, least: 96, ..ANY_LENGTH.sampling },
-    records: RecordSearch {
-        trusts_usual: true,
-        field_records: 32,
-        layouts: 1,
-        ..ANY_LENGTH.records
+    sampling: Sampling { sparseness: 256, least: 64, ..ANY_LENGTH.sampling },
+    records: RecordSearch { field_records: 32, layouts: 1, ..ANY_LENGTH.records },
+    rows: None,
+    lpc: LpcSearch {
+        line: Fitting { span: usize::MAX, sample: 64, refits: 0 },
+        taps: Taps { line: 8, ..ANY_LENGTH.lpc.taps },
+        ..ANY_LENGTH.lpc
     },
     look_ups: LookUpSearch { only_if_sure: true, ..ANY_LENGTH.look_ups },
     contexts: ContextSearch { least_len: 64 << 10, ..ANY_LENGTH.contexts },
@@ -138,7 +139,6 @@ const ANY_LENGTH: Settings = Settings {
     sampling: Sampling { sparseness: 64, least: 160, most: 512 },
     records: RecordSearch {
         believes_hints: false,
-        trusts_usual: false,
         field_bytes: 4 << 10,
         field_records: 128,
         layouts: 3,
@@ -216,7 +216,6 @@ const THOROUGH: Settings = Settings {
     sampling: Sampling { sparseness: 16, least: 160, most: 4096 },
     records: RecordSearch {
         believes_hints: false,
-        trusts_usual: false,
         field_bytes: 32 << 10,
         field_records: 256,
         layouts: 6,

@@ -43,7 +43,7 @@ use settings::Regions;
 /// Work on so many bytes takes little memory.
 const SHORT_STRETCH: usize = 128 << 10;
 
-/// Up to so many bytes, an array gets a level's `short` settings.
+/// With fewer bytes, an array gets a level's `short` settings.
 const SHORT_ARRAY: usize = 32 << 10;
 
 /// Some bytes of a chunk, and how they are to be coded.
@@ -208,7 +208,7 @@ impl Selector<'_> {
         settings: &'static Settings,
     ) -> Block<'a> {
         let settings =
-            settings.short.filter(|_| region.bytes.len() <= SHORT_ARRAY).unwrap_or(settings);
+            settings.short.filter(|_| region.bytes.len() < SHORT_ARRAY).unwrap_or(settings);
         // This goes through the bytes in order, after which the finder has them in the cache.
         let checksum = crc32c(region.bytes);
         let numeric::Candidates { found, hinted } = self.plans.candidates(settings, region, period);

@@ -9,7 +9,7 @@ use crate::lz77::Sighting;
 use crate::simd::{Kernel, vectorized, window::Window};
 use fearless_simd::{prelude::*, u8x64};
 
-/// So far back is a match sought. One place in as many bytes is looked at, within these bounds.
+/// So far back is a match sought, or less among few bytes. One place in as many bytes is looked at, within these bounds.
 const NEAR: usize = 16 << 10;
 const PLACES: (usize, usize) = (8, 32);
 /// A match is followed this far each way.
@@ -51,9 +51,10 @@ impl Estimate {
     fn at_places(kernel: Kernel, bytes: &[u8], history: Option<History>, places: usize) -> Self {
         let window = Window::new(bytes);
         let places = places.min(window.words());
+        let reach = (bytes.len() / 4).clamp(NEAR / 4, NEAR);
         let (mut counts, mut near) = ([0; 256], Vec::new());
         for at in sample::spread(places, window.words()) {
-            let source = vectorized!(kernel, |cpu| last_occurrence(cpu, window, at));
+            let source = vectorized!(kernel, |cpu| last_occurrence(cpu, window, at, reach));
             let len = source.map_or(0, |source| match_len(bytes, source, at));
             let is_sparse = bytes[at..][..8].iter().filter(|&&byte| byte == 0).count() > 4;
             near.extend(source.map(|source| Repeat { len, offset: at - source, is_sparse }));
@@ -125,12 +126,12 @@ fn match_len(bytes: &[u8], source: usize, at: usize) -> usize {
     after.count() + before.take(LONGEST).take_while(is_same).count()
 }
 
-/// The last place, not far before `at`, that has the same word.
+/// The last place, within `reach` before `at`, that has the same word.
 #[inline(always)]
-fn last_occurrence<S: Simd>(cpu: S, window: Window, at: usize) -> Option<usize> {
+fn last_occurrence<S: Simd>(cpu: S, window: Window, at: usize, reach: usize) -> Option<usize> {
     const LANES: usize = 64;
     let (word, mut end) = (window.word(at), at);
-    while end >= LANES && at - end < NEAR {
+    while end >= LANES && at - end < reach {
         end -= LANES;
         let (bytes, mut hits) = (&window.bytes[end..][..LANES + 6], u64::MAX);
         // Three of its bytes rule out most places, a vector at a time.

@@ -7,13 +7,23 @@ use std::ops::Range;
 /// The consecutive numbers that are sampled together.
 pub const RUN: usize = 32;
 
+/// Numbers that look random.
+static FRACTIONS: [u16; 1024] = {
+    let (mut fractions, mut k) = ([0; _], 0);
+    while k < fractions.len() {
+        let mixed = (k as u64 + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        fractions[k] = ((mixed ^ mixed >> 31).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> 48) as u16;
+        k += 1;
+    }
+    fractions
+};
+
 /// `count` places below `limit`, in order, with one in each of as many equal slots. Within its slot
 /// each lies as if at random, so that they fall into step with no row, record or repeat.
 pub fn spread(count: usize, limit: usize) -> impl Iterator<Item = usize> + Clone {
     let slot = ((limit as u64) << 16) / count.max(1) as u64;
     (0..count as u64).map(move |k| {
-        let mixed = (k + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        let fraction = (mixed ^ mixed >> 31).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> 48;
+        let fraction = u64::from(FRACTIONS[k as usize % FRACTIONS.len()]);
         let (start, end) = ((k * slot) >> 16, ((k + 1) * slot) >> 16);
         (start + (((end - start) * fraction) >> 16)) as usize
     })

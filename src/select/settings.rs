@@ -89,8 +89,6 @@ impl Sampling {
 pub struct RecordSearch {
     /// Whether a hinted record is taken unchecked.
     pub believes_hints: bool,
-    /// Whether aligned little-endian numbers are taken once quick tests confirm them.
-    pub trusts_usual: bool,
     /// The bytes of records that show where their fields lie, and the most such records.
     pub field_bytes: usize,
     pub field_records: usize,

@@ -9,6 +9,7 @@ mod wide;
 
 pub use regularity::keeps_period;
 
+use super::SHORT_ARRAY;
 use crate::block::PlaneFormat;
 use crate::simd::mismatch::mismatch;
 use crate::simd::{Kernel, with_default_floats};
@@ -86,7 +87,9 @@ pub fn regions(kernel: Kernel, input: &[u8]) -> Vec<Region> {
     for Region { range, kind } in &mut plan {
         let period = match *kind {
             RegionKind::Text => 1,
-            RegionKind::Array(period) => period,
+            // So short a region has too few long records for their fields to gain.
+            RegionKind::Array(period) if range.len() >= SHORT_ARRAY || period == 1 => period,
+            RegionKind::Array(_) => continue,
             RegionKind::Strings(_) | RegionKind::Weights(_) => continue,
         };
         *kind = wide::period(kernel, &input[range.clone()], period, *kind == RegionKind::Text)

@@ -71,9 +71,8 @@ impl Estimates {
             }
         }
         let plane = |phase: usize| {
-            let mut counts = [0; 256];
-            sites.iter().for_each(|site| counts[usize::from(bytes[site + phase])] += 1);
-            cost::of_bytes(kernel, &counts, records) / records as Cost
+            let sample = sites.iter().map(|site| bytes[site + phase]);
+            cost::of_bytes(kernel, sample, records) / records as Cost
         };
         let planes: Vec<Cost> = (0..phases).map(plane).collect();
         let word =

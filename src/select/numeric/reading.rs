@@ -152,8 +152,7 @@ pub fn fraction(floats: &[u64], width: usize) -> Option<Integers> {
         .step_by(floats.len() / 4 + 1)
         .take(4)
         .collect::<Vec<_>>();
-    let may_pay =
-        |step: &Integers| step.try_on(width, few).iter().flatten().count() >= few.len().div_ceil(2);
+    let may_pay = |step: &Integers| 2 * step.count_exact(width, few) >= few.len();
     let best = divisors
         .map(|divisor| Integers { kind: IntegerKind::Divisor(divisor), offset: 0, width })
         .chain((width == 8).then_some(Integers::SINGLE))

@@ -1,7 +1,7 @@
 //! Chooses how a region is read as records. Many layouts get a first estimate, and those that are
 //! close to the best get a trial on a few pieces of the region.
 
-use super::about::{About, FEW, Role};
+use super::about::{About, Role};
 use super::channels::{are_rows, arrange, is_confirmed, is_related, is_smooth, take_turns};
 use super::columns::Subject;
 use super::correlation::Correlations;
@@ -61,9 +61,6 @@ impl RecordFinder<'_> {
         if bytes.len() < SHORT && hint.as_ref().is_some_and(is_plainly_right) {
             return Candidates { found: Vec::from_iter(hint), hinted: None };
         }
-        if let Some(record) = settings.records.trusts_usual.then(|| self.usual(period)).flatten() {
-            return Candidates { hinted: hint.filter(|hint| *hint != record), found: vec![record] };
-        }
         let period = if period == 1 { self.period_of_bytes() } else { Some(period) };
         let mut of_size = |size| self.records_of(size, arena.inner());
         let found = period.map_or_else(Vec::new, &mut of_size);
@@ -73,17 +70,6 @@ impl RecordFinder<'_> {
         };
         let hinted = hint.or_else(|| of_size(size?).into_iter().next());
         Candidates { hinted: hinted.filter(|hint| !is_found(hint)), found }
-    }
-
-    /// Aligned little-endian numbers of one kind, if quick tests confirm them.
-    fn usual(self, period: usize) -> Option<Record> {
-        let Chunk { bytes, position, .. } = self.region;
-        let widths = [8, 4, 2, 1].into_iter().filter(|&width| period.is_multiple_of(width));
-        let mut records = widths.filter(|width| period / width <= FEW).map(|width| Record {
-            lead: (position.wrapping_neg() % width as u64) as usize,
-            fields: vec![Field { width, big_endian: false, count: period / width }],
-        });
-        records.find(|it| is_enough_for(bytes, 2 * period) && is_confirmed(bytes, it))
     }
 
     /// The best record of about `size` bytes, and perhaps a rival.
@@ -134,7 +120,7 @@ impl RecordFinder<'_> {
         /// So do few channels, since a trial does not see what each column costs for itself.
         const LONGER: Cost = 24;
         let Self { settings, region: Chunk { bytes, .. }, .. } = self;
-        let mut records = finalists(bytes, layouts);
+        let mut records = finalists(bytes, layouts, settings.records.layouts > 1);
         records.truncate(settings.records.layouts);
         records.iter_mut().for_each(|record| arrange(record, bytes));
         if records.len() <= 1 {
@@ -277,8 +263,9 @@ fn oddness(record: &Record, position: u64) -> Cost {
     ODD * (Cost::from(is_big) + Cost::from(!is_aligned))
 }
 
-/// The best of `layouts`, and those that only a linear predictor can tell from it.
-fn finalists(bytes: &[u8], layouts: Vec<RecordEstimate>) -> Vec<Record> {
+/// The best of `layouts`, and those that only a linear predictor can tell from it. Unless they will have
+/// a trial, the likeliest comes first.
+fn finalists(bytes: &[u8], layouts: Vec<RecordEstimate>, has_trial: bool) -> Vec<Record> {
     let mut layouts = layouts.into_iter();
     let Some(best) = layouts.next() else { return Vec::new() };
     let [field] = best.record.fields[..] else {
@@ -302,6 +289,10 @@ fn finalists(bytes: &[u8], layouts: Vec<RecordEstimate>) -> Vec<Record> {
         // Four that take turns may be two, twice.
         Some(4) => records.extend([with(2), with(4)]),
         count => records.extend(count.map(with)),
+    }
+    if !has_trial {
+        records.reverse();
+        return records;
     }
     // A tone makes a period too, which is a multiple of the true one.
     let fewer = (1..field.count).filter(|&count| {

@@ -160,20 +160,25 @@ impl Integers {
     /// Replaces each of some numbers of `width` bytes by its integer, or by nothing if it is an
     /// exception.
     pub fn try_on(&self, width: usize, numbers: &[u64]) -> Vec<Option<i64>> {
-        with_number!(width, N => with_conversion!(self, N, it => self.try_with::<N>(it, numbers)))
+        with_number!(width, N => with_conversion!(self, N, it => self.try_with::<N>(it, numbers).collect()))
+    }
+
+    /// How many of those are no exceptions.
+    pub fn count_exact(&self, width: usize, numbers: &[u64]) -> usize {
+        with_number!(width, N => with_conversion!(self, N, it => self.try_with::<N>(it, numbers).flatten().count()))
     }
 
     fn try_with<N: Number>(
         &self,
         conversion: impl Conversion<N>,
         numbers: &[u64],
-    ) -> Vec<Option<i64>> {
+    ) -> impl Iterator<Item = Option<i64>> {
         let unused = 64 - 8 * self.width as u32;
-        let tried = |&number| {
+        let tried = move |&number| {
             let integer = conversion.integer(N::cut(number)).signed() << unused >> unused;
             (conversion.number(N::cut(integer as u64)).wide() == number).then_some(integer)
         };
-        numbers.iter().map(tried).collect()
+        numbers.iter().map(tried)
     }
 
     fn find_integers<N: Number>(&self, kernel: Kernel, numbers: &[N], out: &mut [N]) {
