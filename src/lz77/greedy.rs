@@ -10,7 +10,7 @@ use std::hint::select_unpredictable;
 pub const HASHED: u32 = 7;
 pub const ENTRIES: usize = 32 << 10;
 /// After so many misses in a row, the parser skips one more position in each step.
-const PATIENCE: usize = 8;
+const PATIENCE: usize = 4;
 
 /// Appends the matches from `start` to the end of `window`.
 pub fn parse(

@@ -73,11 +73,11 @@ fn parse_on(
     let (mut at, mut anchor, mut repeats) = (start.max(1), start, [last_offset(out) as usize, 1]);
     let (mut misses, mut swallows_below) = (0, 0);
     while let Some(cursor) = window.cursor::<POSITIONS>(at) {
-        let sources: [usize; POSITIONS] = std::array::from_fn(
-            #[inline(always)]
-            |k| table.swap(cursor.word(k), at + k),
-        );
-        let any_source = (0..POSITIONS).fold(0, |any, k| any | cursor.earlier(sources[k], k));
+        let (mut sources, mut any_source) = ([0; POSITIONS], 0);
+        for (k, source) in sources.iter_mut().enumerate() {
+            *source = table.swap(cursor.word(k), at + k);
+            any_source |= cursor.earlier(*source, k);
+        }
         // Bit k says that the last offset gives a match after k literals.
         let differing = cursor.mismatches(cpu, at - repeats[0], 0);
         let pairs = differing | differing >> 1;
@@ -94,14 +94,11 @@ fn parse_on(
         let last = Offer::new(literals, len, source, BONUS[0]).only_if(resuming != 0);
         let len = cursor.mismatches(cpu, at - repeats[1], 0).trailing_zeros();
         let second = Offer::new(0, len, at - repeats[1], BONUS[1]).only_if(len >= MIN_MATCH as u32);
-        let [a, b, c, d] = std::array::from_fn(
-            #[inline(always)]
-            |k| {
-                let len = cursor.mismatches(cpu, sources[k], k).trailing_zeros();
-                Offer::new(k as u32, len, cursor.earlier(sources[k], k), 0)
-            },
-        );
-        let best = last.max(second).max(a).max(b).max(c.max(d));
+        let mut best = last.max(second);
+        for (k, &source) in sources.iter().enumerate() {
+            let len = cursor.mismatches(cpu, source, k).trailing_zeros();
+            best = best.max(Offer::new(k as u32, len, cursor.earlier(source, k), 0));
+        }
         let (here, source, mut len) = (at + best.literals(), best.source(), best.len());
         if len < MIN_MATCH {
             at += POSITIONS;

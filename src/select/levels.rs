@@ -76,7 +76,7 @@ const HUFFMAN: Settings = Settings {
 };
 
 const FAST: Settings = Settings {
-    lz77: Some(Lz77Search { parser: Parser::Greedy, ..MATCHES }),
+    lz77: Some(Lz77Search { parser: Parser::Greedy, gain: 160, ..MATCHES }),
     records: RecordSearch { layouts: 2, ..BASIC.records },
     entropy: Params::HASTY,
     steps: StepSearch { slow_gain: 40, ..BASIC.steps },
