@@ -59,7 +59,7 @@ impl<'a> Window<'a> {
             // SAFETY: both vectors start and end within the bytes, by the two tests above.
             let differing =
                 unsafe { mismatches(cpu, self.bytes, source - LANES, position - LANES) };
-            if differing != 0 {
+            if differing != 0 || position <= anchor + LANES {
                 return position - differing.leading_zeros() as usize;
             }
         }
