@@ -26,7 +26,7 @@ impl Parser {
     fn priming(self) -> [(usize, usize); 3] {
         match self {
             Self::Greedy => [(WINDOW, 1024), (256 << 10, 64), (16 << 10, 4)],
-            Self::Lazy => [(WINDOW, 128), (512 << 10, 16), (64 << 10, 4)],
+            Self::Lazy => [(WINDOW, 192), (384 << 10, 16), (32 << 10, 4)],
             Self::Optimal => [(WINDOW, 8), (2 << 20, 3), (512 << 10, 1)],
         }
     }

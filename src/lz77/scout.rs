@@ -73,7 +73,8 @@ impl Scout {
             self.slots.clear();
         }
         let mut sightings = Vec::new();
-        if chunk.len() > 4 * STRIDE {
+        // In a short first chunk, the parser finds all that there is.
+        if chunk.len() > if start == 0 { 16 * STRIDE } else { 4 * STRIDE } {
             self.slots.resize(SLOTS, (0, 0));
             let (slots, sightings) = (&mut self.slots[..SLOTS], &mut sightings);
             vectorized!(self.kernel, |cpu| walk(cpu, slots, chunk, start, sightings));

@@ -112,7 +112,7 @@ const BASIC: Settings = Settings { short: Some(&SHORT), ..ANY_LENGTH };
 /// On 16 KiB it takes half the time, and gives up 8%. A third of that comes back if hints tell of rows.
 const SHORT: Settings = Settings {
     sampling: Sampling { sparseness: 256, least: 64, ..ANY_LENGTH.sampling },
-    records: RecordSearch { field_records: 32, layouts: 1, ..ANY_LENGTH.records },
+    records: RecordSearch { field_records: 24, layouts: 1, ..ANY_LENGTH.records },
     rows: None,
     lpc: LpcSearch {
         line: Fitting { span: usize::MAX, sample: 64, refits: 0 },
@@ -121,6 +121,7 @@ const SHORT: Settings = Settings {
     },
     look_ups: LookUpSearch { only_if_sure: true, ..ANY_LENGTH.look_ups },
     contexts: ContextSearch { least_len: 64 << 10, ..ANY_LENGTH.contexts },
+    entropy: Params::BRIEF,
     ..ANY_LENGTH
 };
 
