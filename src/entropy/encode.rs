@@ -76,8 +76,7 @@ impl EntropyEncoder {
     /// [`Self::encode`] for a plane. The low bytes of numbers are noise, or so nearly that
     /// coding them would halve the speed for nothing. A sample spares even counting them.
     pub fn encode_plane(&mut self, plane: &[u8], params: Params, out: &mut Buffer) {
-        let params =
-            Params { least_gain: params.least_gain.max(6 * params.least_gain.min(1)), ..params };
+        let params = Params { least_gain: params.least_plane_gain, ..params };
         for window in plane.chunks(WINDOW) {
             if params.least_gain > 0 && sample::is_noise(self.kernel(), window, params.least_gain) {
                 put_varint(out, window.len());

@@ -12,7 +12,9 @@ pub struct Params {
     pub(super) table_penalty: Cost,
     /// A segment is stored raw unless coding saves this many of every 1,024 bytes.
     pub(super) least_gain: Cost,
-    /// So is a short list, unless its code saves this many bytes.
+    /// The same for a plane, which is coded nearly whole or not at all.
+    pub(super) least_plane_gain: Cost,
+    /// A short list is stored raw too, unless its code saves this many bytes.
     pub(super) least_saving: usize,
     pub(super) sparse: SparseRule,
     /// From this length on, a block's histograms may be sampled and its codes approximate.
@@ -42,6 +44,7 @@ impl Params {
         unit: SHORTEST,
         table_penalty: 0,
         least_gain: 0,
+        least_plane_gain: 0,
         least_saving: 0,
         sparse: SparseRule::Compare,
         approximate_from: usize::MAX,
@@ -57,6 +60,7 @@ impl Params {
         unit: 16 << 10,
         table_penalty: 7 * BIT,
         least_gain: 1,
+        least_plane_gain: 6,
         least_saving: 8,
         sparse: SparseRule::Estimate,
         approximate_from: LONG,
@@ -67,8 +71,13 @@ impl Params {
     pub const HASTY: Self = Self { unit: 64 << 10, least_gain: 16, density: 24, ..Self::QUICK };
 
     /// For a short block whose trees would take longer than its bytes.
-    pub const BRIEF: Self =
-        Self { unit: 64 << 10, least_gain: 8, approximate_from: 0, ..Self::QUICK };
+    pub const BRIEF: Self = Self {
+        unit: 64 << 10,
+        least_gain: 8,
+        least_plane_gain: 48,
+        approximate_from: 0,
+        ..Self::QUICK
+    };
 
     /// The same for a block of `len` bytes. Without this, all codes are optimal.
     pub fn for_block(self, len: usize) -> Self {

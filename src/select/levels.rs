@@ -78,6 +78,7 @@ const HUFFMAN: Settings = Settings {
 const FAST: Settings = Settings {
     lz77: Some(Lz77Search { parser: Parser::Greedy, gain: 160, ..MATCHES }),
     records: RecordSearch { layouts: 2, ..BASIC.records },
+    rivals: Rivals { segments: false, ..BASIC.rivals },
     entropy: Params::HASTY,
     steps: StepSearch { slow_gain: 40, ..BASIC.steps },
     lpc: LpcSearch { line: Fitting { span: 16 << 10, ..BASIC.lpc.line }, ..BASIC.lpc },

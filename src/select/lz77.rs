@@ -110,7 +110,8 @@ impl Selector<'_> {
         let has_hope = len < SHORT || {
             let cost = self.size(&mut block) as Cost * BYTE / len as Cost;
             // An estimate misses short matches, which may do more than a weak plan.
-            let is_weak = |it: &Estimate| cost > it.literal - it.literal / 8;
+            let is_weak =
+                |it: &Estimate| settings.rivals.segments && cost > it.literal - it.literal / 8;
             let rough = Estimate::rough(self.writer.kernel(), region.bytes, region.history);
             (is_weak(&rough) || rough.matched < 2 * cost && rough.has_repeats()) && {
                 let estimate = self.estimate(region);

@@ -41,7 +41,7 @@ pub struct Rivals {
     pub bwt: bool,
     /// A second parser, where the first has come close.
     pub parser: Option<Parser>,
-    /// Plain segments, where a plan is not clearly shorter than their estimate.
+    /// Plain segments and short matches, where a plan is not clearly shorter than their estimate.
     pub segments: bool,
     /// A plan with these settings, for a model's weights.
     pub plan_for_weights: Option<&'static Settings>,

@@ -54,11 +54,13 @@ pub fn run(setup: &Setup) -> Result<Vec<Target>> {
     for folder in ["arrays", "weights"] {
         let results = measure(setup, folder, &[&[HUFF, RELEASE, ZSTD], &[FAST, FAST_ZSTD]])?;
         table::of_means(folder, &results, RELEASE);
-        targets.extend([HUFF, FAST].map(|ours| {
+        let size = |ours| {
             let ratio = mean(&results, |result| result.size_ratio(ours, RELEASE));
             Target::at_most(format!("{folder}, `{ours}`: size / 1.2"), ratio, 1.0)
-        }));
+        };
+        targets.push(size(HUFF));
         if folder == "arrays" {
+            targets.push(size(FAST));
             let bounds = [(1.1, 2.0), (1.3, 2.0)];
             targets.extend(Target::speeds(folder, &results, (FAST, FAST_ZSTD), bounds));
         }

@@ -3,6 +3,8 @@
 mod look_up;
 
 use super::*;
+use crate::simd::{Kernel, missing};
+use bytemuck::cast_slice;
 
 pub const MAX_VALUES: usize = 1 << 16;
 
@@ -136,7 +138,7 @@ impl Dictionary {
     /// Numbers the values that some `codes` stand for, and returns them in order.
     fn index_values<C: Number>(
         self,
-        width: usize,
+        (kernel, width): (Kernel, usize),
         codes: &[C],
         value_of: &dyn Fn(usize) -> u64,
         limit: usize,
@@ -145,6 +147,12 @@ impl Dictionary {
         let mut counts = vec![0u32; limit];
         if self.order == Order::Frequency {
             codes.iter().for_each(|code| counts[code.wide() as usize] += 1);
+        } else if C::WIDTH == 1 {
+            // The first bytes show most values, and vectors then find the others.
+            let (first, rest) = cast_slice(codes).split_at(codes.len().min(4 << 10));
+            let mut seen = kernel.primitives().count(first);
+            missing::count(kernel, rest, &mut seen);
+            counts.copy_from_slice(&seen);
         } else if limit == 1 << C::BITS {
             codes.iter().for_each(|code| counts[code.wide() as usize] = 1);
         } else {
@@ -175,6 +183,10 @@ impl Dictionary {
             index_of[usize::from(code)] = index;
         }
         match self.width {
+            1 if C::WIDTH == 1 => {
+                let table: Vec<u8> = index_of.iter().map(|&index| index as u8).collect();
+                look_up::narrow(kernel, &table, cast_slice(codes), indices.numbers()).ok()?;
+            }
             1 => translate(codes, &index_of, indices.numbers::<u8>()),
             _ => translate(codes, &index_of, indices.numbers::<u16>()),
         }
@@ -205,12 +217,12 @@ impl Reversible for Dictionary {
     fn encode<'a, N: Number>(&self, numbers: &[N], with: Forward<'_, 'a>) -> Outputs<'a> {
         /// A shorter column of 2-byte numbers is hashed, which spares a count for each possible one.
         const LONG: usize = 16 << 10;
-        let Forward { encoder: PlanEncoder { leaves, .. }, arena, .. } = with;
+        let Forward { encoder: PlanEncoder { kernel, leaves, .. }, arena, .. } = with;
         let mut inner = arena.inner();
         let indices = inner.column(self.width, numbers.len());
         let values = if N::WIDTH == 1 || N::WIDTH == 2 && numbers.len() >= LONG {
             self.index_values(
-                N::WIDTH,
+                (*kernel, N::WIDTH),
                 numbers,
                 &|code| code as u64,
                 1 << N::BITS.min(16),
@@ -219,7 +231,13 @@ impl Reversible for Dictionary {
         } else {
             let codes = inner.numbers::<u16>(numbers.len());
             let values = distinct(numbers, 1 << (8 * self.width), codes)?;
-            self.index_values(N::WIDTH, codes, &|code| values[code].wide(), values.len(), indices)?
+            self.index_values(
+                (*kernel, N::WIDTH),
+                codes,
+                &|code| values[code].wide(),
+                values.len(),
+                indices,
+            )?
         };
         let indices = arena.column(self.width, numbers.len());
         leaves.add_len(values.len());
@@ -240,7 +258,13 @@ impl Reversible for Dictionary {
 
 #[inline(never)]
 fn translate<C: Number, R: Number>(codes: &[C], index_of: &[u16], indices: &mut [R]) {
-    for (index, code) in indices.iter_mut().zip(codes) {
-        *index = R::cut(index_of[code.wide() as usize].into());
-    }
+    let fill = |indices: &mut [R], codes: &[C]| {
+        for (index, code) in indices.iter_mut().zip(codes) {
+            *index = R::cut(index_of[code.wide() as usize].into());
+        }
+    };
+    // The compiler does not unroll a loop that can end early, unless it knows the length.
+    let ((outs, out), (eights, codes)) = (indices.as_chunks_mut::<8>(), codes.as_chunks::<8>());
+    outs.iter_mut().zip(eights).for_each(|(out, codes)| fill(out, codes));
+    fill(out, codes);
 }
