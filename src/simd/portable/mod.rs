@@ -21,8 +21,11 @@ fn count_in_turn<const N: usize>(bytes: &[u8]) -> Histogram {
     let mut tables = [[0u32; 256 + 8]; N];
     let (steps, tail) = bytes.as_chunks::<16>();
     for step in steps {
-        for (k, &byte) in step.iter().enumerate() {
-            tables[k % N][usize::from(byte)] += 1;
+        // Counting is bound by its loads, so bytes are loaded in pairs.
+        for (k, &pair) in step.as_chunks().0.iter().enumerate() {
+            let pair = u16::from_le_bytes(pair);
+            tables[2 * k % N][usize::from(pair & 0xff)] += 1;
+            tables[(2 * k + 1) % N][usize::from(pair >> 8)] += 1;
         }
     }
     for &byte in tail {
