@@ -104,7 +104,8 @@ fn parse_on(
             at += POSITIONS;
             continue;
         } else if len + best.literals() >= LANES {
-            len = window.match_len(cpu, source, here);
+            // Another thread may have changed the bytes by now.
+            len = window.match_len(cpu, source, here).max(MIN_MATCH);
         }
 
         let reach = window.match_start(cpu, source, here, anchor);

@@ -1,4 +1,6 @@
 use super::*;
+use crate::buffer::Buffer;
+use crate::entropy::{EntropyDecoder, EntropyEncoder, Params};
 use crate::simd::Kernel;
 use crate::transform::examples::Random;
 
@@ -44,6 +46,64 @@ fn a_repeat_of_noise_is_one_match_wherever_its_source_lies() {
                 "{parser:?}"
             );
         }
+    }
+}
+
+#[test]
+fn a_match_that_is_found_late_takes_the_place_of_the_last() {
+    let random = &mut Random(5);
+    let [phrase, first, second, last] = [40, 9, 9, 50].map(|len| noise(random, len, 256));
+    // The table knows the phrase's start only from its second place, where it breaks off.
+    let window =
+        [&first[..], &phrase, &second, &phrase[..12], &first[..3], &phrase, &last].concat();
+    assert_eq!(matches(Parser::Lazy, &window, 0), [Match::new(58, 12, 49), Match::new(73, 40, 64)]);
+}
+
+#[test]
+fn the_less_a_byte_says_the_more_are_hashed() {
+    let random = &mut Random(6);
+    let reads = (0..1000).flat_map(|_| [noise(random, 100, 4), noise(random, 100, 60)]);
+    assert_eq!(lazy::hashed(&reads.collect::<Vec<_>>().concat()), 8);
+    let hashed = [10, 60, 256].map(|symbols| lazy::hashed(&noise(random, 100_000, symbols)));
+    assert_eq!(hashed, [8, 6, 5]);
+}
+
+#[test]
+fn sequences_come_back_with_lengths_and_offsets_of_every_size() {
+    let random = &mut Random(7);
+    let (start, mut matches) = (3 << 20, Vec::<Match>::new());
+    let mut window = noise(random, start, 256);
+    for k in 0..5000 {
+        let mut size = |most: usize| random.below(1 << most) >> random.below(most + 1);
+        let most = if k % 500 == 0 { 16 } else { 8 };
+        let (literals, len, offset) = (size(most), MIN_MATCH + size(most), 1 + size(21));
+        let repeat = matches.iter().rev().nth(random.below(4)).filter(|_| k % 3 == 0);
+        let offset = repeat.map_or(offset, |it| it.offset as usize);
+        window.extend(noise(random, literals, 256));
+        matches.push(Match::new(window.len(), len, offset));
+        (0..len).for_each(|_| window.push(window[window.len() - offset]));
+    }
+    for (kernel, count) in Kernel::available().flat_map(|it| [1, 63, 64, 65, 5000].map(|n| (it, n)))
+    {
+        let window = &window[..(matches[count - 1].start + matches[count - 1].len) as usize];
+        let (mut sequences, mut payload) = (Sequences::default(), Buffer::default());
+        sequences.fill(kernel, window, start, &matches[..count]);
+        let [lists @ .., (bits, literals)] = sequences.parts();
+        for (counts, list) in lists {
+            payload.put(counts);
+            EntropyEncoder::new(kernel, false).encode_list(list, Params::QUICK, &mut payload);
+        }
+        payload.put(bits);
+        let (mut decoder, mut entropy) =
+            (Lz77Decoder::default(), EntropyDecoder::new(kernel, false));
+        let (input, mut back) = (&mut &payload[..], window[..start].to_vec());
+        decoder
+            .read_matches(input, &mut entropy, window.len() - start)
+            .unwrap()
+            .copy_from_slice(literals);
+        back.resize(window.len(), 0);
+        decoder.copy(&entropy, &mut back, start).unwrap();
+        assert!(input.is_empty() && back == window, "{kernel:?}, {count}");
     }
 }
 
