@@ -19,10 +19,10 @@ pub struct Params {
     pub(super) sparse: SparseRule,
     /// From this length on, a block's histograms may be sampled and its codes approximate.
     pub(super) approximate_from: usize,
+    /// Whether that holds for the block at hand.
+    pub(super) is_approximate: bool,
     /// A sample must have so many bytes for each distinct value. Its code wastes 0.72 bits in as many.
     pub(super) density: usize,
-    /// Whether `approximate_from` holds for the block at hand.
-    pub(super) is_approximate: bool,
     /// Whether what is split is only a sample.
     pub(super) is_of_sample: bool,
 }

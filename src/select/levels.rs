@@ -11,7 +11,7 @@ use crate::transform::step::lpc::Tap;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Level {
-    /// Like `Default`, with a quicker search for matches, and with no columns of text.
+    /// Like `Default`, with quicker searches, and with no columns of text.
     Fast,
     /// Also tries the Burrows-Wheeler transform, and searches more fully. Its output is never larger
     /// than that of the default.
@@ -110,19 +110,18 @@ const DEFAULT: Settings = Settings {
 /// The default without columns of text.
 const BASIC: Settings = Settings { short: Some(&SHORT), ..ANY_LENGTH };
 
-/// On 16 KiB it takes half the time, and gives up 8%. A third of that comes back if hints tell of rows.
+/// On 16 KiB it takes half the time, and gives up 9%. A third of that comes back if hints tell of rows.
 const SHORT: Settings = Settings {
     sampling: Sampling { sparseness: 256, least: 64, ..ANY_LENGTH.sampling },
     records: RecordSearch { field_records: 24, layouts: 1, ..ANY_LENGTH.records },
     rows: None,
     lpc: LpcSearch {
-        line: Fitting { span: usize::MAX, sample: 64, refits: 0 },
+        line: Fitting { span: 32 << 10, sample: 64, refits: 0 },
         taps: Taps { line: 8, ..ANY_LENGTH.lpc.taps },
         ..ANY_LENGTH.lpc
     },
     look_ups: LookUpSearch { only_if_sure: true, ..ANY_LENGTH.look_ups },
     contexts: ContextSearch { least_len: 64 << 10, ..ANY_LENGTH.contexts },
-    entropy: Params::BRIEF,
     ..ANY_LENGTH
 };
 

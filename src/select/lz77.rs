@@ -3,7 +3,7 @@
 use super::cost::{self, BYTE, Cost, NOISE};
 use super::detect::{self, Region, RegionKind};
 use super::repeats::Estimate;
-use super::{Block, Chunk, Selector, Settings};
+use super::{Block, Chunk, SHORT_STRETCH, Selector, Settings};
 use crate::block::{Encoding, Matched};
 use crate::lz77::{Match, MatchFinder, Parser, Sequences};
 use crate::simd::Kernel;
@@ -114,7 +114,7 @@ impl Selector<'_> {
                 |it: &Estimate| settings.rivals.segments && cost > it.literal - it.literal / 8;
             let rough = Estimate::rough(self.writer.kernel(), region.bytes, region.history);
             (is_weak(&rough) || rough.matched < 2 * cost && rough.has_repeats()) && {
-                let estimate = self.estimate(region);
+                let estimate = if len <= SHORT_STRETCH { rough } else { self.estimate(region) };
                 let bound = if is_weak(&estimate) { cost.max(estimate.literal) } else { cost };
                 estimate.has_repeats() && estimate.beats(bound, search.gain)
             }

@@ -6,7 +6,7 @@
 use super::cost::{self, BIT, Cost};
 use super::{History, sample};
 use crate::lz77::Sighting;
-use crate::simd::{Kernel, vectorized, window::Window};
+use crate::simd::{Kernel, vectorized, window::Window, window::common_prefix};
 use fearless_simd::{prelude::*, u8x64};
 
 /// So far back is a match sought, or less among few bytes. One place in as many bytes is looked at, within these bounds.
@@ -121,9 +121,9 @@ pub fn far_repeats(history: History, bytes: &[u8]) -> usize {
 /// The length, both ways, of the match that has `source` for `at`.
 fn match_len(bytes: &[u8], source: usize, at: usize) -> usize {
     let is_same = |(ours, theirs): &(&u8, &u8)| ours == theirs;
-    let after = bytes[at..].iter().zip(&bytes[source..]).take(LONGEST).take_while(is_same);
+    let after = common_prefix(&bytes[at..bytes.len().min(at + LONGEST)], &bytes[source..]);
     let before = bytes[..at].iter().rev().zip(bytes[..source].iter().rev());
-    after.count() + before.take(LONGEST).take_while(is_same).count()
+    after + before.take(LONGEST).take_while(is_same).count()
 }
 
 /// The last place, within `reach` before `at`, that has the same word.

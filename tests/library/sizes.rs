@@ -35,7 +35,7 @@ fn column<const W: usize>(mut value: impl FnMut(&mut Random) -> [u8; W]) -> Vec<
 fn bytes() {
     let line = |k: usize| format!("{k},{},{:.2}\n", k * k % 977, (k % 5000) as f64 / 7.0);
     let inputs = [
-        ("prose", data::prose(LEN), [69_991, 45_048]),
+        ("prose", data::prose(LEN), [68_460, 45_048]),
         ("short prose", data::prose(2000), [701, 678]),
         ("table", (0..LEN / 16).map(line).collect::<String>().into_bytes(), [2_610, 2_463]),
         ("lopsided", data::lopsided(LEN, 0, 200), [227_603, 227_469]),

@@ -36,3 +36,14 @@ pub fn is_text(bytes: &[u8]) -> bool {
     let [gaps, commas, pluses] = counts;
     gaps + if pluses == 0 { commas } else { 0 } >= windows * WINDOW / 128
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn commas_make_a_text_unless_they_are_among_their_neighbours() {
+        assert!(is_text(&b"[-65.613617,43.420273],".repeat(50)));
+        assert!(!is_text(&Vec::from_iter((b'$'..b'z').cycle().take(1000))));
+    }
+}

@@ -111,8 +111,9 @@ pub fn take_turns(bytes: &[u8], record: &Record) -> bool {
     const RECORDS: usize = 96;
     let (field, records) = (record.fields[0], (bytes.len() - record.lead) / record.size());
     let (mut own, mut steps, mut looks) = (0, [0; 4], 0);
-    for start in spread(RECORDS.min(records / 32), records.saturating_sub(2))
-        .map(|it| record.lead + it * field.size())
+    for start in
+        spread(RECORDS.min(records / 32).min(32 + records / 512), records.saturating_sub(2))
+            .map(|it| record.lead + it * field.size())
     {
         let mut numbers = [0; 8];
         (0..2 * field.count).for_each(|k| numbers[k] = field.read(bytes, start + k * field.width));

@@ -184,7 +184,9 @@ fn for_values(estimator: &mut Estimator, rows: &mut Rows, arena: Arena) -> Propo
     proposals.extend(estimator.common());
     proposals
         .retain(|(_, it)| about.may(Tag::Common) || !matches!(it, Proposal::Step(Step::Common(_))));
-    let is_predictable = near < plain + UNRELATED
+    // Along one short line of bytes, weights seldom beat a difference.
+    let is_plain_line = column.width == 1 && grid.row == 0 && column.len() < LONG;
+    let is_predictable = near < plain + UNRELATED && !is_plain_line
         || !subject.correlated.is_empty()
         || about.role == Role::Values && column.width > 1 && column.len() >= LONG;
     let mut fitted = Vec::new();

@@ -116,7 +116,7 @@ fn a_match_is_measured_up_to_the_last_byte() {
                     for source in [0, usize::MAX] {
                         let found =
                             vectorized!(case.kernel, |cpu| cursor.mismatches(cpu, source, 3));
-                        assert_eq!(found, (0..32).map(differs).sum());
+                        assert_eq!(found, (0..32).map(differs).sum::<u32>());
                     }
                 }
             }
