@@ -38,11 +38,12 @@ pub fn hashed(bytes: &[u8]) -> u32 {
         let values = slot[..PIECE].iter().filter(is_new).count();
         let changes = slot[..PIECE].windows(2).filter(|two| two[0] != two[1]).count();
         // Such a piece is no run, and yet has only a few letters, as DNA has.
-        monotonous += usize::from(values <= 4 && changes >= PIECE / 2);
+        monotonous +=
+            usize::from(values <= 4 && changes >= PIECE / 2 && slot[0].is_ascii_alphabetic());
     }
     match last_seen.iter().filter(|&&number: &&u8| number > 0).count() {
+        values if values <= VALUES.0 || monotonous >= PIECES / 10 => 8,
         values if values >= VALUES.1 => 5,
-        values if values <= VALUES.0 || monotonous >= PIECES / 8 => 8,
         _ if bytes.len() < SHORT.1 => 5,
         _ => 6,
     }

@@ -62,7 +62,8 @@ fn a_match_that_is_found_late_takes_the_place_of_the_last() {
 #[test]
 fn the_less_a_byte_says_the_more_are_hashed() {
     let random = &mut Random(6);
-    let reads = (0..1000).flat_map(|_| [noise(random, 100, 4), noise(random, 100, 60)]);
+    let bases = |codes: Vec<u8>| codes.iter().map(|&it| b"ACGT"[usize::from(it)]).collect();
+    let reads = (0..1000).flat_map(|_| [bases(noise(random, 100, 4)), noise(random, 100, 256)]);
     assert_eq!(lazy::hashed(&reads.collect::<Vec<_>>().concat()), 8);
     let hashed = [10, 60, 256].map(|symbols| lazy::hashed(&noise(random, 100_000, symbols)));
     assert_eq!(hashed, [8, 6, 5]);

@@ -133,7 +133,7 @@ fn the_platform_changes_nothing() {
     original.extend([text::csv(3000), text::log(3000), text::json(3000, ",")].join(&[0; 512][..]));
     let checksums = LEVELS.map(|level| forge::crc32c(&compress(&original, level)));
     let advice = "if the encoder has changed on purpose, pin the left values";
-    assert_eq!(checksums, [1_762_031_168, 2_982_812_297], "{advice}");
+    assert_eq!(checksums, [1_762_031_168, 4_165_191_952], "{advice}");
 }
 
 #[test]
