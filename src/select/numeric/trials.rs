@@ -186,9 +186,10 @@ fn for_values(estimator: &mut Estimator, rows: &mut Rows, arena: Arena) -> Propo
         .retain(|(_, it)| about.may(Tag::Common) || !matches!(it, Proposal::Step(Step::Common(_))));
     // Along one short line of bytes, weights seldom beat a difference.
     let is_plain_line = column.width == 1 && grid.row == 0 && column.len() < LONG;
+    let may_be_sound = column.width == 2 && estimator.order == Order::Signed;
     let is_predictable = near < plain + UNRELATED && !is_plain_line
         || !subject.correlated.is_empty()
-        || about.role == Role::Values && column.width > 1 && column.len() >= LONG;
+        || about.role == Role::Values && column.width > 1 && (column.len() >= LONG || may_be_sound);
     let mut fitted = Vec::new();
     if settings.lpc.is_tried && about.may(Tag::Lpc) && is_predictable {
         fitted = estimator.predictors(&runs, grid);
