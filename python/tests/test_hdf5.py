@@ -85,9 +85,9 @@ def test_only_short_chunks_of_numbers_get_the_short_search_and_only_without_a_le
         return sum(map(len, chunks(path)))
 
     # Only a fitted predictor follows a chord, and the short search tries none.
-    assert size(chord, 10_000, "fast") < size(chord, 10_000, None) / 2
-    assert size(chord, 60_000, "fast") == size(chord, 60_000, None)
-    assert size(chord.view("u1"), 20_000, "fast") == size(chord.view("u1"), 20_000, None)
+    assert size(chord, 10_000, "default") < size(chord, 10_000, None) / 2
+    assert size(chord, 60_000, "default") == size(chord, 60_000, None)
+    assert size(chord.view("u1"), 20_000, "default") == size(chord.view("u1"), 20_000, None)
 
 
 @pytest.mark.parametrize(
