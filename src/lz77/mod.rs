@@ -2,9 +2,9 @@
 //! and how many they are. The other bytes are *literals*.
 //!
 //! A parser chooses the matches: `greedy` quickly, `lazy` by default, and `optimal` with most care.
-//! `finder` tells them of the history. `encode` then sorts all that is left into lists of bytes, one for each kind of value,
-//! and those go to the Huffman coder. `decode` reads each list whole, so that its last loop has
-//! nothing to do but copy.
+//! `finder` tells them of the history. `encode` then sorts all that is left into lists of bytes, one
+//! for each kind of value, and those go to the Huffman coder. `decode` reads each list whole, so that
+//! its last loop has nothing to do but copy.
 //!
 //! All work is done in a *window*: the bytes at hand, with any history before them.
 

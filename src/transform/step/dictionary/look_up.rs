@@ -5,10 +5,14 @@ use crate::simd::{Kernel, Number, vectorized};
 use bytemuck::{cast_slice, cast_slice_mut};
 
 #[inline(never)]
-pub fn wide<N: Number>(dictionary: &[N], indices: &[u16], out: &mut [N]) -> Result<(), Flaw> {
-    let fill = |out: &mut [N], indices: &[u16]| {
+pub fn wide<N: Number, I: Number>(
+    dictionary: &[N],
+    indices: &[I],
+    out: &mut [N],
+) -> Result<(), Flaw> {
+    let fill = |out: &mut [N], indices: &[I]| {
         for (out, &index) in out.iter_mut().zip(indices) {
-            *out = *dictionary.get(usize::from(index)).ok_or(Flaw::Index)?;
+            *out = *dictionary.get(index.wide() as usize).ok_or(Flaw::Index)?;
         }
         Ok(())
     };

@@ -182,14 +182,13 @@ impl Dictionary {
         for (index, &(_, code)) in (0..=u16::MAX).zip(&sorted) {
             index_of[usize::from(code)] = index;
         }
-        match self.width {
-            1 if C::WIDTH == 1 => {
-                let table: Vec<u8> = index_of.iter().map(|&index| index as u8).collect();
-                look_up::narrow(kernel, &table, cast_slice(codes), indices.numbers()).ok()?;
-            }
-            1 => translate(codes, &index_of, indices.numbers::<u8>()),
-            _ => translate(codes, &index_of, indices.numbers::<u16>()),
-        }
+        let bytes = || Vec::from_iter(index_of.iter().map(|&index| index as u8));
+        let looked_up = match (self.width, C::WIDTH) {
+            (1, 1) => look_up::narrow(kernel, &bytes(), cast_slice(codes), indices.numbers()),
+            (1, _) => look_up::wide(&bytes(), codes, indices.numbers()),
+            _ => look_up::wide(&index_of, codes, indices.numbers()),
+        };
+        looked_up.ok()?;
         Some(sorted.into_iter().map(|(_, code)| value_of(code.into())).collect())
     }
 }
@@ -251,20 +250,7 @@ impl Reversible for Dictionary {
         let indices = decoder.column(&children[1], (self.width, out.len()), &[], &mut arena)?;
         match self.width {
             1 => look_up::narrow(decoder.kernel, dictionary, indices.numbers(), out),
-            _ => look_up::wide(dictionary, indices.numbers(), out),
+            _ => look_up::wide(dictionary, indices.numbers::<u16>(), out),
         }
     }
-}
-
-#[inline(never)]
-fn translate<C: Number, R: Number>(codes: &[C], index_of: &[u16], indices: &mut [R]) {
-    let fill = |indices: &mut [R], codes: &[C]| {
-        for (index, code) in indices.iter_mut().zip(codes) {
-            *index = R::cut(index_of[code.wide() as usize].into());
-        }
-    };
-    // The compiler does not unroll a loop that can end early, unless it knows the length.
-    let ((outs, out), (eights, codes)) = (indices.as_chunks_mut::<8>(), codes.as_chunks::<8>());
-    outs.iter_mut().zip(eights).for_each(|(out, codes)| fill(out, codes));
-    fill(out, codes);
 }
